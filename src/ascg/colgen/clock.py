@@ -1,0 +1,74 @@
+"""The time limit and Ctrl-C, which long steps poll between slices of work."""
+
+import math
+import signal
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from time import perf_counter
+
+
+class Stopped(Exception):
+    """Raised by `Clock.check`. The argument is the status to report."""
+
+
+class Clock:
+    """Tells when to stop, and adds up the seconds spent in each part of a solve.
+
+    `on_tick` is called at every check, so a display can move during one long pricing call.
+    """
+
+    def __init__(
+        self, time_limit: float | None = None, on_tick: Callable[[], None] | None = None
+    ) -> None:
+        self.seconds: dict[str, float] = defaultdict(float)
+        self.interrupted = False
+        self._start = perf_counter()
+        self._limit = math.inf if time_limit is None else time_limit
+        self._on_tick = on_tick
+
+    @property
+    def elapsed(self) -> float:
+        return perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return self._limit - self.elapsed
+
+    def check(self) -> None:
+        """Raises Stopped once the time is up or the user has pressed Ctrl-C."""
+        if self.interrupted:
+            raise Stopped("interrupted")
+        if self.remaining <= 0:
+            raise Stopped("time_limit")
+        if self._on_tick:
+            self._on_tick()
+
+    @contextmanager
+    def timing(self, part: str) -> Iterator[None]:
+        start = perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[part] += perf_counter() - start
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turns the first Ctrl-C into an orderly stop. A second one raises as usual."""
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,95 @@
+"""The master on HiGHS's simplex method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ascg.colgen.clock import Clock
+from ascg.colgen.master import Master, Solution
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+
+@dataclass(frozen=True)
+class Highs:
+    """`warm_start=False` drops the basis before every solve, as the paper's authors do."""
+
+    warm_start: bool = True
+
+    def build(self, rows: int, clock: Clock) -> "HighsMaster":
+        return HighsMaster(rows, clock, self.warm_start)
+
+
+class HighsMaster(Master):
+    """One live model: 2·rows slacks first, then the columns."""
+
+    name = "highs"
+
+    def __init__(self, rows: int, clock: Clock, warm_start: bool = True) -> None:
+        import highspy
+
+        super().__init__(rows, clock)
+        self._warm_start = warm_start
+        self._status = highspy.HighsModelStatus
+        self._basis_is_feasible = False
+        self._slacks = np.arange(2 * rows, dtype=np.int32)
+        self.model = highspy.Highs()
+        for option, value in {
+            "output_flag": False,
+            "presolve": "off",
+            "solver": "simplex",
+            "simplex_scale_strategy": 0,
+            "primal_feasibility_tolerance": 1e-9,
+            "dual_feasibility_tolerance": 1e-9,
+            # The clock is read between slices of pivots, which keeps the path independent of it.
+            "simplex_iteration_limit": max(50, 400_000 // rows),
+        }.items():
+            self.model.setOptionValue(option, value)  # type: ignore[call-overload]
+        none, zeros = np.empty(0, np.int32), np.zeros(2 * rows)
+        self.model.addRows(rows, np.ones(rows), np.full(rows, np.inf), 0, none, none, np.empty(0))
+        signs = np.repeat([1.0, -1.0], rows)
+        self.model.addCols(
+            2 * rows, zeros, zeros, zeros, 2 * rows, self._slacks, self._slacks % rows, signs
+        )
+
+    def _append(self, columns: np.ndarray) -> None:
+        count = len(columns)
+        owners, rows = np.nonzero(columns)
+        starts = np.searchsorted(owners, np.arange(count)).astype(np.int32)
+        costs, lower, upper = np.ones(count), np.zeros(count), np.full(count, np.inf)
+        self.model.addCols(
+            count, costs, lower, upper, len(rows), starts, rows.astype(np.int32), np.ones(len(rows))
+        )
+
+    def _remove(self, unwanted: np.ndarray) -> None:
+        indices = np.flatnonzero(unwanted).astype(np.int32) + 2 * self.rows
+        self.model.deleteCols(len(indices), indices)
+
+    def _penalize(self) -> None:
+        count = 2 * self.rows
+        self.model.changeColsCost(count, self._slacks, np.concatenate([self.center, -self.center]))
+        self.model.changeColsBounds(
+            count, self._slacks, np.zeros(count), np.full(count, self.epsilon)
+        )
+        self._basis_is_feasible = False
+
+    def solve(self, gap: float = 0.0) -> Solution:
+        if not self._warm_start:
+            self.model.clearSolver()
+        primal = self._warm_start and self._basis_is_feasible
+        if not self._run(_PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX):
+            self.model.clearSolver()  # A basis can go bad after thousands of updates.
+            if not self._run(_DUAL_SIMPLEX):
+                raise ArithmeticError(f"HiGHS ended with {self.model.getModelStatus().name}")
+        self._basis_is_feasible = True
+        solution = self.model.getSolution()
+        weights = np.array(solution.col_value[2 * self.rows :])
+        return self._vertex(self.model.getObjectiveValue(), np.array(solution.row_dual), weights)
+
+    def _run(self, strategy: int) -> bool:
+        self.model.setOptionValue("simplex_strategy", strategy)
+        while True:
+            self.clock.check()
+            self.model.run()
+            if (status := self.model.getModelStatus()) != self._status.kIterationLimit:
+                return status == self._status.kOptimal

@@ -1,0 +1,71 @@
+"""Algorithm 1 of Shen et al., with every part pluggable."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+
+from ascg.colgen.bounds import Bounds
+from ascg.colgen.clock import Stopped
+from ascg.colgen.master import Master, Solution
+from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
+from ascg.colgen.stabilization import Rule
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One master solve and one pricing call, as observers see it."""
+
+    number: int  # From 1.
+    epsilon: float  # The penalty in this master solve.
+    next_epsilon: float  # The penalty that the rule drew from this pricing call.
+    solution: Solution
+    point: np.ndarray  # The duals that were priced.
+    priced: Priced
+    lagrangian_bound: float | None  # None if the pricing call was not exhaustive.
+
+
+Observer = Callable[[Iteration], None]
+Criterion = Callable[[Bounds, int], str | None]  # Bounds and iterations so far, to a status.
+
+
+def generate_columns(
+    master: Master,
+    pricer: Pricer,
+    rule: Rule,
+    bounds: Bounds,
+    criteria: Sequence[Criterion] = (),
+    observers: Sequence[Observer] = (),
+) -> str:
+    """Tightens `bounds` until the LP is solved or something says stop, and returns the status.
+
+    The master must already cover every row.
+    """
+    clock = master.clock
+    try:
+        for done in count():
+            for criterion in criteria:
+                if status := criterion(bounds, done):
+                    return status
+            # The paper's authors leave the first iteration unstabilized.
+            epsilon = rule.epsilon if done else 0.0
+            with clock.timing("lp"):
+                master.stabilize(rule.center, epsilon)
+                solution = master.solve(rule.accuracy)
+                bounds.offer_solution(solution)
+            point = rule.pricing_point(solution)
+            with clock.timing("pricing"):
+                priced = pricer.price(point)
+            bound = None if priced.ceiling is None else bounds.offer_duals(point, priced.ceiling)
+            with clock.timing("lp"):
+                master.add(priced.columns)
+            rule.update(solution, point, priced)
+            for observe in observers:
+                observe(Iteration(done + 1, epsilon, rule.epsilon, solution, point, priced, bound))
+            unstabilized = epsilon == 0 and solution.converged and point is solution.duals
+            if unstabilized and priced.ceiling is not None and priced.reduced_cost >= -TOLERANCE:
+                break
+    except Stopped as stop:
+        return str(stop)
+    return "optimal"

@@ -1,0 +1,27 @@
+"""What the loop asks of a pricer."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Priced:
+    """The outcome of one pricing call. A column's weight is the sum of its rows' duals."""
+
+    columns: np.ndarray  # Heaviest first. They need not all have a negative reduced cost.
+    weight: float  # Of the heaviest column found.
+    ceiling: float | None = None  # No column weighs more. None unless the search was exhaustive.
+
+    @property
+    def reduced_cost(self) -> float:
+        return 1.0 - self.weight
+
+
+class Pricer(Protocol):
+    def price(self, duals: np.ndarray) -> Priced:
+        """Looks for heavy columns. If none has a negative reduced cost, `ceiling` proves it."""
+        ...

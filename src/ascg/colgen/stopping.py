@@ -1,0 +1,31 @@
+"""Reasons to leave the loop early. Each returns a status, or None to go on."""
+
+import math
+from dataclasses import dataclass
+
+from ascg.colgen.bounds import Bounds
+
+ABSOLUTE_GAP = 3e-7
+_RELATIVE_GAP = 3e-9
+
+
+def bounds_meet(bounds: Bounds, iterations: int) -> str | None:
+    allowed = max(ABSOLUTE_GAP, _RELATIVE_GAP * bounds.lower)
+    return "optimal" if bounds.upper - bounds.lower <= allowed else None
+
+
+def rounded_up(bound: float) -> int:
+    """The integer bound that a fractional one gives, with room for rounding errors."""
+    return math.ceil(bound - 1e-6)
+
+
+def rounded_bounds_meet(bounds: Bounds, iterations: int) -> str | None:
+    return "target_reached" if rounded_up(bounds.lower) >= rounded_up(bounds.upper) else None
+
+
+@dataclass(frozen=True)
+class MaxIterations:
+    limit: int
+
+    def __call__(self, bounds: Bounds, iterations: int) -> str | None:
+        return "iteration_limit" if iterations >= self.limit else None

@@ -1,0 +1,81 @@
+"""The record of a solve, one entry per iteration."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ascg.colgen.clock import Clock
+from ascg.colgen.highs import HighsMaster
+from ascg.colgen.loop import Iteration
+from ascg.colgen.master import Master
+
+
+@dataclass
+class Trace:
+    """Parallel lists, one entry per iteration. NaN marks what was not known.
+
+    `epsilon` is the penalty in that iteration's master. `next_epsilon` is the one drawn from its
+    pricing call, which Theorem 3.2 bounds by that iteration's `lagrangian_gap`. `duals` and
+    `lagrangian_gap` stay empty unless they were asked for.
+    """
+
+    epsilon: list[float] = field(default_factory=list)
+    next_epsilon: list[float] = field(default_factory=list)
+    reduced_cost: list[float] = field(default_factory=list)
+    objective: list[float] = field(default_factory=list)
+    lagrangian_bound: list[float] = field(default_factory=list)
+    lp_seconds: list[float] = field(default_factory=list)
+    pricing_seconds: list[float] = field(default_factory=list)
+    lagrangian_gap: list[float] = field(default_factory=list)
+    duals: list[np.ndarray] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.epsilon)
+
+    def as_dict(self) -> dict[str, list]:
+        """The lists that are not empty, as JSON data with eight digits and None for NaN."""
+        return {name: _plain(values) for name, values in vars(self).items() if values}
+
+
+def _plain(values: list) -> list:
+    if isinstance(values[0], np.ndarray):
+        return np.round(values, 6).tolist()
+    return [None if math.isnan(value) else float(f"{value:.8g}") for value in values]
+
+
+class Recorder:
+    """An observer that appends to a trace."""
+
+    def __init__(self, trace: Trace, clock: Clock, keep_duals: bool = False) -> None:
+        self._trace, self._clock, self._keep_duals = trace, clock, keep_duals
+        self._before = clock.seconds.copy()
+
+    def __call__(self, step: Iteration) -> None:
+        trace, now, bound = self._trace, self._clock.seconds.copy(), step.lagrangian_bound
+        trace.epsilon.append(step.epsilon)
+        trace.next_epsilon.append(step.next_epsilon)
+        trace.reduced_cost.append(step.priced.reduced_cost)
+        trace.objective.append(step.solution.objective)
+        trace.lagrangian_bound.append(math.nan if bound is None else bound)
+        trace.lp_seconds.append(now["lp"] - self._before["lp"])
+        trace.pricing_seconds.append(now["pricing"] - self._before["pricing"])
+        self._before = now
+        if self._keep_duals:
+            trace.duals.append(step.point)
+
+
+class GapRecorder:
+    """An observer that records 1 − L(π_ε)/z(π), at the cost of a second, unstabilized LP."""
+
+    def __init__(self, trace: Trace, master: Master) -> None:
+        self._trace = trace
+        self._plain = HighsMaster(master.rows, Clock())
+
+    def __call__(self, step: Iteration) -> None:
+        self._plain.add(step.solution.columns)
+        if step.lagrangian_bound is None:
+            gap = math.nan
+        else:
+            gap = 1 - step.lagrangian_bound / self._plain.solve().objective
+        self._trace.lagrangian_gap.append(gap)

@@ -1,0 +1,1 @@
+"""What graph colouring plugs into column generation: pricing, warm starts and certificates."""

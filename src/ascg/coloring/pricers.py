@@ -1,0 +1,118 @@
+"""The paper's two ways to price: one column per call, exact or heuristic first."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from ascg.colgen.clock import Clock
+from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
+from ascg.coloring.bitset import random_state
+from ascg.coloring.branch_and_bound import heaviest_stable_sets
+from ascg.coloring.lscc import lscc
+from ascg.coloring.stable_sets import adjacency_bitsets, complete
+from ascg.graphs.graph import Graph
+
+_NOISE = 1e-12  # A dual below this is the LP solver's way of writing 0.
+
+
+@dataclass
+class Instance:
+    """A graph being solved, with what every pricer needs to know about the solve."""
+
+    graph: Graph
+    clock: Clock = field(default_factory=Clock)
+    seed: int = 1
+    complete_columns: bool = True
+    threads: int = 1
+
+    @cached_property
+    def random(self) -> np.ndarray:
+        return random_state(self.seed)
+
+    @cached_property
+    def rows(self) -> np.ndarray:
+        return adjacency_bitsets(self.graph)
+
+    def finish(self, columns: np.ndarray) -> np.ndarray:
+        """Completes the columns in place to maximal sets, if the solve asks for that."""
+        if self.complete_columns:
+            complete(self.rows, columns, self._hardest_first)
+        return columns
+
+    @cached_property
+    def _hardest_first(self) -> np.ndarray:
+        return np.argsort(-self.graph.degrees, kind="stable")
+
+
+class Pricing(Protocol):
+    """The settings of a pricer: one entry of conf/pricing."""
+
+    def build(self, instance: Instance) -> Pricer: ...
+
+
+def denoised(duals: np.ndarray) -> np.ndarray:
+    return np.where(duals > _NOISE, duals, 0.0)
+
+
+@dataclass(frozen=True)
+class ExactPricing:
+    """The `columns` heaviest stable sets, by branch and bound."""
+
+    columns: int = 1
+
+    def __post_init__(self) -> None:
+        if self.columns < 1:
+            raise ValueError(f"pricing.columns must be 1 or more, not {self.columns}")
+
+    def build(self, instance: Instance) -> Pricer:
+        return _ExactPricer(instance, self.columns)
+
+
+@dataclass
+class _ExactPricer:
+    instance: Instance
+    count: int = 1
+
+    def price(self, duals: np.ndarray) -> Priced:
+        instance = self.instance
+        found = heaviest_stable_sets(
+            instance.graph, denoised(duals), instance.clock, count=self.count, threads=instance.threads
+        )
+        weight = float(found.weights.max(initial=0.0))
+        return Priced(instance.finish(found.columns), weight, found.ceiling)
+
+
+@dataclass(frozen=True)
+class HeuristicPricing:
+    """LSCC from `restarts` random sets, `steps` moves each; exact pricing if that finds nothing."""
+
+    restarts: int = 10
+    steps: int = 200
+
+    def __post_init__(self) -> None:
+        if self.restarts < 1 or self.steps < 0:
+            raise ValueError("pricing.restarts must be 1 or more, and pricing.steps 0 or more")
+
+    def build(self, instance: Instance) -> Pricer:
+        return _HeuristicPricer(instance, self)
+
+
+@dataclass
+class _HeuristicPricer:
+    instance: Instance
+    settings: HeuristicPricing
+
+    def price(self, duals: np.ndarray) -> Priced:
+        instance, weights = self.instance, denoised(duals)
+        walks = []
+        for _ in range(self.settings.restarts):
+            instance.clock.check()
+            walks.append(
+                lscc(*instance.graph.neighbours, weights, self.settings.steps, instance.random)
+            )
+        best = max(walks, key=lambda column: weights[column].sum())
+        if (weight := float(weights[best].sum())) > 1 + TOLERANCE:
+            return Priced(instance.finish(best[None]), weight)
+        return _ExactPricer(instance).price(duals)

@@ -1,0 +1,20 @@
+"""What ascg raises and warns when the user's input, not the program, is at fault."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class AscgError(ValueError):
+    """Bad input. The message is one sentence with the cause and the way out."""
+
+
+class AscgWarning(UserWarning):
+    """Something was ignored or redone, and the answer still holds."""
+
+
+def unknown(kind: str, name: object, choices: Iterable[str]) -> AscgError:
+    """The error for a mistyped name, with the closest valid one."""
+    options = list(choices)
+    close = get_close_matches(str(name), options, n=1)
+    hint = f" (did you mean '{close[0]}'?)" if close else ""
+    return AscgError(f"unknown {kind} '{name}'{hint}: choose from {', '.join(options)}")

@@ -1,0 +1,111 @@
+"""Stored files: written whole or not at all, versioned, and keyed by what made them."""
+
+import dataclasses
+import hashlib
+import json
+import os
+import uuid
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ascg.errors import AscgError, AscgWarning
+
+StrPath = str | os.PathLike[str]
+
+
+class NewerFormatError(AscgError):
+    """The file is intact, but a later release wrote it, so it must not be overwritten."""
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    """Replaces `path` in one step, so a crash or a full disk leaves the old file as it was."""
+    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+        scratch.replace(path)
+    except OSError as error:
+        raise AscgError(
+            f"cannot write {path}: {error.strerror}; free some space or choose another folder"
+        ) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+@dataclasses.dataclass(frozen=True)
+class Format:
+    """A kind of stored document and the version that this release writes."""
+
+    name: str
+    version: int
+
+    def stamp(self, content: Mapping[str, Any]) -> dict[str, Any]:
+        return {"format": f"ascg-{self.name}", "version": self.version, **content}
+
+    def check(self, document: object, source: object) -> dict[str, Any]:
+        """Returns `document` if it is of this format. Raises AscgError otherwise."""
+        if (
+            not isinstance(document, dict)
+            or document.get("format") != f"ascg-{self.name}"
+            or not isinstance(document.get("version"), int)
+        ):
+            raise AscgError(f"{source} is not an ascg {self.name} file")
+        if document["version"] > self.version:
+            raise NewerFormatError(
+                f"{source} has {self.name} format {document['version']}, and this release reads "
+                f"up to {self.version}; upgrade ascg"
+            )
+        return document
+
+    def write(self, path: Path, content: Mapping[str, Any]) -> None:
+        write_atomically(path, json.dumps(self.stamp(content), separators=(",", ":")) + "\n")
+
+    def read(self, path: Path) -> dict[str, Any]:
+        try:
+            document = json.loads(path.read_bytes())
+        except OSError as error:
+            raise AscgError(f"cannot read {path}: {error.strerror}") from error
+        except (ValueError, RecursionError) as error:
+            raise AscgError(f"{path} is cut short or is not JSON ({error})") from error
+        return self.check(document, path)
+
+    def recall(self, path: Path, consequence: str = "computing it again") -> dict[str, Any] | None:
+        """The stored document, or None if it is absent or (with a warning) damaged."""
+        if not path.exists():
+            return None
+        try:
+            return self.read(path)
+        except NewerFormatError:
+            raise
+        except AscgError as error:
+            warnings.warn(f"{error}; {consequence}", AscgWarning, stacklevel=2)
+            return None
+
+
+def describe(settings: Any) -> Any:
+    """Settings as plain JSON data: an object becomes its class name and its parameters."""
+    if isinstance(settings, float) and settings.is_integer():
+        return int(settings)  # penalty=1 and penalty=1.0 are one setting.
+    if settings is None or isinstance(settings, str | int | float):
+        return settings
+    if isinstance(settings, os.PathLike):
+        return os.fspath(settings)
+    if isinstance(settings, Mapping):
+        return {key: describe(value) for key, value in settings.items()}
+    if isinstance(settings, list | tuple):
+        return [describe(value) for value in settings]
+    if dataclasses.is_dataclass(settings):
+        names = [field.name for field in dataclasses.fields(settings) if field.init]
+    else:
+        names = [name for name in vars(settings) if not name.startswith("_")]
+    parameters = {name: describe(getattr(settings, name)) for name in names}
+    return {"class": type(settings).__qualname__, **parameters}
+
+
+def key_of(*parts: Any) -> str:
+    """A file name that changes whenever any of the parts does."""
+    return hashlib.sha256(json.dumps(describe(parts), sort_keys=True).encode()).hexdigest()[:24]
