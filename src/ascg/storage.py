@@ -1,13 +1,14 @@
 """Stored files: written whole or not at all, versioned, and keyed by what made them."""
 
 import dataclasses
+import errno
 import hashlib
 import json
 import os
 import uuid
 import warnings
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,12 +29,32 @@ def write_atomically(path: Path, content: bytes | str) -> None:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
         scratch.replace(path)
     except OSError as error:
-        raise AscgError(
-            f"cannot write {path}: {error.strerror}; free some space or choose another folder"
-        ) from error
+        raise _unwritable(path, error) from error
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def _unwritable(path: Path, error: OSError) -> AscgError:
+    way_out = "free some space" if error.errno == errno.ENOSPC else "choose a folder you can write to"
+    return AscgError(f"cannot write {path}: {error.strerror}; {way_out} and run again")
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keeps other processes from making `path` meanwhile. A lock dies with its process."""
+    from filelock import FileLock
+
+    lock = FileLock(path.with_name(f".{path.name}.lock"))
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except OSError as error:
+        raise _unwritable(path, error) from error
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -73,7 +94,7 @@ class Format:
             raise AscgError(f"{path} is cut short or is not JSON ({error})") from error
         return self.check(document, path)
 
-    def recall(self, path: Path, consequence: str = "computing it again") -> dict[str, Any] | None:
+    def recall(self, path: Path, quietly: bool = False) -> dict[str, Any] | None:
         """The stored document, or None if it is absent or (with a warning) damaged."""
         if not path.exists():
             return None
@@ -82,7 +103,8 @@ class Format:
         except NewerFormatError:
             raise
         except AscgError as error:
-            warnings.warn(f"{error}; {consequence}", AscgWarning, stacklevel=2)
+            if not quietly:
+                warnings.warn(f"{error}; computing it again", AscgWarning, stacklevel=2)
             return None
 
 

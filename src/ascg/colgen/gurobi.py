@@ -51,21 +51,22 @@ class GurobiMaster(Master):
         super().__init__(rows, clock)
         self._api = gurobipy
         self._warm_start = warm_start
+        self._only_columns_changed = False
         self._successor: HighsMaster | None = None
         self._model = gurobipy.Model(env=_environment())
         self._cover = [self._model.addLConstr(gurobipy.LinExpr(), ">", 1.0) for _ in range(rows)]
         self._variables: list[Any] = []
         self._slacks: list[Any] = []  # Made on first use: they count towards the licence's limit.
 
-    def _variable(self, rows: list[int], coefficient: float) -> Any:
-        column = self._api.Column([coefficient] * len(rows), [self._cover[row] for row in rows])
+    def _variable(self, rows: list[int]) -> Any:
+        column = self._api.Column([1.0] * len(rows), [self._cover[row] for row in rows])
         return self._model.addVar(obj=1.0, column=column)
 
     def _append(self, columns: np.ndarray) -> None:
         if self._successor:
             self._successor.add(columns)
         else:
-            self._variables += [self._variable(np.flatnonzero(c).tolist(), 1.0) for c in columns]
+            self._variables += [self._variable(np.flatnonzero(c).tolist()) for c in columns]
 
     def _remove(self, unwanted: np.ndarray) -> None:
         if self._successor:
@@ -77,10 +78,13 @@ class GurobiMaster(Master):
     def _penalize(self) -> None:
         if self._successor:
             return
+        self._only_columns_changed = False
+        self._model.Params.Method = self._api.GRB.METHOD_DUAL
         if not self._slacks:
-            self._slacks = [self._variable([i], s) for s in (1.0, -1.0) for i in range(self.rows)]
-        self._model.setAttr("Obj", self._slacks, [*self.center.tolist(), *(-self.center).tolist()])
-        self._model.setAttr("UB", self._slacks, [self.epsilon] * len(self._slacks))
+            self._slacks = [self._variable([row]) for row in range(self.rows)]
+        self._model.setAttr("Obj", self._slacks, self.center.tolist())
+        self._model.setAttr("LB", self._slacks, [-self.epsilon] * self.rows)
+        self._model.setAttr("UB", self._slacks, [self.epsilon] * self.rows)
 
     def solve(self, gap: float = 0.0) -> Solution:
         if not self._successor:
@@ -100,6 +104,9 @@ class GurobiMaster(Master):
         model, codes = self._model, self._api.GRB
         if not self._warm_start:
             model.reset()
+        elif self._only_columns_changed:
+            model.Params.Method = codes.METHOD_PRIMAL
+        self._only_columns_changed = True
         while True:
             self.clock.check()
             model.Params.TimeLimit = max(self.clock.remaining, 0.0)

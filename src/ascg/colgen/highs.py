@@ -21,7 +21,7 @@ class Highs:
 
 
 class HighsMaster(Master):
-    """One live model: 2·rows slacks first, then the columns."""
+    """One live model: one slack per row first, then the columns."""
 
     name = "highs"
 
@@ -32,25 +32,25 @@ class HighsMaster(Master):
         self._warm_start = warm_start
         self._status = highspy.HighsModelStatus
         self._basis_is_feasible = False
-        self._slacks = np.arange(2 * rows, dtype=np.int32)
+        self._slacks = np.arange(rows, dtype=np.int32)
         self.model = highspy.Highs()
         for option, value in {
             "output_flag": False,
             "presolve": "off",
             "solver": "simplex",
             "simplex_scale_strategy": 0,
+            # Steepest-edge weights cost more to set up than they save in a short re-solve.
+            "simplex_dual_edge_weight_strategy": 0 if warm_start else -1,
             "primal_feasibility_tolerance": 1e-9,
             "dual_feasibility_tolerance": 1e-9,
             # The clock is read between slices of pivots, which keeps the path independent of it.
             "simplex_iteration_limit": max(50, 400_000 // rows),
         }.items():
             self.model.setOptionValue(option, value)  # type: ignore[call-overload]
-        none, zeros = np.empty(0, np.int32), np.zeros(2 * rows)
+        none, zeros = np.empty(0, np.int32), np.zeros(rows)
         self.model.addRows(rows, np.ones(rows), np.full(rows, np.inf), 0, none, none, np.empty(0))
-        signs = np.repeat([1.0, -1.0], rows)
-        self.model.addCols(
-            2 * rows, zeros, zeros, zeros, 2 * rows, self._slacks, self._slacks % rows, signs
-        )
+        slacks = self._slacks
+        self.model.addCols(rows, zeros, zeros, zeros, rows, slacks, slacks, np.ones(rows))
 
     def _append(self, columns: np.ndarray) -> None:
         count = len(columns)
@@ -62,15 +62,13 @@ class HighsMaster(Master):
         )
 
     def _remove(self, unwanted: np.ndarray) -> None:
-        indices = np.flatnonzero(unwanted).astype(np.int32) + 2 * self.rows
+        indices = np.flatnonzero(unwanted).astype(np.int32) + self.rows
         self.model.deleteCols(len(indices), indices)
 
     def _penalize(self) -> None:
-        count = 2 * self.rows
-        self.model.changeColsCost(count, self._slacks, np.concatenate([self.center, -self.center]))
-        self.model.changeColsBounds(
-            count, self._slacks, np.zeros(count), np.full(count, self.epsilon)
-        )
+        limit = np.full(self.rows, self.epsilon)
+        self.model.changeColsCost(self.rows, self._slacks, self.center)
+        self.model.changeColsBounds(self.rows, self._slacks, -limit, limit)
         self._basis_is_feasible = False
 
     def solve(self, gap: float = 0.0) -> Solution:
@@ -83,7 +81,7 @@ class HighsMaster(Master):
                 raise ArithmeticError(f"HiGHS ended with {self.model.getModelStatus().name}")
         self._basis_is_feasible = True
         solution = self.model.getSolution()
-        weights = np.array(solution.col_value[2 * self.rows :])
+        weights = np.array(solution.col_value[self.rows :])
         return self._vertex(self.model.getObjectiveValue(), np.array(solution.row_dual), weights)
 
     def _run(self, strategy: int) -> bool:

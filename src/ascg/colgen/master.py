@@ -24,7 +24,7 @@ class Solution:
 class Master(ABC):
     """The columns found so far, without repeats, and an LP over them.
 
-    With a penalty ε and a centre ŷ, each row gains two slacks in [0, ε] that cost +ŷ and −ŷ. In
+    With a penalty ε and a centre ŷ, each row gains a slack in [−ε, ε] that costs ŷ. In
     the dual that is the paper's G-RDP: maximise Σπ − ε·|π − ŷ|₁.
     """
 

@@ -9,6 +9,8 @@ from numba.extending import intrinsic
 ONE = np.uint64(1)
 
 kernel = njit(cache=True, nogil=True, error_model="numpy")
+# For kernels that allocate nothing: it spares the reference counting on every array access.
+bare_kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 inline = njit(inline="always", error_model="numpy")
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import ONE, bit, full_set, induced_bitsets, inline, kernel, lowest_bit, unpack
+from ascg.coloring.bitset import ONE, bit, full_set, induced_bitsets, inline, bare_kernel, lowest_bit, unpack
 from ascg.graphs.graph import Graph
 
 SLACK = 1e-10  # Sets that tie with the best are not searched.
@@ -25,23 +25,29 @@ class Stack(NamedTuple):
     last: np.ndarray
     branch: np.ndarray
     bound: np.ndarray  # No set in this branch or an earlier one adds more weight.
+    residual: np.ndarray  # These three are room for `_cover` to work in.
+    clique: np.ndarray
+    left: np.ndarray
 
 
 class Podium(NamedTuple):
     """The best sets so far. A set must outweigh `threshold[0]` to enter."""
 
     sets: np.ndarray
-    weights: np.ndarray  # −1 in a free place.
+    weights: np.ndarray  # A min-heap, with −1 in free places.
+    slots: np.ndarray  # The set that weighs weights[i] is sets[slots[i]].
     threshold: np.ndarray
 
 
 @inline
-def _cover(rows, weights, stack, depth, room, residual, left, clique, words):  # type: ignore[no-untyped-def]
+def _cover(rows, weights, stack, depth, room, words):  # type: ignore[no-untyped-def]
     """Covers the candidates with weighted cliques, and lists the vertices to branch on.
 
     Each clique takes the least residual weight among its members from all of them. A stable set
     meets a clique once, so the vertices used up within a total of `room` cannot exceed it.
     """
+    residual, clique = stack.residual, stack.clique
+    left, joinable = stack.left[:words], stack.left[words:]
     for i in range(words):
         word = left[i] = stack.candidates[depth, i]
         while word:
@@ -49,20 +55,19 @@ def _cover(rows, weights, stack, depth, room, residual, left, clique, words):  #
             residual[v] = weights[v]
             word &= word - ONE
     total, last = 0.0, stack.first[depth]
-    open_ = left[words:]
     for head in range(words):
         while left[head]:
             size, least = 0, np.inf
             for i in range(words):
-                open_[i] = left[i]
+                joinable[i] = left[i]
             for i in range(head, words):
-                while open_[i]:
-                    v = np.uint64(64 * i + lowest_bit(open_[i]))
+                while joinable[i]:
+                    v = np.uint64(64 * i + lowest_bit(joinable[i]))
                     clique[size] = v
                     size += 1
                     least = min(least, residual[v])
                     for j in range(words):
-                        open_[j] &= rows[v, j]
+                        joinable[j] &= rows[v, j]
             total += least
             for k in range(size):
                 v = clique[k]
@@ -86,15 +91,32 @@ def _record(rows, stack, depth, weight, everyone, podium, words):  # type: ignor
                 free &= ~bit(v)
         if free:
             return
-    place = podium.weights.argmin()
-    podium.weights[place] = weight
-    podium.sets[place] = 0
+    slot = podium.slots[0]
+    for i in range(words):
+        podium.sets[slot, i] = 0
     for d in range(depth + 1):
-        podium.sets[place, stack.chosen[d] >> 6] |= bit(stack.chosen[d])
-    podium.threshold[0] = max(podium.threshold[0], podium.weights.min())
+        podium.sets[slot, stack.chosen[d] >> 6] |= bit(stack.chosen[d])
+    _replace_lightest(podium, weight)
 
 
-@kernel
+@inline
+def _replace_lightest(podium: Podium, weight: float) -> None:
+    """Gives the heap's root a new weight and sifts it down."""
+    weights, slots = podium.weights, podium.slots
+    slot, place = slots[0], 0
+    while 2 * place + 1 < len(weights):
+        child = 2 * place + 1
+        if child + 1 < len(weights) and weights[child + 1] < weights[child]:
+            child += 1
+        if weights[child] >= weight:
+            break
+        weights[place], slots[place] = weights[child], slots[child]
+        place = child
+    weights[place], slots[place] = weight, slot
+    podium.threshold[0] = max(podium.threshold[0], weights[0])
+
+
+@bare_kernel
 def _search(
     rows: np.ndarray,
     weights: np.ndarray,
@@ -112,15 +134,13 @@ def _search(
     words if it is not 0: a tuple's length is part of its type, so the loops over words unroll.
     """
     words = len(width) if len(width) else rows.shape[1]
-    residual, clique = np.empty(len(weights)), np.empty(len(weights), np.uint64)
-    left = np.empty(2 * words, np.uint64)
     depth = stack.depth[0]
     while depth >= 0 and nodes > 0:
         room = podium.threshold[0] + SLACK - stack.weight[depth]
         if stack.last[depth] < 0:
             if stack.first[depth] + len(weights) >= len(stack.branch):
                 break
-            _cover(rows, weights, stack, depth, room, residual, left, clique, words)
+            _cover(rows, weights, stack, depth, room, words)
             nodes -= 1
         last = stack.last[depth] - 1
         if last < stack.first[depth] or stack.bound[last] <= room:
@@ -159,7 +179,7 @@ class _Search:
         size, words = rows.shape
         self.rows, self.weights, self.everyone = rows, weights, full_set(size, words)
         self.podium = Podium(
-            np.zeros((count, words), np.uint64), np.full(count, -1.0), np.array([above], float)
+            np.zeros((count, words), np.uint64), np.full(count, -1.0), np.arange(count), np.array([above], float)
         )
         self.stack = Stack(
             np.zeros(1, np.int64),
@@ -170,6 +190,9 @@ class _Search:
             np.full(size + 1, -1),
             np.empty(16 * size + 1, np.int64),
             np.empty(16 * size + 1),
+            np.empty(size),
+            np.empty(size, np.uint64),
+            np.empty(2 * words, np.uint64),
         )
         self.stack.candidates[0] = self.everyone
 
@@ -216,7 +239,7 @@ def heaviest_stable_sets(
         node_limit -= nodes * threads
     found = np.concatenate([search.podium.weights for search in searches])
     best = np.argsort(-found, kind="stable")[: min(count, np.count_nonzero(found >= 0))]
-    sets = np.concatenate([search.podium.sets for search in searches])[best]
+    sets = np.concatenate([search.podium.sets[search.podium.slots] for search in searches])[best]
     over = all(search.over for search in searches)
     ceiling = max(above, float(found.max())) + SLACK if over else None
     return Found(unpack(sets, order, graph.n), found[best], ceiling)

@@ -58,7 +58,7 @@ def denoised(duals: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class ExactPricing:
-    """The `columns` heaviest stable sets, by branch and bound."""
+    """The heaviest stable set by branch and bound, or up to `columns` improving ones."""
 
     columns: int = 1
 
@@ -78,7 +78,12 @@ class _ExactPricer:
     def price(self, duals: np.ndarray) -> Priced:
         instance = self.instance
         found = heaviest_stable_sets(
-            instance.graph, denoised(duals), instance.clock, count=self.count, threads=instance.threads
+            instance.graph,
+            denoised(duals),
+            instance.clock,
+            count=self.count,
+            above=0.0 if self.count == 1 else 1.0,  # Ranking useless sets can take very long.
+            threads=instance.threads,
         )
         weight = float(found.weights.max(initial=0.0))
         return Priced(instance.finish(found.columns), weight, found.ceiling)

@@ -32,6 +32,7 @@ class Source:
     path: str
     name: str
     data: bytes
+    encoding: str | None = None  # Set once the data is known to be UTF-8, whatever it declares.
 
     def error(self, cause: str, line: int | None = None) -> AscgError:
         return AscgError(f"{self.path}{'' if line is None else f', line {line}'}: {cause}")
@@ -54,7 +55,7 @@ class Source:
         data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
         if b"\r" in data:
             data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        return Source(self.path, self.name, data)
+        return Source(self.path, self.name, data, "utf-8" if encoding else None)
 
     def blocks(self) -> Iterator[tuple[int, bytes]]:
         """Runs of whole lines, each with the number of its first line."""
@@ -86,8 +87,8 @@ def _wide_encoding(data: bytes) -> str | None:
         return "utf-32"
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    zeros = [byte == 0 for byte in data[:4]]
-    return {(0, 1, 0, 1): "utf-16-le", (1, 0, 1, 0): "utf-16-be"}.get(tuple(zeros))  # type: ignore[arg-type]
+    zeros = bytes(byte == 0 for byte in data[:4])
+    return {b"\0\1\0\1": "utf-16-le", b"\1\0\1\0": "utf-16-be"}.get(zeros)
 
 
 def load(path: Path) -> Source:
@@ -103,7 +104,7 @@ def load(path: Path) -> Source:
         raw[:3] + raw[4:10] != b"BZh1AY&SY"
     ):
         return Source(str(path), path.name, raw)
-    limit = min(MAX_BYTES, max(_ALWAYS_SAFE, _MAX_RATIO * len(raw)))
+    limit = expansion_limit(len(raw))
     try:
         # The first pass keeps nothing, so that refusing an archive takes no memory.
         with _unpacked(raw, path) as (_, stream):
@@ -120,6 +121,22 @@ def load(path: Path) -> Source:
         raise
     except (OSError, *_DAMAGE) as error:
         raise AscgError(f"{path}: the archive is damaged or cut short ({error})") from error
+
+
+def expansion_limit(compressed_size: int) -> int:
+    return min(MAX_BYTES, max(_ALWAYS_SAFE, _MAX_RATIO * compressed_size))
+
+
+def load_member(archive: zipfile.ZipFile, name: str) -> Source:
+    """One file out of an archive of many."""
+    where, member = f"{archive.filename}:{name}", archive.getinfo(name)
+    if member.file_size > expansion_limit(member.compress_size):
+        raise AscgError(f"{where}: expands to {member.file_size >> 20} MB, too much for its size")
+    try:
+        with archive.open(member) as stream:
+            return Source(where, PurePosixPath(name).name, stream.read(member.file_size + 1))
+    except (OSError, *_DAMAGE) as error:
+        raise AscgError(f"{where}: the archive is damaged ({error})") from error
 
 
 def _read_pipe(file: IO[bytes], path: Path) -> bytes:

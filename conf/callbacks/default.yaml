@@ -1,0 +1,14 @@
+progress:
+  _target_: ascg.models.training.EpochLine
+early_stopping:
+  _target_: ascg.models.training.EarlyStop
+  monitor: val/mse
+  patience: 50 # Epochs without a better validation error.
+evaluation: # Set to null to skip it.
+  _target_: ascg.evaluation.callback.SolverEvaluation
+  method: ascg-ffnn # Only its rule counts: the model is the one being trained.
+  baseline: cg
+  graphs: 20 # How many held-out graphs to solve; null for all.
+  every_n_epochs: null # Also during training, on validation graphs.
+  complete_columns: false # The paper's protocol.
+  time_limit: 60 # Seconds per solve.

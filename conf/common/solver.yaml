@@ -1,0 +1,10 @@
+# @package _global_
+# The solver's settings, shared by `ascg solve` and `ascg evaluate`.
+seed: 1 # Of the warm start and the heuristics.
+time_limit: null # Seconds per graph.
+max_iterations: null
+target: value # Or chromatic_bound: stop once the rounded-up bound is settled.
+threads: 1 # For hard pricing calls.
+complete_columns: true # Fill columns up with zero-dual vertices. The paper does not.
+penalty: null # In place of the method's own ε.
+checkpoint: null # A .ckpt or .safetensors file, or a shipped model's name.

@@ -1,0 +1,32 @@
+defaults:
+  - common/job
+  - common/solver
+  - paths: default
+  - data: matilda_like
+  - labels: interior
+  - method: ascg-ffnn
+  - lp: auto
+  - pricing: auto
+  - prediction: model
+  - optional model: null # Only for a checkpoint of a network class of your own.
+  - logger: wandb
+  - _self_
+  - optional experiment: null
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+workers: 1 # More finish sooner, but disturb each other's times.
+every: 1 # Take every k-th graph only.
+shards: 1 # Split the graphs over this many jobs: shards=4 'shard=range(4)'.
+shard: 0
+score: false # Also label each graph, and store the prediction's squared error.
+trace_duals: false # Also store the duals of every iteration.
+trace_gap: false # Also store the Lagrangian gap, which costs a second LP per iteration.
+
+hydra:
+  # One folder for all runs, so that the same command finds its earlier results.
+  run:
+    dir: ${paths.outputs}/evaluate
+  sweep:
+    dir: ${paths.outputs}/evaluate
+    subdir: jobs/${hydra.job.name}-${hydra.job.num}

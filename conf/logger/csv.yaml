@@ -1,0 +1,3 @@
+# Plain files only.
+_target_: ascg.evaluation.tracking.Tracker
+mode: disabled

@@ -1,0 +1,3 @@
+# A cubic in degree / (n − 1).
+_target_: ascg.models.baselines.Baseline
+kind: degree

@@ -1,0 +1,4 @@
+defaults: [ffnn, _self_]
+
+network:
+  layers: 2

@@ -1,0 +1,4 @@
+defaults: [gcn, _self_]
+
+network:
+  layers: 5

@@ -1,0 +1,4 @@
+# The predictions that the paper's authors published for their 259 test graphs.
+_target_: ascg.evaluation.predictions.PredictionFiles
+root: ${paths.data}/matilda/predictions/ffnn
+name: authors_ffnn

@@ -1,0 +1,3 @@
+# @package _global_
+# The method's own pricer: exact for all but `fast`.
+pricing: null

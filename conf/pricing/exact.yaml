@@ -1,0 +1,3 @@
+# Branch and bound for the heaviest stable set.
+_target_: ascg.coloring.pricers.ExactPricing
+columns: 1 # Per call. The paper adds one.

@@ -1,0 +1,25 @@
+defaults:
+  - common/job
+  - paths: default
+  - data: matilda_like
+  - optional data@test_data: null # Test on another set, as in data@test_data=matilda_test.
+  - labels: interior
+  - trainer: default
+  - model: ffnn
+  - callbacks: default
+  - logger: wandb
+  - _self_
+  - optional experiment: null
+  - override hydra/job_logging: none
+  - override hydra/hydra_logging: none
+
+seed: 1 # Of the initial weights and the order of the graphs.
+batch_size: 16 # Graphs per step.
+threads: 1 # For torch. These networks are too small to gain from more.
+resume: null # A finished run's last.ckpt, to train on from there.
+
+hydra:
+  run:
+    dir: ${paths.outputs}/train/${hydra.job.name}
+  sweep:
+    dir: ${paths.outputs}/train/${hydra.job.name}

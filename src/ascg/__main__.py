@@ -1,0 +1,3 @@
+from ascg.cli.main import main
+
+main()

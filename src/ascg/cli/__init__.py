@@ -1,0 +1,1 @@
+"""The `ascg` command: compose the config, call the library, print."""

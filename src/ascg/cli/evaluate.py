@@ -1,0 +1,82 @@
+"""`ascg evaluate`."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from omegaconf import DictConfig
+
+from ascg.cli.configuration import instantiate, launch
+from ascg.cli.job import Job
+from ascg.cli.messages import complain
+from ascg.cli.solver_settings import method_from, options_from, predictor_for
+from ascg.errors import AscgError
+from ascg.evaluation.runner import Setting, run_job
+from ascg.evaluation.statistics import shifted_geometric_mean
+from ascg.evaluation.store import Store
+from ascg.evaluation.tracking import charts
+from ascg.storage import write_atomically
+
+_COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds"]
+
+
+def main(arguments: list[str]) -> int:
+    return launch("evaluate", evaluate, arguments)
+
+
+def evaluate(config: DictConfig) -> float:
+    """Returns the mean iterations, which a Hydra sweeper minimises."""
+    job = Job.current(config)
+    setting, source = _setting(job), instantiate(config.data)
+    if not isinstance(config.every, int) or config.every < 1:
+        raise AscgError(f"every must be a whole number, 1 or more, not {config.every!r}")
+    entries = source.held_out(setting.cache.sieve)[:: config.every]
+    if not entries:
+        raise AscgError(f"data={source.name} has no test graphs")
+    name = f"{setting.method.name}, seed {config.seed}"
+    folder = job.root / "jobs" / f"{job.sweep}-{job.number}"
+    with job.tracked("evaluate", name, folder) as tracker:
+        labels = {"experiment": job.experiment, "data": source.name}
+        shard = (config.shard, config.shards)
+        records = run_job(setting, entries, Store(job.root), labels, shard, job.workers)
+        table = pd.DataFrame(records, columns=_COLUMNS)
+        write_atomically(folder / "results.csv", table.to_csv(index=False))
+        solved = table[table.status.isin(["optimal", "target_reached"])]
+        summary: dict[str, Any] = {
+            "solved": len(solved),
+            "iterations": shifted_geometric_mean(solved.iterations),
+            "seconds": float(table.seconds.sum()),
+        }
+        traces = {record["graph"]: record.get("trace", {}) for record in records}
+        tracker.log(lambda wandb: summary | charts(wandb, "evaluate", table, traces))
+    reused = sum(record["reused"] for record in records)
+    print(
+        f"{name} on {source.name}: {len(solved)} of {len(table)} graphs solved, "
+        f"{summary['iterations']:.1f} iterations, {summary['seconds']:.1f} s"
+        f"{f' ({reused} stored earlier)' if reused else ''}; results are in {job.root}",
+        flush=True,
+    )
+    if errors := [record["error"] for record in records if record["status"] == "error"]:
+        for error in errors:
+            complain(error)
+        raise AscgError(f"{len(errors)} of {len(records)} graphs failed; the others are stored")
+    return summary["iterations"]
+
+
+def _setting(job: Job) -> Setting:
+    config, method = job.config, method_from(job.config)
+    given = instantiate(config.prediction) if method.model else None
+    return Setting(
+        method,
+        job.label_cache(),
+        options_from(config),
+        model=None if given else predictor_for(method, config),
+        model_name=_model_name(config.checkpoint or method.model) if method.model else "",
+        prediction=given,
+        score=config.score,
+    )
+
+
+def _model_name(model: str) -> str:
+    """A shipped model's name, or a checkpoint's file with the run's folder."""
+    return "/".join(Path(model).parts[-2:])

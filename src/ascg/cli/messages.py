@@ -1,0 +1,64 @@
+"""What reaches standard error: our own warnings and errors, and nothing from libraries."""
+
+import logging
+import os
+import re
+import sys
+import warnings
+
+from ascg.errors import AscgError, AscgWarning, unknown
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def complain(sentence: str) -> None:
+    say(f"ascg: error: {sentence}")
+
+
+def quiet_libraries() -> None:
+    """Call again in each job, since a launcher's workers start afresh. ASCG_DEBUG turns it off."""
+    if os.environ.get("ASCG_DEBUG"):
+        return
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore")
+    warnings.simplefilter("default", AscgWarning)
+    warnings.filterwarnings("default", module=r"ascg\.colgen\.gurobi")
+    warnings.showwarning = lambda message, *_, **__: say(f"ascg: warning: {message}")
+
+
+def explain(error: BaseException) -> str | None:
+    """One sentence if the user's input or machine is at fault; None if the program is."""
+    if isinstance(error, AscgError):
+        return str(error)
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{error.strerror or error}"
+    if isinstance(error, MemoryError):
+        return "out of memory; try a smaller graph or fewer workers"
+    if type(error).__module__.startswith(("hydra", "omegaconf")):
+        return _explain_config(error)
+    # Slurm jobs hand their exception back as text.
+    if remote := re.search(r"ascg\.errors\.AscgError: (.*)", str(error)):
+        return remote[1]
+    return explain(error.__cause__) if error.__cause__ else None
+
+
+def _explain_config(error: BaseException) -> str:
+    text = str(error).strip() or str(error.__cause__)
+    if missing := getattr(error, "missing_cfg_file", None):
+        group, _, name = missing.rpartition("/")
+        return str(unknown(group or "config", name, getattr(error, "options", None) or []))
+    if key := re.search(r"Could not override '(.*?)'", text):
+        return f"unknown config key '{key[1]}'; add `--cfg job` to the command to list the keys"
+    if key := re.search(r"Missing mandatory value: ([\w.]+)", text):
+        return f"{key[1]} is required: add {key[1]}=... to the command"
+    if text.startswith("Ambiguous value"):
+        return f"{text.splitlines()[0]}: several values need `ascg evaluate -m` or `ascg train -m`"
+    if type(error).__name__ == "OverrideParseException":
+        return f"cannot read '{getattr(error, 'override', '')}'; settings are written key=value"
+    if cause := error.__cause__:
+        place = re.search(r"full_key: (\S+)", text)
+        return explain(cause) or f"{place[1] if place else 'config'}: {str(cause).splitlines()[0]}"
+    return text.splitlines()[0]

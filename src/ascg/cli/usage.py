@@ -1,0 +1,107 @@
+"""The help texts."""
+
+OVERVIEW = """\
+ascg: the fractional chromatic number by column generation, stabilized with learned duals.
+
+usage: ascg COMMAND [arguments]
+
+Solving
+  solve      Bound the chromatic number of graph files
+  verify     Check a certificate in exact arithmetic
+
+Research
+  label      Compute the optimal duals of a data set
+  train      Train a model to predict them, and try it in the solver
+  evaluate   Run methods over a data set and store every result
+  report     Turn stored results into tables, figures and a web page
+  download   Fetch the paper's graphs
+
+`ascg COMMAND --help` tells more, and `ascg --version` prints the version."""
+
+_CONFIG = """
+  --cfg job           Print every setting with its value, and stop
+  --config-dir DIR    Also look for configs and Python classes in DIR"""
+_SWEEP = f"""{_CONFIG}
+  -m                  Sweep over comma-separated values
+  hydra/launcher=joblib | submitit_slurm     Run a sweep's jobs in parallel"""
+_DATA = """\
+  data=NAME           matilda_like (generated, the default), diverse, matilda,
+                      matilda_test, gcb, or folder with data.root=DIR"""
+
+COMMANDS = {
+    "solve": f"""\
+usage: ascg solve FILE... [--json] [key=value ...]
+
+Prints each graph's fractional chromatic number. Reads DIMACS, edge lists, CSV,
+graph6, Matrix Market and GraphML, also compressed. Ctrl-C keeps the bounds.
+
+  --json              One JSON object per file on standard output
+  method=NAME         fast (default), cg, scg, scg-deg, scg-ffnn, scg-gcn,
+                      ascg-deg, ascg-ffnn, ascg-gcn, ascg-plus, wentges
+  time_limit=SECONDS  Stop there, with valid bounds
+  target=chromatic_bound   Stop once the rounded-up bound is settled
+  certificate=OUT.json     Write a proof of both bounds, for `ascg verify`
+  solution=OUT.json   Write the colouring, columns and duals by vertex name
+  checkpoint=PATH     Predict with your own trained model
+  threads=N  seed=N  lp=highs|gurobi  pricing=exact|heuristic{_CONFIG}
+
+example: ascg solve examples/myciel5.col time_limit=60""",
+    "verify": """\
+usage: ascg verify FILE CERTIFICATE.json
+
+Checks in exact arithmetic that the certificate's bounds hold for the graph in
+FILE. Exits with 0 only if they do.
+
+example: ascg solve g.col certificate=proof.json && ascg verify g.col proof.json""",
+    "label": f"""\
+usage: ascg label [key=value ...]
+
+Computes and caches optimal duals. `ascg train` does this itself when needed.
+
+{_DATA}
+  labels=NAME         interior (averaged, the default) or extreme
+  workers=N           Processes; every core by default{_SWEEP}
+
+example: ascg label data=folder data.root=my_graphs""",
+    "train": f"""\
+usage: ascg train [key=value ...]
+
+Labels the data, trains a model, then runs ASCG with it against plain CG. After
+an interruption, the same command continues from the last finished epoch.
+
+  model=NAME          ffnn (default), gcn, dualnet, or a baseline such as logistic
+{_DATA}
+  experiment=NAME     smoke, quickstart, paper_ffnn, paper_gcn, dualnet, models, optuna
+  trainer.max_epochs=N    resume=RUN/last.ckpt    logger.mode=online{_SWEEP}
+
+example: ascg train model=ffnn experiment=smoke""",
+    "evaluate": f"""\
+usage: ascg evaluate [-m] [key=value ...]
+
+Solves every graph of a data set and stores each result at once. Running the
+same command again does only what is missing.
+
+  method=NAME         As for `ascg solve`; ascg-ffnn by default
+{_DATA}
+  experiment=NAME     matilda, gcb, generalization, labels, penalty, trajectories, ...
+  hydra.sweep.dir=DIR Where a sweep stores its results (default outputs/evaluate)
+  seed=  pricing=  lp=  penalty=  checkpoint=  time_limit=  shards=  shard={_SWEEP}
+
+example: ascg evaluate -m data=folder data.root=my_graphs method=cg,ascg-ffnn seed=1,2""",
+    "report": f"""\
+usage: ascg report runs=DIR [out=DIR]
+
+Reads the results stored under DIR and writes each table as Markdown, CSV and
+LaTeX, each figure as PNG and PDF, and one page, index.html, to DIR/report.
+{_CONFIG}
+
+example: ascg report runs=outputs/evaluate""",
+    "download": f"""\
+usage: ascg download [sets=[matilda,matilda_test,gcb]] [paths.data=DIR]
+
+Fetches the Matilda archive, the authors' test set with their predictions, and
+the benchmark graphs into ./data. What is already there is left alone.
+{_CONFIG}
+
+example: ascg download 'sets=[gcb]'""",
+}

@@ -1,0 +1,1 @@
+"""Training data: graph sources, optimal-dual labels, their cache and the DataModule."""

@@ -1,0 +1,121 @@
+"""Per-graph results on disk, keyed by content and settings, computed in parallel when absent."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ascg.data.labels import Label, Labeller
+from ascg.data.sources import Entry
+from ascg.errors import AscgError
+from ascg.graphs.graph import Graph
+from ascg.progress import tracked
+from ascg.solver import solve
+from ascg.storage import Format, key_of, locked
+
+LABEL = Format("label", 1)
+DIFFICULTY = Format("difficulty", 1)
+
+Document = dict[str, Any]
+
+
+def in_parallel(jobs: Sequence[Callable[[], Any]], workers: int | None) -> Iterator[Any]:
+    """The jobs' results as they finish. Each worker is a process with one thread."""
+    from joblib import Parallel, cpu_count, delayed, parallel_config
+
+    if workers is not None and workers < 1:
+        raise AscgError(f"workers must be 1 or more, or null for every core, not {workers}")
+    count = min(workers or cpu_count(), len(jobs))
+    if count <= 1:
+        yield from (job() for job in jobs)
+        return
+    with parallel_config("loky", inner_max_num_threads=1):
+        parallel = Parallel(count, return_as="generator_unordered", batch_size=1)
+        yield from parallel(delayed(job)() for job in jobs)
+
+
+@dataclass(frozen=True)
+class LabelCache:
+    """Labels, made once. Several processes may share the folder."""
+
+    folder: str | os.PathLike[str]
+    labeller: Labeller = Labeller()  # noqa: RUF009  (frozen)
+    workers: int | None = None
+    time_limit: float | None = None  # Seconds per graph.
+
+    def labels(self, graphs: Sequence[Graph]) -> list[Label | AscgError]:
+        """One label per graph, or the error that stands in for it."""
+        compute = partial(_label, self.labeller, self.time_limit)
+        return [
+            found if isinstance(found, AscgError) else _as_label(found)
+            for found in self._fetch(LABEL, self.labeller, compute, graphs, "Labelling")
+        ]
+
+    def require(self, graphs: Sequence[Graph]) -> list[Label]:
+        """One label per graph. Raises the first error, once all the others are stored."""
+        labels = self.labels(graphs)
+        for label in labels:
+            if isinstance(label, AscgError):
+                raise label
+        return [label for label in labels if isinstance(label, Label)]
+
+    def sieve(self, entries: list[Entry], iterations: int) -> list[Entry]:
+        """The paper's rule: the graphs that CG does not solve within `iterations`."""
+        graphs = [entry.load() for entry in entries]
+        compute = partial(_difficulty, iterations)
+        found = self._fetch(DIFFICULTY, iterations, compute, graphs, "Selecting")
+        for verdict in found:
+            if isinstance(verdict, AscgError):
+                raise verdict
+        return [entry for entry, verdict in zip(entries, found, strict=True) if verdict["hard"]]  # type: ignore[index]
+
+    def _fetch(
+        self,
+        kind: Format,
+        settings: object,
+        compute: Callable[[Graph], Document],
+        graphs: Sequence[Graph],
+        activity: str,
+    ) -> list[Document | AscgError]:
+        folder = Path(self.folder) / kind.name
+        paths = [folder / f"{key_of(graph.fingerprint, settings)}.json" for graph in graphs]
+        found: dict[Path, Any] = {path: kind.recall(path) for path in paths}
+        absent = {path: graph for path, graph in zip(paths, graphs, strict=True) if not found[path]}
+        jobs = [partial(_store, kind, path, compute, graph) for path, graph in absent.items()]
+        found.update(tracked(in_parallel(jobs, self.workers), len(jobs), activity))
+        return [found[path] for path in paths]
+
+
+def _store(
+    kind: Format, path: Path, compute: Callable[[Graph], Document], graph: Graph
+) -> tuple[Path, Document | AscgError]:
+    with locked(path):
+        if document := kind.recall(path, quietly=True):  # Another process got there first.
+            return path, document
+        try:
+            document = compute(graph)
+        except AscgError as error:
+            return path, error
+        kind.write(path, document)
+    return path, document
+
+
+def _label(labeller: Labeller, time_limit: float | None, graph: Graph) -> Document:
+    label = labeller(graph, time_limit)
+    return asdict(label) | {"duals": label.duals.tolist()}
+
+
+def _as_label(document: Document) -> Label:
+    fields = (document[name] for name in ("value", "degeneracy", "averaged"))
+    return Label(np.array(document["duals"]), *fields)
+
+
+def _difficulty(iterations: int, graph: Graph) -> Document:
+    result = solve(graph, "cg", complete_columns=False, max_iterations=iterations)
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return {"hard": result.status != "optimal"}

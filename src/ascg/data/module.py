@@ -1,0 +1,100 @@
+"""The Lightning DataModule: solved graphs as PyG data with optimal-dual targets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pytorch_lightning as pl
+import torch
+from torch.utils.data import DistributedSampler
+from torch_geometric.data import Data
+from torch_geometric.loader import DataLoader
+
+from ascg.colgen.clock import Clock
+from ascg.data.cache import LabelCache
+from ascg.data.sources import GraphSource
+from ascg.errors import AscgError
+from ascg.graphs.graph import Graph
+from ascg.prediction.features import Features
+from ascg.prediction.predictor import features_of
+from ascg.storage import key_of
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    graph: Graph
+    duals: np.ndarray
+
+
+def as_data(graph: Graph, features: np.ndarray, with_edges: bool) -> Data:
+    """A network's input. `edge_index` holds each edge in both directions."""
+    data = Data(x=torch.from_numpy(features), num_nodes=graph.n)
+    if with_edges:
+        arcs = np.concatenate([graph.edges, graph.edges[:, ::-1]]).T
+        data.edge_index = torch.from_numpy(np.ascontiguousarray(arcs))
+    return data
+
+
+class DualDataModule(pl.LightningDataModule):
+    """Labels the graphs of any source. `test_source` replaces the source's own test split."""
+
+    def __init__(
+        self,
+        source: GraphSource,
+        cache: LabelCache,
+        features: Features | None = None,
+        with_edges: bool = True,
+        batch_size: int = 16,
+        seed: int = 1,
+        test_source: GraphSource | None = None,
+    ) -> None:
+        super().__init__()
+        self.source, self.test_source, self.cache = source, test_source, cache
+        self.features, self.with_edges = features, with_edges
+        self.batch_size, self.seed = batch_size, seed
+        self.examples: dict[str, list[Example]] = {}
+
+    def setup(self, stage: str = "fit") -> None:
+        if self.examples:
+            return
+        entries = vars(self.source.splits(self.cache.sieve)).copy()
+        if self.test_source:
+            entries["test"] = self.test_source.held_out(self.cache.sieve)
+        graphs = {split: [(e.name, e.load()) for e in part] for split, part in entries.items()}
+        # A graph that is also held out would make the held-out scores look better than they are.
+        taken: set[str] = set()
+        for split in ("test", "validation", "train"):
+            graphs[split] = [(n, g) for n, g in graphs[split] if g.n and g.fingerprint not in taken]
+            taken.update(graph.fingerprint for _, graph in graphs[split])
+            if not graphs[split]:
+                raise AscgError(f"data={self.source.name} leaves no graphs for the {split} split")
+        labels = iter(self.cache.require([g for part in graphs.values() for _, g in part]))
+        self.examples = {
+            split: [Example(name, graph, next(labels).duals) for name, graph in part]
+            for split, part in graphs.items()
+        }
+
+    @property
+    def digest(self) -> str:
+        """Changes with the content of the graphs that training sees."""
+        return key_of([[e.graph.fingerprint for e in self.examples[s]] for s in ("train", "validation")])
+
+    def dataset(self, split: str) -> list[Data]:
+        dataset = []
+        for example in self.examples[split]:
+            features = features_of(example.graph, self.features, Clock())
+            dataset.append(as_data(example.graph, features, self.with_edges))
+            dataset[-1].y = torch.tensor(example.duals, dtype=torch.float32)
+        return dataset
+
+    def train_dataloader(self) -> DataLoader:
+        dataset = self.dataset("train")
+        # This sampler draws its order from the seed and the epoch, so a resumed run repeats it.
+        sampler: DistributedSampler = DistributedSampler(dataset, 1, 0, seed=self.seed)  # type: ignore[arg-type]
+        return DataLoader(dataset, self.batch_size, sampler=sampler)
+
+    def val_dataloader(self) -> DataLoader:
+        return DataLoader(self.dataset("validation"), max(self.batch_size, 16))
+
+    def test_dataloader(self) -> DataLoader:
+        return DataLoader(self.dataset("test"), max(self.batch_size, 16))

@@ -1,0 +1,199 @@
+"""Where graphs come from, and how they are split: one class per entry of conf/data."""
+
+import warnings
+import zipfile
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from ascg.errors import AscgError, AscgWarning, unknown
+from ascg.graphs.benchmarks import DEFINITIONS, SUBSETS
+from ascg.graphs.generators import matilda_like
+from ascg.graphs.graph import Graph
+from ascg.graphs.read import graph_files, graph_name, is_graph_file, parse_graph, read_graph
+from ascg.graphs.source import archived_files, load, load_member
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A graph that is not loaded yet, so that a bad file costs only its own row."""
+
+    name: str
+    load: Callable[[], Graph]
+
+
+@dataclass(frozen=True)
+class Splits:
+    train: list[Entry]
+    validation: list[Entry]
+    test: list[Entry]
+
+
+Sieve = Callable[[list[Entry], int], list[Entry]]  # Keeps the graphs CG needs more iterations for.
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphSource(ABC):
+    name: str  # How results and reports call this set.
+
+    @abstractmethod
+    def splits(self, sieve: Sieve) -> Splits:
+        """The graphs for training. Raises AscgError if they cannot be found."""
+
+    def entries(self, sieve: Sieve) -> list[Entry]:
+        """Every graph of the set."""
+        splits = self.splits(sieve)
+        return splits.train + splits.validation + splits.test
+
+    def held_out(self, sieve: Sieve) -> list[Entry]:
+        """The graphs that `ascg evaluate` solves."""
+        return self.splits(sieve).test
+
+
+def split_at_random(entries: list[Entry], shares: Sequence[float], seed: int) -> Splits:
+    """Deals the graphs out in proportion to `shares`; a share above 0 gets at least one."""
+    if len(shares) != 3 or min(shares) < 0 or min(shares[:2]) == 0:
+        raise AscgError("data.shares needs three numbers, the first two above 0: train, validation, test")
+    sizes = [max(round(len(entries) * share / sum(shares)), share > 0) for share in shares[1:]]
+    if sum(sizes) >= len(entries):
+        raise AscgError(f"{len(entries)} graphs are too few to split for training; add more graphs")
+    order = np.random.default_rng(seed).permutation(len(entries))
+    validation, test, train = np.split(order, np.cumsum(sizes))
+    return Splits(*([entries[i] for i in sorted(part)] for part in (train, validation, test)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Generated(GraphSource):
+    """Seeded graphs. Each has its own random stream, so more graphs leave the first ones alone."""
+
+    train: int = 800
+    validation: int = 200
+    test: int = 100
+    seed: int = 0
+
+    @abstractmethod
+    def generate(self, rng: np.random.Generator, split: str, number: int) -> Graph: ...
+
+    def splits(self, sieve: Sieve) -> Splits:
+        sizes = {"train": self.train, "validation": self.validation, "test": self.test}
+        return Splits(
+            *(
+                [Entry(f"{split}{i:04}", partial(self._load, stream, split, i)) for i in range(size)]
+                for stream, (split, size) in enumerate(sizes.items())
+            )
+        )
+
+    def _load(self, stream: int, split: str, number: int) -> Graph:
+        graph = self.generate(np.random.default_rng([self.seed, stream, number]), split, number)
+        graph.name = f"{split}{number:04}"
+        return graph
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatildaLike(Generated):
+    vertices: int = 100
+
+    def generate(self, rng: np.random.Generator, split: str, number: int) -> Graph:
+        return matilda_like(self.vertices, rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Folder(GraphSource):
+    """The user's graphs, of any sizes and formats. Evaluation takes all of them."""
+
+    root: str
+    shares: Sequence[float] = (0.7, 0.15, 0.15)
+    seed: int = 0
+
+    def entries(self, sieve: Sieve) -> list[Entry]:
+        return folder_entries(Path(self.root))
+
+    def held_out(self, sieve: Sieve) -> list[Entry]:
+        return self.entries(sieve)
+
+    def splits(self, sieve: Sieve) -> Splits:
+        return split_at_random(self.entries(sieve), self.shares, self.seed)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matilda(GraphSource):
+    """The Matilda archive, zipped or unpacked, whole or in part.
+
+    Without `lists`, the graphs that take CG more than `min_iterations` are split in the paper's
+    proportions. With it, the authors' train.txt (validation included) and test.txt decide.
+    """
+
+    root: str
+    lists: str | None = None
+    min_iterations: int = 100
+    shares: Sequence[float] = (800, 200, 258)
+    seed: int = 0
+
+    def splits(self, sieve: Sieve) -> Splits:
+        root = Path(self.root)
+        entries = _archive_entries(root) if root.is_file() else folder_entries(root)
+        if self.lists is None:
+            return split_at_random(sieve(entries, self.min_iterations), self.shares, self.seed)
+        known, test = (self._listed(entries, name) for name in ("train.txt", "test.txt"))
+        fitted = split_at_random(known, (*self.shares[:2], 0), self.seed) if known else None
+        return Splits(fitted.train, fitted.validation, test) if fitted else Splits([], [], test)
+
+    def _listed(self, entries: list[Entry], file_name: str) -> list[Entry]:
+        path = Path(self.lists or "") / file_name
+        if not path.is_file():
+            raise AscgError(f"{path} does not exist; data.lists needs train.txt and test.txt")
+        names = set(map(graph_name, load(path).as_text().data.decode(errors="replace").split()))
+        found = [entry for entry in entries if PurePosixPath(entry.name).name in names]
+        if len(found) < len(names):
+            message = f"{self.root} has {len(found)} of the {len(names)} graphs in {path}"
+            warnings.warn(message, AscgWarning, stacklevel=2)
+        return found
+
+
+@dataclass(frozen=True, kw_only=True)
+class Benchmarks(GraphSource):
+    """The paper's benchmark graphs. One whose file is absent is built, if it has a definition."""
+
+    root: str
+    subset: str = "paper42"
+    only: Sequence[str] = field(default_factory=tuple)  # Graph names, in place of the subset.
+
+    def splits(self, sieve: Sieve) -> Splits:
+        if self.subset not in SUBSETS:
+            raise unknown("data.subset", self.subset, SUBSETS)
+        root = Path(self.root)
+        files = {graph_name(path.name): path for path in sorted(root.glob("*"))}
+
+        def entry(name: str) -> Entry:
+            if name not in files and name in DEFINITIONS:
+                return Entry(name, DEFINITIONS[name])
+            return Entry(name, partial(read_graph, files.get(name, root / f"{name}.col")))
+
+        return Splits([], [], [entry(name) for name in self.only or SUBSETS[self.subset]])
+
+
+def folder_entries(root: Path) -> list[Entry]:
+    """Named by their path below `root`, with the suffix only where two files would clash."""
+    paths = [path.relative_to(root) for path in graph_files(root)]
+    names = [(path.parent / graph_name(path.name)).as_posix() for path in paths]
+    uses = Counter(names)
+    return [
+        Entry(name if uses[name] == 1 else path.as_posix(), partial(read_graph, root / path))
+        for name, path in zip(names, paths, strict=True)
+    ]
+
+
+def _archive_entries(path: Path) -> list[Entry]:
+    try:
+        archive = zipfile.ZipFile(path)
+    except zipfile.BadZipFile as error:
+        raise AscgError(f"{path} is damaged or is not a zip archive; download it again") from error
+    return [
+        Entry(graph_name(member), lambda member=member: parse_graph(load_member(archive, member)))  # type: ignore[misc]
+        for member in sorted(filter(is_graph_file, archived_files(archive)))
+    ]

@@ -1,0 +1,1 @@
+"""Runs over graphs, methods and seeds; the result store; the evaluation callback."""

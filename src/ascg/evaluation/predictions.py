@@ -1,0 +1,65 @@
+"""Predictions that come from no model: files, or the labels themselves. See conf/prediction."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ascg.data.cache import LabelCache
+from ascg.data.labels import Labeller
+from ascg.errors import AscgError
+from ascg.graphs.graph import Graph
+from ascg.prediction.predictor import read_prediction
+
+
+class PredictionSource(Protocol):
+    @property
+    def name(self) -> str:
+        """How reports call it."""
+        ...
+
+    def __call__(self, graph: Graph, cache: LabelCache) -> np.ndarray: ...
+
+
+@dataclass(frozen=True)
+class PredictionFiles:
+    """A folder with one file per graph, named after it, with one number per line."""
+
+    root: str
+    name: str = "files"
+
+    def __post_init__(self) -> None:
+        if not Path(self.root).is_dir():
+            raise AscgError(f"the prediction folder {self.root} does not exist; see `ascg download`")
+
+    def __call__(self, graph: Graph, cache: LabelCache) -> np.ndarray:
+        for path in sorted(Path(self.root).iterdir()):
+            if path.name == graph.name or path.name.startswith(f"{graph.name}."):
+                return read_prediction(path)
+        raise AscgError(f"{self.root} has no prediction for {graph.name}")
+
+
+@dataclass(frozen=True)
+class NoisyLabel:
+    """An optimal dual plus Gaussian noise, `noise` times the mean dual in standard deviation.
+
+    With `shuffle`, the values go to the wrong vertices: a prediction that says nothing.
+    """
+
+    extreme: bool = False
+    noise: float = 0.0
+    shuffle: bool = False
+
+    @property
+    def name(self) -> str:
+        kind = "extreme" if self.extreme else "interior"
+        return "shuffled" if self.shuffle else f"{kind}+{self.noise:g}" if self.noise else kind
+
+    def __call__(self, graph: Graph, cache: LabelCache) -> np.ndarray:
+        if self.extreme:
+            cache = replace(cache, labeller=Labeller(max_duals=0))
+        duals = cache.require([graph])[0].duals
+        rng = np.random.default_rng(int(graph.fingerprint[:8], 16))
+        noisy = duals + rng.normal(0, self.noise * duals.sum() / max(graph.n, 1), graph.n)
+        return rng.permutation(noisy) if self.shuffle else noisy

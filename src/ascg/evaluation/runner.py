@@ -1,0 +1,164 @@
+"""One job of a sweep: one setting on many graphs, each stored as soon as it is solved."""
+
+import hashlib
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ascg.data.cache import LabelCache, in_parallel
+from ascg.data.sources import Entry
+from ascg.errors import AscgError
+from ascg.evaluation.predictions import PredictionSource
+from ascg.evaluation.store import Store
+from ascg.graphs.graph import Graph
+from ascg.methods import Method
+from ascg.prediction.predictor import Predictor, checked
+from ascg.progress import tracked
+from ascg.solver import compile_kernels, predict, solve
+from ascg.storage import describe, key_of, locked
+
+Record = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Everything that decides a solve's outcome, but for the graph."""
+
+    method: Method
+    cache: LabelCache
+    options: dict[str, Any] = field(default_factory=dict)  # For `solve`: seed, time_limit, ...
+    model: Predictor | None = None
+    model_name: str = ""
+    prediction: PredictionSource | None = None  # In place of the model.
+    score: bool = False  # Also store the prediction's error against the label.
+
+    def described(self) -> dict[str, Any]:
+        return describe(
+            {
+                "method": self.method,
+                "weights": self.model and self.model.digest,
+                "prediction": self.prediction and self.prediction.name,
+                **self.options,
+            }
+        )
+
+    def column(self) -> dict[str, Any]:
+        """How reports tell this setting from others. `variant` covers what the names leave out."""
+        method, described = self.method, self.described()
+        del described["seed"]
+        return {
+            "method": method.name,
+            "model": self.prediction.name if self.prediction else self.model_name,
+            "pricing": _short_name(method.pricing),
+            "lp": _short_name(method.lp),
+            "warm_lp": getattr(method.lp, "warm_start", True),
+            "penalty": method.rule.epsilon,
+            **{name: self.options[name] for name in ("seed", "complete_columns", "time_limit")},
+            "variant": key_of(described)[:8],
+        }
+
+
+def _short_name(part: object) -> str:
+    return type(part).__name__.removesuffix("Pricing").lower()
+
+
+@dataclass(frozen=True)
+class _Task:
+    name: str
+    key: str
+    graph: Graph | None = None
+    prediction: np.ndarray | None = None
+    error: str | None = None  # Why there is no graph or prediction.
+
+    def about(self) -> dict[str, Any]:
+        size = {"vertices": self.graph.n, "edges": self.graph.m} if self.graph else {}
+        return {"graph": self.name, "key": self.key, **size}
+
+
+def run_job(
+    setting: Setting,
+    entries: Sequence[Entry],
+    store: Store,
+    labels: dict[str, str],
+    shard: tuple[int, int] = (0, 1),
+    workers: int | None = 1,
+) -> list[Record]:
+    """Solves this shard's graphs that the store lacks, and returns a record for each of them.
+
+    `labels` names the experiment and the data set. A graph that fails gets the status "error".
+    """
+    index, shards = shard
+    if not 0 <= index < shards:
+        raise AscgError(f"shard must be between 0 and shards − 1 = {shards - 1}, not {index}")
+    described, column = setting.described(), labels | setting.column()
+    tasks = [_prepare(entry, setting, described) for entry in entries[index::shards]]
+    plan = {"column": column, "graphs": [entry.name for entry in entries], "created": time.time()}
+    runs = [task.about() for task in tasks]
+    store.save_plan([column, plan["graphs"], shard], plan | {"runs": runs})
+    records = {task.key: store.finished(task.key) for task in tasks}
+    todo = {task.key: task for task in tasks if not _is_complete(records[task.key], setting)}
+    jobs = [partial(_run, task, setting, described, store) for task in todo.values()]
+    activity = f"{column['method']}, seed {column['seed']}"
+    records.update(tracked(in_parallel(jobs, workers), len(jobs), activity))
+    return [
+        {**(records[task.key] or {}), "graph": task.name, "reused": task.key not in todo}
+        for task in tasks
+    ]
+
+
+def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> _Task:
+    try:
+        graph = entry.load()
+        given = setting.prediction and checked(setting.prediction(graph, setting.cache), graph)
+    except AscgError as error:
+        return _Task(entry.name, key_of(entry.name, described), error=str(error))
+    content = None if given is None else hashlib.sha256(given.round(9).tobytes()).hexdigest()
+    return _Task(entry.name, key_of(graph.fingerprint, described, content), graph, given)
+
+
+def _is_complete(record: Record | None, setting: Setting) -> bool:
+    if record is None or not setting.score:
+        return record is not None
+    return record.get("label", {}).get("settings") == describe(setting.cache.labeller)
+
+
+def _run(task: _Task, setting: Setting, described: Record, store: Store) -> tuple[str, Record]:
+    with locked(store.result_path(task.key)):
+        record = store.finished(task.key, quietly=True)
+        if record is None:
+            record = task.about() | {"settings": described} | _attempt(task, setting)
+            store.save_result(task.key, record)
+        if task.graph and record["status"] != "error" and not _is_complete(record, setting):
+            record["label"] = _score(task.graph, task.prediction, setting)
+            store.save_result(task.key, record)
+    return task.key, record
+
+
+def _attempt(task: _Task, setting: Setting) -> Record:
+    if task.graph is None:
+        return {"status": "error", "error": task.error}
+    try:
+        compile_kernels(setting.method, task.graph.n, setting.model)
+        result = solve(
+            task.graph, setting.method, prediction=task.prediction, model=setting.model, **setting.options
+        )
+    except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
+        return {"status": "error", "error": f"{task.name}: {error or type(error).__name__}"}
+    if result.status == "interrupted":
+        raise KeyboardInterrupt
+    return result.summary() | {"fingerprint": task.graph.fingerprint, "trace": result.trace.as_dict()}
+
+
+def _score(graph: Graph, given: np.ndarray | None, setting: Setting) -> Record:
+    label = replace(setting.cache, workers=1).labels([graph])[0]
+    if isinstance(label, AscgError):
+        return {"error": str(label)}
+    scored = {"settings": describe(setting.cache.labeller), "degeneracy": label.degeneracy}
+    prediction = predict(graph, setting.model) if setting.model else given
+    if prediction is not None and graph.n:
+        scored["mse"] = float(np.mean((prediction - label.duals) ** 2))
+    return scored

@@ -1,0 +1,79 @@
+"""Each named method, defined once from its parts."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ascg.colgen.gurobi import Gurobi
+from ascg.colgen.highs import Highs
+from ascg.colgen.master import Backend
+from ascg.colgen.stabilization import AdaptivePenalty, ConstantPenalty, PreviousDuals, Rule
+from ascg.coloring.pricers import ExactPricing, HeuristicPricing, Pricing
+from ascg.errors import AscgError, unknown
+
+
+@dataclass(frozen=True)
+class Method:
+    """A way to run the loop. The defaults are classic column generation."""
+
+    name: str
+    rule: Rule = field(default_factory=Rule)
+    model: str | None = None  # Where the prediction comes from, unless the caller gives one.
+    pricing: Pricing = field(default_factory=ExactPricing)
+    lp: Backend = field(default_factory=Highs)
+    tabu_steps: int = 10_000  # What the warm start spends on each attempt to drop a colour.
+    seed_columns: int = 0  # How many of the heaviest sets under the prediction join the start.
+
+
+_PAPER = [
+    Method("cg"),
+    Method("scg", PreviousDuals()),
+    Method("scg-deg", ConstantPenalty(), "degree"),
+    Method("scg-ffnn", ConstantPenalty(), "ffnn"),
+    Method("scg-gcn", ConstantPenalty(), "gcn"),
+    Method("ascg-deg", AdaptivePenalty(), "degree"),
+    Method("ascg-ffnn", AdaptivePenalty(), "ffnn"),
+    Method("ascg-gcn", AdaptivePenalty(), "gcn"),
+]
+METHODS = {method.name: method for method in _PAPER}
+BACKENDS: dict[str, Backend] = {"highs": Highs(), "gurobi": Gurobi()}
+PRICINGS: dict[str, Pricing] = {"exact": ExactPricing(), "heuristic": HeuristicPricing()}
+
+
+def method_named(base: str, **changes: Any) -> Method:
+    """A built-in method, with some of its parts replaced."""
+    return replace(_look_up("method", base, METHODS), **changes)
+
+
+def configure(
+    method: Method | str,
+    lp: Backend | str | None = None,
+    pricing: Pricing | str | None = None,
+    penalty: float | None = None,
+) -> Method:
+    """The method with the caller's choices in place of its own. None keeps the method's."""
+    chosen = method if isinstance(method, Method) else _look_up("method", method, METHODS)
+    if lp is not None:
+        chosen = replace(chosen, lp=_part("lp", lp, BACKENDS))
+    if pricing is not None:
+        chosen = replace(chosen, pricing=_part("pricing", pricing, PRICINGS))
+    if penalty is not None:
+        if not isinstance(penalty, int | float) or not 0 <= penalty < float("inf"):
+            raise AscgError(f"penalty must be a number, 0 or more, not {penalty!r}")
+        if chosen.rule.epsilon:  # A method without a penalty stays what its name says.
+            chosen = replace(chosen, rule=replace(chosen.rule, epsilon=penalty))
+    return chosen
+
+
+def _part(kind: str, choice: Any, table: dict[str, Any]) -> Any:
+    return choice if hasattr(choice, "build") else _look_up(kind, choice, table)
+
+
+def _look_up(kind: str, name: object, table: dict[str, Any]) -> Any:
+    if not isinstance(name, str) or name not in table:
+        raise unknown(kind, name, table)
+    return table[name]
+
+
+def own_backend(warm_start: bool = True) -> Backend | None:
+    """`lp=auto`: the method's own back end, unless a cold start asks for the simplex method."""
+    return None if warm_start else Highs(warm_start=False)

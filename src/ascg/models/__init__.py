@@ -1,0 +1,1 @@
+"""Networks, their LightningModule, baseline regressors and export to a predictor."""

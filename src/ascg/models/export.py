@@ -1,0 +1,44 @@
+"""A trained network as a predictor, for networks that have no NumPy forward pass."""
+
+import copy
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from ascg.data.module import as_data
+from ascg.errors import AscgError
+from ascg.graphs.graph import Graph
+from ascg.models.networks import Network
+from ascg.prediction.forward import FORWARD
+from ascg.prediction.model_file import load_predictor, read_model
+from ascg.prediction.predictor import LearnedPredictor, Predictor
+
+
+class TorchPredictor(LearnedPredictor):
+    """A frozen copy of a network."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = copy.deepcopy(network).cpu().eval()
+        weights = {name: value.numpy() for name, value in self.network.state_dict().items()}
+        super().__init__(network.features, weights)
+
+    def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
+        with torch.no_grad():
+            return self.network(as_data(graph, features, self.network.uses_edges)).numpy()
+
+
+def predictor_from(checkpoint: Path, network: Network) -> Predictor:
+    """The checkpoint's predictor. `network` supplies the code where the package has none."""
+    header, weights = read_model(checkpoint)
+    if header["architecture"] in FORWARD:
+        return load_predictor(checkpoint)
+    trained = copy.deepcopy(network)
+    try:
+        trained.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
+    except RuntimeError as error:
+        raise AscgError(
+            f"{checkpoint} does not fit the network {type(network).__name__}; use the model= "
+            "settings that trained it"
+        ) from error
+    return TorchPredictor(trained)

@@ -1,0 +1,104 @@
+"""The paper's two networks. They know nothing of Lightning."""
+
+from itertools import pairwise
+
+import torch
+from torch import Tensor, nn
+from torch_geometric.data import Data
+from torch_geometric.nn import GCNConv
+from torch_geometric.nn.conv.gcn_conv import gcn_norm
+from torch_geometric.utils import to_dense_batch
+
+from ascg.errors import AscgError
+from ascg.prediction.features import Features
+from ascg.prediction.forward import DENSE_UP_TO
+
+
+class Network(nn.Module):
+    """Maps a batch of graphs to one predicted dual per vertex, shape (vertices,).
+
+    `data.x` holds the output of `features`, and `data.edge_index` is there if `uses_edges`.
+    """
+
+    architecture = "custom"  # Built-in ones name their twin in `prediction.forward`.
+    features: Features | None = None
+    uses_edges = False
+
+
+def graph_of_vertex(data: Data) -> Tensor:
+    return torch.zeros(len(data.x), dtype=torch.long) if data.batch is None else data.batch
+
+
+def dense_adjacency(data: Data) -> tuple[Tensor, Tensor] | None:
+    """The batch's adjacency matrices and its mask of real vertices; None if a graph is large."""
+    owner = graph_of_vertex(data)
+    if owner.bincount().max() > DENSE_UP_TO:
+        return None
+    mask = to_dense_batch(owner, owner)[1]
+    slot, size = mask.flatten().nonzero()[:, 0], mask.shape[1]
+    adjacency = torch.zeros(len(mask), size, size)
+    tails, heads = data.edge_index
+    adjacency.view(-1)[(slot * size)[tails] + (slot % size)[heads]] = 1.0
+    return adjacency, mask
+
+
+def _check_shape(layers: int, width: int) -> None:
+    if layers < 1 or width < 1:
+        raise AscgError("a network needs at least one layer, of width 1 or more")
+
+
+class FFNN(Network):
+    """`layers` linear layers, the output included, on each vertex's features alone."""
+
+    architecture = "ffnn"
+
+    def __init__(self, features: Features, layers: int = 3, width: int = 32) -> None:
+        super().__init__()
+        _check_shape(layers, width)
+        self.features = features
+        sizes = [features.width] + [width] * (layers - 1)
+        self.hidden = nn.ModuleList(nn.Linear(*pair) for pair in pairwise(sizes))
+        self.output = nn.Linear(sizes[-1], 1)
+
+    def forward(self, data: Data) -> Tensor:
+        hidden = data.x
+        for layer in self.hidden:
+            hidden = layer(hidden).relu()
+        return self.output(hidden)[:, 0]
+
+
+class GCN(Network):
+    """H ← ReLU(ÂHW + H), `layers` times, from a constant input of ones."""
+
+    architecture = "gcn"
+    uses_edges = True
+
+    def __init__(self, layers: int = 20, width: int = 32, init: float = 0.3) -> None:
+        super().__init__()
+        _check_shape(layers, width)
+        self.convolutions = nn.ModuleList(
+            GCNConv(width, width, normalize=False, bias=False) for _ in range(layers)
+        )
+        self.output = nn.Linear(width, 1)
+        with torch.no_grad():
+            for convolution in self.convolutions:
+                convolution.lin.weight *= init  # At full size, each layer may double the signal.
+            self.output.weight *= 0.1
+            self.output.bias.fill_(0.1)
+
+    def forward(self, data: Data) -> Tensor:
+        width = self.output.in_features
+        if dense := dense_adjacency(data):
+            adjacency, mask = dense
+            adjacency.diagonal(dim1=1, dim2=2).fill_(1.0)
+            scale = adjacency.sum(dim=2, keepdim=True).rsqrt()
+            adjacency = scale * adjacency * scale.mT
+            hidden = torch.ones(*mask.shape, width)
+            for convolution in self.convolutions:
+                hidden = torch.baddbmm(hidden, adjacency, convolution.lin(hidden)).relu_()
+            return self.output(hidden)[mask][:, 0]
+        edges, weights = gcn_norm(data.edge_index.long(), num_nodes=len(data.x))
+        hidden = torch.ones(len(data.x), width)
+        for convolution in self.convolutions:
+            hidden = (convolution(hidden, edges, weights) + hidden).relu()
+        return self.output(hidden)[:, 0]

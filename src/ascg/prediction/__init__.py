@@ -1,0 +1,1 @@
+"""Dual prediction without torch: features, the predictor protocol and the shipped models."""

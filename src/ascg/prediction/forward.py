@@ -1,0 +1,50 @@
+"""The networks' forward passes in NumPy, so that solving never loads torch."""
+
+from collections.abc import Callable, Mapping
+from itertools import count, takewhile
+from typing import Any
+
+import numpy as np
+
+from ascg.graphs.graph import Graph
+
+Weights = Mapping[str, np.ndarray]
+DENSE_UP_TO = 400  # Vertices; larger graphs multiply by a sparse matrix.
+
+
+def _blocks(weights: Weights, pattern: str) -> list[str]:
+    """The numbered layers that the weights hold: `pattern` with 0, 1, 2, ... filled in."""
+    return list(takewhile(lambda name: f"{name}.weight" in weights, map(pattern.format, count())))
+
+
+def _linear(weights: Weights, layer: str, hidden: np.ndarray) -> np.ndarray:
+    return hidden @ weights[f"{layer}.weight"].T + weights.get(f"{layer}.bias", np.float32(0))
+
+
+def _adjacency(graph: Graph) -> Any:
+    if graph.n <= DENSE_UP_TO:
+        return graph.adjacency().astype(np.float32)
+    from scipy.sparse import csr_array
+
+    start, index = graph.neighbours
+    return csr_array((np.ones(len(index), np.float32), index, start), shape=(graph.n, graph.n))
+
+
+def ffnn(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
+    hidden = features
+    for layer in _blocks(weights, "hidden.{}"):
+        hidden = np.maximum(_linear(weights, layer, hidden), 0)
+    return _linear(weights, "output", hidden)[:, 0]
+
+
+def gcn(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
+    adjacency = _adjacency(graph)
+    scale = ((graph.degrees + 1.0) ** -0.5).astype(np.float32)[:, None]
+    hidden = np.ones((graph.n, weights["output.weight"].shape[1]), np.float32)
+    for layer in _blocks(weights, "convolutions.{}.lin"):
+        message = scale * _linear(weights, layer, hidden)
+        hidden = np.maximum(scale * (adjacency @ message + message) + hidden, 0)
+    return _linear(weights, "output", hidden)[:, 0]
+
+
+FORWARD: dict[str, Callable[[Weights, np.ndarray, Graph], np.ndarray]] = {"ffnn": ffnn, "gcn": gcn}

@@ -1,0 +1,114 @@
+"""Trained models on disk: shipped or exported safetensors, and training checkpoints."""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ascg.colgen.clock import Clock
+from ascg.errors import AscgError, unknown
+from ascg.graphs.graph import Graph
+from ascg.prediction.features import PaperFeatures
+from ascg.prediction.forward import FORWARD
+from ascg.prediction.predictor import Degree, LearnedPredictor, Predictor
+from ascg.storage import Format, StrPath, write_atomically
+
+MODEL = Format("model", 1)
+SHIPPED = Path(__file__).with_name("weights")
+_FEATURES = {kind.__name__: kind for kind in (PaperFeatures,)}
+
+Header = dict[str, Any]  # The format stamp, "architecture", "features" and "command".
+
+
+class NumpyPredictor(LearnedPredictor):
+    def __init__(self, header: Header, weights: Mapping[str, np.ndarray]) -> None:
+        settings = dict(header["features"] or {})
+        super().__init__(_FEATURES[settings.pop("class")](**settings) if settings else None, weights)
+        self._forward = FORWARD[header["architecture"]]
+
+    def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
+        return self._forward(self.weights, features, graph)
+
+
+def load_predictor(model: Predictor | StrPath) -> Predictor:
+    """A predictor from a shipped model's name, or the path of a checkpoint or safetensors file."""
+    if not isinstance(model, str) and isinstance(model, Predictor):
+        return model
+    shipped = _shipped()
+    if model in shipped:
+        return _load_shipped(model)
+    if not (path := Path(model)).is_file():
+        if path.suffix or len(path.parts) > 1:
+            raise AscgError(f"the checkpoint {path} does not exist or is not a file")
+        raise unknown("model", model, shipped)
+    header, weights = read_model(path)
+    if header.get("architecture") not in FORWARD:
+        raise AscgError(
+            f"{path} holds a network of your own ({header.get('architecture')}); name its config "
+            "too, with model=NAME"
+        )
+    try:
+        predictor = NumpyPredictor(header, weights)
+        predictor.predict(Graph(2, [(0, 1)]), Clock())
+    except (KeyError, TypeError, ValueError, IndexError) as error:
+        raise AscgError(f"the weights in {path} do not fit its architecture ({error})") from error
+    return predictor
+
+
+@cache
+def _shipped() -> list[str]:
+    return ["degree", *sorted(path.stem for path in SHIPPED.glob("*.safetensors"))]
+
+
+@cache
+def _load_shipped(name: str) -> Predictor:
+    if name == "degree":
+        return Degree()
+    return NumpyPredictor(*read_model(SHIPPED / f"{name}.safetensors"))
+
+
+def read_model(path: Path) -> tuple[Header, dict[str, np.ndarray]]:
+    """The header and the network's weights. Never runs code from the file."""
+    with path.open("rb") as file:
+        is_safetensors = file.read(9)[8:] == b"{"
+    if not is_safetensors:
+        checkpoint = read_checkpoint(path)
+        state = checkpoint["state_dict"].items()
+        return checkpoint["ascg"], {k.removeprefix("network."): v.numpy() for k, v in state}
+    from safetensors import SafetensorError, safe_open
+
+    try:
+        with safe_open(path, framework="numpy") as tensors:
+            header = json.loads((tensors.metadata() or {}).get("ascg", "null"))
+            names = tensors.keys()
+            weights = {name: tensors.get_tensor(name) for name in names}
+    except (SafetensorError, ValueError, TypeError) as error:
+        raise AscgError(f"{path} is damaged or is not an ascg model file ({error})") from error
+    return MODEL.check(header, path), weights
+
+
+def read_checkpoint(path: Path) -> dict[str, Any]:
+    """A whole Lightning checkpoint written by `ascg train`, loaded with `weights_only=True`."""
+    import torch
+
+    try:
+        checkpoint = torch.load(path, map_location="cpu", weights_only=True)
+    except Exception as error:  # The unpickler raises whatever the bytes lead it to.
+        raise AscgError(
+            f"{path} is damaged or is not an ascg checkpoint; use a .ckpt or .safetensors file "
+            "that `ascg train` wrote"
+        ) from error
+    usable = isinstance(checkpoint, dict) and "state_dict" in checkpoint
+    MODEL.check(checkpoint.get("ascg") if usable else None, path)
+    return checkpoint
+
+
+def export_model(checkpoint: Path, target: Path) -> None:
+    """Writes a checkpoint's network as safetensors, which loads without torch."""
+    from safetensors.numpy import save
+
+    header, weights = read_model(checkpoint)
+    write_atomically(target, save(weights, metadata={"ascg": json.dumps(header)}))

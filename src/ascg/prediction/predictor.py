@@ -1,0 +1,92 @@
+"""What predicts a graph's optimal duals, and the check that every prediction passes."""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ascg.colgen.clock import Clock
+from ascg.errors import AscgError
+from ascg.graphs.graph import Graph
+from ascg.graphs.source import excerpt, load
+from ascg.prediction.features import Features
+from ascg.storage import key_of
+
+
+@runtime_checkable
+class Predictor(Protocol):
+    @property
+    def digest(self) -> str:
+        """Changes whenever the predictions would, so stored results are never mixed up."""
+        ...
+
+    def predict(self, graph: Graph, clock: Clock) -> np.ndarray:
+        """One number per vertex. Books its time on the clock, as "features" and "prediction"."""
+        ...
+
+
+class Degree:
+    """The paper's baseline without learning: degree / (n − 1)."""
+
+    digest = "degree"
+
+    def predict(self, graph: Graph, clock: Clock) -> np.ndarray:
+        with clock.timing("prediction"):
+            return graph.degrees / max(graph.n - 1, 1)
+
+
+class LearnedPredictor:
+    """Features, then a function of them. Subclasses give `forward`."""
+
+    def __init__(self, features: Features | None, weights: Mapping[str, np.ndarray]) -> None:
+        self.features = features
+        self.weights = weights
+
+    @property
+    def digest(self) -> str:
+        content = b"".join(self.weights[name].tobytes() for name in sorted(self.weights))
+        return key_of(self.features, hashlib.sha256(content).hexdigest())
+
+    def predict(self, graph: Graph, clock: Clock) -> np.ndarray:
+        with clock.timing("features"):
+            features = features_of(graph, self.features, clock)
+        with clock.timing("prediction"):
+            return self.forward(features, graph)
+
+    def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
+        raise NotImplementedError
+
+
+def features_of(graph: Graph, features: Features | None, clock: Clock) -> np.ndarray:
+    return features(graph, clock) if features else np.zeros((graph.n, 0), np.float32)
+
+
+def checked(prediction: ArrayLike, graph: Graph) -> np.ndarray:
+    """The prediction clipped to [0, 1]. Raises AscgError unless it is one number per vertex."""
+    try:
+        values = np.asarray(prediction, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise AscgError("a prediction is an array of numbers, one per vertex") from error
+    if values.shape != (graph.n,):
+        raise AscgError(
+            f"the prediction has shape {values.shape}, but {graph.name} has {graph.n} vertices; "
+            "give one number per vertex"
+        )
+    if not np.isfinite(values).all():
+        vertex = graph.vertices[int(np.argmin(np.isfinite(values)))]
+        raise AscgError(f"the prediction for vertex {vertex} of {graph.name} is NaN or infinite")
+    return np.clip(values, 0.0, 1.0)
+
+
+def read_prediction(path: Path) -> np.ndarray:
+    """A text file with one number per line, in the order of the graph's vertices."""
+    source, values = load(path).as_text(), []
+    for number, line in source.lines():
+        try:
+            values.append(float(line))
+        except ValueError as error:
+            raise source.error(f"expected one number, found {excerpt(line)}", number) from error
+    return np.array(values)
