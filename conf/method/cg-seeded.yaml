@@ -1,6 +1,8 @@
-# Plain CG that starts with the heaviest stable sets under the prediction (the paper's Table 6).
+# Plain CG that starts with the heaviest stable sets under the prediction.
 _target_: ascg.methods.method_named
 base: cg
 name: cg-seeded
 model: ffnn
-seed_columns: 10
+seeding:
+  _target_: ascg.coloring.seeding.HeaviestSets
+  count: 10

@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ascg.colgen.centering import CentralDuals
+from ascg.colgen.interior import Interior
+from ascg.coloring.batch_pricer import BatchPricing
+from ascg.coloring.seeding import Seeding, VariedHeavySets
 from ascg.colgen.gurobi import Gurobi
 from ascg.colgen.highs import Highs
 from ascg.colgen.master import Backend
@@ -21,7 +25,11 @@ class Method:
     pricing: Pricing = field(default_factory=ExactPricing)
     lp: Backend = field(default_factory=Highs)
     tabu_steps: int = 10_000  # What the warm start spends on each attempt to drop a colour.
-    seed_columns: int = 0  # How many of the heaviest sets under the prediction join the start.
+    seeding: Seeding | None = None  # More columns to start from, drawn from the prediction.
+    reduce: bool = False  # Remove needless vertices first, and solve the components apart.
+    stop_when_bounds_meet: bool = False
+    keep_columns: float | None = None  # Retire all but this many columns per vertex.
+    recolor_steps: float = 0.0  # The effort per round on a colouring as small as the clique.
 
 
 _PAPER = [
@@ -34,7 +42,20 @@ _PAPER = [
     Method("ascg-ffnn", AdaptivePenalty(), "ffnn"),
     Method("ascg-gcn", AdaptivePenalty(), "gcn"),
 ]
-METHODS = {method.name: method for method in _PAPER}
+_FAST = Method(
+    "fast",
+    CentralDuals(),
+    "ffnn",
+    BatchPricing(),
+    Interior(),
+    tabu_steps=100,
+    seeding=VariedHeavySets(),
+    reduce=True,
+    stop_when_bounds_meet=True,
+    keep_columns=6.0,
+    recolor_steps=0.01,
+)
+METHODS = {method.name: method for method in [*_PAPER, _FAST]}
 BACKENDS: dict[str, Backend] = {"highs": Highs(), "gurobi": Gurobi()}
 PRICINGS: dict[str, Pricing] = {"exact": ExactPricing(), "heuristic": HeuristicPricing()}
 

@@ -13,6 +13,16 @@ from ascg.colgen.trace import Trace
 PARTS = ("features", "prediction", "warm_start", "lp", "pricing")
 
 
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve that is under way."""
+
+    seconds: float
+    iterations: int
+    lower_bound: float
+    upper_bound: float
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """Bounds on the fractional chromatic number, which hold whatever the status.

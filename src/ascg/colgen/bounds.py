@@ -32,6 +32,10 @@ class Bounds:
             self.lower, self.duals = bound, duals / ceiling
         return bound
 
+    def offer_floor(self, lower: float) -> None:
+        """Takes a lower bound proven elsewhere, below which this LP's value does not matter."""
+        self.lower = max(self.lower, lower)
+
     def offer_cover(self, columns: np.ndarray, weights: np.ndarray, coverage: float = 1.0) -> None:
         """Takes weighted columns that cover every row at least `coverage` times."""
         if coverage > 0 and (value := float(weights.sum()) / coverage) <= self.upper:

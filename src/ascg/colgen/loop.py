@@ -30,6 +30,10 @@ Observer = Callable[[Iteration], None]
 Criterion = Callable[[Bounds, int], str | None]  # Bounds and iterations so far, to a status.
 
 
+def first_status(criteria: Sequence[Criterion], bounds: Bounds, iterations: int) -> str | None:
+    return next(filter(None, (criterion(bounds, iterations) for criterion in criteria)), None)
+
+
 def generate_columns(
     master: Master,
     pricer: Pricer,
@@ -45,18 +49,16 @@ def generate_columns(
     clock = master.clock
     try:
         for done in count():
-            for criterion in criteria:
-                if status := criterion(bounds, done):
-                    return status
-            # The paper's authors leave the first iteration unstabilized.
-            epsilon = rule.epsilon if done else 0.0
+            epsilon = rule.epsilon if done or rule.from_first_iteration else 0.0
             with clock.timing("lp"):
                 master.stabilize(rule.center, epsilon)
                 solution = master.solve(rule.accuracy)
                 bounds.offer_solution(solution)
+            if status := first_status(criteria, bounds, done):
+                return status
             point = rule.pricing_point(solution)
             with clock.timing("pricing"):
-                priced = pricer.price(point)
+                priced = pricer.price(point, solution)
             bound = None if priced.ceiling is None else bounds.offer_duals(point, priced.ceiling)
             with clock.timing("lp"):
                 master.add(priced.columns)
@@ -66,6 +68,8 @@ def generate_columns(
             unstabilized = epsilon == 0 and solution.converged and point is solution.duals
             if unstabilized and priced.ceiling is not None and priced.reduced_cost >= -TOLERANCE:
                 break
+            if status := first_status(criteria, bounds, done + 1):
+                return status
     except Stopped as stop:
         return str(stop)
     return "optimal"

@@ -5,6 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
+from ascg.colgen.master import Solution
+
 TOLERANCE = 1e-6
 
 
@@ -22,6 +24,9 @@ class Priced:
 
 
 class Pricer(Protocol):
-    def price(self, duals: np.ndarray) -> Priced:
-        """Looks for heavy columns. If none has a negative reduced cost, `ceiling` proves it."""
+    def price(self, duals: np.ndarray, solution: Solution) -> Priced:
+        """Looks for heavy columns. The master's solution may serve as a place to start.
+
+        If it has converged and no column has a negative reduced cost, `ceiling` must prove that.
+        """
         ...

@@ -2,7 +2,7 @@
 
 import copy
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class Rule:
     """
 
     epsilon: float = 0.0
+    from_first_iteration: ClassVar[bool] = False  # The paper's authors leave it unstabilized.
 
     def __post_init__(self) -> None:
         if not 0 <= self.epsilon < np.inf:

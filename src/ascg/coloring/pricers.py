@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ascg.colgen.clock import Clock
+from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
 from ascg.coloring.bitset import random_state
 from ascg.coloring.branch_and_bound import heaviest_stable_sets
@@ -75,7 +76,7 @@ class _ExactPricer:
     instance: Instance
     count: int = 1
 
-    def price(self, duals: np.ndarray) -> Priced:
+    def price(self, duals: np.ndarray, solution: Solution | None = None) -> Priced:
         instance = self.instance
         found = heaviest_stable_sets(
             instance.graph,
@@ -109,7 +110,7 @@ class _HeuristicPricer:
     instance: Instance
     settings: HeuristicPricing
 
-    def price(self, duals: np.ndarray) -> Priced:
+    def price(self, duals: np.ndarray, solution: Solution | None = None) -> Priced:
         instance, weights = self.instance, denoised(duals)
         walks = []
         for _ in range(self.settings.restarts):

@@ -8,7 +8,7 @@ from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import below, bit, inline, kernel
 from ascg.graphs.graph import Graph
 
-_SLICE = 20_000_000  # Steps times vertices between two looks at the clock.
+SLICE = 20_000_000  # Steps times vertices between two looks at the clock.
 
 
 def color_classes(colors: np.ndarray) -> np.ndarray:
@@ -120,12 +120,12 @@ def compact(colors: np.ndarray) -> np.ndarray:
 
 
 def improve_coloring(
-    graph: Graph, colors: np.ndarray, steps: int, random: np.ndarray, clock: Clock
+    graph: Graph, colors: np.ndarray, steps: int, random: np.ndarray, clock: Clock, enough: int = 0
 ) -> np.ndarray:
-    """Drops one colour after another, until TabuCol fails in `steps` steps. Raises Stopped."""
-    while (k := int(colors.max(initial=0))) >= 2:
+    """Drops colours down to `enough`, until TabuCol fails in `steps` steps. Raises Stopped."""
+    while (k := int(colors.max(initial=0))) >= max(2, enough):
         attempt, solved = Attempt.begin(graph, colors, k), False
-        per_slice = max(1, _SLICE // (graph.n * k))
+        per_slice = max(1, SLICE // (graph.n * k))
         for taken in range(0, steps, per_slice):
             clock.check()
             if solved := tabucol(*graph.neighbours, attempt, min(per_slice, steps - taken), random):

@@ -12,9 +12,10 @@ from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Pricer
 from ascg.colgen.stabilization import Rule
 from ascg.coloring.pricers import ExactPricing, Instance
-from ascg.coloring.warm_start import color_classes, greedy_coloring
 from ascg.errors import AscgError
 from ascg.graphs.graph import Graph
+from ascg.methods import method_named
+from ascg.solver import solve
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,11 @@ class Labeller:
             return Label(np.zeros(0), 0.0, 0, 1)
         instance = Instance(graph, Clock(time_limit), self.seed)
         master, pricer = FaceMaster(graph.n, instance.clock), ExactPricing(50).build(instance)
-        master.add(instance.finish(color_classes(greedy_coloring(graph))))
+        # Without a model, so that labels do not depend on what they were once used to train.
+        solved = solve(graph, method_named("fast", model=None), seed=self.seed, time_limit=time_limit)
+        if solved.status == "interrupted":
+            raise KeyboardInterrupt
+        master.add(instance.finish(solved.incidence))
         optimum = _optimize(graph, master, pricer)
         degeneracy = master.confine(optimum)
         rng, extremes = np.random.default_rng(self.seed), []

@@ -18,9 +18,10 @@ def scaled_to(affinity: np.ndarray, density: float) -> np.ndarray:
     return affinity
 
 
-def planted(n: int, colors: int, rng: np.random.Generator) -> np.ndarray:
-    """Which pairs may be edges if a balanced colouring is to stay proper."""
-    color = rng.permutation(n) % colors
+def planted(n: int, colors: int, unevenness: float, rng: np.random.Generator) -> np.ndarray:
+    """Which pairs may be edges if a random colouring is to stay proper."""
+    sizes = rng.lognormal(0, unevenness, colors)
+    color = np.searchsorted(np.cumsum(sizes) / sizes.sum(), (rng.permutation(n) + 0.5) / n)
     return color[:, None] != color
 
 
@@ -43,9 +44,11 @@ def matilda_like(n: int, rng: np.random.Generator) -> Graph:
     """One graph. Its few vertices of very low degree set the scale of the paper's features."""
     density = rng.uniform(0.5, 0.6) if rng.random() < 0.42 else rng.triangular(0.1, 0.36, 0.52)
     allowed = np.ones((n, n), dtype=bool)
-    if rng.random() < 0.15:
-        allowed = planted(n, int(rng.integers(6, 22) * density / 0.5) + 3, rng)
-    shape = rng.choice(["plain", "even", "spread", "tail", "hubs"], p=[0.5, 0.17, 0.1, 0.16, 0.07])
+    if rng.random() < 0.16:
+        density = rng.uniform(0.2, 0.6)
+        colors = max(4, round(density * rng.uniform(14, 28)))
+        allowed = planted(n, colors, rng.uniform(0, 1.4), rng)
+    shape = rng.choice(["plain", "even", "spread", "tail", "hubs"], p=[0.55, 0.2, 0.06, 0.16, 0.03])
     weights = np.ones(n)
     if shape == "spread":
         weights = rng.lognormal(0, rng.uniform(0.05, 0.2) / np.sqrt(density), n)

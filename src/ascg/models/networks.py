@@ -11,7 +11,7 @@ from torch_geometric.utils import to_dense_batch
 
 from ascg.errors import AscgError
 from ascg.prediction.features import Features
-from ascg.prediction.forward import DENSE_UP_TO
+from ascg.prediction.forward import DENSE_UP_TO, NORM_EPSILON
 
 
 class Network(nn.Module):
@@ -30,7 +30,7 @@ def graph_of_vertex(data: Data) -> Tensor:
 
 
 def dense_adjacency(data: Data) -> tuple[Tensor, Tensor] | None:
-    """The batch's adjacency matrices and its mask of real vertices; None if a graph is large."""
+    """The batch's adjacency matrices and each vertex's row in them; None if a graph is large."""
     owner = graph_of_vertex(data)
     if owner.bincount().max() > DENSE_UP_TO:
         return None
@@ -39,7 +39,16 @@ def dense_adjacency(data: Data) -> tuple[Tensor, Tensor] | None:
     adjacency = torch.zeros(len(mask), size, size)
     tails, heads = data.edge_index
     adjacency.view(-1)[(slot * size)[tails] + (slot % size)[heads]] = 1.0
-    return adjacency, mask
+    return adjacency, slot
+
+
+def dense_product(adjacency: Tensor, slots: Tensor, values: Tensor) -> Tensor:
+    """Each graph's matrix times its vertices' rows of `values`."""
+    graphs, size, _ = adjacency.shape
+    if len(slots) == graphs * size:  # Graphs of one size need no padding.
+        return torch.bmm(adjacency, values.view(graphs, size, -1)).flatten(0, 1)
+    padded = values.new_zeros(graphs * size, values.shape[1]).index_copy_(0, slots, values)
+    return torch.bmm(adjacency, padded.view(graphs, size, -1)).flatten(0, 1).index_select(0, slots)
 
 
 def _check_shape(layers: int, width: int) -> None:
@@ -68,37 +77,46 @@ class FFNN(Network):
 
 
 class GCN(Network):
-    """H ← ReLU(ÂHW + H), `layers` times, from a constant input of ones."""
+    """H ← ReLU(ÂHW + H), `layers` times, from a constant input of ones.
+
+    What tells one graph from another is then a ripple of a few per cent on a constant, which
+    gradient descent is slow to find. `standardize` puts batch normalization before each W. Once
+    trained that is a fixed affine map, which a channel of ones would absorb into W. It needs
+    several graphs per step.
+    """
 
     architecture = "gcn"
     uses_edges = True
 
-    def __init__(self, layers: int = 20, width: int = 32, init: float = 0.3) -> None:
+    def __init__(self, layers: int = 20, width: int = 32, standardize: bool = True) -> None:
         super().__init__()
         _check_shape(layers, width)
         self.convolutions = nn.ModuleList(
             GCNConv(width, width, normalize=False, bias=False) for _ in range(layers)
         )
+        self.norms = nn.ModuleList(
+            nn.BatchNorm1d(width, eps=NORM_EPSILON, affine=False) if standardize and i else nn.Identity()
+            for i in range(layers + 1)
+        )
         self.output = nn.Linear(width, 1)
         with torch.no_grad():
             for convolution in self.convolutions:
-                convolution.lin.weight *= init  # At full size, each layer may double the signal.
+                convolution.lin.weight *= 0.3  # At full size, each layer may double the signal.
             self.output.weight *= 0.1
             self.output.bias.fill_(0.1)
 
     def forward(self, data: Data) -> Tensor:
-        width = self.output.in_features
+        hidden = torch.ones(len(data.x), self.output.in_features)
         if dense := dense_adjacency(data):
-            adjacency, mask = dense
+            adjacency, slots = dense
             adjacency.diagonal(dim1=1, dim2=2).fill_(1.0)
             scale = adjacency.sum(dim=2, keepdim=True).rsqrt()
             adjacency = scale * adjacency * scale.mT
-            hidden = torch.ones(*mask.shape, width)
-            for convolution in self.convolutions:
-                hidden = torch.baddbmm(hidden, adjacency, convolution.lin(hidden)).relu_()
-            return self.output(hidden)[mask][:, 0]
-        edges, weights = gcn_norm(data.edge_index.long(), num_nodes=len(data.x))
-        hidden = torch.ones(len(data.x), width)
-        for convolution in self.convolutions:
-            hidden = (convolution(hidden, edges, weights) + hidden).relu()
-        return self.output(hidden)[:, 0]
+            for convolution, norm in zip(self.convolutions, self.norms, strict=False):
+                message = dense_product(adjacency, slots, convolution.lin(norm(hidden)))
+                hidden = (message + hidden).relu_()
+        else:
+            edges, weights = gcn_norm(data.edge_index.long(), num_nodes=len(hidden))
+            for convolution, norm in zip(self.convolutions, self.norms, strict=False):
+                hidden = (convolution(norm(hidden), edges, weights) + hidden).relu()
+        return self.output(self.norms[-1](hidden))[:, 0]

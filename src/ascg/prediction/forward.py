@@ -9,6 +9,7 @@ import numpy as np
 from ascg.graphs.graph import Graph
 
 Weights = Mapping[str, np.ndarray]
+NORM_EPSILON = 1e-6
 DENSE_UP_TO = 400  # Vertices; larger graphs multiply by a sparse matrix.
 
 
@@ -19,6 +20,12 @@ def _blocks(weights: Weights, pattern: str) -> list[str]:
 
 def _linear(weights: Weights, layer: str, hidden: np.ndarray) -> np.ndarray:
     return hidden @ weights[f"{layer}.weight"].T + weights.get(f"{layer}.bias", np.float32(0))
+
+
+def _standardized(weights: Weights, layer: int, hidden: np.ndarray) -> np.ndarray:
+    if (mean := weights.get(f"norms.{layer}.running_mean")) is None:
+        return hidden
+    return (hidden - mean) / np.sqrt(weights[f"norms.{layer}.running_var"] + NORM_EPSILON)
 
 
 def _adjacency(graph: Graph) -> Any:
@@ -41,10 +48,11 @@ def gcn(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
     adjacency = _adjacency(graph)
     scale = ((graph.degrees + 1.0) ** -0.5).astype(np.float32)[:, None]
     hidden = np.ones((graph.n, weights["output.weight"].shape[1]), np.float32)
-    for layer in _blocks(weights, "convolutions.{}.lin"):
-        message = scale * _linear(weights, layer, hidden)
+    layers = _blocks(weights, "convolutions.{}.lin")
+    for i, layer in enumerate(layers):
+        message = scale * _linear(weights, layer, _standardized(weights, i, hidden))
         hidden = np.maximum(scale * (adjacency @ message + message) + hidden, 0)
-    return _linear(weights, "output", hidden)[:, 0]
+    return _linear(weights, "output", _standardized(weights, len(layers), hidden))[:, 0]
 
 
 FORWARD: dict[str, Callable[[Weights, np.ndarray, Graph], np.ndarray]] = {"ffnn": ffnn, "gcn": gcn}

@@ -1,0 +1,136 @@
+"""One step of Mehrotra's predictor-corrector method on a covering LP.
+
+Primal: min Σx with Ax − w = demand. Dual: max demand·y with Aᵀy + s = 1. All four vectors stay
+positive, and the dual stays feasible. Column j holds the rows `index[start[j]:start[j + 1]]`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+
+
+class Point(NamedTuple):
+    primal: np.ndarray  # x, then w.
+    dual: np.ndarray  # s, then y: each is complementary to the primal entry in its place.
+
+
+@_kernel
+def compress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Boolean columns as `(start, index)`."""
+    start = np.zeros(len(columns) + 1, np.uint64)
+    index, filled = np.empty(columns.sum() + 1, np.uint32), 0
+    for j in range(len(columns)):
+        for row in range(columns.shape[1]):
+            index[filled] = row
+            filled += columns[j, row]
+        start[j + 1] = filled
+    return start, index[:filled]
+
+
+@_kernel
+def column_sums(start: np.ndarray, index: np.ndarray, values: np.ndarray) -> np.ndarray:
+    sums = np.empty(len(start) - 1)
+    for j in range(len(sums)):
+        total = 0.0
+        for k in range(start[j], start[j + 1]):
+            total += values[index[k]]
+        sums[j] = total
+    return sums
+
+
+@_kernel
+def row_sums(start: np.ndarray, index: np.ndarray, values: np.ndarray, rows: int) -> np.ndarray:
+    sums = np.zeros(rows)
+    for j in range(len(start) - 1):
+        value = values[j]
+        for k in range(start[j], start[j + 1]):
+            sums[index[k]] += value
+    return sums
+
+
+@_kernel
+def add_outer_products(
+    start: np.ndarray, index: np.ndarray, scale: np.ndarray, matrix: np.ndarray
+) -> None:
+    """Adds A·diag(scale)·Aᵀ to the upper triangle of `matrix`."""
+    for j in range(len(start) - 1):
+        value, end = scale[j], start[j + 1]
+        for k in range(start[j], end):
+            row = index[k]
+            for other in range(k, end):
+                matrix[row, index[other]] += value
+
+
+@_kernel
+def _substitute(factor: np.ndarray, vector: np.ndarray) -> None:
+    """Solves UᵀU·v = vector in place."""
+    n = np.uint64(len(vector))
+    for i in range(n):
+        value = vector[i] = vector[i] / factor[i, i]
+        for j in range(i + np.uint64(1), n):
+            vector[j] -= factor[i, j] * value
+    for back in range(len(vector)):
+        i, total = n - np.uint64(back + 1), 0.0
+        for j in range(i + np.uint64(1), n):
+            total += factor[i, j] * vector[j]
+        vector[i] = (vector[i] - total) / factor[i, i]
+
+
+@_kernel
+def _direction(
+    start: np.ndarray, index: np.ndarray, factor: np.ndarray, demand: np.ndarray, point: Point, aim: np.ndarray
+) -> Point:
+    """The Newton step to primal feasibility and `primal * dual == aim * dual`."""
+    m, n = len(start) - 1, len(factor)
+    change = row_sums(start, index, aim, n)
+    for i in range(n):
+        change[i] = demand[i] + aim[m + i] - change[i]
+    _substitute(factor, change)
+    sums = column_sums(start, index, change)
+    step = Point(np.empty(m + n), np.empty(m + n))
+    for k in range(m + n):
+        step.dual[k] = -sums[k] if k < m else change[k - m]
+    for k in range(m + n):
+        step.primal[k] = aim[k] - point.primal[k] * (1.0 + step.dual[k] / point.dual[k])
+    return step
+
+
+@_kernel
+def _reach(values: np.ndarray, change: np.ndarray) -> float:
+    """How far the values can move along `change` before one reaches 0."""
+    steepest = 1e-9
+    for k in range(len(values)):
+        steepest = max(steepest, -change[k] / values[k])
+    return 1.0 / steepest
+
+
+@_kernel
+def advance(start: np.ndarray, index: np.ndarray, factor: np.ndarray, demand: np.ndarray, point: Point, tied: bool) -> np.ndarray:
+    """Moves the point, given the Cholesky factor of its normal matrix. Returns Ax.
+
+    `tied` makes both sides take the same step, as they must when the demand depends on y.
+    """
+    primal, dual = point
+    aim = np.zeros(len(primal))
+    step = _direction(start, index, factor, demand, point, aim)
+    along, across = min(1.0, _reach(primal, step.primal)), min(1.0, _reach(dual, step.dual))
+    gap = predicted = 0.0
+    for k in range(len(aim)):
+        gap += primal[k] * dual[k]
+        predicted += (primal[k] + along * step.primal[k]) * (dual[k] + across * step.dual[k])
+    centring = (predicted / gap) ** 2
+    for k in range(len(aim)):
+        aim[k] = (centring * gap / len(aim) - step.primal[k] * step.dual[k]) / dual[k]
+    step = _direction(start, index, factor, demand, point, aim)
+    caution = 1.0 - min(0.1, max(centring, 1e-3))
+    along = min(1.0, caution * _reach(primal, step.primal))
+    across = min(1.0, caution * _reach(dual, step.dual))
+    if tied:
+        along = across = min(along, across)
+    for k in range(len(aim)):
+        primal[k] += along * step.primal[k]
+        dual[k] += across * step.dual[k]
+    return row_sums(start, index, primal, len(factor))
