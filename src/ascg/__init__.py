@@ -7,10 +7,11 @@ from ascg.errors import AscgError, AscgWarning
 from ascg.version import __version__
 
 if TYPE_CHECKING:
+    from ascg.coloring.verify import verify
     from ascg.graphs.graph import Graph
     from ascg.graphs.read import read_graph
     from ascg.result import Result
-    from ascg.solver import predict, solve
+    from ascg.solver import certificate, predict, solve
 
 __all__ = [
     "AscgError",
@@ -18,18 +19,22 @@ __all__ = [
     "Graph",
     "Result",
     "__version__",
+    "certificate",
     "predict",
     "read_graph",
     "solve",
+    "verify",
 ]
 
 # Imported on first use, so that `ascg --help` and `ascg verify` do not wait for numba.
 _HOMES = {
     "Graph": "ascg.graphs.graph",
     "Result": "ascg.result",
+    "certificate": "ascg.solver",
     "predict": "ascg.solver",
     "read_graph": "ascg.graphs.read",
     "solve": "ascg.solver",
+    "verify": "ascg.coloring.verify",
 }
 
 

@@ -46,7 +46,9 @@ class Run:
             with clock.timing("warm_start"):
                 enough = clique if method.stop_when_bounds_meet else 0
                 self._take_coloring(
-                    improve_coloring(graph, self.colors, method.tabu_steps, instance.random, clock, enough)
+                    improve_coloring(
+                        graph, self.colors, method.tabu_steps, instance.random, clock, enough
+                    )
                 )
             if status := first_status(criteria, self.bounds, 0):
                 return status
@@ -69,7 +71,7 @@ class Run:
         if method.recolor_steps:
             observers.append(recoloring)
         pricer, rule = method.pricing.build(instance), method.rule.start(prediction)
-        self.pricer=pricer
+        self.pricer = pricer
         status = generate_columns(master, pricer, rule, self.bounds, criteria, observers)
         self.colors = recoloring.colors
         return status

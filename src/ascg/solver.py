@@ -13,6 +13,7 @@ from ascg.colgen.loop import Criterion
 from ascg.colgen.master import Backend
 from ascg.colgen.stopping import MaxIterations, bounds_meet, rounded_bounds_meet
 from ascg.colgen.trace import Trace
+from ascg.coloring.certificate import certify
 from ascg.coloring.clique import greedy_clique
 from ascg.coloring.pricers import Instance, Pricing
 from ascg.coloring.reduction import Reduction
@@ -88,6 +89,16 @@ def solve(
         return job.result(job.run() if graph.n else "optimal")
 
 
+def certificate(graph: Any, result: Result, time_limit: float | None = None) -> dict[str, Any]:
+    """A proof of the result's bounds in whole numbers, as JSON data for `verify`.
+
+    `time_limit` only caps the search for the exact fraction.
+    """
+    clock = Clock(time_limit)
+    with clock.catching_interrupts():
+        return certify(as_graph(graph), result.duals, result.incidence, result.weights, clock)
+
+
 @cache
 def _thread_pools() -> Any:
     import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
@@ -132,11 +143,15 @@ class _Solve:
     def run(self) -> str:
         graph, options = self.graph, self.options
         with self.clock.timing("warm_start"):
-            whole = Instance(graph, self.clock, int(options.seed), options.complete_columns, options.threads)
+            whole = Instance(
+                graph, self.clock, int(options.seed), options.complete_columns, options.threads
+            )
             self.clique = greedy_clique(whole.rows, graph.degrees)
             size = int(self.clique.sum())
             self.reduction = (
-                Reduction.of(graph, whole.rows, size) if self.method.reduce else Reduction.none(graph)
+                Reduction.of(graph, whole.rows, size)
+                if self.method.reduce
+                else Reduction.none(graph)
             )
             self.runs = [
                 Run(whole if len(part) == graph.n else replace(whole, graph=graph.subgraph(part)))
@@ -183,7 +198,8 @@ class _Solve:
                 columns, weights = lifted
         upper = float(weights.sum())
         backends = {name for run in self.runs if run.master for name in run.master.name.split("+")}
-        global LAST; LAST=self
+        global LAST
+        LAST = self
         return Result(
             status,
             min(float(duals.sum()), upper),
@@ -199,12 +215,3 @@ class _Solve:
             self.trace,
             colors,
         )
-
-_done = set()
-def compile_kernels(method, n, model):
-    if not _done:
-        from ascg.graphs.families import mycielski
-        from ascg.coloring.branch_and_bound import heaviest_stable_sets
-        _done.add(solve(mycielski(3), method, model=model).status)
-        for k in (100,200,300):
-            heaviest_stable_sets(Graph(k), np.ones(k), Clock())

@@ -5,6 +5,7 @@ import errno
 import hashlib
 import json
 import os
+import tempfile
 import uuid
 import warnings
 from collections.abc import Iterator, Mapping
@@ -35,8 +36,19 @@ def write_atomically(path: Path, content: bytes | str) -> None:
             scratch.unlink()
 
 
+def check_writable(path: Path) -> None:
+    """Raises AscgError now if `path` could not be written after some long work."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise _unwritable(path, error) from error
+
+
 def _unwritable(path: Path, error: OSError) -> AscgError:
-    way_out = "free some space" if error.errno == errno.ENOSPC else "choose a folder you can write to"
+    way_out = (
+        "free some space" if error.errno == errno.ENOSPC else "choose a folder you can write to"
+    )
     return AscgError(f"cannot write {path}: {error.strerror}; {way_out} and run again")
 
 

@@ -68,7 +68,9 @@ def _user_folder(arguments: list[str]) -> list[str]:
     if not (folder := Path(given).resolve()).is_dir():
         raise AscgError(f"--config-dir {given} is not a folder")
     sys.path.append(str(folder))
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(folder)]))
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        filter(None, [os.environ.get("PYTHONPATH"), str(folder)])
+    )
     return [f"hydra.searchpath=[{_quoted(f'file://{folder}')}]"]
 
 

@@ -62,7 +62,9 @@ def train(config: DictConfig) -> float:
         "seed": config.seed,
         "data": data.source.name,
         "test_data": (data.test_source or data.source).name,
-        "variant": key_of(_training_settings(config) | {"seed": None}, config.trainer.max_epochs)[:8],
+        "variant": key_of(_training_settings(config) | {"seed": None}, config.trainer.max_epochs)[
+            :8
+        ],
     }
     Store(job.folder).save_score(about, about | scores | {"solver": solver})
     print(_summary(name, scores, solver, job.folder))
@@ -89,14 +91,18 @@ def _fit_network(
     # Each run logs to its own folder, so a version number would add nothing.
     loggers = [CSVLogger(job.folder, name="", version=""), TrackerLogger(tracker)]
     make_trainer = partial(instantiate(config.trainer), logger=loggers, default_root_dir=job.folder)
-    identity = key_of(_training_settings(config), config.trainer.max_epochs, data.digest, config.resume)
+    identity = key_of(
+        _training_settings(config), config.trainer.max_epochs, data.digest, config.resume
+    )
     workspace = Path(config.paths.cache) / "training" / identity
     fit(module, data, make_trainer, callbacks, workspace, job.folder, resume)
     return predictor_from(job.folder / "model.safetensors", module.network)
 
 
 def _summary(name: str, scores: dict[str, Any], solver: dict[str, float], folder: Path) -> str:
-    errors = ", ".join(f"{split} {scores[split]['mse']:.2e}" for split in ("train", "validation", "test"))
+    errors = ", ".join(
+        f"{split} {scores[split]['mse']:.2e}" for split in ("train", "validation", "test")
+    )
     lines = [f"{name}: MSE {errors}"]
     if solver:
         lines.append(

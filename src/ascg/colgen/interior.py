@@ -18,8 +18,9 @@ _CONVERGED = 1e-9  # The relative gap that counts as solved.
 _MAX_STEPS = 60
 _DENSE_FROM = 0.2  # The share of rows per column from which BLAS builds the normal matrix faster.
 import os
-D0=float(os.environ.get('D0',.2))
-WARM=float(os.environ.get('WARM',1))
+
+D0 = float(os.environ.get("D0", 0.2))
+WARM = float(os.environ.get("WARM", 1))
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class InteriorMaster(Master):
         super().__init__(rows, clock)
         self._duals: np.ndarray | None = None
         self._weights = np.zeros(0)  # Of the last solution, with 0 for later columns.
-        self.steps=0
+        self.steps = 0
 
     def _append(self, columns: np.ndarray) -> None:
         self._weights = np.concatenate([self._weights, np.zeros(len(columns))])
@@ -63,7 +64,7 @@ class InteriorMaster(Master):
         demand = 1 - pull * (point.dual[m:] - self.center)
         for _ in range(_MAX_STEPS):
             self.clock.check()
-            self.steps+=1
+            self.steps += 1
             scale = point.primal / point.dual
             matrix = _normal_matrix(start, index, dense, scale[:m], n)
             diagonal = matrix.ravel()[:: n + 1]
@@ -77,14 +78,17 @@ class InteriorMaster(Master):
             weights, duals = point.primal[:m], point.dual[m:]
             demand = 1 - pull * (duals - self.center)
             total = weights.sum()
-            error = point.primal @ point.dual / total + np.abs(covered - point.primal[m:] - demand).max()
+            error = (
+                point.primal @ point.dual / total
+                + np.abs(covered - point.primal[m:] - demand).max()
+            )
             if error <= max(gap, _CONVERGED):
                 self._weights, self._duals = weights, duals
                 if converged := error <= _CONVERGED and not pull:
                     # What tends to 0 is made 0, which keeps it out of pricing and the answer.
                     duals = np.where(duals * 1e4 < point.primal[m:], 0.0, duals)
                 return Solution(total, duals, columns, weights, covered.min(), converged)
-        print('STALL',pull,gap,error,shift,point.primal @ point.dual / total)
+        print("STALL", pull, gap, error, shift, point.primal @ point.dual / total)
         return self._by_simplex()
 
     def _starting_point(self, start: np.ndarray, index: np.ndarray) -> newton.Point:
@@ -93,7 +97,7 @@ class InteriorMaster(Master):
             duals, depth = self.center + 0.3 * self.center.mean() + 1e-3, D0
         else:
             cut = newton.column_sums(start, index, self._duals).max() - 1
-            depth = min(0.5, max(WARM*cut, 1e-3))
+            depth = min(0.5, max(WARM * cut, 1e-3))
             duals = self._duals + depth * self._duals.mean()
         sums = newton.column_sums(start, index, duals)
         scale = 1 / (sums.max() * (1 + depth))

@@ -66,6 +66,10 @@ class Master(ABC):
         self._remove(unwanted)
 
     def stabilize(self, center: np.ndarray, epsilon: float) -> None:
+        if epsilon == 1:
+            # Raising a dual then gains just what it costs. A solve from scratch settles that tie
+            # at the centre, but a warm one wanders, so tip the balance.
+            epsilon += 1e-6
         moved = epsilon > 0 and not np.array_equal(center, self.center)
         if moved:
             self.center = center

@@ -81,7 +81,12 @@ def _substitute(factor: np.ndarray, vector: np.ndarray) -> None:
 
 @_kernel
 def _direction(
-    start: np.ndarray, index: np.ndarray, factor: np.ndarray, demand: np.ndarray, point: Point, aim: np.ndarray
+    start: np.ndarray,
+    index: np.ndarray,
+    factor: np.ndarray,
+    demand: np.ndarray,
+    point: Point,
+    aim: np.ndarray,
 ) -> Point:
     """The Newton step to primal feasibility and `primal * dual == aim * dual`."""
     m, n = len(start) - 1, len(factor)
@@ -108,7 +113,14 @@ def _reach(values: np.ndarray, change: np.ndarray) -> float:
 
 
 @_kernel
-def advance(start: np.ndarray, index: np.ndarray, factor: np.ndarray, demand: np.ndarray, point: Point, tied: bool) -> np.ndarray:
+def advance(
+    start: np.ndarray,
+    index: np.ndarray,
+    factor: np.ndarray,
+    demand: np.ndarray,
+    point: Point,
+    tied: bool,
+) -> np.ndarray:
     """Moves the point, given the Cholesky factor of its normal matrix. Returns Ax.
 
     `tied` makes both sides take the same step, as they must when the demand depends on y.

@@ -36,7 +36,7 @@ class _BatchPricer:
         self._count = int(settings.columns_per_vertex * instance.graph.n) + 1
         self._steps = int(settings.effort * instance.graph.n**1.5) + 10
         self._nodes = 40 * instance.graph.n
-        self.exact=0
+        self.exact = 0
 
     def price(self, duals: np.ndarray, solution: Solution) -> Priced:
         instance = self._instance
@@ -47,13 +47,20 @@ class _BatchPricer:
             weight = float((columns @ duals).max(initial=0.0))
             if weight > _VIOLATED or not solution.converged:
                 return Priced(instance.finish(columns), weight)
-            self.exact+=1
+            self.exact += 1
             found = heaviest_stable_sets(
-                instance.graph, duals, instance.clock, count=self._count, above=1.0,
-                node_limit=self._nodes, threads=instance.threads,
+                instance.graph,
+                duals,
+                instance.clock,
+                count=self._count,
+                above=1.0,
+                node_limit=self._nodes,
+                threads=instance.threads,
             )
             if len(found.columns) or found.ceiling is not None:
                 columns = np.concatenate([found.columns, columns])
-                return Priced(instance.finish(columns), found.weights.max(initial=weight), found.ceiling)
+                return Priced(
+                    instance.finish(columns), found.weights.max(initial=weight), found.ceiling
+                )
             self._nodes *= 8
             self._steps *= 2

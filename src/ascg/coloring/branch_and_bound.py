@@ -7,10 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import ONE, bit, full_set, induced_bitsets, inline, bare_kernel, lowest_bit, unpack
+from ascg.coloring.bitset import (
+    ONE,
+    bit,
+    full_set,
+    induced_bitsets,
+    inline,
+    bare_kernel,
+    lowest_bit,
+    unpack,
+)
 from ascg.graphs.graph import Graph
 
 SLACK = 1e-10  # Sets that tie with the best are not searched.
+UNROLLED_WORDS = (2, 4, 8)  # Bitsets of these widths have a kernel of their own.
 _SLICE = 2_000_000  # Nodes times vertices between two looks at the clock.
 
 
@@ -179,7 +189,10 @@ class _Search:
         size, words = rows.shape
         self.rows, self.weights, self.everyone = rows, weights, full_set(size, words)
         self.podium = Podium(
-            np.zeros((count, words), np.uint64), np.full(count, -1.0), np.arange(count), np.array([above], float)
+            np.zeros((count, words), np.uint64),
+            np.full(count, -1.0),
+            np.arange(count),
+            np.array([above], float),
         )
         self.stack = Stack(
             np.zeros(1, np.int64),
@@ -206,9 +219,17 @@ class _Search:
             self.stack = stack._replace(
                 branch=np.tile(stack.branch, 2), bound=np.tile(stack.bound, 2)
             )
-        width = (0,) * words if words <= 8 else ()
+        width = (0,) * words if words in UNROLLED_WORDS else ()
         _search(
-            self.rows, self.weights, self.everyone, self.stack, self.podium, nodes, share, shares, width
+            self.rows,
+            self.weights,
+            self.everyone,
+            self.stack,
+            self.podium,
+            nodes,
+            share,
+            shares,
+            width,
         )
 
 
@@ -229,7 +250,7 @@ def heaviest_stable_sets(
     support = np.flatnonzero(weights > 0)
     order = support[np.argsort(weights[support], kind="stable")]  # Lightest first is 4× faster.
     needed = -(-len(order) // 64)
-    words = next((unrolled for unrolled in (2, 4, 8) if needed <= unrolled), needed)
+    words = next((unrolled for unrolled in UNROLLED_WORDS if needed <= unrolled), needed)
     rows = induced_bitsets(*graph.neighbours, order, words)
     searches = [_Search(rows, weights[order], count, above) for _ in range(threads)]
     nodes = max(10, _SLICE // (len(order) + 1))

@@ -26,7 +26,12 @@ def partialcol(
         if size == 0:
             break
         counters[0], counters[1] = step + 1, min(counters[1], size)
-        place, color, fewest, ties = below(random, size), below(random, clashes.shape[1]), len(colors), 0
+        place, color, fewest, ties = (
+            below(random, size),
+            below(random, clashes.shape[1]),
+            len(colors),
+            0,
+        )
         for i in range(size):
             v = pending[i]
             for c in range(clashes.shape[1]):
@@ -49,7 +54,10 @@ def partialcol(
                 size += 1
         recolor(start, index, attempt, v, color)
     return size == 0
-TEN=4
+
+
+TEN = 4
+
 
 class Recoloring:
     """An observer that spends `steps` × vertices tabu steps a round on colouring with `target`.
@@ -78,7 +86,9 @@ class Recoloring:
             for taken in range(0, budget, per_slice):
                 for search, attempt in zip(searches, self._attempts, strict=True):
                     instance.clock.check()
-                    if search(*graph.neighbours, attempt, min(per_slice, budget - taken), instance.random):
+                    if search(
+                        *graph.neighbours, attempt, min(per_slice, budget - taken), instance.random
+                    ):
                         self.colors = compact(attempt.colors)
                         classes = color_classes(self.colors)
                         self._bounds.offer_cover(classes, np.ones(len(classes)))

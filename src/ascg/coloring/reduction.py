@@ -151,7 +151,10 @@ def _trim(columns: np.ndarray, weights: np.ndarray, v: int) -> Cover:
     last = np.searchsorted(surplus, 0.0)
     columns[holders[last + 1 :], v] = False
     if surplus[last] > 1e-13:
-        columns, weights = np.vstack([columns, columns[holders[last]]]), np.append(weights, surplus[last])
+        columns, weights = (
+            np.vstack([columns, columns[holders[last]]]),
+            np.append(weights, surplus[last]),
+        )
         columns[-1, v] = False
         weights[holders[last]] -= surplus[last]
     return columns, weights

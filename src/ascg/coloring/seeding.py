@@ -38,6 +38,8 @@ class VariedHeavySets:
 
     def columns(self, instance: Instance, prediction: np.ndarray) -> np.ndarray:
         n = instance.graph.n
-        starts = sample_maximal(instance.rows, 0, min(int(self.per_vertex * n) + 1, 3000), instance.random)
+        starts = sample_maximal(
+            instance.rows, 0, min(int(self.per_vertex * n) + 1, 3000), instance.random
+        )
         weights = prediction + 0.02 * prediction.mean() + 1e-9  # Every vertex is worth having.
         return instance.finish(TabuSearch(instance).harvest(weights, starts, self.steps, 0.0))

@@ -125,7 +125,9 @@ class TabuSearch:
         self._graph = Neighbourhoods.of(instance.graph, instance.rows)
         self._keys = np.random.default_rng(0).integers(1, 2**62, instance.graph.n)
 
-    def harvest(self, weights: np.ndarray, starts: np.ndarray, steps: int, above: float) -> np.ndarray:
+    def harvest(
+        self, weights: np.ndarray, starts: np.ndarray, steps: int, above: float
+    ) -> np.ndarray:
         """Distinct stable sets that outweigh `above`, at most one per start. Raises Stopped."""
         n, scale = len(weights), _TOTAL / max(weights.sum(), 1e-9)
         integers = (weights * scale).astype(np.int64) << _VERTEX_BITS
@@ -135,6 +137,8 @@ class TabuSearch:
         for first in range(0, len(starts), batch):
             self._instance.clock.check()
             some, random = starts[first : first + batch], self._instance.random
-            found.append(_harvest(self._graph, integers, self._keys, some, steps, threshold, taken, random))
+            found.append(
+                _harvest(self._graph, integers, self._keys, some, steps, threshold, taken, random)
+            )
         sets = np.concatenate(found)
         return unpack(sets[sets.any(axis=1)], np.arange(n), n)

@@ -49,7 +49,9 @@ class Labeller:
         instance = Instance(graph, Clock(time_limit), self.seed)
         master, pricer = FaceMaster(graph.n, instance.clock), ExactPricing(50).build(instance)
         # Without a model, so that labels do not depend on what they were once used to train.
-        solved = solve(graph, method_named("fast", model=None), seed=self.seed, time_limit=time_limit)
+        solved = solve(
+            graph, method_named("fast", model=None), seed=self.seed, time_limit=time_limit
+        )
         if solved.status == "interrupted":
             raise KeyboardInterrupt
         master.add(instance.finish(solved.incidence))

@@ -77,7 +77,9 @@ class DualDataModule(pl.LightningDataModule):
     @property
     def digest(self) -> str:
         """Changes with the content of the graphs that training sees."""
-        return key_of([[e.graph.fingerprint for e in self.examples[s]] for s in ("train", "validation")])
+        return key_of(
+            [[e.graph.fingerprint for e in self.examples[s]] for s in ("train", "validation")]
+        )
 
     def dataset(self, split: str) -> list[Data]:
         dataset = []

@@ -13,6 +13,7 @@ import numpy as np
 
 from ascg.errors import AscgError, AscgWarning, unknown
 from ascg.graphs.benchmarks import DEFINITIONS, SUBSETS
+from ascg.graphs.diverse import HELD_OUT, TRAINED, diverse, kind_of
 from ascg.graphs.generators import matilda_like
 from ascg.graphs.graph import Graph
 from ascg.graphs.read import graph_files, graph_name, is_graph_file, parse_graph, read_graph
@@ -58,7 +59,9 @@ class GraphSource(ABC):
 def split_at_random(entries: list[Entry], shares: Sequence[float], seed: int) -> Splits:
     """Deals the graphs out in proportion to `shares`; a share above 0 gets at least one."""
     if len(shares) != 3 or min(shares) < 0 or min(shares[:2]) == 0:
-        raise AscgError("data.shares needs three numbers, the first two above 0: train, validation, test")
+        raise AscgError(
+            "data.shares needs three numbers, the first two above 0: train, validation, test"
+        )
     sizes = [max(round(len(entries) * share / sum(shares)), share > 0) for share in shares[1:]]
     if sum(sizes) >= len(entries):
         raise AscgError(f"{len(entries)} graphs are too few to split for training; add more graphs")
@@ -77,20 +80,21 @@ class Generated(GraphSource):
     seed: int = 0
 
     @abstractmethod
-    def generate(self, rng: np.random.Generator, split: str, number: int) -> Graph: ...
+    def generate(self, rng: np.random.Generator, name: str) -> Graph: ...
+
+    def name_of(self, split: str, number: int) -> str:
+        return f"{split}{number:04}"
 
     def splits(self, sieve: Sieve) -> Splits:
-        sizes = {"train": self.train, "validation": self.validation, "test": self.test}
-        return Splits(
-            *(
-                [Entry(f"{split}{i:04}", partial(self._load, stream, split, i)) for i in range(size)]
-                for stream, (split, size) in enumerate(sizes.items())
-            )
-        )
+        parts = []
+        for stream, split in enumerate(("train", "validation", "test")):
+            names = [self.name_of(split, number) for number in range(getattr(self, split))]
+            parts.append([Entry(n, partial(self._load, n, stream, i)) for i, n in enumerate(names)])
+        return Splits(*parts)
 
-    def _load(self, stream: int, split: str, number: int) -> Graph:
-        graph = self.generate(np.random.default_rng([self.seed, stream, number]), split, number)
-        graph.name = f"{split}{number:04}"
+    def _load(self, name: str, stream: int, number: int) -> Graph:
+        graph = self.generate(np.random.default_rng([self.seed, stream, number]), name)
+        graph.name = name
         return graph
 
 
@@ -98,8 +102,20 @@ class Generated(GraphSource):
 class MatildaLike(Generated):
     vertices: int = 100
 
-    def generate(self, rng: np.random.Generator, split: str, number: int) -> Graph:
+    def generate(self, rng: np.random.Generator, name: str) -> Graph:
         return matilda_like(self.vertices, rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diverse(Generated):
+    """Many kinds in turn. The test split also has kinds that training never sees."""
+
+    def name_of(self, split: str, number: int) -> str:
+        kinds = [*TRAINED, *HELD_OUT] if split == "test" else list(TRAINED)
+        return f"{kinds[number % len(kinds)]}-{super().name_of(split, number)}"
+
+    def generate(self, rng: np.random.Generator, name: str) -> Graph:
+        return diverse(kind_of(name), rng)
 
 
 @dataclass(frozen=True, kw_only=True)

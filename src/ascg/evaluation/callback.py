@@ -64,7 +64,9 @@ class SolverEvaluation(pl.Callback):
     ) -> None:
         self.method, self.baseline = configure(method), configure(baseline)
         if self.method.model is None:
-            raise AscgError(f"the method {self.method.name} uses no prediction, so it tests no model")
+            raise AscgError(
+                f"the method {self.method.name} uses no prediction, so it tests no model"
+            )
         if graphs is not None and graphs < 1:
             raise AscgError("callbacks.evaluation.graphs must be 1 or more, or null for all")
         self.graphs, self.every_n_epochs = graphs, every_n_epochs
@@ -79,7 +81,9 @@ class SolverEvaluation(pl.Callback):
     def on_train_epoch_end(self, trainer: Any, pl_module: Any) -> None:
         epoch = trainer.current_epoch + 1
         if self.every_n_epochs and epoch % self.every_n_epochs == 0:
-            self._evaluate(trainer, TorchPredictor(pl_module.network), "validation", f"epoch{epoch}")
+            self._evaluate(
+                trainer, TorchPredictor(pl_module.network), "validation", f"epoch{epoch}"
+            )
 
     def on_fit_end(self, trainer: Any, pl_module: Any) -> None:
         if best := trainer.checkpoint_callback.best_model_path:
@@ -118,13 +122,17 @@ class SolverEvaluation(pl.Callback):
             "baseline_iterations": theirs,
             "reduction_percent": reduction(ours, theirs),
             "graphs": len(table),
-            "unsolved": int(((table.status != "optimal") | (table.baseline_status != "optimal")).sum()),
+            "unsolved": int(
+                ((table.status != "optimal") | (table.baseline_status != "optimal")).sum()
+            ),
         }
         folder = Path(trainer.default_root_dir) / "evaluation"
         write_atomically(folder / f"{label}.csv", table.to_csv(index=False))
         EVALUATION.write(folder / f"{label}.json", {"summary": self.summary, "traces": traces})
         for logger in trainer.loggers:
-            logger.log_metrics({f"{split}/{k}": v for k, v in self.summary.items()}, trainer.global_step)
+            logger.log_metrics(
+                {f"{split}/{k}": v for k, v in self.summary.items()}, trainer.global_step
+            )
             logger.save()
             if isinstance(logger, TrackerLogger):
                 logger.tracker.log(lambda wandb: charts(wandb, split, table, traces))

@@ -31,7 +31,9 @@ class PredictionFiles:
 
     def __post_init__(self) -> None:
         if not Path(self.root).is_dir():
-            raise AscgError(f"the prediction folder {self.root} does not exist; see `ascg download`")
+            raise AscgError(
+                f"the prediction folder {self.root} does not exist; see `ascg download`"
+            )
 
     def __call__(self, graph: Graph, cache: LabelCache) -> np.ndarray:
         for path in sorted(Path(self.root).iterdir()):

@@ -18,8 +18,9 @@ from ascg.graphs.graph import Graph
 from ascg.methods import Method
 from ascg.prediction.predictor import Predictor, checked
 from ascg.progress import tracked
-from ascg.solver import compile_kernels, predict, solve
+from ascg.solver import predict, solve
 from ascg.storage import describe, key_of, locked
+from ascg.warm_up import warm_up
 
 Record = dict[str, Any]
 
@@ -142,15 +143,22 @@ def _attempt(task: _Task, setting: Setting) -> Record:
     if task.graph is None:
         return {"status": "error", "error": task.error}
     try:
-        compile_kernels(setting.method, task.graph.n, setting.model)
+        warm_up(setting.method, task.graph, setting.model)
         result = solve(
-            task.graph, setting.method, prediction=task.prediction, model=setting.model, **setting.options
+            task.graph,
+            setting.method,
+            prediction=task.prediction,
+            model=setting.model,
+            **setting.options,
         )
     except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
         return {"status": "error", "error": f"{task.name}: {error or type(error).__name__}"}
     if result.status == "interrupted":
         raise KeyboardInterrupt
-    return result.summary() | {"fingerprint": task.graph.fingerprint, "trace": result.trace.as_dict()}
+    return result.summary() | {
+        "fingerprint": task.graph.fingerprint,
+        "trace": result.trace.as_dict(),
+    }
 
 
 def _score(graph: Graph, given: np.ndarray | None, setting: Setting) -> Record:

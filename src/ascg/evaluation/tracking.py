@@ -29,7 +29,9 @@ class Tracker:
         self._run: Any = None
 
     @contextmanager
-    def running(self, folder: Path, job: str, name: str, group: str, config: Mapping) -> Iterator[None]:
+    def running(
+        self, folder: Path, job: str, name: str, group: str, config: Mapping
+    ) -> Iterator[None]:
         self._start(folder, job, name, group, config)
         failed = True
         try:

@@ -6,7 +6,19 @@ from functools import partial
 from ascg.graphs.families import insertions, mycielski, queen
 from ascg.graphs.graph import Graph
 
-_INSERTIONS = [(1, 4), (1, 5), (1, 6), (2, 3), (2, 4), (2, 5), (3, 3), (3, 4), (3, 5), (4, 3), (4, 4)]
+_INSERTIONS = [
+    (1, 4),
+    (1, 5),
+    (1, 6),
+    (2, 3),
+    (2, 4),
+    (2, 5),
+    (3, 3),
+    (3, 4),
+    (3, 5),
+    (4, 3),
+    (4, 4),
+]
 _BOARDS = sorted([(8, 12), *((side, side) for side in range(5, 17))])
 
 CLASSES = {

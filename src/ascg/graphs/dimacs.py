@@ -65,7 +65,9 @@ class _Parser:
             self.ignored.add("edge weights")
         for word in words[1:3]:
             if not _is_count(word) or not 1 <= int(word) <= self.n:
-                cause = f"vertex {excerpt(word)} is outside 1..{self.n}, which the 'p' line declares"
+                cause = (
+                    f"vertex {excerpt(word)} is outside 1..{self.n}, which the 'p' line declares"
+                )
                 raise self.source.error(cause, line)
         return int(words[1]), int(words[2])
 

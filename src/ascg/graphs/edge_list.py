@@ -90,7 +90,9 @@ def _cells(source: Source, line: int, text: str, delimiter: str) -> list[str]:
         text, delimiter = " ".join(re.sub(r"\s(\{.*\}|#\s.*)\s*$", "", text).split()), " "
     if '"' in text:
         try:
-            cells = next(csv.reader([text.strip()], delimiter=delimiter, skipinitialspace=True, strict=True))
+            cells = next(
+                csv.reader([text.strip()], delimiter=delimiter, skipinitialspace=True, strict=True)
+            )
         except csv.Error as error:
             raise source.error(f"the quotes do not match ({error})", line) from error
     else:
@@ -131,7 +133,9 @@ def _is_header(source: Source, sample: list[Row]) -> bool:
         for i in range(2, min(len(row) for _, row in sample) * (len(sample) > 1))
     ):
         return True  # A word above a column of numbers, such as "weight".
-    if names and not any(source.data.count(end.encode()) > 1 and len(sample) == _SAMPLE for end in ends):
+    if names and not any(
+        source.data.count(end.encode()) > 1 and len(sample) == _SAMPLE for end in ends
+    ):
         source.note(
             f"line {line}: read {cells[first]!r}, {cells[second]!r} as an edge, though neither "
             "vertex occurs again; if it is a header, rename the columns to source and target"
@@ -142,7 +146,9 @@ def _is_header(source: Source, sample: list[Row]) -> bool:
 def _refuse_matrix(source: Source, sample: list[Row]) -> None:
     """A square table of zeros and ones would pass for edges between the vertices 0 and 1."""
     body = [row[1:] for _, row in sample[1:]]
-    if len(body) >= 2 and all(len(row) >= 2 and set(row) <= {"0", "1", "0.0", "1.0"} for row in body):
+    if len(body) >= 2 and all(
+        len(row) >= 2 and set(row) <= {"0", "1", "0.0", "1.0"} for row in body
+    ):
         raise source.error(
             "this looks like an adjacency matrix; list the edges, or pass the matrix to ascg.solve",
             sample[0][0],

@@ -25,7 +25,9 @@ def planted(n: int, colors: int, unevenness: float, rng: np.random.Generator) ->
     return color[:, None] != color
 
 
-def even_out(adjacency: np.ndarray, allowed: np.ndarray, moves: int, rng: np.random.Generator) -> None:
+def even_out(
+    adjacency: np.ndarray, allowed: np.ndarray, moves: int, rng: np.random.Generator
+) -> None:
     """Moves edges, in place, from vertices of high degree to vertices of low degree."""
     degrees = adjacency.sum(axis=1)
     for _ in range(moves):
@@ -60,7 +62,12 @@ def matilda_like(n: int, rng: np.random.Generator) -> Graph:
         weights[few] = rng.uniform(1.0, 1 / density, few.sum())
     adjacency = draw(scaled_to(np.outer(weights, weights) * allowed, density), rng)
     if shape == "even" or (shape == "plain" and rng.random() < 0.6):
-        even_out(adjacency, allowed, int(n * rng.uniform(*((0.6, 1.5) if shape == "even" else (0, 0.5)))), rng)
+        even_out(
+            adjacency,
+            allowed,
+            int(n * rng.uniform(*((0.6, 1.5) if shape == "even" else (0, 0.5)))),
+            rng,
+        )
     if rng.random() < {"plain": 0.8, "even": 0.05}.get(shape, 0.3):
         for rank, v in enumerate(rng.choice(n, min(n, rng.integers(1, 3)), replace=False)):
             kept = rng.uniform(0.3, 0.8) if rank else rng.uniform(0.08, 0.45) * (rng.random() < 0.6)

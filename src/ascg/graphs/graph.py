@@ -73,7 +73,9 @@ class Graph:
     @cached_property
     def fingerprint(self) -> str:
         """A SHA-256 of the structure, whatever the file's format, edge order or name."""
-        return hashlib.sha256(f"{self.n}:".encode() + self.edges.astype("<i4").tobytes()).hexdigest()
+        return hashlib.sha256(
+            f"{self.n}:".encode() + self.edges.astype("<i4").tobytes()
+        ).hexdigest()
 
     def adjacency(self) -> np.ndarray:
         """The boolean adjacency matrix, shape (n, n)."""

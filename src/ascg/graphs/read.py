@@ -86,7 +86,9 @@ def is_graph_file(name: str) -> bool:
 def graph_files(folder: Path) -> list[Path]:
     """The graph files in a folder and below it. Raises AscgError if there are none."""
     if not folder.is_dir():
-        raise AscgError(f"the data folder {folder} does not exist; check the path, or see `ascg download`")
+        raise AscgError(
+            f"the data folder {folder} does not exist; check the path, or see `ascg download`"
+        )
     files = sorted(p for p in folder.rglob("*") if is_graph_file(p.name) and p.is_file())
     if not files:
         raise AscgError(f"{folder} holds no graph files ({', '.join(_SUFFIXES)})")

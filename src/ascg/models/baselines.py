@@ -66,10 +66,14 @@ class Baseline:
         if self.kind == "linear":
             loss = "squared_epsilon_insensitive"
             return make_pipeline(StandardScaler(), LinearSVR(epsilon=0.03, loss=loss, dual=False))
-        return make_pipeline(StandardScaler(), SVR(kernel=self.kind, epsilon=0.05, C=0.1, coef0=1.0))
+        return make_pipeline(
+            StandardScaler(), SVR(kernel=self.kind, epsilon=0.05, C=0.1, coef0=1.0)
+        )
 
     def fit(self, examples: Sequence[Example], seed: int) -> Predictor:
-        x = np.vstack([_inputs(features_of(e.graph, self.features, Clock()), e.graph) for e in examples])
+        x = np.vstack(
+            [_inputs(features_of(e.graph, self.features, Clock()), e.graph) for e in examples]
+        )
         y = np.concatenate([example.duals for example in examples])
         sample = np.random.default_rng(seed).permutation(len(y))[: self.max_vertices]
         return _Fitted(self, x[sample], y[sample])

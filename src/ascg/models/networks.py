@@ -95,7 +95,9 @@ class GCN(Network):
             GCNConv(width, width, normalize=False, bias=False) for _ in range(layers)
         )
         self.norms = nn.ModuleList(
-            nn.BatchNorm1d(width, eps=NORM_EPSILON, affine=False) if standardize and i else nn.Identity()
+            nn.BatchNorm1d(width, eps=NORM_EPSILON, affine=False)
+            if standardize and i
+            else nn.Identity()
             for i in range(layers + 1)
         )
         self.output = nn.Linear(width, 1)

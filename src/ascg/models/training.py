@@ -48,7 +48,9 @@ class EpochLine(pl.Callback):
         self._printed = time.monotonic()
 
     def on_train_epoch_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
-        errors = ", ".join(f"{k} {v:.2e}" for k, v in trainer.callback_metrics.items() if "mse" in k)
+        errors = ", ".join(
+            f"{k} {v:.2e}" for k, v in trainer.callback_metrics.items() if "mse" in k
+        )
         line = f"Epoch {trainer.current_epoch + 1}/{trainer.max_epochs}: {errors}"
         if sys.stderr.isatty():
             print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)

@@ -26,7 +26,9 @@ Header = dict[str, Any]  # The format stamp, "architecture", "features" and "com
 class NumpyPredictor(LearnedPredictor):
     def __init__(self, header: Header, weights: Mapping[str, np.ndarray]) -> None:
         settings = dict(header["features"] or {})
-        super().__init__(_FEATURES[settings.pop("class")](**settings) if settings else None, weights)
+        super().__init__(
+            _FEATURES[settings.pop("class")](**settings) if settings else None, weights
+        )
         self._forward = FORWARD[header["architecture"]]
 
     def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:

@@ -1,0 +1,23 @@
+defaults:
+  - paths: default
+  - _self_
+
+sets: [matilda, matilda_test, gcb] # Which of the archives below to fetch.
+
+# `targets` maps a place below paths.data to a folder in the archive; null keeps the archive whole.
+archives:
+  matilda:
+    _target_: ascg.data.download.Download
+    url: https://matilda.unimelb.edu.au/matilda/matildadata/graph_coloring_problem/2014/instances/graphs.zip
+    sha256: null
+    targets: {matilda/graphs.zip: null}
+  matilda_test:
+    _target_: ascg.data.download.Download
+    url: https://github.com/yunzhuangshen/ML-based-Adaptive-Stabilization/archive/HEAD.zip
+    sha256: null
+    targets: {matilda/instances: instances, matilda/lists: lists, matilda/predictions: predictions}
+  gcb:
+    _target_: ascg.data.download.Download
+    url: https://github.com/yunzhuangshen/MLPH/archive/HEAD.zip
+    sha256: null
+    targets: {gcb: GCB}

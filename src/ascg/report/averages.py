@@ -1,0 +1,67 @@
+"""Averages over graphs and seeds."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ascg.evaluation.statistics import BENCHMARK_SHIFT, MATILDA_SHIFT, shifted_geometric_mean
+from ascg.graphs.benchmarks import CLASS_OF
+
+
+def shift_for(data: str) -> float:
+    return BENCHMARK_SHIFT if data == "gcb" else MATILDA_SHIFT
+
+
+def half_width(values: pd.Series) -> float:
+    """Half the 95% confidence interval of the mean of one value per seed; NaN for one seed."""
+    return (
+        float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+        if len(values) > 1
+        else np.nan
+    )
+
+
+def over_seeds(runs: pd.DataFrame, measure: str, average: Callable) -> tuple[float, float]:
+    """The mean over seeds of each seed's average over graphs, and its confidence interval."""
+    by_seed = runs.groupby("seed")[measure].agg(average).astype(float)
+    return by_seed.mean(), half_width(by_seed)
+
+
+def mean_iterations(runs: pd.DataFrame, shift: float) -> tuple[float, float]:
+    return over_seeds(runs, "iterations", lambda values: shifted_geometric_mean(values, shift))
+
+
+def comparable(rows: pd.DataFrame) -> pd.DataFrame:
+    """The runs on the graphs that every setting solved, in every seed that it finished.
+
+    A seed that a setting has only begun is left out, unless it is all that setting has.
+    """
+    present = rows[rows.present]
+    size = present.groupby(["variant", "seed"]).graph.transform("size")
+    whole = present[size == size.groupby(present.variant).transform("max")]
+    jobs = len(whole.drop_duplicates(["variant", "seed"]))
+    return whole[whole.groupby("graph").solved.transform("sum") == jobs]
+
+
+def extent(runs: pd.DataFrame, rows: pd.DataFrame) -> str:
+    """Says which graphs and how many seeds an average covers."""
+    seeds = runs.seed.nunique()
+    text = f"{runs.graph.nunique()} graphs, {seeds} seed{'s' * (seeds != 1)}."
+    if left := sorted(set(rows.graph) - set(runs.graph)):
+        shown = ", ".join(left[:40]) + (f" and {len(left) - 40} more" if len(left) > 40 else "")
+        text += f" Left out, since not every run solved them: {shown}."
+    return text
+
+
+def by_class(per_graph: pd.DataFrame) -> pd.DataFrame:
+    """The paper's per-class table from a table with one row per benchmark graph."""
+    classes = per_graph.index.map(lambda name: CLASS_OF.get(name, "other"))
+    return per_graph.groupby(classes).agg(lambda v: shifted_geometric_mean(v, BENCHMARK_SHIFT))
+
+
+def pooled_mse(runs: pd.DataFrame) -> float:
+    """The mean over all vertices, as in training."""
+    scored = runs.dropna(subset="mse").drop_duplicates("graph")
+    return float(np.average(scored.mse, weights=scored.vertices)) if len(scored) else np.nan

@@ -1,0 +1,58 @@
+"""Past the paper: what a better prediction buys under each rule, and where a model fails."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ascg.graphs.diverse import HELD_OUT, kind_of
+from ascg.report.averages import comparable, extent, mean_iterations, pooled_mse, shift_for
+from ascg.report.items import Figure, Item, Table
+from ascg.report.plotting import COLORS, panels
+
+
+def noise(rows: pd.DataFrame) -> Iterator[Item]:
+    runs, shift = comparable(rows), shift_for(rows.data.iloc[0])
+    plain, lines = mean_iterations(runs[runs.method == "cg"], shift)[0], []
+    for (method, model), own in runs[runs.method != "cg"].groupby(["method", "model"], sort=False):
+        mean, interval = mean_iterations(own, shift)
+        lines.append([method, model, pooled_mse(own), mean, interval, mean / plain])
+    frame = pd.DataFrame(
+        lines, columns=["Method", "Prediction", "MSE", "Iterations", "±", "Over CG"]
+    )
+    frame = frame.sort_values(["Method", "MSE"])
+    note = f"{extent(runs, rows)} interior+σ is the label with noise of σ mean duals. CG takes {plain:.1f}."
+    yield Table(
+        "iterations",
+        "Iterations by prediction error",
+        frame,
+        note,
+        {"MSE": ".1e", "Over CG": ".2f"},
+    )
+    canvas, (axes,) = panels()
+    for color, (method, own) in zip(COLORS[3:], frame.groupby("Method"), strict=False):
+        shuffled = own.Prediction == "shuffled"
+        axes.plot(
+            own.MSE[~shuffled] ** 0.5, own.Iterations[~shuffled], "o-", color=color, label=method
+        )
+        axes.plot(own.MSE[shuffled] ** 0.5, own.Iterations[shuffled], "X", color=color)
+    axes.axhline(plain, color="black", linestyle="--", linewidth=1, label="cg")
+    axes.set(
+        xlabel="Root mean squared error of the prediction", ylabel="Iterations", ylim=(0, None)
+    )
+    canvas.legend(loc="outside right upper")
+    yield Figure(
+        "curve",
+        "From the exact dual to noise",
+        canvas,
+        "A cross is the label given to the wrong vertices.",
+    )
+
+
+def kinds(rows: pd.DataFrame) -> Iterator[Item]:
+    lines = []
+    for kind, own in rows.groupby(rows.graph.map(kind_of)):
+        errors = {str(model): pooled_mse(runs) for model, runs in own.groupby("model")}
+        about = {"Kind": kind, "In training": "no" if kind in HELD_OUT else "yes"}
+        lines.append(about | {"Graphs": own.dropna(subset="mse").graph.nunique()} | errors)
+    frame = pd.DataFrame(lines).sort_values("In training", ascending=False, kind="stable")
+    yield Table("mse", "MSE by kind of graph", frame, formats=dict.fromkeys(rows.model, ".1e"))

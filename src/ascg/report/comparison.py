@@ -1,0 +1,154 @@
+"""Methods side by side: on any data set, and on Matilda beside the paper's table."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ascg.evaluation.statistics import reduction, shifted_geometric_mean
+from ascg.report import paper
+from ascg.report.averages import (
+    comparable,
+    extent,
+    mean_iterations,
+    over_seeds,
+    pooled_mse,
+    shift_for,
+)
+from ascg.report.items import Figure, Item, Table
+from ascg.report.plotting import COLORS, panels
+from ascg.report.runs import PROTOCOL, in_words, named
+
+_MEANS = "Iterations are geometric means shifted by {:g}; seconds are one seed's sum; ± is a 95% interval."
+
+
+def _per_graph(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
+    mean = runs.groupby(["graph", "setting"])[measure].agg(lambda v: shifted_geometric_mean(v, 1))
+    return mean.unstack().reindex(columns=runs.setting.unique())
+
+
+def _summary(rows: pd.DataFrame, runs: pd.DataFrame, shift: float) -> pd.DataFrame:
+    """One row per setting. A tie is a win for each."""
+    wins = {}
+    for measure in ("iterations", "seconds"):
+        table = _per_graph(runs, measure)
+        wins[measure] = table.le(table.min(axis=1) + 1e-9, axis=0).sum()
+    lines = {}
+    for setting, planned in rows.groupby("setting", sort=False):
+        own = runs[runs.setting == setting]
+        iterations, seconds = mean_iterations(own, shift), over_seeds(own, "seconds", "sum")
+        lines[setting] = {
+            "method": planned.method.iloc[0],
+            "Solved": f"{planned.solved.sum()}/{len(planned)}",
+            "Seeds": own.seed.nunique(),
+            "Iterations": iterations[0],
+            "± it.": iterations[1],
+            "Wins": wins["iterations"].get(setting, np.nan),
+            "Seconds": seconds[0],
+            "± s": seconds[1],
+            "Time wins": wins["seconds"].get(setting, np.nan),
+            "Pricing": own.pricing_seconds.sum() / max(own.iterations.sum(), 1) or np.nan,
+            "MSE": pooled_mse(planned),
+        }
+    frame = pd.DataFrame.from_dict(lines, orient="index")
+    plain = frame[frame.method == "cg"]
+    base = plain.iloc[0] if len(plain) == 1 else pd.Series(np.nan, frame.columns)
+    frame["Cut %"] = reduction(frame.Iterations, base.Iterations)
+    frame["Time cut %"] = reduction(frame.Seconds, base.Seconds)
+    frame["Pricing"] /= base.Pricing
+    return frame
+
+
+def _solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
+    canvas, (axes,) = panels()
+    solved = rows[rows.solved]
+    right = solved.iterations.quantile(0.985) * 1.05 + 1
+    for i, (setting, own) in enumerate(solved.groupby("setting", sort=False)):
+        steps = [0, *np.sort(own.iterations), max(right, own.iterations.max())]
+        counts, style = [*range(len(own) + 1), len(own)], "--" if setting.startswith("scg") else "-"
+        axes.step(steps, counts, style, where="post", color=COLORS[i % len(COLORS)], label=setting)
+    axes.set(xlabel="Iterations", ylabel="Solved runs", xlim=(0, right))
+    canvas.legend(loc="outside right upper")
+    return Figure(name, title, canvas)
+
+
+def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
+    """What an experiment without tables of its own gets."""
+    for data, group in rows.groupby("data"):
+        group = named(group)
+        runs, shift = comparable(group), shift_for(str(data))
+        frame = _summary(group, runs, shift).reset_index(names="Method")
+        shown = [
+            "Method",
+            "Solved",
+            "Seeds",
+            "Iterations",
+            "± it.",
+            "Cut %",
+            "Seconds",
+            "± s",
+            "MSE",
+        ]
+        note = f"{extent(runs, group)} {_MEANS.format(shift)}"
+        frame = frame[shown].dropna(axis=1, how="all")
+        yield Table(
+            f"{data}",
+            f"Methods on {data}",
+            frame,
+            note,
+            {"MSE": ".2e", "Seconds": ".2f", "± s": ".2f"},
+        )
+        if group.solved.any():
+            table = _per_graph(group[group.solved], "iterations").reset_index(names="Graph")
+            yield Table(f"{data}_graphs", f"Iterations by graph on {data}", table, headline=False)
+            yield _solved_curve(
+                f"{data}_solved", f"Runs solved within an iteration limit, {data}", group
+            )
+
+
+def matilda(rows: pd.DataFrame) -> Iterator[Item]:
+    """The paper's first table and its curve, once for each protocol that was run."""
+    for number, (_, group) in enumerate(rows.groupby(["data", *PROTOCOL], dropna=False), 1):
+        group, tag = named(group), f"_{number}" if number > 1 else ""
+        runs = comparable(group)
+        frame = _summary(group, runs, shift_for("matilda"))
+        absent = [method for method in paper.MATILDA if method not in set(frame.method)]
+        frame = frame.reindex([*frame.index, *absent])
+        frame = frame.fillna({"method": frame.index.to_series(), "Solved": "not run"})
+        columns = ["Paper", "Paper cut %", "Paper wins", "Paper s", "Paper time cut %"]
+        columns += ["Paper time wins", "Paper pricing"]
+        printed = pd.DataFrame.from_dict(paper.MATILDA, orient="index", columns=columns)
+        frame = frame.join(printed, on="method").reset_index(names="Method")
+        about = f"{extent(runs, group)} Protocol: {in_words(group.iloc[0], PROTOCOL)}. {_MEANS.format(10)}"
+        whole = ("Seeds", "Wins", "Time wins", "Cut %", "Time cut %", "Seconds", *columns[1:6])
+        formats = dict.fromkeys(whole, ".0f") | dict.fromkeys(("Pricing", "Paper pricing"), ".2f")
+        shown = [
+            "Method",
+            "Solved",
+            "Iterations",
+            "± it.",
+            "Paper",
+            "Cut %",
+            "Paper cut %",
+            "Wins",
+            "Paper wins",
+        ]
+        yield Table(f"iterations{tag}", "Matilda: iterations", frame[shown], about, formats)
+        shown = [
+            "Method",
+            "Seconds",
+            "± s",
+            "Paper s",
+            "Time cut %",
+            "Paper time cut %",
+            "Time wins",
+        ]
+        shown += ["Paper time wins", "Pricing", "Paper pricing"]
+        about += (
+            " Pricing is its time per iteration over CG's. The paper's seconds are for 259 graphs."
+        )
+        yield Table(f"time{tag}", "Matilda: time", frame[shown], about, formats)
+        if group.solved.any():
+            yield _solved_curve(
+                f"solved{tag}", "Matilda runs solved within an iteration limit", group
+            )

@@ -1,0 +1,112 @@
+"""Tables as Markdown, CSV and LaTeX, and everything as one HTML page. Text is always escaped."""
+
+import base64
+import csv
+import html
+import io
+import re
+from collections.abc import Mapping, Sequence
+
+from ascg.report.items import Figure, Item, Table
+
+_LATEX = {
+    **{character: f"\\{character}" for character in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"},
+    **{"±": r"$\pm$", "ε": r"$\epsilon$", "σ": r"$\sigma$", "–": "--", "\n": " "},
+}
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; max-width: 72rem; margin: 2rem auto;
+       padding: 0 1rem }
+h2 { border-bottom: 1px solid #ccc; margin-top: 2.5rem } nav a { margin-right: 1rem }
+summary, figcaption { font-weight: 600; margin: 1.2rem 0 .3rem } summary { cursor: pointer }
+.wide { overflow-x: auto } figure { margin: 0 } img { max-width: 100%; max-height: 26rem }
+table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums }
+th, td { padding: .15rem .6rem; text-align: right } th { border-bottom: 1px solid }
+.text { text-align: left } .paper { color: #666; background: #f4f4f4 } td:first-child { white-space: nowrap }
+p { color: #555; font-size: 13px; margin: .3rem 0 }
+"""
+
+
+def as_markdown(table: Table) -> str:
+    def escaped(text: str) -> str:
+        return re.sub(r"([\\`*|<>\[\]$&~]|\b_|_\b)", r"\\\1", text).replace("\n", " ")
+
+    rule = [":--" if is_text else "--:" for is_text in table.text_columns()]
+    lines = [[*map(escaped, table.frame)], rule, *([*map(escaped, row)] for row in table.cells())]
+    body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
+    return f"**{escaped(table.title)}**\n\n{body}" + (
+        f"\n{escaped(table.note)}\n" if table.note else ""
+    )
+
+
+def as_csv(table: Table) -> str:
+    """Numbers in full. Text is quoted, behind an apostrophe if a spreadsheet would run it."""
+
+    def inert(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and re.match(r"[=+\-@\t\r]", value) else value
+
+    frame = table.frame.map(inert).rename(columns=inert)
+    return frame.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+
+
+def as_latex(table: Table) -> str:
+    def escaped(text: str) -> str:
+        return "".join(_LATEX.get(character, character) for character in text)
+
+    head, *body = (
+        " & ".join(map(escaped, row)) + r" \\" for row in [list(table.frame), *table.cells()]
+    )
+    columns = "".join("l" if is_text else "r" for is_text in table.text_columns())
+    lines = [
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{escaped(f'{table.title}. {table.note}')}}}",
+    ]
+    lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *body]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+
+
+def as_image(figure: Figure, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    figure.canvas.savefig(buffer, format=kind, dpi=130)
+    return buffer.getvalue()
+
+
+def as_page(sections: Mapping[str, Sequence[Item]]) -> str:
+    """A page that needs no other file and no network."""
+    titles = [html.escape(title) for title in sections]
+    links = "".join(f'<a href="#s{i}">{title}</a> ' for i, title in enumerate(titles))
+    body = "".join(
+        f'<h2 id="s{i}">{titles[i]}</h2>\n' + "".join(map(_item, items))
+        for i, items in enumerate(sections.values())
+    )
+    return (
+        '<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>ascg report</title>\n'
+        f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style>\n'
+        "<h1>ascg report</h1><p>Shaded columns are from Shen et al., ICML 2024.</p>"
+        f"<nav>{links}</nav>\n{body}</html>\n"
+    )
+
+
+def _item(item: Item) -> str:
+    title, note = html.escape(item.title), f"<p>{html.escape(item.note)}</p>"
+    if isinstance(item, Figure):
+        source = f"data:image/png;base64,{base64.b64encode(as_image(item, 'png')).decode()}"
+        return f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="{source}">{note}</figure>\n'
+    classes = [
+        f"{'text' * is_text} {'paper' * name.lower().startswith('paper')}"
+        for name, is_text in zip(item.frame, item.text_columns(), strict=True)
+    ]
+
+    def line(tag: str, cells: Sequence[str]) -> str:
+        pairs = zip(classes, map(html.escape, cells), strict=True)
+        return (
+            "<tr>" + "".join(f'<{tag} class="{c}">{text}</{tag}>' for c, text in pairs) + "</tr>\n"
+        )
+
+    table = line("th", list(item.frame)) + "".join(line("td", row) for row in item.cells())
+    return (
+        f"<details{' open' * item.headline}><summary>{title}</summary>"
+        f'<div class="wide"><table>{table}</table></div>{note}</details>\n'
+    )
