@@ -17,6 +17,7 @@ defaults:
 
 workers: 1 # More finish sooner, but disturb each other's times.
 every: 1 # Take every k-th graph only.
+degenerate_only: false # Take only the graphs whose LP is degenerate, which labels them all.
 shards: 1 # Split the graphs over this many jobs: shards=4 'shard=range(4)'.
 shard: 0
 score: false # Also label each graph, and store the prediction's squared error.

@@ -3,7 +3,7 @@ network:
   _target_: ascg.models.networks.GCN
   layers: 20
   width: 32
-  standardize: true # Batch normalization, which trains far faster. The paper has none.
+  standardize: 100 # Batches that settle the scaling of each layer's input. The paper has none: 0.
 learning_rate: 2e-3
 l2: 1e-8
 schedule: cosine # Or constant.

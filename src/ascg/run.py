@@ -54,8 +54,9 @@ class Run:
                 return status
             prediction = predict()
             with clock.timing("warm_start"):
-                start = instance.finish(color_classes(self.colors))
-                seeds = method.seeding.columns(instance, prediction) if method.seeding else start
+                start = seeds = instance.finish(color_classes(self.colors))
+                if method.seeding:
+                    seeds, prediction = method.seeding(instance, prediction)
             with clock.timing("lp"):
                 master = self.master = method.lp.build(graph.n, clock)
                 first = master.add(start)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.branch_and_bound import UNROLLED_WORDS, heaviest_stable_sets
+from ascg.coloring.clique_search import UNROLLED_WORDS
+from ascg.coloring.exact import heaviest_stable_sets
 from ascg.graphs.families import mycielski
 from ascg.graphs.graph import Graph
 from ascg.methods import Method

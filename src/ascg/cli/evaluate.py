@@ -31,6 +31,8 @@ def evaluate(config: DictConfig) -> float:
     if not isinstance(config.every, int) or config.every < 1:
         raise AscgError(f"every must be a whole number, 1 or more, not {config.every!r}")
     entries = source.held_out(setting.cache.sieve)[:: config.every]
+    if config.degenerate_only:
+        entries = setting.cache.degenerate(entries)
     if not entries:
         raise AscgError(f"data={source.name} has no test graphs")
     name = f"{setting.method.name}, seed {config.seed}"

@@ -15,7 +15,7 @@ class CentralDuals(Rule):
     """Ties the penalty and the master's accuracy to the Lagrangian gap that pricing suggests.
 
     An interior-point master that stops early returns well-centred duals, which oscillate less.
-    Both only ever shrink, and vanish without a violated column, so the loop ends as plain CG does.
+    Both vanish without a violated column, so the loop ends as plain CG does.
     """
 
     epsilon: float = 1.0
@@ -25,11 +25,12 @@ class CentralDuals(Rule):
     error_per_gap: float = 0.1
     error_floor: float = 1e-3  # Below this, the master is solved in full.
     step: float = 0.7  # How far the centre moves towards the latest duals.
+    relapse: float = 0.15  # A gap this wide brings the penalty back, and leaves the centre alone.
     from_first_iteration: ClassVar[bool] = True
 
     def start(self, prediction: np.ndarray) -> Self:
         rule = super().start(prediction)
-        rule._accuracy = self.error
+        rule._accuracy, rule._first_epsilon, rule._best = self.error, self.epsilon, 0.0
         return rule
 
     @property
@@ -37,13 +38,12 @@ class CentralDuals(Rule):
         return self._accuracy
 
     def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
-        gap = 1 - 1 / max(priced.weight, 1.0)
-        self._accuracy = _shrink(self._accuracy, self.error_per_gap * gap, self.error_floor)
-        self.epsilon = _shrink(self.epsilon, self.epsilon_per_gap * gap, self.floor)
-        self.center = self.center + self.step * (solution.duals - self.center)
-
-
-def _shrink(value: float, wanted: float, floor: float) -> float:
-    """Moves down to `wanted`, but not all at once: a heuristic may have missed the best column."""
-    value = min(value, max(wanted, 0.15 * value))
-    return value if value >= floor else 0.0
+        weight = max(priced.weight, 1.0)
+        gap, estimate = 1 - 1 / weight, point.sum() / weight
+        accuracy = min(self.error, max(self.error_per_gap * gap, 0.15 * self._accuracy))
+        self._accuracy = accuracy if gap and accuracy >= self.error_floor else 0.0
+        epsilon = min(self._first_epsilon, max(self.epsilon_per_gap * gap, 0.15 * self.epsilon))
+        self.epsilon = epsilon if epsilon >= self.floor and (self.epsilon or gap > self.relapse) else 0.0
+        if estimate > (1 - self.relapse) * self._best:
+            self.center = self.center + self.step * (point - self.center)
+        self._best = max(self._best, estimate)

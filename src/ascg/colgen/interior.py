@@ -15,6 +15,7 @@ from ascg.colgen.highs import HighsMaster
 from ascg.colgen.master import Master, Solution
 
 _CONVERGED = 1e-9  # The relative gap that counts as solved.
+_GOOD_ENOUGH = 2e-8  # The same, once rounding errors stop all progress.
 _MAX_STEPS = 60
 _DENSE_FROM = 0.2  # The share of rows per column from which BLAS builds the normal matrix faster.
 import os
@@ -54,42 +55,51 @@ class InteriorMaster(Master):
         """`solve` reads the penalty afresh."""
 
     def solve(self, gap: float = 0.0) -> Solution:
+        columns, m = self.columns, len(self.columns)
+        start, index = newton.compress(columns)
+        dense = columns.astype(float) if len(index) > _DENSE_FROM * columns.size else None
+        point = self._starting_point(start, index)
+        weights, surplus, duals = point.primal[:m], point.primal[m:], point.dual[m:]
+        pull, self._shift, idle = self.epsilon / max(self.center.mean(), 1e-3), 1e-15, 0
+        demand = 1 - pull * (duals - self.center)
+        for _ in range(_MAX_STEPS):
+            self.steps+=1
+            factor = self._factorize(start, index, dense, point.primal / point.dual, pull)
+            covered = newton.advance(start, index, factor, demand, point, pull > 0)
+            demand, total = 1 - pull * (duals - self.center), weights.sum()
+            complementarity = point.primal @ point.dual / total
+            error = complementarity + max((demand - covered).max(), 0.0)
+            idle += complementarity < _CONVERGED
+            if error <= max(gap, _CONVERGED) or idle > 3:
+                break
+        if not (gap or pull or error <= _GOOD_ENOUGH):
+            print('STALL',error)
+            return self._by_simplex()
+        self._weights, self._duals = weights, duals
+        self._upper = min(self._upper, total / covered.min())
+        # Even under a penalty the duals may be optimal, and then they are the best kind to price.
+        if converged := not (gap or pull) or duals.sum() >= self._upper * (1 - 2 * _CONVERGED):
+            duals = np.where(duals * 1e4 < surplus, 0.0, duals)  # What tends to 0 is made 0.
+        return Solution(total, duals, columns, weights, covered.min(), bool(converged))
+
+    def _factorize(
+        self, start: np.ndarray, index: np.ndarray, dense: np.ndarray | None, scale: np.ndarray, pull: float
+    ) -> np.ndarray:
+        """The normal matrix's Cholesky factor, with its diagonal raised until there is one."""
         from scipy.linalg.lapack import dpotrf
 
-        columns, n = self.columns, self.rows
-        m, (start, index) = len(columns), newton.compress(columns)
-        dense = columns.astype(float) if len(index) > _DENSE_FROM * n * m else None
-        point, shift = self._starting_point(start, index), 1e-15
-        pull = self.epsilon / max(self.center.mean(), 1e-3)
-        demand = 1 - pull * (point.dual[m:] - self.center)
-        for _ in range(_MAX_STEPS):
+        n, failed = self.rows, True
+        while failed:
             self.clock.check()
-            self.steps += 1
-            scale = point.primal / point.dual
-            matrix = _normal_matrix(start, index, dense, scale[:m], n)
+            matrix = _normal_matrix(start, index, dense, scale[:-n], n)
             diagonal = matrix.ravel()[:: n + 1]
-            diagonal += scale[m:] + pull + shift * diagonal
+            diagonal += scale[-n:] + pull + self._shift * diagonal
             # LAPACK sees the transpose, so its lower triangle is our upper one.
             factor, failed = dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
-            if failed:
-                shift *= 30
-                continue
-            covered = newton.advance(start, index, factor.T, demand, point, pull > 0)
-            weights, duals = point.primal[:m], point.dual[m:]
-            demand = 1 - pull * (duals - self.center)
-            total = weights.sum()
-            error = (
-                point.primal @ point.dual / total
-                + np.abs(covered - point.primal[m:] - demand).max()
-            )
-            if error <= max(gap, _CONVERGED):
-                self._weights, self._duals = weights, duals
-                if converged := error <= _CONVERGED and not pull:
-                    # What tends to 0 is made 0, which keeps it out of pricing and the answer.
-                    duals = np.where(duals * 1e4 < point.primal[m:], 0.0, duals)
-                return Solution(total, duals, columns, weights, covered.min(), converged)
-        print("STALL", pull, gap, error, shift, point.primal @ point.dual / total)
-        return self._by_simplex()
+            self._shift *= 30 if failed else 1
+            if self._shift > 1:
+                raise ArithmeticError("the interior-point master broke down; use lp=highs")
+        return factor.T
 
     def _starting_point(self, start: np.ndarray, index: np.ndarray) -> newton.Point:
         """The last solution, pulled into the interior as far as the new columns cut it off."""
@@ -112,7 +122,6 @@ class InteriorMaster(Master):
         self.name = "interior+highs"
         simplex = HighsMaster(self.rows, self.clock)
         simplex.add(self.columns)
-        simplex.stabilize(self.center, self.epsilon)
         return simplex.solve()
 
 

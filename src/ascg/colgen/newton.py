@@ -134,8 +134,10 @@ def advance(
         gap += primal[k] * dual[k]
         predicted += (primal[k] + along * step.primal[k]) * (dual[k] + across * step.dual[k])
     centring = (predicted / gap) ** 2
+    # A gap far below the tolerance only ruins the matrix, while infeasibility is still to be mended.
+    product = max(centring * gap, 2e-10 * primal[: len(start) - 1].sum()) / len(aim)
     for k in range(len(aim)):
-        aim[k] = (centring * gap / len(aim) - step.primal[k] * step.dual[k]) / dual[k]
+        aim[k] = (product - step.primal[k] * step.dual[k]) / dual[k]
     step = _direction(start, index, factor, demand, point, aim)
     caution = 1.0 - min(0.1, max(centring, 1e-3))
     along = min(1.0, caution * _reach(primal, step.primal))

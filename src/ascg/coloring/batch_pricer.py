@@ -6,7 +6,7 @@ import numpy as np
 
 from ascg.colgen.master import Solution
 from ascg.colgen.pricing import Priced, Pricer
-from ascg.coloring.branch_and_bound import heaviest_stable_sets
+from ascg.coloring.exact import heaviest_stable_sets, FlowSearch, CliqueSearch
 from ascg.coloring.pricers import Instance
 from ascg.coloring.tabu import TabuSearch
 
@@ -55,7 +55,7 @@ class _BatchPricer:
                 count=self._count,
                 above=1.0,
                 node_limit=self._nodes,
-                threads=instance.threads,
+                threads=instance.threads, kind=FlowSearch if duals.sum()<2.6 else CliqueSearch,
             )
             if len(found.columns) or found.ceiling is not None:
                 columns = np.concatenate([found.columns, columns])

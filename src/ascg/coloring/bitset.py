@@ -11,7 +11,8 @@ ONE = np.uint64(1)
 kernel = njit(cache=True, nogil=True, error_model="numpy")
 # For kernels that allocate nothing: it spares the reference counting on every array access.
 bare_kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
-inline = njit(inline="always", error_model="numpy")
+# LLVM does the inlining. Numba's own, inline="always", miscompiles nested loops.
+inline = njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)
 
 
 @intrinsic

@@ -11,7 +11,7 @@ from ascg.colgen.highs import HighsMaster
 from ascg.colgen.loop import Iteration, generate_columns
 from ascg.colgen.stabilization import Rule
 from ascg.colgen.stopping import MaxIterations
-from ascg.coloring.branch_and_bound import heaviest_stable_sets
+from ascg.coloring.exact import heaviest_stable_sets
 from ascg.coloring.pricers import ExactPricing, Instance
 from ascg.coloring.verify import CERTIFICATE
 from ascg.graphs.graph import Graph

@@ -10,7 +10,7 @@ from ascg.colgen.clock import Clock
 from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
 from ascg.coloring.bitset import random_state
-from ascg.coloring.branch_and_bound import heaviest_stable_sets
+from ascg.coloring.exact import heaviest_stable_sets
 from ascg.coloring.lscc import lscc
 from ascg.coloring.stable_sets import adjacency_bitsets, complete
 from ascg.graphs.graph import Graph

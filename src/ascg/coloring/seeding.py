@@ -5,14 +5,17 @@ from typing import Protocol
 
 import numpy as np
 
-from ascg.coloring.branch_and_bound import heaviest_stable_sets
+from ascg.coloring.exact import heaviest_stable_sets
 from ascg.coloring.pricers import Instance
 from ascg.coloring.stable_sets import sample_maximal
 from ascg.coloring.tabu import TabuSearch
 
 
+Seeds = tuple[np.ndarray, np.ndarray]  # The columns, and the prediction to go on with.
+
+
 class Seeding(Protocol):
-    def columns(self, instance: Instance, prediction: np.ndarray) -> np.ndarray: ...
+    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds: ...
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,11 @@ class HeaviestSets:
     count: int = 10
     nodes: int = 1_000_000
 
-    def columns(self, instance: Instance, prediction: np.ndarray) -> np.ndarray:
+    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
         found = heaviest_stable_sets(
             instance.graph, prediction, instance.clock, count=self.count, node_limit=self.nodes
         )
-        return instance.finish(found.columns)
+        return instance.finish(found.columns), prediction
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,13 @@ class VariedHeavySets:
     per_vertex: float = 3.0
     steps: int = 20
 
-    def columns(self, instance: Instance, prediction: np.ndarray) -> np.ndarray:
+    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
         n = instance.graph.n
         starts = sample_maximal(
             instance.rows, 0, min(int(self.per_vertex * n) + 1, 3000), instance.random
         )
-        weights = prediction + 0.02 * prediction.mean() + 1e-9  # Every vertex is worth having.
-        return instance.finish(TabuSearch(instance).harvest(weights, starts, self.steps, 0.0))
+        weights = prediction + 0.05 * prediction.mean() + 1e-3  # Every vertex is worth having.
+        columns = TabuSearch(instance).harvest(weights, starts, self.steps, 0.0)
+        # A model misjudges the scale of an unfamiliar graph first; its heavy sets should weigh 1.
+        scale = np.median(columns @ weights) if len(columns) else 1.0
+        return instance.finish(columns), weights / scale

@@ -63,6 +63,10 @@ class LabelCache:
                 raise label
         return [label for label in labels if isinstance(label, Label)]
 
+    def degenerate(self, entries: list[Entry]) -> list[Entry]:
+        labels = self.require([entry.load() for entry in entries])
+        return [entry for entry, label in zip(entries, labels, strict=True) if label.degeneracy]
+
     def sieve(self, entries: list[Entry], iterations: int) -> list[Entry]:
         """The paper's rule: the graphs that CG does not solve within `iterations`."""
         graphs = [entry.load() for entry in entries]

@@ -51,7 +51,7 @@ def dense_product(adjacency: Tensor, slots: Tensor, values: Tensor) -> Tensor:
     return torch.bmm(adjacency, padded.view(graphs, size, -1)).flatten(0, 1).index_select(0, slots)
 
 
-def _check_shape(layers: int, width: int) -> None:
+def check_shape(layers: int, width: int) -> None:
     if layers < 1 or width < 1:
         raise AscgError("a network needs at least one layer, of width 1 or more")
 
@@ -63,7 +63,7 @@ class FFNN(Network):
 
     def __init__(self, features: Features, layers: int = 3, width: int = 32) -> None:
         super().__init__()
-        _check_shape(layers, width)
+        check_shape(layers, width)
         self.features = features
         sizes = [features.width] + [width] * (layers - 1)
         self.hidden = nn.ModuleList(nn.Linear(*pair) for pair in pairwise(sizes))
@@ -76,26 +76,40 @@ class FFNN(Network):
         return self.output(hidden)[:, 0]
 
 
+class _Standardize(nn.BatchNorm1d):
+    """Batch normalization for the first `batches` batches, and a fixed affine map from then on."""
+
+    def __init__(self, width: int, batches: int) -> None:
+        super().__init__(width, eps=NORM_EPSILON, affine=False)
+        self.batches = batches
+
+    def forward(self, hidden: Tensor) -> Tensor:
+        mean, variance, seen = self.running_mean, self.running_var, self.num_batches_tracked
+        if mean is None or variance is None or (self.training and seen < self.batches):  # type: ignore[operator]
+            return super().forward(hidden)
+        return (hidden - mean) * (variance + self.eps).rsqrt()
+
+
 class GCN(Network):
     """H ← ReLU(ÂHW + H), `layers` times, from a constant input of ones.
 
     What tells one graph from another is then a ripple of a few per cent on a constant, which
-    gradient descent is slow to find. `standardize` puts batch normalization before each W. Once
-    trained that is a fixed affine map, which a channel of ones would absorb into W. It needs
-    several graphs per step.
+    gradient descent is slow to find. So each W sees its input standardized, by statistics that
+    the first `standardize` batches settle. That is a fixed affine map, which a channel of ones
+    would absorb into W.
     """
 
     architecture = "gcn"
     uses_edges = True
 
-    def __init__(self, layers: int = 20, width: int = 32, standardize: bool = True) -> None:
+    def __init__(self, layers: int = 20, width: int = 32, standardize: int = 100) -> None:
         super().__init__()
-        _check_shape(layers, width)
+        check_shape(layers, width)
         self.convolutions = nn.ModuleList(
             GCNConv(width, width, normalize=False, bias=False) for _ in range(layers)
         )
         self.norms = nn.ModuleList(
-            nn.BatchNorm1d(width, eps=NORM_EPSILON, affine=False)
+            _Standardize(width, standardize)
             if standardize and i
             else nn.Identity()
             for i in range(layers + 1)
@@ -106,6 +120,11 @@ class GCN(Network):
                 convolution.lin.weight *= 0.3  # At full size, each layer may double the signal.
             self.output.weight *= 0.1
             self.output.bias.fill_(0.1)
+            if standardize:
+                # The first layer cancels the constant, which puts the ripple on ReLU's kink. It
+                # stays fixed: one step of Adam would shift its output by many standard deviations.
+                first = self.convolutions[0].lin.weight.requires_grad_(False)
+                first.copy_(-torch.linspace(0.8, 1.02, width)[:, None].expand_as(first) / width)
 
     def forward(self, data: Data) -> Tensor:
         hidden = torch.ones(len(data.x), self.output.in_features)

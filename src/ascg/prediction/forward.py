@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ascg.graphs.graph import Graph
+from ascg.prediction.sampled_features import ROUNDS
 
 Weights = Mapping[str, np.ndarray]
 NORM_EPSILON = 1e-6
@@ -55,4 +56,19 @@ def gcn(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
     return _linear(weights, "output", _standardized(weights, len(layers), hidden))[:, 0]
 
 
-FORWARD: dict[str, Callable[[Weights, np.ndarray, Graph], np.ndarray]] = {"ffnn": ffnn, "gcn": gcn}
+def dualnet(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
+    hidden = np.maximum(_linear(weights, "input", features), 0)
+    estimate = features[:, ROUNDS - 1]
+    for i, layer in enumerate(_blocks(weights, "own.{}")):
+        pooled = np.concatenate([hidden.mean(axis=0), estimate @ hidden / estimate.sum()])
+        context = _linear(weights, f"shared.{i}", pooled)
+        hidden = hidden + np.maximum(_linear(weights, layer, hidden) + context, 0)
+    gates = _linear(weights, "output", hidden)
+    return estimate + (gates[:, 1:] * features[:, :ROUNDS]).sum(axis=1) + 0.1 * gates[:, 0]
+
+
+FORWARD: dict[str, Callable[[Weights, np.ndarray, Graph], np.ndarray]] = {
+    "ffnn": ffnn,
+    "gcn": gcn,
+    "dualnet": dualnet,
+}

@@ -14,11 +14,12 @@ from ascg.graphs.graph import Graph
 from ascg.prediction.features import PaperFeatures
 from ascg.prediction.forward import FORWARD
 from ascg.prediction.predictor import Degree, LearnedPredictor, Predictor
+from ascg.prediction.sampled_features import SampledFeatures
 from ascg.storage import Format, StrPath, write_atomically
 
 MODEL = Format("model", 1)
 SHIPPED = Path(__file__).with_name("weights")
-_FEATURES = {kind.__name__: kind for kind in (PaperFeatures,)}
+_FEATURES = {kind.__name__: kind for kind in (PaperFeatures, SampledFeatures)}
 
 Header = dict[str, Any]  # The format stamp, "architecture", "features" and "command".
 

@@ -15,7 +15,7 @@ from ascg.storage import Format, NewerFormatError
 
 PROTOCOL = ["lp", "warm_lp", "complete_columns", "time_limit"]
 _MEASURES = ["value", "iterations", "seconds", "pricing_seconds"]
-_OPTIONAL = [*_MEASURES, "vertices", "edges", "mse", "degeneracy"]
+_OPTIONAL = [*_MEASURES, "vertices", "edges", "mse"]
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def _outcome(path: Path) -> dict[str, Any]:
         return {"status": "missing"}
     label = result.get("label", {})
     fields = {name: result.get(name) for name in ("status", "error", *_MEASURES)}
-    return fields | {"mse": label.get("mse"), "degeneracy": label.get("degeneracy"), "path": path}
+    return fields | {"mse": label.get("mse"), "path": path}
 
 
 def _tidy(rows: pd.DataFrame) -> pd.DataFrame:

@@ -90,8 +90,7 @@ def models(scores: list[dict[str, Any]]) -> Iterator[Item]:
 
 
 def labels(rows: pd.DataFrame) -> Iterator[Item]:
-    degenerate = rows[rows.groupby("graph").degeneracy.transform("max") > 0]
-    runs, lines = comparable(degenerate), []
+    runs, lines = comparable(rows), []
     for (low, high), (count, *printed) in paper.LABELS.items():
         band = runs[(runs.density > low) & (runs.density <= high)]
         line = [f"{low:g}–{high:g}", band.graph.nunique(), count]
@@ -100,7 +99,7 @@ def labels(rows: pd.DataFrame) -> Iterator[Item]:
         lines.append(line)
     columns = ["Density", "Graphs", "Paper graphs", "Interior", "± int.", "Paper int."]
     frame = pd.DataFrame(lines, columns=[*columns, "Extreme", "± ext.", "Paper ext."])
-    note = f"The degenerate ones of {rows.graph.nunique()} graphs: {extent(runs, degenerate)}"
+    note = f"Degenerate graphs only: {extent(runs, rows)}"
     yield Table("iterations", "CG started from an interior or an extreme optimal dual", frame, note)
 
 

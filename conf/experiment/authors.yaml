@@ -1,0 +1,13 @@
+# @package _global_
+# ascg evaluate: the solver alone, on the predictions that the paper's authors published.
+defaults:
+  - protocol/paper
+  - override /data: matilda_test
+
+score: true
+hydra:
+  sweeper:
+    params:
+      seed: range(1, 11)
+      method: cg, ascg-ffnn
+      prediction: authors_ffnn, authors_gcn

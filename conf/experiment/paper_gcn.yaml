@@ -1,0 +1,13 @@
+# @package _global_
+# ascg train: the paper's settings. Add data=matilda for its data too.
+defaults:
+  - override /model: gcn
+
+model:
+  learning_rate: 1e-4
+  schedule: constant
+  network: {standardize: 0}
+batch_size: 1
+trainer: {max_epochs: 1000}
+callbacks:
+  early_stopping: {patience: 100}
