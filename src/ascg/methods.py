@@ -4,14 +4,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ascg.colgen.centering import CentralDuals
-from ascg.colgen.interior import Interior
-from ascg.coloring.batch_pricer import BatchPricing
-from ascg.coloring.seeding import Seeding, VariedHeavySets
 from ascg.colgen.gurobi import Gurobi
 from ascg.colgen.highs import Highs
+from ascg.colgen.interior import Interior
 from ascg.colgen.master import Backend
+from ascg.colgen.persistent import PersistentPenalty
+from ascg.colgen.smoothing import Smoothing
 from ascg.colgen.stabilization import AdaptivePenalty, ConstantPenalty, PreviousDuals, Rule
+from ascg.coloring.batch_pricer import BatchPricing
 from ascg.coloring.pricers import ExactPricing, HeuristicPricing, Pricing
+from ascg.coloring.seeding import Seeding, VariedHeavySets
 from ascg.errors import AscgError, unknown
 
 
@@ -29,7 +31,7 @@ class Method:
     reduce: bool = False  # Remove needless vertices first, and solve the components apart.
     stop_when_bounds_meet: bool = False
     keep_columns: float | None = None  # Retire all but this many columns per vertex.
-    recolor_steps: float = 0.0  # The effort per round on a colouring as small as the clique.
+    recolor: bool = False  # Go on looking for better colourings, with the LP's help.
 
 
 _PAPER = [
@@ -42,6 +44,10 @@ _PAPER = [
     Method("ascg-ffnn", AdaptivePenalty(), "ffnn"),
     Method("ascg-gcn", AdaptivePenalty(), "gcn"),
 ]
+_OURS = [
+    Method("wentges", Smoothing(), "dualnet"),
+    Method("ascg-plus", PersistentPenalty(), "dualnet"),
+]
 _FAST = Method(
     "fast",
     CentralDuals(),
@@ -53,9 +59,9 @@ _FAST = Method(
     reduce=True,
     stop_when_bounds_meet=True,
     keep_columns=6.0,
-    recolor_steps=0.01,
+    recolor=True,
 )
-METHODS = {method.name: method for method in [*_PAPER, _FAST]}
+METHODS = {method.name: method for method in [*_PAPER, *_OURS, _FAST]}
 BACKENDS: dict[str, Backend] = {"highs": Highs(), "gurobi": Gurobi()}
 PRICINGS: dict[str, Pricing] = {"exact": ExactPricing(), "heuristic": HeuristicPricing()}
 

@@ -55,7 +55,9 @@ class Result:
     @cached_property
     def columns(self) -> list[tuple[Hashable, ...]]:
         """The stable sets of the fractional colouring, by vertex name."""
-        return [tuple(self.vertices[i] for i in np.flatnonzero(row)) for row in self.incidence]
+        return [
+            tuple(self.vertices[i] for i in np.flatnonzero(row).tolist()) for row in self.incidence
+        ]
 
     @property
     def coloring(self) -> dict[Hashable, int]:

@@ -1,6 +1,7 @@
 """One run of the loop on one graph or component: warm start, prediction, seeding, observers."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -18,61 +19,73 @@ from ascg.options import Options
 
 
 class Run:
-    """`bounds` and `colors` are valid from the start, and improve as `solve` goes on."""
+    """`bounds` and `colors` are valid from the start, and improve as `solve` goes on.
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    `clique` is the size of a clique in the whole graph.
+    """
+
+    def __init__(self, instance: Instance, method: Method, clique: int) -> None:
+        self.instance, self.method, self.clique = instance, method, clique
         self.bounds = Bounds(instance.graph.n)
         self.master: Master | None = None
+        self.colors: np.ndarray
         self._take_coloring(greedy_coloring(instance.graph))
-
-    def _take_coloring(self, colors: np.ndarray) -> None:
-        self.colors = colors
-        classes = color_classes(colors)
-        self.bounds.offer_cover(classes, np.ones(len(classes)))
 
     def solve(
         self,
-        method: Method,
-        options: Options,
         predict: Callable[[], np.ndarray],
-        clique: int,
         criteria: Sequence[Criterion],
+        options: Options,
         trace: Trace,
     ) -> str:
-        """Returns the status. `clique` is the size of a clique in the whole graph."""
-        instance, graph, clock = self.instance, self.instance.graph, self.instance.clock
+        """Returns the status, and appends to the trace."""
+        instance, method, clock = self.instance, self.method, self.instance.clock
         try:
-            with clock.timing("warm_start"):
-                enough = clique if method.stop_when_bounds_meet else 0
-                self._take_coloring(
-                    improve_coloring(
-                        graph, self.colors, method.tabu_steps, instance.random, clock, enough
-                    )
-                )
+            self._improve_coloring()
             if status := first_status(criteria, self.bounds, 0):
                 return status
-            prediction = predict()
-            with clock.timing("warm_start"):
-                start = seeds = instance.finish(color_classes(self.colors))
-                if method.seeding:
-                    seeds, prediction = method.seeding(instance, prediction)
-            with clock.timing("lp"):
-                master = self.master = method.lp.build(graph.n, clock)
-                first = master.add(start)
-                master.add(seeds)
+            master, center = self._first_master(predict())
         except Stopped as stop:
             return str(stop)
+        recoloring = Recoloring(instance, self.bounds, self.colors, self.clique)
         observers: list[Observer] = [Recorder(trace, clock, options.trace_duals)]
         if options.trace_gap:
             observers.append(GapRecorder(trace, master))
         if method.keep_columns:
-            observers.append(Retirement(master, method.keep_columns, first))
-        recoloring = Recoloring(instance, self.bounds, self.colors, clique, method.recolor_steps)
-        if method.recolor_steps:
+            observers.append(Retirement(master, method.keep_columns, self.colors.max() + 1))
+        if method.recolor:
             observers.append(recoloring)
-        pricer, rule = method.pricing.build(instance), method.rule.start(prediction)
-        self.pricer = pricer
+        pricer, rule = method.pricing.build(instance), method.rule.start(center)
         status = generate_columns(master, pricer, rule, self.bounds, criteria, observers)
+        if method.recolor:
+            with suppress(Stopped), clock.timing("warm_start"):
+                recoloring.round_solution()
         self.colors = recoloring.colors
         return status
+
+    def _take_coloring(self, colors: np.ndarray) -> None:
+        self.colors, classes = colors, color_classes(colors)
+        self.bounds.offer_cover(classes, np.ones(len(classes)))
+
+    def _improve_coloring(self) -> None:
+        instance, steps = self.instance, self.method.tabu_steps
+        enough = self.clique if self.method.stop_when_bounds_meet else 0
+        with instance.clock.timing("warm_start"):
+            self._take_coloring(
+                improve_coloring(
+                    instance.graph, self.colors, steps, instance.random, instance.clock, enough
+                )
+            )
+
+    def _first_master(self, prediction: np.ndarray) -> tuple[Master, np.ndarray]:
+        """The master with the colour classes and the seeds, and the centre to stabilize around."""
+        instance, clock = self.instance, self.instance.clock
+        with clock.timing("warm_start"):
+            columns = instance.finish(color_classes(self.colors))
+            if self.method.seeding:
+                seeds, prediction = self.method.seeding(instance, prediction)
+                columns = np.concatenate([columns, seeds])
+        with clock.timing("lp"):
+            self.master = self.method.lp.build(instance.graph.n, clock)
+            self.master.add(columns)
+        return self.master, prediction

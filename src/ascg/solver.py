@@ -154,14 +154,18 @@ class _Solve:
                 else Reduction.none(graph)
             )
             self.runs = [
-                Run(whole if len(part) == graph.n else replace(whole, graph=graph.subgraph(part)))
+                Run(
+                    whole if len(part) == graph.n else replace(whole, graph=graph.subgraph(part)),
+                    self.method,
+                    size,
+                )
                 for part in self.reduction.parts
             ]
         status = "optimal"
         for run, part in zip(self.runs, self.reduction.parts, strict=True):
             run.bounds.offer_floor(self.lower)
             guess = partial(self._predict, run, part)
-            outcome = run.solve(self.method, options, guess, size, self._criteria(), self.trace)
+            outcome = run.solve(guess, self._criteria(), options, self.trace)
             if outcome not in ("optimal", "target_reached"):
                 return outcome
             status = status if outcome == "optimal" else outcome
@@ -198,8 +202,6 @@ class _Solve:
                 columns, weights = lifted
         upper = float(weights.sum())
         backends = {name for run in self.runs if run.master for name in run.master.name.split("+")}
-        global LAST
-        LAST = self
         return Result(
             status,
             min(float(duals.sum()), upper),

@@ -101,7 +101,7 @@ def launch(command: str, job: Callable[[DictConfig], Any], arguments: list[str])
     """Runs `job` under Hydra: once, or once per setting of a sweep."""
     arguments = list(arguments)
     search = _user_folder(arguments)
-    options = [flag for flag in ("-m", "--multirun", "--resolve") if flag in arguments]
+    options: list[str] = [flag for flag in ("-m", "--multirun", "--resolve") if flag in arguments]
     sweeping = bool({"-m", "--multirun"} & set(options))
     for name in ("--cfg", "--info", "--package", "--config-name"):
         if value := take_option(arguments, name):

@@ -35,7 +35,6 @@ def _fetch(name: str, download: Download, data: Path) -> bool:
     except AscgError as error:
         complain(str(error))
         return False
-    print(
-        f"{name}: {'now' if fresh else 'already'} in {', '.join(str(data / t) for t in download.targets)}"
-    )
+    places = ", ".join(str(data / target) for target in download.targets)
+    print(f"{name}: {'now' if fresh else 'already'} in {places}")
     return True

@@ -1,13 +1,20 @@
 """The entry point: picks the command, and turns bad input into one sentence and an exit code."""
 
+import atexit
+import gc
 import os
+import shutil
 import sys
+import tempfile
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 from typing import NoReturn
 
-from ascg.cli.messages import complain, explain, quiet_libraries
+from ascg.cli.messages import complain, explain, quiet_libraries, say
 from ascg.cli.usage import COMMANDS, OVERVIEW
-from ascg.errors import unknown
+from ascg.errors import AscgError, unknown
+from ascg.storage import check_writable
 from ascg.version import __version__
 
 INTERRUPTED = 130
@@ -29,6 +36,28 @@ def main() -> NoReturn:
         sys.exit(1)
 
 
+def _start_quickly() -> None:
+    """Imports make many objects and no garbage, and no matrix here is worth a pool of threads."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def _find_kernel_cache() -> None:
+    """Numba keeps compiled code beside the source or in the user's cache, and needs one."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    if "NUMBA_CACHE_DIR" in os.environ:
+        return
+    for folder in (Path(__file__).with_name("__pycache__"), Path(user_cache, "numba")):
+        with suppress(AscgError):
+            check_writable(folder / "kernel")
+            return
+    # A folder of this run's own: one with a known name could hold someone else's code.
+    os.environ["NUMBA_CACHE_DIR"] = scratch = tempfile.mkdtemp(prefix="ascg-kernels-")
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    say("ascg: warning: no folder for compiled code; set NUMBA_CACHE_DIR to compile only once")
+
+
 def _dispatch(arguments: list[str]) -> int:
     if not arguments or arguments[0] in ("-h", "--help", "help"):
         print(OVERVIEW)
@@ -43,4 +72,6 @@ def _dispatch(arguments: list[str]) -> int:
         print(COMMANDS[command])
         return 0
     quiet_libraries()
+    _start_quickly()
+    _find_kernel_cache()
     return import_module(f"ascg.cli.{command}").main(rest)

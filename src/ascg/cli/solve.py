@@ -34,7 +34,8 @@ def main(arguments: list[str]) -> int:
         raise AscgError("name at least one graph file; see `ascg solve --help`")
     announce_compilation()
     method = method_from(config)
-    settings = options_from(config) | {"method": method, "model": predictor_for(method, config)}
+    settings = options_from(config)
+    settings.update(method=method, model=predictor_for(method, config))
     if config.prediction_file:
         settings["prediction"] = read_prediction(Path(config.prediction_file))
     outputs, code = _outputs(config, files), 0

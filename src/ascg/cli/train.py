@@ -41,7 +41,7 @@ def train(config: DictConfig) -> float:
     data = DualDataModule(
         instantiate(config.data),
         job.label_cache(),
-        features=network and network.features,
+        features=network.features if network else None,
         with_edges=bool(network and network.uses_edges),
         batch_size=config.batch_size,
         seed=config.seed,

@@ -1,7 +1,7 @@
 """Stabilization for many columns per round: a moving centre, and masters solved only roughly."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 
@@ -28,10 +28,11 @@ class CentralDuals(Rule):
     relapse: float = 0.15  # A gap this wide brings the penalty back, and leaves the centre alone.
     from_first_iteration: ClassVar[bool] = True
 
-    def start(self, prediction: np.ndarray) -> Self:
-        rule = super().start(prediction)
-        rule._accuracy, rule._first_epsilon, rule._best = self.error, self.epsilon, 0.0
-        return rule
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._accuracy: float = self.error
+        self._first_epsilon: float = self.epsilon
+        self._best: float = 0.0  # The best estimate of the LP's value that any duals gave.
 
     @property
     def accuracy(self) -> float:
@@ -43,7 +44,9 @@ class CentralDuals(Rule):
         accuracy = min(self.error, max(self.error_per_gap * gap, 0.15 * self._accuracy))
         self._accuracy = accuracy if gap and accuracy >= self.error_floor else 0.0
         epsilon = min(self._first_epsilon, max(self.epsilon_per_gap * gap, 0.15 * self.epsilon))
-        self.epsilon = epsilon if epsilon >= self.floor and (self.epsilon or gap > self.relapse) else 0.0
+        self.epsilon = (
+            epsilon if epsilon >= self.floor and (self.epsilon or gap > self.relapse) else 0.0
+        )
         if estimate > (1 - self.relapse) * self._best:
             self.center = self.center + self.step * (point - self.center)
         self._best = max(self._best, estimate)

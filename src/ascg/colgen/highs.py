@@ -1,6 +1,7 @@
 """The master on HiGHS's simplex method."""
 
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class HighsMaster(Master):
         self._status = highspy.HighsModelStatus
         self._basis_is_feasible = False
         self._slacks = np.arange(rows, dtype=np.int32)
-        self.model = highspy.Highs()
+        self.model = cast(Any, highspy.Highs())  # Its stubs lag behind it.
         for option, value in {
             "output_flag": False,
             "presolve": "off",
@@ -46,7 +47,7 @@ class HighsMaster(Master):
             # The clock is read between slices of pivots, which keeps the path independent of it.
             "simplex_iteration_limit": max(50, 400_000 // rows),
         }.items():
-            self.model.setOptionValue(option, value)  # type: ignore[call-overload]
+            self.model.setOptionValue(option, value)
         none, zeros = np.empty(0, np.int32), np.zeros(rows)
         self.model.addRows(rows, np.ones(rows), np.full(rows, np.inf), 0, none, none, np.empty(0))
         slacks = self._slacks

@@ -18,10 +18,6 @@ _CONVERGED = 1e-9  # The relative gap that counts as solved.
 _GOOD_ENOUGH = 2e-8  # The same, once rounding errors stop all progress.
 _MAX_STEPS = 60
 _DENSE_FROM = 0.2  # The share of rows per column from which BLAS builds the normal matrix faster.
-import os
-
-D0 = float(os.environ.get("D0", 0.2))
-WARM = float(os.environ.get("WARM", 1))
 
 
 @dataclass(frozen=True)
@@ -43,7 +39,7 @@ class InteriorMaster(Master):
         super().__init__(rows, clock)
         self._duals: np.ndarray | None = None
         self._weights = np.zeros(0)  # Of the last solution, with 0 for later columns.
-        self.steps = 0
+        self._upper = np.inf  # The lightest cover so far.
 
     def _append(self, columns: np.ndarray) -> None:
         self._weights = np.concatenate([self._weights, np.zeros(len(columns))])
@@ -63,7 +59,6 @@ class InteriorMaster(Master):
         pull, self._shift, idle = self.epsilon / max(self.center.mean(), 1e-3), 1e-15, 0
         demand = 1 - pull * (duals - self.center)
         for _ in range(_MAX_STEPS):
-            self.steps+=1
             factor = self._factorize(start, index, dense, point.primal / point.dual, pull)
             covered = newton.advance(start, index, factor, demand, point, pull > 0)
             demand, total = 1 - pull * (duals - self.center), weights.sum()
@@ -73,7 +68,6 @@ class InteriorMaster(Master):
             if error <= max(gap, _CONVERGED) or idle > 3:
                 break
         if not (gap or pull or error <= _GOOD_ENOUGH):
-            print('STALL',error)
             return self._by_simplex()
         self._weights, self._duals = weights, duals
         self._upper = min(self._upper, total / covered.min())
@@ -83,7 +77,12 @@ class InteriorMaster(Master):
         return Solution(total, duals, columns, weights, covered.min(), bool(converged))
 
     def _factorize(
-        self, start: np.ndarray, index: np.ndarray, dense: np.ndarray | None, scale: np.ndarray, pull: float
+        self,
+        start: np.ndarray,
+        index: np.ndarray,
+        dense: np.ndarray | None,
+        scale: np.ndarray,
+        pull: float,
     ) -> np.ndarray:
         """The normal matrix's Cholesky factor, with its diagonal raised until there is one."""
         from scipy.linalg.lapack import dpotrf
@@ -104,10 +103,10 @@ class InteriorMaster(Master):
     def _starting_point(self, start: np.ndarray, index: np.ndarray) -> newton.Point:
         """The last solution, pulled into the interior as far as the new columns cut it off."""
         if self._duals is None:
-            duals, depth = self.center + 0.3 * self.center.mean() + 1e-3, D0
+            duals, depth = self.center + 0.3 * self.center.mean() + 1e-3, 0.2
         else:
             cut = newton.column_sums(start, index, self._duals).max() - 1
-            depth = min(0.5, max(WARM * cut, 1e-3))
+            depth = min(0.5, max(cut, 1e-3))
             duals = self._duals + depth * self._duals.mean()
         sums = newton.column_sums(start, index, duals)
         scale = 1 / (sums.max() * (1 + depth))

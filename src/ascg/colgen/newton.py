@@ -67,16 +67,16 @@ def add_outer_products(
 @_kernel
 def _substitute(factor: np.ndarray, vector: np.ndarray) -> None:
     """Solves UᵀU·v = vector in place."""
-    n = np.uint64(len(vector))
+    n = np.uint64(len(vector))  # Unsigned indices spare the test for wrapping around.
     for i in range(n):
         value = vector[i] = vector[i] / factor[i, i]
         for j in range(i + np.uint64(1), n):
             vector[j] -= factor[i, j] * value
     for back in range(len(vector)):
-        i, total = n - np.uint64(back + 1), 0.0
-        for j in range(i + np.uint64(1), n):
-            total += factor[i, j] * vector[j]
-        vector[i] = (vector[i] - total) / factor[i, i]
+        k, total = n - np.uint64(back + 1), 0.0
+        for j in range(k + np.uint64(1), n):
+            total += factor[k, j] * vector[j]
+        vector[k] = (vector[k] - total) / factor[k, k]
 
 
 @_kernel
@@ -134,7 +134,7 @@ def advance(
         gap += primal[k] * dual[k]
         predicted += (primal[k] + along * step.primal[k]) * (dual[k] + across * step.dual[k])
     centring = (predicted / gap) ** 2
-    # A gap far below the tolerance only ruins the matrix, while infeasibility is still to be mended.
+    # A gap far below the tolerance only ruins the matrix, which must still mend infeasibility.
     product = max(centring * gap, 2e-10 * primal[: len(start) - 1].sum()) / len(aim)
     for k in range(len(aim)):
         aim[k] = (product - step.primal[k] * step.dual[k]) / dual[k]

@@ -14,7 +14,7 @@ TOLERANCE = 1e-6
 class Priced:
     """The outcome of one pricing call. A column's weight is the sum of its rows' duals."""
 
-    columns: np.ndarray  # Heaviest first. They need not all have a negative reduced cost.
+    columns: np.ndarray  # They need not all have a negative reduced cost.
     weight: float  # Of the heaviest column found.
     ceiling: float | None = None  # No column weighs more. None unless the search was exhaustive.
 

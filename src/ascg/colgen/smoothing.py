@@ -1,35 +1,34 @@
+"""Dual smoothing, which moves the point that is priced and leaves the master alone."""
+
 from dataclasses import dataclass
+
 import numpy as np
-from ascg.colgen.stabilization import *
+
+from ascg.colgen.master import Solution
+from ascg.colgen.pricing import TOLERANCE, Priced
+from ascg.colgen.stabilization import Rule
+
+
 @dataclass
-class Plus(Rule):
-    epsilon: float = 0.1
-    gain: float = 1.0
-    decay: float = 0.95
-    floor: float = 0.005
-    alpha: float = 0.5
-    move: float = 0.1
-    miss: float = 0.5
-    proj: float = 1.0
-    from_first_iteration = True
-    def start(self, p):
-        r=super().start(p); r.a=self.alpha; return r
-    def pricing_point(self, s):
-        if self.a==0: return s.duals
-        return self.a*self.center+(1-self.a)*s.duals
-    def update(self, s, point, priced):
-        w=priced.weight
-        gap=max(1-1/max(w,1e-9),0)
-        cut = len(priced.columns) and s.duals[priced.columns[0]].sum()>1+TOLERANCE
-        c=self.center+self.move*(point-self.center)
-        if len(priced.columns) and self.proj:
-            S=priced.columns[0]; over=c[S].sum()-1
-            if over>0: c[S]*=1-self.proj*over/c[S].sum()
-        self.center=c
-        if cut:
-            self.epsilon=min(max(self.decay*self.epsilon,self.gain*gap),.9) if self.epsilon else 0
-            self.a=self.alpha
-        else:
-            self.epsilon*=self.miss
-            self.a=0
-        if self.epsilon<self.floor: self.epsilon=0.
+class Smoothing(Rule):
+    """Wentges (1997), with the prediction as centre: prices α·ŷ + (1 − α)·π.
+
+    A column that does not cut π off was mispriced, and lowers α for good. At 0 this is plain CG.
+    """
+
+    alpha: float = 0.9
+    step: float = 0.1
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (0 <= self.alpha <= 1 and self.step > 0):
+            raise ValueError("smoothing needs an alpha from 0 to 1 and a step above 0")
+
+    def pricing_point(self, solution: Solution) -> np.ndarray:
+        if self.alpha < 1e-9:
+            return solution.duals
+        return self.alpha * self.center + (1 - self.alpha) * solution.duals
+
+    def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
+        if (priced.columns @ solution.duals).max(initial=0.0) <= 1 + TOLERANCE:
+            self.alpha = max(self.alpha - self.step, 0.0)

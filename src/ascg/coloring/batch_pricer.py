@@ -6,16 +6,21 @@ import numpy as np
 
 from ascg.colgen.master import Solution
 from ascg.colgen.pricing import Priced, Pricer
-from ascg.coloring.exact import heaviest_stable_sets, FlowSearch, CliqueSearch
-from ascg.coloring.pricers import Instance
+from ascg.coloring.clique_search import CliqueSearch
+from ascg.coloring.exact import Found, heaviest_stable_sets
+from ascg.coloring.flow_search import FlowSearch
+from ascg.coloring.pricers import Instance, denoised
 from ascg.coloring.tabu import TabuSearch
 
 _VIOLATED = 1 + 1e-9
+_MOST_COLUMNS = 1000  # Per round.
+# The flow bound starts at half the duals' sum, so it is only tight for nearly bipartite graphs.
+_FLOW_BELOW = 2.6
 
 
 @dataclass(frozen=True)
 class BatchPricing:
-    """Tabu searches from the master's best columns, then branch and bound if they find nothing.
+    """Tabu searches from the master's best columns, then an exact search if they find nothing.
 
     Columns that fall short of a negative reduced cost by less than `margin` are returned too: the
     next duals are likely to violate them.
@@ -24,6 +29,7 @@ class BatchPricing:
     columns_per_vertex: float = 1.0
     effort: float = 0.04  # Moves per tabu search, over n^1.5: a larger LP deserves better columns.
     margin: float = 0.03
+    flow_search: bool = True  # Whether sparse graphs may get the flow-based exact search.
 
     def build(self, instance: Instance) -> Pricer:
         return _BatchPricer(instance, self)
@@ -31,36 +37,47 @@ class BatchPricing:
 
 class _BatchPricer:
     def __init__(self, instance: Instance, settings: BatchPricing) -> None:
-        self._instance, self._settings = instance, settings
-        self._tabu = TabuSearch(instance)
-        self._count = int(settings.columns_per_vertex * instance.graph.n) + 1
-        self._steps = int(settings.effort * instance.graph.n**1.5) + 10
-        self._nodes = 40 * instance.graph.n
-        self.exact = 0
+        n = instance.graph.n
+        self._instance, self._settings, self._tabu = instance, settings, TabuSearch(instance)
+        self._count = min(int(settings.columns_per_vertex * n) + 1, _MOST_COLUMNS)
+        self._steps = int(settings.effort * min(n, _MOST_COLUMNS) ** 1.5) + 10
+        self._nodes = 100 * n
 
     def price(self, duals: np.ndarray, solution: Solution) -> Priced:
-        instance = self._instance
+        finish, duals = self._instance.finish, denoised(duals)
         best = np.argsort(-solution.weights, kind="stable")[: self._count]
         starts = solution.columns[np.resize(best, self._count)]
-        while True:
-            columns = self._tabu.harvest(duals, starts, self._steps, 1 - self._settings.margin)
-            weight = float((columns @ duals).max(initial=0.0))
-            if weight > _VIOLATED or not solution.converged:
-                return Priced(instance.finish(columns), weight)
-            self.exact += 1
-            found = heaviest_stable_sets(
-                instance.graph,
-                duals,
-                instance.clock,
-                count=self._count,
-                above=1.0,
-                node_limit=self._nodes,
-                threads=instance.threads, kind=FlowSearch if duals.sum()<2.6 else CliqueSearch,
-            )
-            if len(found.columns) or found.ceiling is not None:
-                columns = np.concatenate([found.columns, columns])
-                return Priced(
-                    instance.finish(columns), found.weights.max(initial=weight), found.ceiling
-                )
-            self._nodes *= 8
-            self._steps *= 2
+        columns, weight = self._harvest(duals, starts, self._steps)
+        if weight > _VIOLATED or not solution.converged:
+            return Priced(finish(columns), weight)
+        found = self._search(duals, self._nodes)
+        if found.ceiling is None and not len(found.columns):
+            # The proof will be long, so first make sure that it is likely to be the last.
+            for factor in (4, 16):
+                columns, weight = self._harvest(duals, starts, factor * self._steps)
+                if weight > _VIOLATED:
+                    return Priced(finish(columns), weight)
+            found = self._search(duals, np.inf)
+        columns = finish(np.concatenate([found.columns, columns]))
+        return Priced(columns, float(found.weights.max(initial=weight)), found.ceiling)
+
+    def _harvest(
+        self, duals: np.ndarray, starts: np.ndarray, steps: int
+    ) -> tuple[np.ndarray, float]:
+        columns = self._tabu.harvest(duals, starts, steps, 1 - self._settings.margin)
+        return columns, float((columns @ duals).max(initial=0.0))
+
+    def _search(self, duals: np.ndarray, nodes: float) -> Found:
+        instance = self._instance
+        flow = self._settings.flow_search and duals.sum() < _FLOW_BELOW
+        return heaviest_stable_sets(
+            instance.graph,
+            duals,
+            instance.clock,
+            count=self._count,
+            above=1.0,
+            node_limit=nodes / 10 if flow else nodes,
+            threads=1 if nodes < np.inf else instance.threads,
+            kind=FlowSearch if flow else CliqueSearch,
+            patience=self._nodes,
+        )

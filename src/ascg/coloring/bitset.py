@@ -7,15 +7,20 @@ from numba import njit, types
 from numba.extending import intrinsic
 
 ONE = np.uint64(1)
+_instruction: Any = intrinsic  # Callers leave out the first argument, which numba supplies.
 
-kernel = njit(cache=True, nogil=True, error_model="numpy")
+_COMMON: dict[str, Any] = {"error_model": "numpy", "nogil": True}
+_BARE: dict[str, Any] = _COMMON | {"_nrt": False}
+_PRIVATE: dict[str, Any] = _BARE | {"no_cpython_wrapper": True}
+
+kernel = njit(cache=True, **_COMMON)
 # For kernels that allocate nothing: it spares the reference counting on every array access.
-bare_kernel = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+bare_kernel = njit(cache=True, **_BARE)
 # LLVM does the inlining. Numba's own, inline="always", miscompiles nested loops.
-inline = njit(forceinline=True, error_model="numpy", _nrt=False, no_cpython_wrapper=True)
+inline = njit(forceinline=True, **_PRIVATE)
 
 
-@intrinsic
+@_instruction
 def lowest_bit(_context: Any, word: Any) -> Any:
     """The position of the lowest set bit of a word that is not zero."""
 
@@ -25,7 +30,7 @@ def lowest_bit(_context: Any, word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-@intrinsic
+@_instruction
 def bit_count(_context: Any, word: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
@@ -34,7 +39,7 @@ def bit_count(_context: Any, word: Any) -> Any:
 
 
 @inline
-def bit(vertex: int) -> np.uint64:
+def bit(vertex: int | np.int64) -> np.uint64:
     """The mask of a vertex within its word, which is word `vertex >> 6`."""
     return ONE << np.uint64(vertex & 63)
 

@@ -64,7 +64,7 @@ def _cover(columns: np.ndarray, numerators: np.ndarray) -> Part:
 def _exact_parts(
     graph: Graph, duals: np.ndarray, columns: np.ndarray, clock: Clock
 ) -> tuple[list[Part], list[Part]]:
-    """Exact sides, from a vertex of the LP: the middle of an optimal face has no small fractions."""
+    """Exact sides, from a vertex of the LP: the middle of a face has no small fractions."""
     master = HighsMaster(graph.n, clock)
     master.add(columns)
     cover = _numerators(master.solve().weights)

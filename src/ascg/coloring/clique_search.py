@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ascg.coloring.bitset import ONE, bare_kernel, bit, full_set, induced_bitsets, inline, lowest_bit
+from ascg.coloring.bitset import (
+    ONE,
+    bare_kernel,
+    bit,
+    full_set,
+    induced_bitsets,
+    inline,
+    lowest_bit,
+)
 from ascg.coloring.podium import SLACK, Podium, admit
 from ascg.graphs.graph import Graph
 
@@ -71,7 +79,9 @@ def _cover(
 
 
 @inline
-def _is_maximal(rows: np.ndarray, stack: Stack, depth: int, everyone: np.ndarray, words: int) -> bool:
+def _is_maximal(
+    rows: np.ndarray, stack: Stack, depth: int, everyone: np.ndarray, words: int
+) -> bool:
     """If not, an earlier branch has already offered a superset."""
     for i in range(words):
         free = everyone[i]
@@ -171,4 +181,6 @@ class CliqueSearch:
         if stack.first[stack.depth[0]] + len(self._weights) >= len(stack.branch):
             stack = stack._replace(branch=np.tile(stack.branch, 2), bound=np.tile(stack.bound, 2))
             self._stack = stack
-        _search(self._rows, self._weights, self._everyone, stack, self.podium, nodes, share, self._width)
+        _search(
+            self._rows, self._weights, self._everyone, stack, self.podium, nodes, share, self._width
+        )

@@ -33,12 +33,14 @@ def heaviest_stable_sets(
     count: int = 1,
     above: float = 0.0,
     node_limit: float = np.inf,
+    patience: float = np.inf,
     threads: int = 1,
     kind: type[Search] = CliqueSearch,
 ) -> Found:
     """The `count` heaviest stable sets that outweigh `above`. Raises Stopped.
 
-    The sets are maximal among the vertices of positive weight, and hold no others.
+    The sets are maximal among the vertices of positive weight, and hold no others. The search
+    gives up after `node_limit` nodes, or `patience` nodes after its first find.
     """
     support = np.flatnonzero(weights > 0)
     order = support[np.argsort(weights[support], kind="stable")]  # Lightest first is 4× faster.
@@ -48,6 +50,8 @@ def heaviest_stable_sets(
         nodes = int(min(searches[0].slice, node_limit))
         _advance(searches, nodes)
         node_limit -= nodes * threads
+        if any(search.podium.weights.max() >= 0 for search in searches):
+            node_limit = min(node_limit, patience)
     podiums = [search.podium for search in searches]
     found = np.concatenate([podium.weights for podium in podiums])
     best = np.argsort(-found, kind="stable")[: min(count, np.count_nonzero(found >= 0))]

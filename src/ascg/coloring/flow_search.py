@@ -22,14 +22,16 @@ _UNSEEN, _SOURCE = -2, -1
 
 
 class Network(NamedTuple):
-    """Each vertex has a left and a right copy. An arc runs from its tail's left to its head's right."""
+    """Each vertex has two copies. An arc runs from its tail's left one to its head's right one."""
 
     start: np.ndarray
     head: np.ndarray
     twin: np.ndarray  # The arc in the other direction.
     weights: np.ndarray
     flow: np.ndarray  # Only on arcs between undecided vertices.
-    spare: np.ndarray  # [0, v] is what v's left copy can still send, [1, v] what its right can take.
+    spare: (
+        np.ndarray
+    )  # [0, v] is what v's left copy can still send, [1, v] what its right can take.
     via: np.ndarray  # In the same layout, how the last search reached each copy.
     queue: np.ndarray
 
@@ -162,7 +164,9 @@ def _search(net: Network, tree: Tree, podium: Podium, nodes: int, share: tuple[i
             turns = 0
             for d in range(_SPLIT if depth == _SPLIT else 0):
                 turns += tree.stage[d] * (d + 1)
-            if (turns and turns % share[1] != share[0]) or not _exceeds(net, tree, podium.threshold[0] + SLACK):
+            if (turns and turns % share[1] != share[0]) or not _exceeds(
+                net, tree, podium.threshold[0] + SLACK
+            ):
                 depth -= 1
                 continue
             if depth >= _SPLIT or share[1] == 1:
@@ -207,7 +211,9 @@ class FlowSearch:
             queue=np.zeros(size, np.int64),
         )
         pivot, stage = np.zeros((2, size + 2), np.int64)
-        self._tree = Tree(np.zeros(1, np.int64), np.full(size, _OPEN), np.zeros(size, bool), pivot, stage)
+        self._tree = Tree(
+            np.zeros(1, np.int64), np.full(size, _OPEN), np.zeros(size, bool), pivot, stage
+        )
 
     @property
     def over(self) -> bool:

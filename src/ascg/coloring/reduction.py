@@ -18,7 +18,14 @@ _ROUNDING = 1e-9
 
 
 @inline
-def _is_dominated(start, index, rows, alive, common, v):  # type: ignore[no-untyped-def]
+def _is_dominated(
+    start: np.ndarray,
+    index: np.ndarray,
+    rows: np.ndarray,
+    alive: np.ndarray,
+    common: np.ndarray,
+    v: int,
+) -> bool:
     for i in range(len(alive)):
         common[i] = alive[i]
     common[v >> 6] &= ~bit(v)
@@ -114,7 +121,7 @@ class Reduction:
         return index[start[v] : start[v + 1]]
 
     def lift_coloring(self, colorings: Sequence[np.ndarray]) -> np.ndarray:
-        """A colouring of the graph from one of each part, with no more colours than needed there."""
+        """A colouring of the graph from one of each part, with no needless colour."""
         colors = np.full(self.graph.n, -1)
         for part, coloring in zip(self.parts, colorings, strict=True):
             colors[part] = coloring

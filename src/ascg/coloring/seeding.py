@@ -10,7 +10,6 @@ from ascg.coloring.pricers import Instance
 from ascg.coloring.stable_sets import sample_maximal
 from ascg.coloring.tabu import TabuSearch
 
-
 Seeds = tuple[np.ndarray, np.ndarray]  # The columns, and the prediction to go on with.
 
 

@@ -24,7 +24,7 @@ class Neighbourhoods(NamedTuple):
 
     rows: np.ndarray
     start: np.ndarray
-    index: np.ndarray
+    heads: np.ndarray
     matrix: np.ndarray  # −1 for an edge, to be used as a mask.
 
     @classmethod
@@ -43,7 +43,7 @@ def _spread(graph: Neighbourhoods, scores: np.ndarray, v: int, amount: int) -> N
             scores[u] += amount & graph.matrix[v, u]
     else:
         for edge in range(graph.start[v], graph.start[v + 1]):
-            scores[graph.index[edge]] += amount
+            scores[graph.heads[edge]] += amount
 
 
 @inline

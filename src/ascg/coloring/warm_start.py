@@ -8,7 +8,7 @@ from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import below, bit, inline, kernel
 from ascg.graphs.graph import Graph
 
-SLICE = 20_000_000  # Steps times vertices between two looks at the clock.
+_SLICE = 20_000_000  # Steps times vertices between two looks at the clock.
 
 
 def color_classes(colors: np.ndarray) -> np.ndarray:
@@ -58,33 +58,41 @@ class Attempt(NamedTuple):
     @classmethod
     def begin(cls, graph: Graph, colors: np.ndarray, k: int) -> "Attempt":
         """Starts from a colouring, with the vertices of colours k and above uncoloured (−1)."""
-        start, index = graph.neighbours
+        _, index = graph.neighbours
         kept = np.where(colors < k, colors, -1)
         cells = np.repeat(np.arange(graph.n), graph.degrees) * (k + 1) + kept[index] + 1
         counts = np.bincount(cells, minlength=graph.n * (k + 1)).reshape(graph.n, k + 1)
         clashes = np.ascontiguousarray(counts[:, 1:], dtype=np.int32)
         return cls(kept, clashes, np.zeros_like(clashes), np.array([0, len(index) + graph.n]))
 
+    def run(self, graph: Graph, steps: int, random: np.ndarray, clock: Clock) -> bool:
+        """Goes on for `steps` steps. True once the colouring is proper. Raises Stopped."""
+        per_slice = max(1, _SLICE // self.clashes.size)
+        for taken in range(0, steps, per_slice):
+            clock.check()
+            if _tabucol(*graph.neighbours, self, min(per_slice, steps - taken), random):
+                return True
+        return False
+
 
 @inline
-def recolor(start: np.ndarray, index: np.ndarray, attempt: Attempt, v: int, color: int) -> None:
+def _recolor(start: np.ndarray, index: np.ndarray, attempt: Attempt, v: int, color: int) -> None:
     old, attempt.colors[v] = attempt.colors[v], color
     for edge in range(start[v], start[v + 1]):
         if old >= 0:
             attempt.clashes[index[edge], old] -= 1
-        if color >= 0:
-            attempt.clashes[index[edge], color] += 1
+        attempt.clashes[index[edge], color] += 1
 
 
 @kernel
-def tabucol(
+def _tabucol(
     start: np.ndarray, index: np.ndarray, attempt: Attempt, steps: int, random: np.ndarray
 ) -> bool:
-    """Recolours clashing vertices for `steps` steps. True once the colouring is proper."""
+    """Each step gives a clashing vertex the best colour that is not tabu for it."""
     colors, clashes, tabu, counters = attempt
     for v in range(len(colors)):
         if colors[v] < 0:
-            recolor(start, index, attempt, v, clashes[v].argmin())
+            _recolor(start, index, attempt, v, clashes[v].argmin())
     cost = 0
     for v in range(len(colors)):
         cost += clashes[v, colors[v]]
@@ -109,7 +117,7 @@ def tabucol(
                         best, best_color, best_change = v, color, change
         if best >= 0:
             tabu[best, colors[best]] = step + 1 + below(random, 10) + 6 * clashing // 10
-            recolor(start, index, attempt, best, best_color)
+            _recolor(start, index, attempt, best, best_color)
             cost += best_change
     return cost == 0
 
@@ -124,13 +132,8 @@ def improve_coloring(
 ) -> np.ndarray:
     """Drops colours down to `enough`, until TabuCol fails in `steps` steps. Raises Stopped."""
     while (k := int(colors.max(initial=0))) >= max(2, enough):
-        attempt, solved = Attempt.begin(graph, colors, k), False
-        per_slice = max(1, SLICE // (graph.n * k))
-        for taken in range(0, steps, per_slice):
-            clock.check()
-            if solved := tabucol(*graph.neighbours, attempt, min(per_slice, steps - taken), random):
-                break
-        if not solved:
+        attempt = Attempt.begin(graph, colors, k)
+        if not attempt.run(graph, steps, random, clock):
             break
         colors = compact(attempt.colors)
     return colors

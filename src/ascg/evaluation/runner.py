@@ -114,7 +114,8 @@ def run_job(
 def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> _Task:
     try:
         graph = entry.load()
-        given = setting.prediction and checked(setting.prediction(graph, setting.cache), graph)
+        source = setting.prediction
+        given = checked(source(graph, setting.cache), graph) if source else None
     except AscgError as error:
         return _Task(entry.name, key_of(entry.name, described), error=str(error))
     content = None if given is None else hashlib.sha256(given.round(9).tobytes()).hexdigest()

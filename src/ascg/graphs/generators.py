@@ -69,7 +69,7 @@ def matilda_like(n: int, rng: np.random.Generator) -> Graph:
             rng,
         )
     if rng.random() < {"plain": 0.8, "even": 0.05}.get(shape, 0.3):
-        for rank, v in enumerate(rng.choice(n, min(n, rng.integers(1, 3)), replace=False)):
+        for rank, v in enumerate(rng.choice(n, min(n, int(rng.integers(1, 3))), replace=False)):
             kept = rng.uniform(0.3, 0.8) if rank else rng.uniform(0.08, 0.45) * (rng.random() < 0.6)
             adjacency[v] &= rng.random(n) < kept
             adjacency[:, v] = adjacency[v]

@@ -1,6 +1,7 @@
 """The paper's two networks. They know nothing of Lightning."""
 
 from itertools import pairwise
+from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -105,25 +106,23 @@ class GCN(Network):
     def __init__(self, layers: int = 20, width: int = 32, standardize: int = 100) -> None:
         super().__init__()
         check_shape(layers, width)
-        self.convolutions = nn.ModuleList(
+        self.convolutions: Any = nn.ModuleList(
             GCNConv(width, width, normalize=False, bias=False) for _ in range(layers)
         )
         self.norms = nn.ModuleList(
-            _Standardize(width, standardize)
-            if standardize and i
-            else nn.Identity()
+            _Standardize(width, standardize) if standardize and i else nn.Identity()
             for i in range(layers + 1)
         )
         self.output = nn.Linear(width, 1)
         with torch.no_grad():
-            for convolution in self.convolutions:
-                convolution.lin.weight *= 0.3  # At full size, each layer may double the signal.
+            for weight in self.convolutions.parameters():
+                weight *= 0.3  # At full size, each layer may double the signal.
             self.output.weight *= 0.1
             self.output.bias.fill_(0.1)
             if standardize:
                 # The first layer cancels the constant, which puts the ripple on ReLU's kink. It
                 # stays fixed: one step of Adam would shift its output by many standard deviations.
-                first = self.convolutions[0].lin.weight.requires_grad_(False)
+                first = next(self.convolutions.parameters()).requires_grad_(False)
                 first.copy_(-torch.linspace(0.8, 1.02, width)[:, None].expand_as(first) / width)
 
     def forward(self, data: Data) -> Tensor:

@@ -23,7 +23,7 @@ def half_width(values: pd.Series) -> float:
     )
 
 
-def over_seeds(runs: pd.DataFrame, measure: str, average: Callable) -> tuple[float, float]:
+def over_seeds(runs: pd.DataFrame, measure: str, average: Callable | str) -> tuple[float, float]:
     """The mean over seeds of each seed's average over graphs, and its confidence interval."""
     by_seed = runs.groupby("seed")[measure].agg(average).astype(float)
     return by_seed.mean(), half_width(by_seed)

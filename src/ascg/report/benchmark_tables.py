@@ -90,7 +90,7 @@ def _in_detail(
     for (setting, method), own in shown.groupby(["setting", "method"], sort=False):
         table[setting] = own.groupby("graph")[measure].agg(_mean)
         table[f"paper {setting}"] = _printed(measure, pricing, method, graphs)
-    formats = {setting: ".2f" for setting in shown.setting} if measure == "seconds" else {}
+    formats = dict.fromkeys(shown.setting, ".2f") if measure == "seconds" else {}
     averaged = table.loc[table.index.isin(runs.graph)]
     classes = by_class(averaged)
     classes.insert(

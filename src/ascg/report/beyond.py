@@ -20,7 +20,8 @@ def noise(rows: pd.DataFrame) -> Iterator[Item]:
         lines, columns=["Method", "Prediction", "MSE", "Iterations", "±", "Over CG"]
     )
     frame = frame.sort_values(["Method", "MSE"])
-    note = f"{extent(runs, rows)} interior+σ is the label with noise of σ mean duals. CG takes {plain:.1f}."
+    note = f"{extent(runs, rows)} CG takes {plain:.1f}. "
+    note += "interior+σ is the label with noise of σ mean duals."
     yield Table(
         "iterations",
         "Iterations by prediction error",

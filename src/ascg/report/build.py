@@ -58,6 +58,9 @@ def file_stem(item: Item) -> str:
 
 def write_report(sections: Sections, out: Path) -> Path:
     """Writes tables/, figures/ and the page, and returns the page's path."""
+    # A table of missing runs from an earlier report must not outlive the gap.
+    for outdated in out.glob("tables/*_missing.*"):
+        outdated.unlink()
     with styled():
         for item in (item for items in sections.values() for item in items):
             if isinstance(item, Table):

@@ -19,7 +19,10 @@ from ascg.report.items import Figure, Item, Table
 from ascg.report.plotting import COLORS, panels
 from ascg.report.runs import PROTOCOL, in_words, named
 
-_MEANS = "Iterations are geometric means shifted by {:g}; seconds are one seed's sum; ± is a 95% interval."
+_MEANS = (
+    "Iterations are geometric means shifted by {:g}; seconds are one seed's sum; "
+    "± is a 95% interval over seeds."
+)
 
 
 def _per_graph(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
@@ -119,7 +122,8 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
         columns += ["Paper time wins", "Paper pricing"]
         printed = pd.DataFrame.from_dict(paper.MATILDA, orient="index", columns=columns)
         frame = frame.join(printed, on="method").reset_index(names="Method")
-        about = f"{extent(runs, group)} Protocol: {in_words(group.iloc[0], PROTOCOL)}. {_MEANS.format(10)}"
+        about = f"{extent(runs, group)} Protocol: {in_words(group.iloc[0], PROTOCOL)}. "
+        about += _MEANS.format(shift_for("matilda"))
         whole = ("Seeds", "Wins", "Time wins", "Cut %", "Time cut %", "Seconds", *columns[1:6])
         formats = dict.fromkeys(whole, ".0f") | dict.fromkeys(("Pricing", "Paper pricing"), ".2f")
         shown = [
@@ -144,9 +148,7 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
             "Time wins",
         ]
         shown += ["Paper time wins", "Pricing", "Paper pricing"]
-        about += (
-            " Pricing is its time per iteration over CG's. The paper's seconds are for 259 graphs."
-        )
+        about += " Pricing is time per call over CG's."
         yield Table(f"time{tag}", "Matilda: time", frame[shown], about, formats)
         if group.solved.any():
             yield _solved_curve(

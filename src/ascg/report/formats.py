@@ -23,7 +23,8 @@ summary, figcaption { font-weight: 600; margin: 1.2rem 0 .3rem } summary { curso
 .wide { overflow-x: auto } figure { margin: 0 } img { max-width: 100%; max-height: 26rem }
 table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums }
 th, td { padding: .15rem .6rem; text-align: right } th { border-bottom: 1px solid }
-.text { text-align: left } .paper { color: #666; background: #f4f4f4 } td:first-child { white-space: nowrap }
+.text { text-align: left } .paper { color: #666; background: #f4f4f4 }
+td:first-child { white-space: nowrap }
 p { color: #555; font-size: 13px; margin: .3rem 0 }
 """
 
@@ -93,7 +94,10 @@ def _item(item: Item) -> str:
     title, note = html.escape(item.title), f"<p>{html.escape(item.note)}</p>"
     if isinstance(item, Figure):
         source = f"data:image/png;base64,{base64.b64encode(as_image(item, 'png')).decode()}"
-        return f'<figure><figcaption>{title}</figcaption><img alt="{title}" src="{source}">{note}</figure>\n'
+        return (
+            f"<figure><figcaption>{title}</figcaption>"
+            f'<img alt="{title}" src="{source}">{note}</figure>\n'
+        )
     classes = [
         f"{'text' * is_text} {'paper' * name.lower().startswith('paper')}"
         for name, is_text in zip(item.frame, item.text_columns(), strict=True)

@@ -1,6 +1,7 @@
-"""The paper's smaller studies: generalization, models, labels, penalties and the graphs themselves."""
+"""The paper's smaller studies: generalization, models, labels, penalties and the graphs."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -72,12 +73,13 @@ def models(scores: list[dict[str, Any]]) -> Iterator[Item]:
                 )
                 solver.append([title, mean["test.mse"], *found])
         name, sizes = f"{experiment or 'training'}_{data}_{test}", group.iloc[0]
-        note = f"{sizes['train.graphs']} training graphs of {data}, {sizes['test.graphs']} test graphs of {test}."
+        note = f"Trained on {sizes['train.graphs']} graphs of {data}, "
+        note += f"tested on {sizes['test.graphs']} of {test}."
         if experiment == "models" and (absent := set(paper.MODELS) - set(group.model)):
             note += f" Not run: {', '.join(sorted(absent))}."
-        errors = ["Train MSE", "Paper train", "Test MSE", "±", "Paper test"]
-        columns = ["Model", "Seeds", *errors, "Features s", "Predict s", "Paper s"]
-        formats = dict.fromkeys(errors, ".2e") | {
+        exact = ["Train MSE", "Paper train", "Test MSE", "±", "Paper test"]
+        columns = ["Model", "Seeds", *exact, "Features s", "Predict s", "Paper s"]
+        formats = dict.fromkeys(exact, ".2e") | {
             "Features s": ".2f",
             "Predict s": ".2f",
             "Graphs": ".0f",
@@ -165,9 +167,7 @@ def _density_histogram(data: str, graphs: pd.DataFrame) -> Figure:
             np.arange(7) + 0.4 * i - 0.2, share, 0.4, color=COLORS[4 + 3 * i], label=label
         )
         axes.bar_label(bars, [str(count) for count in counts], fontsize=8)
-    axes.set_xticks(
-        range(7), [f"{low:g}–{high:g}" for low, high in zip(edges, edges[1:], strict=False)]
-    )
+    axes.set_xticks(range(7), [f"{low:g}–{high:g}" for low, high in pairwise(edges)])
     axes.set(xlabel="Density", ylabel="Share of graphs, %")
     axes.legend()
     return Figure(f"{data}_density", f"Density of {data}", canvas)

@@ -1,0 +1,70 @@
+"""Whole processes: start-up, memory, labelling and training. Arguments: solve, read, train."""
+
+import gzip
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from harness import cases, heading, row
+
+ASCG = [sys.executable, "-m", "ascg"]
+READ = [sys.executable, "-c", "import sys, ascg; ascg.read_graph(sys.argv[1])"]
+
+
+def measure(*command: object, code: int = 0) -> tuple[float, float]:
+    """Seconds, and the megabytes of the largest process."""
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    assert os.waitstatus_to_exitcode(status) == code, command
+    return time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def report(task: str, seconds: float, megabytes: float) -> None:
+    row(task, f"{seconds:.2f}", f"{megabytes:.0f}")
+
+
+def solving(scratch: Path) -> None:
+    runs = [measure(*ASCG, "solve", cases("matilda")[0].path) for _ in range(6)][1:]
+    report(
+        "`ascg solve`, one Matilda graph, median of 5",
+        *map(statistics.median, zip(*runs, strict=True)),
+    )
+    largest = next(case for case in cases("gcb") if case.name == "4-FullIns_5")
+    report("`ascg solve`, 4-FullIns_5", *measure(*ASCG, "solve", largest.path))
+
+
+def reading(scratch: Path) -> None:
+    for n in (10_000, 100_000):
+        path, names = scratch / "ring.col", [b"%d\n" % (v % n + 1) for v in range(n + 401)]
+        with path.open("wb") as file:
+            file.write(b"p edge %d %d\n" % (n, 400 * n))
+            for v in range(n):
+                file.write((b"e %d " % (v + 1)).join([b"", *names[v + 1 : v + 401]]))
+        size = f"{400 * n:,} edges, {path.stat().st_size >> 20} MB"
+        report(f"Reading {n:,} vertices, {size}", *measure(*READ, path))
+    (scratch / "claim.col").write_text("p edge 1000000000 1\ne 1 2\n")
+    report("Refusing a billion vertices", *measure(*ASCG, "solve", scratch / "claim.col", code=1))
+    (scratch / "bomb.gz").write_bytes(gzip.compress(bytes(2**24)) * 6000)
+    report("Refusing 100 GB of gzip", *measure(*ASCG, "solve", scratch / "bomb.gz", code=1))
+
+
+def training(scratch: Path) -> None:
+    common = [f"paths.outputs={scratch}", f"paths.cache={scratch}/cache", "data.test=1"]
+    report("`ascg label`, 1000 graphs, 2 workers", *measure(*ASCG, "label", *common, "workers=2"))
+    train = [*ASCG, "train", *common, "model=gcn", "logger=csv", "callbacks.evaluation=null"]
+    (short, _), (long, megabytes) = (measure(*train, f"trainer.max_epochs={k}") for k in (1, 16))
+    report("One GCN epoch on 800 graphs, validation included", (long - short) / 15, megabytes)
+
+
+PARTS = {"solve": solving, "read": reading, "train": training}
+heading("Whole processes", "Task", "Seconds", "MB")
+for part in sys.argv[1:] or PARTS:
+    with tempfile.TemporaryDirectory() as folder:
+        PARTS[part](Path(folder))

@@ -1,0 +1,31 @@
+import csv
+import io
+
+import pandas as pd
+
+from ascg.report.formats import as_csv, as_latex, as_markdown, as_page
+from ascg.report.items import Table
+
+NAMES = ["<script>alert(1)</script>", "=1+1", "007", "a_b & 50% \\input{x}", "a|b"]
+TABLE = Table("t", "T", pd.DataFrame({"Graph": NAMES, "Value": [1.25, -2, 3, None, 5]}))
+
+
+def test_names_stay_text_in_html():
+    page = as_page({"<b>": [TABLE]})
+    assert "&lt;script&gt;" in page
+    assert "<script>" not in page and "<b>" not in page
+
+
+def test_names_stay_text_in_latex():
+    latex = as_latex(TABLE)
+    assert r"a\_b \& 50\% \textbackslash{}input\{x\} & -- \\" in latex
+    assert r"\toprule" in latex and r"\begin{tabular}{lr}" in latex
+
+
+def test_names_stay_text_and_numbers_stay_numbers_in_csv():
+    rows = list(csv.reader(io.StringIO(as_csv(TABLE)), quoting=csv.QUOTE_NONNUMERIC))
+    assert rows[1:4] == [[NAMES[0], 1.25], ["'=1+1", -2], ["007", 3]]
+
+
+def test_a_bar_does_not_split_a_markdown_cell():
+    assert "| a\\|b | 5.0 |" in as_markdown(TABLE)
