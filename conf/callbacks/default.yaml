@@ -2,7 +2,7 @@ progress:
   _target_: ascg.models.training.EpochLine
 early_stopping:
   _target_: ascg.models.training.EarlyStop
-  monitor: val/mse
+  monitor: val/loss
   patience: 50 # Epochs without a better validation error.
 evaluation: # Set to null to skip it.
   _target_: ascg.evaluation.callback.SolverEvaluation

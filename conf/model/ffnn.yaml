@@ -10,3 +10,4 @@ network:
 learning_rate: 1e-2
 l2: 1e-7
 schedule: cosine # Or constant.
+shortfall_weight: 1 # How much more a prediction that is too low counts. The paper uses 1.

@@ -7,3 +7,4 @@ network:
 learning_rate: 2e-3
 l2: 1e-8
 schedule: cosine # Or constant.
+shortfall_weight: 1 # How much more a prediction that is too low counts. The paper uses 1.

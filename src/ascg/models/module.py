@@ -18,7 +18,11 @@ _SCHEDULES = ("constant", "cosine")
 
 
 class DualRegressor(pl.LightningModule):
-    """Minimises the mean squared error over vertices, with Adam and an L2 penalty."""
+    """Minimises the mean squared error over vertices, with Adam and an L2 penalty.
+
+    In the loss, an error counts `shortfall_weight` times if the prediction is too low. ASCG bears
+    those worse: low predictions are feasible, so its penalty vanishes early. The paper uses 1.
+    """
 
     def __init__(
         self,
@@ -26,30 +30,35 @@ class DualRegressor(pl.LightningModule):
         learning_rate: float = 1e-3,
         l2: float = 0.0,
         schedule: str = "constant",
+        shortfall_weight: float = 1.0,
     ) -> None:
         super().__init__()
         if schedule not in _SCHEDULES:
             raise unknown("schedule", schedule, _SCHEDULES)
         self.network = network
         self.learning_rate, self.l2, self.schedule = learning_rate, l2, schedule
+        self.shortfall_weight = shortfall_weight
         self.command = ""  # What trained it, for the checkpoint.
 
     def forward(self, data: Data) -> Tensor:
         return self.network(data)
 
-    def _error(self, data: Data, metric: str) -> Tensor:
-        error = torch.nn.functional.mse_loss(self(data), data.y)
-        self.log(metric, error, on_step=False, on_epoch=True, batch_size=len(data.y))
-        return error
+    def _loss(self, data: Data, split: str) -> Tensor:
+        error = self(data) - data.y
+        squares = error.square()
+        loss = (squares * torch.where(error < 0, self.shortfall_weight, 1.0)).mean()
+        metrics = {f"{split}/mse": squares.mean(), f"{split}/loss": loss}
+        self.log_dict(metrics, on_step=False, on_epoch=True, batch_size=len(error))
+        return loss
 
     def training_step(self, data: Data, _index: int) -> Tensor:
-        return self._error(data, "train/mse")
+        return self._loss(data, "train")
 
     def validation_step(self, data: Data, _index: int) -> None:
-        self._error(data, "val/mse")
+        self._loss(data, "val")
 
     def test_step(self, data: Data, _index: int) -> None:
-        self._error(data, "test/mse")
+        self._loss(data, "test")
 
     def configure_optimizers(self) -> Any:
         adam = torch.optim.Adam(

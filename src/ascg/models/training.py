@@ -79,7 +79,7 @@ def fit(
     """
     best, last = workspace / "best.ckpt", workspace / "last.ckpt"
     common: dict[str, Any] = {"dirpath": workspace, "enable_version_counter": False}
-    keeper = ModelCheckpoint(filename="best", monitor="val/mse", **common)
+    keeper = ModelCheckpoint(filename="best", monitor="val/loss", **common)
     with locked(workspace):
         if resume and not last.exists():
             _adopt(resume, workspace)
