@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import ThreadpoolController
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.loop import Criterion
@@ -101,9 +102,6 @@ def certificate(graph: Any, result: Result, time_limit: float | None = None) -> 
 
 @cache
 def _thread_pools() -> Any:
-    import scipy.linalg  # noqa: F401  (loads the BLAS that the controller must find)
-    from threadpoolctl import ThreadpoolController
-
     return ThreadpoolController().select(user_api="blas")
 
 
@@ -140,32 +138,28 @@ class _Solve:
             upper = max([self.lower, *(run.bounds.upper for run in self.runs)])
             self.progress(Progress(self.clock.elapsed, len(self.trace), self.lower, upper))
 
+    def _divide(self) -> None:
+        graph, method, options = self.graph, self.method, self.options
+        whole = Instance(
+            graph, self.clock, int(options.seed), options.complete_columns, options.threads
+        )
+        self.clique = greedy_clique(whole.rows, graph.degrees)
+        size = int(self.clique.sum())
+        self.reduction = (
+            Reduction.of(graph, whole.rows, size) if method.reduce else Reduction.none(graph)
+        )
+        for part in self.reduction.parts:
+            instance = whole if len(part) == graph.n else replace(whole, graph=graph.subgraph(part))
+            self.runs.append(Run(instance, method, size))
+
     def run(self) -> str:
-        graph, options = self.graph, self.options
         with self.clock.timing("warm_start"):
-            whole = Instance(
-                graph, self.clock, int(options.seed), options.complete_columns, options.threads
-            )
-            self.clique = greedy_clique(whole.rows, graph.degrees)
-            size = int(self.clique.sum())
-            self.reduction = (
-                Reduction.of(graph, whole.rows, size)
-                if self.method.reduce
-                else Reduction.none(graph)
-            )
-            self.runs = [
-                Run(
-                    whole if len(part) == graph.n else replace(whole, graph=graph.subgraph(part)),
-                    self.method,
-                    size,
-                )
-                for part in self.reduction.parts
-            ]
+            self._divide()
         status = "optimal"
         for run, part in zip(self.runs, self.reduction.parts, strict=True):
             run.bounds.offer_floor(self.lower)
             guess = partial(self._predict, run, part)
-            outcome = run.solve(guess, self._criteria(), options, self.trace)
+            outcome = run.solve(guess, self._criteria(), self.options, self.trace)
             if outcome not in ("optimal", "target_reached"):
                 return outcome
             status = status if outcome == "optimal" else outcome

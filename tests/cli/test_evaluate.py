@@ -90,7 +90,7 @@ def test_a_browser_shows_graph_names_as_text(shell, reported):
 
 def test_every_experiment_runs_and_is_reported(shell):
     shell.write_graphs(count=3, size=18)
-    small = ["seed=1,2", "logger=csv", "hydra.sweep.dir=out"]
+    small = ["logger=csv", "hydra.sweep.dir=out"]
     folder, built = (
         ["data=folder", "data.root=graphs"],
         ["data=gcb", "data.only=[myciel3,queen5_5]"],
@@ -103,7 +103,8 @@ def test_every_experiment_runs_and_is_reported(shell):
     )
     experiments["kinds"] = ["data.test=2"]
     for experiment, data in experiments.items():
-        shell.run("evaluate", f"experiment={experiment}", *data, *small[len(shell.files("out")) :])
+        seeds = "seed=1,2" if experiment == "matilda" else "seed=1"
+        shell.run("evaluate", f"experiment={experiment}", seeds, *data, *small)
     assert "Missing" not in shell.run("report", "runs=out", "logger=csv").stdout
     assert {path.name.split("_")[0] for path in shell.files("out/report/[tf]*/*")} == set(
         experiments

@@ -47,9 +47,9 @@ def explain(error: BaseException) -> str | None:
 
 def _explain_config(error: BaseException) -> str:
     text = str(error).strip() or str(error.__cause__)
-    if missing := getattr(error, "missing_cfg_file", None):
-        group, _, name = missing.rpartition("/")
-        return str(unknown(group or "config", name, getattr(error, "options", None) or []))
+    if missing := re.search(r"Could not find '(.*)/(.*)'", text):
+        options = re.findall(r"(?m)^\t(\S+)$", text.partition("Config search path")[0])
+        return str(unknown(missing[1], missing[2], options))
     if key := re.search(r"Could not override '(.*?)'", text):
         return f"unknown config key '{key[1]}'; add `--cfg job` to the command to list the keys"
     if key := re.search(r"Missing mandatory value: ([\w.]+)", text):
@@ -57,7 +57,7 @@ def _explain_config(error: BaseException) -> str:
     if text.startswith("Ambiguous value"):
         return f"{text.splitlines()[0]}: several values need `ascg evaluate -m` or `ascg train -m`"
     if type(error).__name__ == "OverrideParseException":
-        return f"cannot read '{getattr(error, 'override', '')}'; settings are written key=value"
+        return f"cannot read '{getattr(error, 'override', '')}'; write key=value, or key=\\'any text\\'"
     if cause := error.__cause__:
         place = re.search(r"full_key: (\S+)", text)
         return explain(cause) or f"{place[1] if place else 'config'}: {str(cause).splitlines()[0]}"

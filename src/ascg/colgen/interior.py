@@ -8,6 +8,8 @@ which stabilizes column generation (Gondzio, González-Brevis and Munari 2013).
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import dsyrk
+from scipy.linalg.lapack import dpotrf
 
 from ascg.colgen import newton
 from ascg.colgen.clock import Clock
@@ -17,6 +19,7 @@ from ascg.colgen.master import Master, Solution
 _CONVERGED = 1e-9  # The relative gap that counts as solved.
 _GOOD_ENOUGH = 2e-8  # The same, once rounding errors stop all progress.
 _MAX_STEPS = 60
+_BLOCK = 1024  # Columns between two looks at the clock.
 _DENSE_FROM = 0.2  # The share of rows per column from which BLAS builds the normal matrix faster.
 
 
@@ -53,13 +56,13 @@ class InteriorMaster(Master):
     def solve(self, gap: float = 0.0) -> Solution:
         columns, m = self.columns, len(self.columns)
         start, index = newton.compress(columns)
-        dense = columns.astype(float) if len(index) > _DENSE_FROM * columns.size else None
         point = self._starting_point(start, index)
         weights, surplus, duals = point.primal[:m], point.primal[m:], point.dual[m:]
-        pull, self._shift, idle = self.epsilon / max(self.center.mean(), 1e-3), 1e-15, 0
+        pull, idle = self.epsilon / max(self.center.mean(), 1e-3), 0
+        self._shift = 1e-15  # By how much the diagonal is raised, relatively.
         demand = 1 - pull * (duals - self.center)
         for _ in range(_MAX_STEPS):
-            factor = self._factorize(start, index, dense, point.primal / point.dual, pull)
+            factor = self._factorize(start, index, point.primal / point.dual, pull)
             covered = newton.advance(start, index, factor, demand, point, pull > 0)
             demand, total = 1 - pull * (duals - self.center), weights.sum()
             complementarity = point.primal @ point.dual / total
@@ -77,28 +80,37 @@ class InteriorMaster(Master):
         return Solution(total, duals, columns, weights, covered.min(), bool(converged))
 
     def _factorize(
-        self,
-        start: np.ndarray,
-        index: np.ndarray,
-        dense: np.ndarray | None,
-        scale: np.ndarray,
-        pull: float,
+        self, start: np.ndarray, index: np.ndarray, scale: np.ndarray, pull: float
     ) -> np.ndarray:
         """The normal matrix's Cholesky factor, with its diagonal raised until there is one."""
-        from scipy.linalg.lapack import dpotrf
-
-        n, failed = self.rows, True
-        while failed:
-            self.clock.check()
-            matrix = _normal_matrix(start, index, dense, scale[:-n], n)
+        n = self.rows
+        while self._shift < 1:
+            matrix = self._outer_products(start, index, scale[:-n])
             diagonal = matrix.ravel()[:: n + 1]
             diagonal += scale[-n:] + pull + self._shift * diagonal
             # LAPACK sees the transpose, so its lower triangle is our upper one.
             factor, failed = dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
-            self._shift *= 30 if failed else 1
-            if self._shift > 1:
-                raise ArithmeticError("the interior-point master broke down; use lp=highs")
-        return factor.T
+            if not failed:
+                return factor.T
+            self._shift *= 30
+        raise ArithmeticError("the interior-point master broke down; use lp=highs")
+
+    def _outer_products(
+        self, start: np.ndarray, index: np.ndarray, scale: np.ndarray
+    ) -> np.ndarray:
+        """The upper triangle of A·diag(scale)·Aᵀ, a block of columns at a time."""
+        matrix, columns = np.zeros((self.rows, self.rows)), self.columns
+        for first in range(0, len(columns), _BLOCK):
+            self.clock.check()
+            block = slice(first, first + _BLOCK)
+            if len(index) > _DENSE_FROM * columns.size:
+                scaled = columns[block] * np.sqrt(scale[block, None])
+                dsyrk(1.0, scaled.T, 1.0, matrix.T, lower=True, overwrite_c=True)
+            else:
+                newton.add_outer_products(
+                    start[first : first + _BLOCK + 1], index, scale[block], matrix
+                )
+        return matrix
 
     def _starting_point(self, start: np.ndarray, index: np.ndarray) -> newton.Point:
         """The last solution, pulled into the interior as far as the new columns cut it off."""
@@ -122,17 +134,3 @@ class InteriorMaster(Master):
         simplex = HighsMaster(self.rows, self.clock)
         simplex.add(self.columns)
         return simplex.solve()
-
-
-def _normal_matrix(
-    start: np.ndarray, index: np.ndarray, dense: np.ndarray | None, scale: np.ndarray, n: int
-) -> np.ndarray:
-    """The upper triangle of A·diag(scale)·Aᵀ."""
-    if dense is None:
-        matrix = np.zeros((n, n))
-        newton.add_outer_products(start, index, scale, matrix)
-    else:
-        from scipy.linalg.blas import dsyrk
-
-        matrix = dsyrk(1.0, (dense * np.sqrt(scale[:, None])).T, lower=True).T
-    return matrix

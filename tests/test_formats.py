@@ -1,0 +1,49 @@
+"""Files that a release stored. Never regenerate them: later versions must go on opening these."""
+
+import json
+import shutil
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ascg
+from ascg.cli.solve import SOLUTION
+from ascg.data.cache import LabelCache
+from ascg.data.sources import Entry
+from ascg.evaluation.callback import EVALUATION
+from ascg.graphs.families import mycielski
+from ascg.report.build import build_report
+
+V1 = Path(__file__).parent / "fixtures/v1"
+GRAPH = mycielski(3)
+
+
+def test_a_version_1_cache_is_found_and_used(tmp_path):
+    folder = shutil.copytree(V1 / "cache", tmp_path / "cache")
+    cache = LabelCache(folder, workers=1, time_limit=0)  # No time to label anything afresh.
+    assert cache.require([GRAPH])[0].duals == pytest.approx([0.3] * 5 + [0.2] * 5 + [0.4])
+    assert cache.sieve([Entry("myciel3", lambda: GRAPH)], 100) == []
+    assert len(list(folder.glob("*/*.json"))) == 2
+
+
+@pytest.mark.parametrize("name", ["ffnn.ckpt", "ffnn.safetensors", "gcn.safetensors", "dualnet.safetensors"])
+def test_a_version_1_model_predicts_what_it_did(name):
+    expected = json.loads((V1 / "predictions.json").read_text())[Path(name).stem]
+    assert ascg.predict(GRAPH, V1 / name) == pytest.approx(np.array(expected), abs=1e-4)
+
+
+def test_a_version_1_certificate_verifies():
+    assert ascg.verify(GRAPH, V1 / "certificate.json") == (Fraction(29, 10),) * 2
+
+
+def test_version_1_results_plans_and_scores_are_reported():
+    sections = build_report(V1 / "sweep")
+    assert sections["runs"][0].frame[["Method", "Solved"]].values.tolist() == [["ascg-ffnn", "1/1"]]
+    assert sections["training"][0].frame.Model.tolist() == ["FFNN, 3 layers"]
+
+
+def test_a_version_1_solution_and_evaluation_open():
+    assert sum(SOLUTION.read(V1 / "solution.json")["weights"]) == pytest.approx(2.9)
+    assert EVALUATION.read(V1 / "evaluation.json")["summary"]["graphs"] == 1
