@@ -9,8 +9,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from ascg.graphs.dimacs import format_dimacs
-from tests.oracles import random_graph
+from tests.oracles import format_dimacs, random_graph
 
 ASCG = [sys.executable, "-m", "ascg"]
 

@@ -60,3 +60,9 @@ def assert_bounds_hold(graph, result):
 def reference(shared, name):
     with (shared / "reference" / f"{name}.csv").open() as file:
         return {row["graph"]: row for row in csv.DictReader(file)}
+
+
+def format_dimacs(graph):
+    """The graph as DIMACS text, with vertex i written as i + 1."""
+    edges = "".join(f"e {u} {v}\n" for u, v in (graph.edges + 1).tolist())
+    return f"p edge {graph.n} {graph.m}\n{edges}"

@@ -28,7 +28,9 @@ def test_a_version_1_cache_is_found_and_used(tmp_path):
     assert len(list(folder.glob("*/*.json"))) == 2
 
 
-@pytest.mark.parametrize("name", ["ffnn.ckpt", "ffnn.safetensors", "gcn.safetensors", "dualnet.safetensors"])
+@pytest.mark.parametrize(
+    "name", ["ffnn.ckpt", "ffnn.safetensors", "gcn.safetensors", "dualnet.safetensors"]
+)
 def test_a_version_1_model_predicts_what_it_did(name):
     expected = json.loads((V1 / "predictions.json").read_text())[Path(name).stem]
     assert ascg.predict(GRAPH, V1 / name) == pytest.approx(np.array(expected), abs=1e-4)

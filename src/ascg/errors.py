@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Integral
 
 
 class AscgError(ValueError):
@@ -10,6 +11,11 @@ class AscgError(ValueError):
 
 class AscgWarning(UserWarning):
     """Something was ignored or redone, and the answer still holds."""
+
+
+def require_whole(name: str, value: object, least: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise AscgError(f"{name} must be a whole number, {least} or more, not {value!r}")
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> AscgError:

@@ -1,9 +1,9 @@
 """The settings of one solve that are no part of the method, checked when built."""
 
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
-from ascg.errors import AscgError, unknown
+from ascg.errors import AscgError, require_whole, unknown
 
 TARGETS = ("value", "chromatic_bound")
 
@@ -22,19 +22,15 @@ class Options:
     trace_gap: bool = False
 
     def __post_init__(self) -> None:
-        self._require("seed", Integral, 0, "a whole number, 0 or more")
-        self._require("threads", Integral, 1, "a whole number, 1 or more")
-        if self.time_limit is not None:
-            self._require("time_limit", Real, 0, "a number of seconds, 0 or more")
+        require_whole("seed", self.seed, 0)
+        require_whole("threads", self.threads, 1)
         if self.max_iterations is not None:
-            self._require("max_iterations", Integral, 0, "a whole number, 0 or more")
+            require_whole("max_iterations", self.max_iterations, 0)
+        limit: object = self.time_limit
+        if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
+            raise AscgError(f"time_limit must be a number of seconds, 0 or more, not {limit!r}")
         for name in ("complete_columns", "trace_duals", "trace_gap"):
             if getattr(self, name) not in (True, False):
                 raise AscgError(f"{name} must be true or false, not {getattr(self, name)!r}")
         if self.target not in TARGETS:
             raise unknown("target", self.target, TARGETS)
-
-    def _require(self, name: str, kind: type, least: int, wording: str) -> None:
-        value = getattr(self, name)
-        if isinstance(value, bool) or not isinstance(value, kind) or not value >= least:  # type: ignore[operator]
-            raise AscgError(f"{name} must be {wording}, not {value!r}")

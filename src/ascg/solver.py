@@ -95,9 +95,9 @@ def certificate(graph: Any, result: Result, time_limit: float | None = None) -> 
 
     `time_limit` only caps the search for the exact fraction.
     """
-    clock = Clock(time_limit)
-    with clock.catching_interrupts():
-        return certify(as_graph(graph), result.duals, result.incidence, result.weights, clock)
+    return certify(
+        as_graph(graph), result.duals, result.incidence, result.weights, Clock(time_limit)
+    )
 
 
 @cache
@@ -148,8 +148,8 @@ class _Solve:
         self.reduction = (
             Reduction.of(graph, whole.rows, size) if method.reduce else Reduction.none(graph)
         )
-        for part in self.reduction.parts:
-            instance = whole if len(part) == graph.n else replace(whole, graph=graph.subgraph(part))
+        for part in self.reduction.subgraphs():
+            instance = whole if part is graph else replace(whole, graph=part)
             self.runs.append(Run(instance, method, size))
 
     def run(self) -> str:

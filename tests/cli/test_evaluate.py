@@ -28,6 +28,15 @@ def test_iterations_depend_on_no_launcher_shard_or_worker(shell):
     assert len(iterations(shell, "plain")) == 16
 
 
+def test_folders_whose_graphs_share_names_are_reported_apart(shell):
+    shell.write_graphs("one", count=2)
+    shell.write_graphs("two", count=2, size=15)
+    shell.run("evaluate", "-m", "data=folder", "data.root=one,two", "logger=csv")
+    assert (
+        shell.run("report", "runs=outputs", "logger=csv").stdout.count("Methods on folder [") == 2
+    )
+
+
 def test_the_slurm_launcher_composes(shell):
     assert "SlurmLauncher" in shell.run("evaluate", "hydra/launcher=slurm", "--cfg", "hydra").stdout
 

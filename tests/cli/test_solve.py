@@ -6,10 +6,9 @@ import pytest
 import ascg
 from ascg.cli.configuration import CONF
 from ascg.cli.usage import COMMANDS
-from ascg.graphs.dimacs import format_dimacs
 from ascg.graphs.families import mycielski
 from ascg.methods import METHODS
-from tests.oracles import random_graph
+from tests.oracles import format_dimacs, random_graph
 
 
 @pytest.fixture

@@ -112,6 +112,14 @@ def test_a_failing_wandb_does_not_lose_the_run(shell):
     assert (shell.folder / "run/evaluation/test.csv").exists()
 
 
+def test_a_bad_file_is_left_out_of_training_and_sets_the_exit_code(shell):
+    (shell.write_graphs(count=14) / "bad.col").write_text("p edge 3 1\n")
+    settings = ["data=folder", "data.root=graphs", "model=degree", "logger=csv", "workers=1"]
+    done = shell.run("train", *settings, code=1)
+    assert "bad.col, line 1" in done.stderr
+    assert "degree: MSE" in done.stdout
+
+
 def test_a_missing_data_folder_is_named_before_any_work(shell):
     assert "the data folder nowhere does not exist" in shell.error(
         "train", "data=folder", "data.root=nowhere"

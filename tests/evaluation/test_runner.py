@@ -22,7 +22,7 @@ def job(shell):
     )
 
     def job(**changes):
-        labels = {"experiment": "", "data": "folder"}
+        labels = {"experiment": "", "data": "folder", "source": ""}
         return run_job(
             replace(base, **changes), folder_entries(folder), Store(shell.folder), labels
         )

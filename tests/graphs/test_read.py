@@ -14,8 +14,7 @@ import pytest
 import scipy.io
 
 from ascg import AscgError, AscgWarning, read_graph
-from ascg.graphs.dimacs import format_dimacs
-from tests.oracles import as_networkx, random_graph
+from tests.oracles import as_networkx, format_dimacs, random_graph
 
 EDGES = "e 1 2\ne 2 3\ne 3 1\ne 3 4\n"
 BACK = "e 2 1\ne 3 2\ne 1 3\ne 4 3\n"
@@ -79,7 +78,6 @@ def in_every_format(graph):
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("\n", " \n\nc remark\n  "),
-        f"p edge 5 8\n{EDGES}",
         f"p edge 5 2\n{EDGES}",
         f"p edge 5 8\n{EDGES}{BACK}",
         f"p edge 5 4\n{EDGES}{BACK}",
@@ -96,6 +94,7 @@ def test_dimacs_as_it_is_really_found_is_the_clean_graph(read, content):
 @pytest.mark.parametrize(
     ("content", "note"),
     [
+        (f"p edge 5 8\n{EDGES}", "count each twice"),
         (CLEAN + "n 1 7\n", "ignored the vertex weights"),
         (CLEAN.replace("e 1 2", "e 1 2 0.5"), "ignored the edge weights"),
         (f"p edge 5 5\n{EDGES}e 2 2\n", "dropped 1 self-loop"),
@@ -123,6 +122,10 @@ def test_what_is_ignored_gets_a_note(read, content, note):
         ("g.col.b", binary_dimacs(random_graph(20, 0.5, 0))[:-1], "need 36 bytes"),
         ("g.csv", "a,b\nb,c\nc\n", "line 3: expected 2 fields"),
         ("g.csv", "0,1,1\n1,0,1\n1,1,0\n", "adjacency matrix"),
+        ("g.csv", "0,2,3\n2,0,4\n3,4,0\n", "adjacency matrix"),
+        ("g.csv", ",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0\n", "adjacency matrix"),
+        ("g.txt", "0 1 2 3\n1 0 2 3\n2 0 1 3\n3 0 1 2\n", "adjacency list"),
+        ("g.csv", "source,target\n#ai,bob\nbob,#ml\n", "starts like a comment"),
         ("g.csv", "1,2\n2.0,3\n", "two spellings"),
         ("g.csv", "a,b\nb,é\n".encode("latin-1"), "line 2: the text is not UTF-8"),
         ("g.g6", "Dh", "cut short"),
@@ -165,7 +168,7 @@ def test_every_format_gives_the_same_graph_packed_or_not(read, n):
             assert (found.name, found.fingerprint) == ("g", graph.fingerprint), name + suffix
 
 
-@pytest.mark.filterwarnings("ignore:.*ignored every column")
+@pytest.mark.filterwarnings("ignore:.*ignored the rest")
 @pytest.mark.parametrize(
     "content",
     [
@@ -173,6 +176,10 @@ def test_every_format_gives_the_same_graph_packed_or_not(read, n):
         "From;To\nAnn Lee;Bo\n\nBo;Zoë\n;\nZoë;Ann Lee\n",
         "id,Source,Target\n1,Ann Lee,Bo\n2,Bo,Zoë\n3,Zoë,Ann Lee\n",
         "one\tother\tcost\nAnn Lee\tBo\t1,5\nBo\tZoë\t2\nZoë\tAnn Lee\t3\n",
+        ",u,v\n0,Ann Lee,Bo\n1,Bo,Zoë\n2,Zoë,Ann Lee\n",
+        "target,kind,source\nAnn Lee,x,Bo\nBo,x,Zoë\nZoë,x,Ann Lee\n",
+        "Ann Lee,Bo\nBo,Zoë\nZoë,Ann Lee # closes the triangle\n",
+        '"Ann Lee" -- Bo\nBo -- Zoë\nZoë -- "Ann Lee"\n',
         '# remark\n"Ann Lee" Bo\nBo  Zoë\nZoë "Ann Lee"\n',
     ],
 )
@@ -185,6 +192,17 @@ def test_a_first_line_that_may_be_a_header_is_never_taken_silently(read):
     assert read("u,v\n1,2\n2,3\n", "g.csv").vertices == [1, 2, 3]
     with pytest.warns(AscgWarning, match="if it is a header"):
         assert read("exam,clash\nart,math\nmath,law\n", "g.csv").m == 3
+
+
+@pytest.mark.filterwarnings("ignore:.*ignored the rest")
+def test_commas_inside_tuples_and_weights_are_no_delimiters(read):
+    assert read(written(nx.write_edgelist, nx.grid_2d_graph(3, 3)), "g.edges").n == 9
+    assert read("1 0 0,5\n2 0 1\n3 0 1\n", "g.txt").edges.tolist() == [[0, 1], [0, 2], [0, 3]]
+
+
+def test_a_line_of_sizes_is_never_taken_for_an_edge_silently(read):
+    with pytest.warns(AscgWarning, match="numbers of vertices and edges"):
+        read("4 3\n1 2\n2 3\n2 4\n", "g.txt")
 
 
 def test_a_bad_line_deep_in_a_large_file_is_found(read):

@@ -10,7 +10,7 @@ from ascg.cli.configuration import instantiate, launch
 from ascg.cli.job import Job
 from ascg.cli.messages import complain
 from ascg.cli.solver_settings import method_from, options_from, predictor_for
-from ascg.errors import AscgError
+from ascg.errors import AscgError, require_whole
 from ascg.evaluation.runner import Setting, run_job
 from ascg.evaluation.statistics import shifted_geometric_mean
 from ascg.evaluation.store import Store
@@ -28,8 +28,8 @@ def evaluate(config: DictConfig) -> float:
     """Returns the mean iterations, which a Hydra sweeper minimises."""
     job = Job.current(config)
     setting, source = _setting(job), instantiate(config.data)
-    if not isinstance(config.every, int) or config.every < 1:
-        raise AscgError(f"every must be a whole number, 1 or more, not {config.every!r}")
+    for key, least in (("every", 1), ("shards", 1), ("shard", 0)):
+        require_whole(key, config[key], least)
     entries = source.held_out(setting.cache.sieve)[:: config.every]
     if config.degenerate_only:
         entries = setting.cache.degenerate(entries)
@@ -38,7 +38,7 @@ def evaluate(config: DictConfig) -> float:
     name = f"{setting.method.name}, seed {config.seed}"
     folder = job.root / "jobs" / f"{job.sweep}-{job.number}"
     with job.tracked("evaluate", name, folder) as tracker:
-        labels = {"experiment": job.experiment, "data": source.name}
+        labels = {"experiment": job.experiment, "data": source.name, "source": source.identity}
         shard = (config.shard, config.shards)
         records = run_job(setting, entries, Store(job.root), labels, shard, job.workers)
         table = pd.DataFrame(records, columns=_COLUMNS)

@@ -57,7 +57,8 @@ def _explain_config(error: BaseException) -> str:
     if text.startswith("Ambiguous value"):
         return f"{text.splitlines()[0]}: several values need `ascg evaluate -m` or `ascg train -m`"
     if type(error).__name__ == "OverrideParseException":
-        return f"cannot read '{getattr(error, 'override', '')}'; write key=value, or key=\\'any text\\'"
+        given = getattr(error, "override", "")
+        return f"cannot read '{given}'; write key=value, or key=\\'any text\\'"
     if cause := error.__cause__:
         place = re.search(r"full_key: (\S+)", text)
         return explain(cause) or f"{place[1] if place else 'config'}: {str(cause).splitlines()[0]}"

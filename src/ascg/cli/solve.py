@@ -1,6 +1,7 @@
 """`ascg solve`."""
 
 import json
+import warnings
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,9 @@ from ascg.cli.main import INTERRUPTED
 from ascg.cli.messages import complain
 from ascg.cli.solver_settings import method_from, options_from, predictor_for
 from ascg.cli.verify import in_words
-from ascg.errors import AscgError
+from ascg.errors import AscgError, AscgWarning
 from ascg.graphs.graph import Graph
-from ascg.graphs.read import graph_name, read_graph
+from ascg.graphs.read import graph_name, is_graph_file, read_graph
 from ascg.prediction.predictor import read_prediction
 from ascg.result import Result
 from ascg.solver import certificate, solve
@@ -36,6 +37,16 @@ def main(arguments: list[str]) -> int:
     method = method_from(config)
     settings = options_from(config)
     settings.update(method=method, model=predictor_for(method, config))
+    unused = {
+        "checkpoint": method.model,
+        "prediction_file": method.model,
+        "penalty": method.rule.epsilon,
+    }
+    for key, use in unused.items():
+        if config[key] and not use:
+            warnings.warn(
+                f"the method {method.name} has no use for {key}=", AscgWarning, stacklevel=1
+            )
     if config.prediction_file:
         settings["prediction"] = read_prediction(Path(config.prediction_file))
     outputs, code = _outputs(config, files), 0
@@ -69,10 +80,10 @@ def _outputs(config: DictConfig, files: list[str]) -> dict[str, dict[str, Path]]
     for kind in ("certificate", "solution"):
         for file in outputs if config[kind] else ():
             path = Path(config[kind])
-            if len(files) > 1 or path.is_dir():
+            if len(files) > 1 or path.is_dir() or config[kind].endswith("/"):
                 path /= f"{graph_name(Path(file).name)}.{kind}.json"
-            if path.resolve() in taken:
-                raise AscgError(f"{kind}= would overwrite {path}, which this command also uses")
+            if path.resolve() in taken or (path.exists() and is_graph_file(path.name)):
+                raise AscgError(f"{kind}= would overwrite {path}; name a new .json file")
             check_writable(path)
             taken.add(path.resolve())
             outputs[file][kind] = path
@@ -94,6 +105,7 @@ def _write(
         SOLUTION.write(paths["solution"], {"graph": graph.name, **result.summary(), **fields})
     if "certificate" in paths:
         left = None if time_limit is None else max(time_limit - result.seconds, 0.0)
+        left = 0.0 if result.status == "interrupted" else left
         proof = certificate(graph, result, time_limit=left)
         write_atomically(paths["certificate"], json.dumps(proof) + "\n")
         written |= {f"certified_{side}": proof[side]["value"] for side in ("lower", "upper")}

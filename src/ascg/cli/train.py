@@ -12,7 +12,9 @@ from pytorch_lightning.loggers import CSVLogger
 
 from ascg.cli.configuration import instantiate, launch
 from ascg.cli.job import Job
+from ascg.cli.messages import complain
 from ascg.data.module import DualDataModule
+from ascg.errors import AscgError, require_whole
 from ascg.evaluation.callback import SolverEvaluation, TrackerLogger
 from ascg.evaluation.scores import score
 from ascg.evaluation.store import Store
@@ -32,6 +34,9 @@ def train(config: DictConfig) -> float:
     """Returns the validation MSE, which a Hydra sweeper minimises."""
     job = Job.current(config)
     name = job.choices["model"]
+    for key, least in (("seed", 0), ("batch_size", 1), ("threads", 1)):
+        require_whole(key, config[key], least)
+    require_whole("trainer.max_epochs", config.trainer.max_epochs, 1)
     torch.set_num_threads(config.threads)
     pl.seed_everything(config.seed, verbose=False)
     model = instantiate(config.model)
@@ -48,6 +53,8 @@ def train(config: DictConfig) -> float:
         test_source=instantiate(config.test_data) if config.get("test_data") else None,
     )
     data.setup()
+    for failure in data.failures:
+        complain(failure)
     with job.tracked("train", f"{name}-{job.number}", job.folder) as tracker:
         if network:
             predictor = _fit_network(job, model, data, callbacks, tracker, resume)
@@ -62,20 +69,21 @@ def train(config: DictConfig) -> float:
         "seed": config.seed,
         "data": data.source.name,
         "test_data": (data.test_source or data.source).name,
-        "variant": key_of(_training_settings(config) | {"seed": None}, config.trainer.max_epochs)[
-            :8
-        ],
+        "variant": key_of(_training_settings(config) | {"seed": None}, data.digest)[:8],
     }
     Store(job.folder).save_score(about, about | scores | {"solver": solver})
     print(_summary(name, scores, solver, job.folder))
+    if data.failures:
+        raise AscgError(f"trained without the {len(data.failures)} graph(s) named above")
     return scores["validation"]["mse"]
 
 
 def _training_settings(config: DictConfig) -> dict[str, Any]:
-    """What makes two runs the same training, however many epochs they are allowed."""
+    """What makes two runs the same training, given the same graphs."""
     resolved: Any = OmegaConf.to_container(config, resolve=True)
-    del resolved["trainer"]["max_epochs"]
-    return {key: resolved[key] for key in ("model", "labels", "trainer", "batch_size", "seed")}
+    resolved["stopping"] = resolved["callbacks"].get("early_stopping")
+    keys = ("model", "labels", "trainer", "stopping", "batch_size", "seed")
+    return {key: resolved[key] for key in keys}
 
 
 def _fit_network(
@@ -91,9 +99,7 @@ def _fit_network(
     # Each run logs to its own folder, so a version number would add nothing.
     loggers = [CSVLogger(job.folder, name="", version=""), TrackerLogger(tracker)]
     make_trainer = partial(instantiate(config.trainer), logger=loggers, default_root_dir=job.folder)
-    identity = key_of(
-        _training_settings(config), config.trainer.max_epochs, data.digest, config.resume
-    )
+    identity = key_of(_training_settings(config), data.digest, config.resume)
     workspace = Path(config.paths.cache) / "training" / identity
     fit(module, data, make_trainer, callbacks, workspace, job.folder, resume)
     return predictor_from(job.folder / "model.safetensors", module.network)

@@ -19,11 +19,6 @@ class Bounds:
         self._columns = np.zeros((0, rows), dtype=bool)
         self._weights = np.zeros(0)
 
-    @property
-    def gap(self) -> float:
-        """Relative to the upper bound."""
-        return max(1 - self.lower / self.upper, 0.0) if self.upper else 0.0
-
     def offer_duals(self, duals: np.ndarray, ceiling: float) -> float:
         """Returns the Lagrangian bound of duals under which no column outweighs `ceiling`."""
         total = float(duals.sum())

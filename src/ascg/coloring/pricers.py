@@ -13,6 +13,7 @@ from ascg.coloring.bitset import random_state
 from ascg.coloring.exact import heaviest_stable_sets
 from ascg.coloring.lscc import lscc
 from ascg.coloring.stable_sets import adjacency_bitsets, complete
+from ascg.errors import require_whole
 from ascg.graphs.graph import Graph
 
 _NOISE = 1e-12  # A dual below this is the LP solver's way of writing 0.
@@ -64,8 +65,7 @@ class ExactPricing:
     columns: int = 1
 
     def __post_init__(self) -> None:
-        if self.columns < 1:
-            raise ValueError(f"pricing.columns must be 1 or more, not {self.columns}")
+        require_whole("pricing.columns", self.columns, 1)
 
     def build(self, instance: Instance) -> Pricer:
         return _ExactPricer(instance, self.columns)
@@ -98,8 +98,8 @@ class HeuristicPricing:
     steps: int = 200
 
     def __post_init__(self) -> None:
-        if self.restarts < 1 or self.steps < 0:
-            raise ValueError("pricing.restarts must be 1 or more, and pricing.steps 0 or more")
+        require_whole("pricing.restarts", self.restarts, 1)
+        require_whole("pricing.steps", self.steps, 0)
 
     def build(self, instance: Instance) -> Pricer:
         return _HeuristicPricer(instance, self)

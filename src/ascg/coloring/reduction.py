@@ -116,6 +116,18 @@ class Reduction:
     def none(cls, graph: Graph) -> "Reduction":
         return cls(graph, [np.arange(graph.n)], np.zeros(0, int), 0)
 
+    def subgraphs(self) -> list[Graph]:
+        """The graph of each part, from one pass over the edges."""
+        if not self.parts or len(self.parts[0]) == self.graph.n:
+            return [self.graph] * len(self.parts)
+        edges = self.graph.subgraph(np.concatenate(self.parts)).edges
+        first = np.cumsum([0, *map(len, self.parts)])
+        own = np.split(edges, np.searchsorted(edges[:, 0], first[1:-1]))
+        return [
+            Graph(len(part), own[i] - first[i], self.graph.name)
+            for i, part in enumerate(self.parts)
+        ]
+
     def _neighbours(self, v: int) -> np.ndarray:
         start, index = self.graph.neighbours
         return index[start[v] : start[v + 1]]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ascg.data.labels import Label, Labeller
 from ascg.data.sources import Entry
-from ascg.errors import AscgError
+from ascg.errors import AscgError, require_whole
 from ascg.graphs.graph import Graph
 from ascg.progress import tracked
 from ascg.solver import solve
@@ -27,8 +27,8 @@ def in_parallel(jobs: Sequence[Callable[[], Any]], workers: int | None) -> Itera
     """The jobs' results as they finish. Each worker is a process with one thread."""
     from joblib import Parallel, cpu_count, delayed, parallel_config
 
-    if workers is not None and workers < 1:
-        raise AscgError(f"workers must be 1 or more, or null for every core, not {workers}")
+    if workers is not None:
+        require_whole("workers", workers, 1)
     count = min(workers or cpu_count(), len(jobs))
     if count <= 1:
         yield from (job() for job in jobs)
@@ -63,19 +63,32 @@ class LabelCache:
                 raise label
         return [label for label in labels if isinstance(label, Label)]
 
+    def labelled(
+        self, entries: Sequence[Entry]
+    ) -> tuple[list[tuple[Entry, Graph, Label]], list[str]]:
+        """The entries that can be read and labelled, and a message for each of the others."""
+        readable, failures = _load(entries)
+        outcomes = list(zip(readable, self.labels([graph for _, graph in readable]), strict=True))
+        failures += [str(label) for _, label in outcomes if isinstance(label, AscgError)]
+        return [(*pair, label) for pair, label in outcomes if isinstance(label, Label)], failures
+
     def degenerate(self, entries: list[Entry]) -> list[Entry]:
-        labels = self.require([entry.load() for entry in entries])
-        return [entry for entry, label in zip(entries, labels, strict=True) if label.degeneracy]
+        """Drops the graphs with one optimal basis. A bad file stays, for its reader to report."""
+        plain = {
+            entry.name for entry, _, label in self.labelled(entries)[0] if not label.degeneracy
+        }
+        return [entry for entry in entries if entry.name not in plain]
 
     def sieve(self, entries: list[Entry], iterations: int) -> list[Entry]:
-        """The paper's rule: the graphs that CG does not solve within `iterations`."""
-        graphs = [entry.load() for entry in entries]
-        compute = partial(_difficulty, iterations)
-        found = self._fetch(DIFFICULTY, iterations, compute, graphs, "Selecting")
-        for verdict in found:
-            if isinstance(verdict, AscgError):
-                raise verdict
-        return [entry for entry, verdict in zip(entries, found, strict=True) if verdict["hard"]]  # type: ignore[index]
+        """The paper's rule: drops the graphs that CG solves within `iterations`."""
+        readable, compute = _load(entries)[0], partial(_difficulty, iterations)
+        found = self._fetch(DIFFICULTY, iterations, compute, [g for _, g in readable], "Selecting")
+        easy = {
+            entry.name
+            for (entry, _), verdict in zip(readable, found, strict=True)
+            if isinstance(verdict, dict) and not verdict["hard"]
+        }
+        return [entry for entry in entries if entry.name not in easy]
 
     def _fetch(
         self,
@@ -92,6 +105,16 @@ class LabelCache:
         jobs = [partial(_store, kind, path, compute, graph) for path, graph in absent.items()]
         found.update(tracked(in_parallel(jobs, self.workers), len(jobs), activity))
         return [found[path] for path in paths]
+
+
+def _load(entries: Sequence[Entry]) -> tuple[list[tuple[Entry, Graph]], list[str]]:
+    readable, failures = [], []
+    for entry in entries:
+        try:
+            readable.append((entry, entry.load()))
+        except AscgError as error:
+            failures.append(str(error))
+    return readable, failures
 
 
 def _store(

@@ -12,7 +12,7 @@ from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Pricer
 from ascg.colgen.stabilization import Rule
 from ascg.coloring.pricers import ExactPricing, Instance
-from ascg.errors import AscgError
+from ascg.errors import AscgError, require_whole
 from ascg.graphs.graph import Graph
 from ascg.methods import method_named
 from ascg.solver import solve
@@ -39,8 +39,8 @@ class Labeller:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if self.per_degenerate_variable < 0 or self.max_duals < 0:
-            raise AscgError("labels.per_degenerate_variable and labels.max_duals must be 0 or more")
+        for name, value in vars(self).items():
+            require_whole(f"labels.{name}", value, 0)
 
     def __call__(self, graph: Graph, time_limit: float | None = None) -> Label:
         """Raises AscgError if the label takes more than `time_limit` seconds."""

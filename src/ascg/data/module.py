@@ -53,6 +53,7 @@ class DualDataModule(pl.LightningDataModule):
         self.features, self.with_edges = features, with_edges
         self.batch_size, self.seed = batch_size, seed
         self.examples: dict[str, list[Example]] = {}
+        self.failures: list[str] = []  # Why a graph was left out.
 
     def setup(self, stage: str = "fit") -> None:
         if self.examples:
@@ -60,19 +61,24 @@ class DualDataModule(pl.LightningDataModule):
         entries = vars(self.source.splits(self.cache.sieve)).copy()
         if self.test_source:
             entries["test"] = self.test_source.held_out(self.cache.sieve)
-        graphs = {split: [(e.name, e.load()) for e in part] for split, part in entries.items()}
         # A graph that is also held out would make the held-out scores look better than they are.
         taken: set[str] = set()
+        examples = {}
         for split in ("test", "validation", "train"):
-            graphs[split] = [(n, g) for n, g in graphs[split] if g.n and g.fingerprint not in taken]
-            taken.update(graph.fingerprint for _, graph in graphs[split])
-            if not graphs[split]:
-                raise AscgError(f"data={self.source.name} leaves no graphs for the {split} split")
-        labels = iter(self.cache.require([g for part in graphs.values() for _, g in part]))
-        self.examples = {
-            split: [Example(name, graph, next(labels).duals) for name, graph in part]
-            for split, part in graphs.items()
-        }
+            labelled, failures = self.cache.labelled(entries[split])
+            self.failures += failures
+            examples[split] = [
+                Example(entry.name, graph, label.duals)
+                for entry, graph, label in labelled
+                if graph.n and graph.fingerprint not in taken
+            ]
+            taken.update(example.graph.fingerprint for example in examples[split])
+            if not examples[split]:
+                cause = f" ({failures[0]})" if failures else ""
+                raise AscgError(
+                    f"data={self.source.name} leaves no graphs for the {split} split{cause}"
+                )
+        self.examples = examples
 
     @property
     def digest(self) -> str:
@@ -97,6 +103,3 @@ class DualDataModule(pl.LightningDataModule):
 
     def val_dataloader(self) -> DataLoader:
         return DataLoader(self.dataset("validation"), max(self.batch_size, 16))
-
-    def test_dataloader(self) -> DataLoader:
-        return DataLoader(self.dataset("test"), max(self.batch_size, 16))

@@ -11,13 +11,16 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from ascg.errors import AscgError, AscgWarning, unknown
+from ascg.errors import AscgError, AscgWarning, require_whole, unknown
 from ascg.graphs.benchmarks import DEFINITIONS, SUBSETS
 from ascg.graphs.diverse import HELD_OUT, TRAINED, diverse, kind_of
 from ascg.graphs.generators import matilda_like
 from ascg.graphs.graph import Graph
 from ascg.graphs.read import graph_files, graph_name, is_graph_file, parse_graph, read_graph
 from ascg.graphs.source import archived_files, load, load_member
+from ascg.storage import key_of
+
+_SELECTING = ("train", "validation", "test", "shares", "lists", "min_iterations", "subset", "only")
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,14 @@ Sieve = Callable[[list[Entry], int], list[Entry]]  # Keeps the graphs CG needs m
 @dataclass(frozen=True, kw_only=True)
 class GraphSource(ABC):
     name: str  # How results and reports call this set.
+
+    @property
+    def identity(self) -> str:
+        """Equal for sources whose graphs of one name are the same graph."""
+        settings = {k: v for k, v in vars(self).items() if k not in _SELECTING}
+        if "root" in settings:
+            settings["root"] = Path(settings["root"]).resolve()
+        return key_of(type(self).__name__, settings)[:8]
 
     @abstractmethod
     def splits(self, sieve: Sieve) -> Splits:
@@ -78,6 +89,11 @@ class Generated(GraphSource):
     validation: int = 200
     test: int = 100
     seed: int = 0
+
+    def __post_init__(self) -> None:
+        for key, value in vars(self).items():
+            if key != "name":
+                require_whole(f"data.{key}", value, 2 if key == "vertices" else 0)
 
     @abstractmethod
     def generate(self, rng: np.random.Generator, name: str) -> Graph: ...

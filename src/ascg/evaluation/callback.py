@@ -9,7 +9,7 @@ import pytorch_lightning as pl
 from pytorch_lightning.loggers import Logger
 
 from ascg.data.module import Example
-from ascg.errors import AscgError
+from ascg.errors import AscgError, require_whole
 from ascg.evaluation.statistics import reduction, shifted_geometric_mean
 from ascg.evaluation.tracking import Tracker, charts
 from ascg.methods import Method, configure
@@ -67,8 +67,9 @@ class SolverEvaluation(pl.Callback):
             raise AscgError(
                 f"the method {self.method.name} uses no prediction, so it tests no model"
             )
-        if graphs is not None and graphs < 1:
-            raise AscgError("callbacks.evaluation.graphs must be 1 or more, or null for all")
+        for name, count in (("graphs", graphs), ("every_n_epochs", every_n_epochs)):
+            if count is not None:
+                require_whole(f"callbacks.evaluation.{name}", count, 1)
         self.graphs, self.every_n_epochs = graphs, every_n_epochs
         self.options: dict[str, Any] = {
             "complete_columns": complete_columns,

@@ -59,7 +59,7 @@ class Setting:
             "warm_lp": getattr(method.lp, "warm_start", True),
             "penalty": method.rule.epsilon,
             **{name: self.options[name] for name in ("seed", "complete_columns", "time_limit")},
-            "variant": key_of(described)[:8],
+            "variant": key_of(described, *filter(None, [self.prediction]))[:8],
         }
 
 
@@ -90,7 +90,8 @@ def run_job(
 ) -> list[Record]:
     """Solves this shard's graphs that the store lacks, and returns a record for each of them.
 
-    `labels` names the experiment and the data set. A graph that fails gets the status "error".
+    `labels` holds the experiment, and the data set's name and identity.
+    A graph that fails gets the status "error".
     """
     index, shards = shard
     if not 0 <= index < shards:
@@ -153,7 +154,7 @@ def _attempt(task: _Task, setting: Setting) -> Record:
             **setting.options,
         )
     except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
-        return {"status": "error", "error": f"{task.name}: {error or type(error).__name__}"}
+        return {"status": "error", "error": f"{task.name}: {str(error) or type(error).__name__}"}
     if result.status == "interrupted":
         raise KeyboardInterrupt
     return result.summary() | {

@@ -89,6 +89,8 @@ class _Parser:
                 "distinct); if the file is complete, correct this line",
                 self.header_line,
             )
+        if self.declared not in counts and self.declared > len(pairs):
+            self.source.note(f"{self.declared} edges are declared; took that to count each twice")
         self.source.note_loops(len(loops))
         if self.ignored:
             self.source.note(f"ignored the {' and '.join(sorted(self.ignored))}")
@@ -128,9 +130,3 @@ def parse_binary_dimacs(source: Source, name: str) -> Graph:
         lower = np.flatnonzero(np.unpackbits(triangle[ends[v] : ends[v + 1]], count=v + 1))
         rows.append(np.column_stack([lower, np.full(len(lower), v)]).astype(np.int32))
     return parser.finish(np.concatenate(rows), name)
-
-
-def format_dimacs(graph: Graph) -> str:
-    """The graph as DIMACS text, with vertex i written as i + 1."""
-    edges = "".join(f"e {u} {v}\n" for u, v in (graph.edges + 1).tolist())
-    return f"p edge {graph.n} {graph.m}\n{edges}"

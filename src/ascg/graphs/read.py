@@ -39,7 +39,7 @@ def read_graph(path: StrPath) -> Graph:
 
 def parse_graph(source: Source) -> Graph:
     name = graph_name(source.name)
-    if re.match(rb"\s*\d+\s*\n(c.*\n|\s*\n)*p\s", source.data[:65536]):
+    if re.match(rb"\s*\d+[ \t\r]*\n(?:c.*\n|[ \t\r]*\n)*+p\s", source.data[:65536]):
         return parse_binary_dimacs(source, name)
     text = source.as_text()
     parser = _parser(text)

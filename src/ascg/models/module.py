@@ -57,9 +57,6 @@ class DualRegressor(pl.LightningModule):
     def validation_step(self, data: Data, _index: int) -> None:
         self._loss(data, "val")
 
-    def test_step(self, data: Data, _index: int) -> None:
-        self._loss(data, "test")
-
     def configure_optimizers(self) -> Any:
         adam = torch.optim.Adam(
             self.parameters(), self.learning_rate, weight_decay=self.l2, fused=True

@@ -10,7 +10,7 @@ from torch_geometric.nn import GCNConv
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 from torch_geometric.utils import to_dense_batch
 
-from ascg.errors import AscgError
+from ascg.errors import require_whole
 from ascg.prediction.features import Features
 from ascg.prediction.forward import DENSE_UP_TO, NORM_EPSILON
 
@@ -53,8 +53,8 @@ def dense_product(adjacency: Tensor, slots: Tensor, values: Tensor) -> Tensor:
 
 
 def check_shape(layers: int, width: int) -> None:
-    if layers < 1 or width < 1:
-        raise AscgError("a network needs at least one layer, of width 1 or more")
+    require_whole("model.network.layers", layers, 1)
+    require_whole("model.network.width", width, 1)
 
 
 class FFNN(Network):

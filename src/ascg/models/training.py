@@ -122,6 +122,8 @@ def _adopt(resume: Path, workspace: Path) -> None:
     checkpoint, best = read_checkpoint(resume), resume.with_name("best.ckpt")
     write_atomically(workspace / best.name, (best if best.exists() else resume).read_bytes())
     for state in checkpoint["callbacks"].values():
+        if "stopped_epoch" in state:  # Asking for more epochs overrules an early stop.
+            state.update(stopped_epoch=0, wait_count=0)
         if state.get("dirpath"):
             state["dirpath"] = str(workspace.resolve())
             state["best_k_models"] = {moved(k): v for k, v in state["best_k_models"].items()}

@@ -1,6 +1,7 @@
 """Stored results as one table, with a row for every run that was planned or is implied."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,8 +36,12 @@ class Runs:
         if not plans and not scores:
             raise AscgError(f"{folder} holds no results; run `ascg evaluate` or `ascg train` first")
         rows: dict[tuple, dict[str, Any]] = {}
+        sources = {(plan["column"]["data"], plan["column"]["source"]) for _, plan in plans}
+        namesakes = Counter(name for name, _ in sources)
         for path, plan in plans:
             store, column = Store(path.parents[1]), plan["column"]
+            if namesakes[column["data"]] > 1:
+                column["data"] += f" [{column['source']}]"
             cell = tuple(column[name] for name in ("experiment", "data", "variant", "seed"))
             for graph in plan["graphs"]:  # Another shard's graphs, until its plan turns up.
                 rows.setdefault((*cell, graph), column | {"graph": graph, "status": "missing"})
