@@ -42,9 +42,10 @@ paper: ## Run every experiment at the paper's full size
 
 paper-quick: ## Run every experiment at a reduced size, within 20 minutes on 2 cores
 	@echo "Reduced size: 1 seed, every 26th Matilda graph, 10 small benchmark graphs with a"
-	@echo "5 s cut-off, and models trained for 15 epochs on 300 graphs."
+	@echo "5 s cut-off, and models trained for 15 epochs on 300 graphs. Only the Matilda and"
+	@echo "protocol tables solve each LP from scratch with Gurobi; the rest use a warm HiGHS."
 	@$(MAKE) --no-print-directory experiments OUT=outputs/paper-quick \
-		ALL='seed=1' MATILDA='every=26' LABELS='every=1' \
+		ALL='seed=1' MATILDA='every=26' LP='lp=highs lp.warm_start=true' \
 		GCB="time_limit=5 'data.only=[$(QUICK_GRAPHS)]'" \
 		MODELS='data.train=300 data.validation=50 trainer.max_epochs=15'
 
@@ -58,17 +59,19 @@ experiments: $(READY)
 	-$(ASCG) download 'sets=[matilda_test,gcb]'
 	-$(ASCG) label data=matilda_test
 	-$(EVALUATE) experiment=matilda $(MATILDA)
-	-$(EVALUATE) experiment=authors $(MATILDA)
+	-$(EVALUATE) experiment=authors $(LP) $(MATILDA)
 	-$(EVALUATE) experiment=protocol $(MATILDA)
-	-$(EVALUATE) experiment=penalty $(MATILDA)
-	-$(EVALUATE) experiment=noise $(MATILDA)
-	-$(EVALUATE) experiment=noise $(MATILDA) prediction.noise=0 prediction.shuffle=true
-	-$(EVALUATE) experiment=labels $(LABELS)
-	-$(EVALUATE) experiment=gcb $(GCB)
-	-for name in generalization beyond fast; do \
-		$(EVALUATE) experiment=$$name data=matilda_test $(MATILDA); \
-		$(EVALUATE) experiment=$$name data=gcb30 $(GCB); \
+	-$(EVALUATE) experiment=penalty $(LP) $(MATILDA)
+	-$(EVALUATE) experiment=noise $(LP) $(MATILDA)
+	-$(EVALUATE) experiment=noise $(LP) $(MATILDA) prediction.noise=0 prediction.shuffle=true
+	-$(EVALUATE) experiment=labels $(LP)
+	-$(EVALUATE) experiment=gcb $(LP) $(GCB)
+	-for name in generalization beyond; do \
+		$(EVALUATE) experiment=$$name $(LP) data=matilda_test $(MATILDA); \
+		$(EVALUATE) experiment=$$name $(LP) data=gcb30 $(GCB); \
 	done
+	-$(EVALUATE) experiment=fast data=matilda_test $(MATILDA)
+	-$(EVALUATE) experiment=fast data=gcb $(GCB)
 	-for name in trajectories epsilon statistics; do $(EVALUATE) experiment=$$name; done
 	-$(EVALUATE) experiment=kinds
 	-test -e $(OUT)/models/done || \

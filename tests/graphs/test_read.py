@@ -200,6 +200,12 @@ def test_commas_inside_tuples_and_weights_are_no_delimiters(read):
     assert read("1 0 0,5\n2 0 1\n3 0 1\n", "g.txt").edges.tolist() == [[0, 1], [0, 2], [0, 3]]
 
 
+def test_names_that_look_alike_are_one_vertex_or_get_a_note(read):
+    assert read("Zo\u00eb,a\na,Zoe\u0308\n", "g.csv").n == 2
+    with pytest.warns(AscgWarning, match="took 'Bo' and 'BO' for two"):
+        assert read("Bo,a\na,BO\n", "g.csv").n == 3
+
+
 def test_a_line_of_sizes_is_never_taken_for_an_edge_silently(read):
     with pytest.warns(AscgWarning, match="numbers of vertices and edges"):
         read("4 3\n1 2\n2 3\n2 4\n", "g.txt")

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import os
 import shutil
 import sys
@@ -21,6 +22,8 @@ INTERRUPTED = 130
 
 
 def main() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # For names in an ASCII locale.
     try:
         sys.exit(_dispatch(sys.argv[1:]))
     except KeyboardInterrupt:

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from ascg.graphs.source import Source
@@ -23,7 +24,7 @@ def rows_of(source: Source) -> Iterator[Row]:
         if raw.lstrip().startswith((b"#", b"%", b"//")):
             continue
         try:
-            text = _TRAILING_COMMENT.sub("", raw.decode())
+            text = _TRAILING_COMMENT.sub("", unicodedata.normalize("NFC", raw.decode()))
         except UnicodeDecodeError as error:
             raise source.error("the text is not UTF-8; save the file as UTF-8", line) from error
         if not text.isprintable() and _CONTROL.search(text):

@@ -4,6 +4,7 @@ Almost any table parses as one, so much of this file tells edge lists from their
 """
 
 import re
+import unicodedata
 from array import array
 from collections.abc import Hashable, Iterable
 from itertools import chain, islice, pairwise
@@ -36,7 +37,9 @@ def parse_edge_list(source: Source, name: str) -> Graph:
     index: dict[str, int] = {}
     ends = array("i")
     for line, cells in chain(sample[bool(header) :], rows):
-        if len(cells) != width or width < 2 or not cells[first] or not cells[second]:
+        # Where a header names the columns, those after the edge's ends may be empty.
+        fits = second < len(cells) <= width if header else 2 <= len(cells) == width
+        if not (fits and cells[first] and cells[second]):
             found = ", ".join(filter(None, cells))[:60]
             cause = f"expected {max(width, 2)} fields with two vertex names, found {found!r}"
             raise source.error(f"{cause}; the line is cut short, or this is no edge list", line)
@@ -44,6 +47,8 @@ def parse_edge_list(source: Source, name: str) -> Graph:
         ends.append(index.setdefault(cells[second], len(index)))
         if len(index) > MAX_VERTICES:
             check_size(len(index), 0, f"{source.path}, line {line}")
+    if not ends:
+        raise source.error("the file holds a header and no edges")
     if width > 2:
         source.note(
             f"took the edges from columns {first + 1} and {second + 1}, and ignored the rest"
@@ -120,6 +125,12 @@ def _refuse_doubtful_names(source: Source, names: dict[str, int]) -> None:
             raise source.error(
                 f"the vertex {name!r} starts like a comment; put such names in quotes"
             )
+    alike: dict[str, str] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if alike.setdefault(plain, name) != name:
+            source.note(f"took {alike[plain]!r} and {name!r} for two vertices")
+            break
     if _all_numbers(names):
         seen: dict[str, str] = {}
         for name in names:
