@@ -24,6 +24,7 @@ class CentralDuals(Rule):
     error: float = 0.03  # The relative error allowed in the first master.
     error_per_gap: float = 0.1
     error_floor: float = 1e-3  # Below this, the master is solved in full.
+    memory: float = 0.15  # Both keep this share: a heuristic may have missed the best column.
     step: float = 0.7  # How far the centre moves towards the latest duals.
     relapse: float = 0.15  # A gap this wide brings the penalty back, and leaves the centre alone.
     from_first_iteration: ClassVar[bool] = True
@@ -41,12 +42,13 @@ class CentralDuals(Rule):
     def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
         weight = max(priced.weight, 1.0)
         gap, estimate = 1 - 1 / weight, point.sum() / weight
-        accuracy = min(self.error, max(self.error_per_gap * gap, 0.15 * self._accuracy))
+        accuracy = min(self.error, max(self.error_per_gap * gap, self.memory * self._accuracy))
         self._accuracy = accuracy if gap and accuracy >= self.error_floor else 0.0
-        epsilon = min(self._first_epsilon, max(self.epsilon_per_gap * gap, 0.15 * self.epsilon))
-        self.epsilon = (
-            epsilon if epsilon >= self.floor and (self.epsilon or gap > self.relapse) else 0.0
+        epsilon = min(
+            self._first_epsilon, max(self.epsilon_per_gap * gap, self.memory * self.epsilon)
         )
+        alive = self.epsilon > 0 or gap > self.relapse
+        self.epsilon = epsilon if alive and epsilon >= self.floor else 0.0
         if estimate > (1 - self.relapse) * self._best:
             self.center = self.center + self.step * (point - self.center)
         self._best = max(self._best, estimate)

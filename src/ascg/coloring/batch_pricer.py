@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ascg.colgen.master import Solution
-from ascg.colgen.pricing import Priced, Pricer
+from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
 from ascg.coloring.clique_search import CliqueSearch
 from ascg.coloring.exact import Found, heaviest_stable_sets
 from ascg.coloring.flow_search import FlowSearch
 from ascg.coloring.pricers import Instance, denoised
 from ascg.coloring.tabu import TabuSearch
 
-_VIOLATED = 1 + 1e-9
 _MOST_COLUMNS = 1000  # Per round.
 # The flow bound starts at half the duals' sum, so it is only tight for nearly bipartite graphs.
 _FLOW_BELOW = 2.6
@@ -48,16 +47,20 @@ class _BatchPricer:
         best = np.argsort(-solution.weights, kind="stable")[: self._count]
         starts = solution.columns[np.resize(best, self._count)]
         columns, weight = self._harvest(duals, starts, self._steps)
-        if weight > _VIOLATED or not solution.converged:
+        if weight > 1 + TOLERANCE or not solution.converged:
             return Priced(finish(columns), weight)
-        found = self._search(duals, self._nodes)
+        # Only what outweighs the master's own columns is news, whatever its solver's tolerance.
+        above = max(1.0, np.einsum("jr,r->j", solution.columns, duals).max()) + 1e-10
+        if weight > above:
+            return Priced(finish(columns), weight)
+        found = self._search(duals, above, self._nodes)
         if found.ceiling is None and not len(found.columns):
             # The proof will be long, so first make sure that it is likely to be the last.
             for factor in (4, 16):
                 columns, weight = self._harvest(duals, starts, factor * self._steps)
-                if weight > _VIOLATED:
+                if weight > above:
                     return Priced(finish(columns), weight)
-            found = self._search(duals, np.inf)
+            found = self._search(duals, above, np.inf)
         columns = finish(np.concatenate([found.columns, columns]))
         return Priced(columns, float(found.weights.max(initial=weight)), found.ceiling)
 
@@ -67,7 +70,7 @@ class _BatchPricer:
         columns = self._tabu.harvest(duals, starts, steps, 1 - self._settings.margin)
         return columns, float((columns @ duals).max(initial=0.0))
 
-    def _search(self, duals: np.ndarray, nodes: float) -> Found:
+    def _search(self, duals: np.ndarray, above: float, nodes: float) -> Found:
         instance = self._instance
         flow = self._settings.flow_search and duals.sum() < _FLOW_BELOW
         return heaviest_stable_sets(
@@ -75,7 +78,7 @@ class _BatchPricer:
             duals,
             instance.clock,
             count=self._count,
-            above=1.0,
+            above=above,
             node_limit=nodes / 10 if flow else nodes,
             threads=1 if nodes < np.inf else instance.threads,
             kind=FlowSearch if flow else CliqueSearch,

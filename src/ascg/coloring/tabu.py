@@ -31,7 +31,7 @@ class Neighbourhoods(NamedTuple):
     def of(cls, graph: Graph, rows: np.ndarray) -> "Neighbourhoods":
         matrix = np.zeros((0, 0), np.int8)
         if graph.density >= _DENSE_FROM:
-            bits = np.unpackbits(rows.view(np.uint8), 1, graph.n, bitorder="little")
+            bits = np.unpackbits(rows.view(np.uint8), 1, bitorder="little")
             matrix = -bits.view(np.int8)
         return cls(rows, *graph.neighbours, matrix)
 
@@ -69,7 +69,8 @@ def _harvest(
     """From each start, the heaviest set met whose hash is not in `taken`; empty if none is."""
     n, words = graph.rows.shape
     found = np.zeros((len(starts), words), np.uint64)
-    scores, inside = np.empty(n, np.int64), np.empty(words, np.uint64)
+    # Padded with barred vertices, so that the vectorized loops have no scalar tail.
+    scores, inside = np.full((n + 31) // 32 * 32, -_BARRED), np.empty(words, np.uint64)
     waiting, following = np.empty(32, np.int64), np.empty(n, np.int64)  # Tabu lists, by end step.
     for run in range(len(starts)):
         inside[:], waiting[:] = 0, -1
@@ -89,7 +90,7 @@ def _harvest(
                 scores[v] += _BARRED
                 v = following[v]
             top = -_BARRED
-            for v in range(n):
+            for v in range(len(scores)):
                 top = max(top, scores[v])
             if top < 1 << _VERTEX_BITS and weight > best and taken[_slot(taken, key)] == 0:
                 best, best_key = weight, key

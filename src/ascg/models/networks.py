@@ -116,7 +116,7 @@ class GCN(Network):
         self.output = nn.Linear(width, 1)
         with torch.no_grad():
             for weight in self.convolutions.parameters():
-                weight *= 0.3  # At full size, each layer may double the signal.
+                weight.mul_(0.3)  # At full size, each layer may double the signal.
             self.output.weight *= 0.1
             self.output.bias.fill_(0.1)
             if standardize:

@@ -10,7 +10,9 @@ import pandas as pd
 from ascg.report import beyond, comparison, studies, traces
 from ascg.report.benchmark_tables import benchmarks
 from ascg.report.formats import as_csv, as_image, as_latex, as_markdown, as_page
+from ascg.report.graph_statistics import graph_statistics
 from ascg.report.items import Item, Table
+from ascg.report.model_table import models
 from ascg.report.plotting import styled
 from ascg.report.runs import Runs, gaps
 from ascg.storage import StrPath, write_atomically
@@ -26,7 +28,7 @@ _EXPERIMENTS: dict[str, Callable[[pd.DataFrame], Iterator[Item]]] = {
     "penalty": studies.penalty,
     "trajectories": traces.trajectories,
     "epsilon": traces.penalties,
-    "statistics": studies.graph_statistics,
+    "statistics": graph_statistics,
     "noise": beyond.noise,
     "kinds": beyond.kinds,
 }
@@ -48,7 +50,7 @@ def build_report(folder: StrPath) -> Sections:
                 items.append(Table("missing", f"Missing runs of {title}", frame))
             sections[title] = [replace(item, name=f"{title}_{item.name}") for item in items]
     if runs.scores:
-        sections["training"] = list(studies.models(runs.scores))
+        sections["training"] = list(models(runs.scores))
     return sections
 
 

@@ -78,7 +78,8 @@ def _solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
 def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
     """What an experiment without tables of its own gets."""
     for data, group in rows.groupby("data"):
-        group = named(group)
+        group, experiment = named(group), group.experiment.iloc[0]
+        title = f"Methods on {data}" + f" ({experiment})" * bool(experiment)
         runs, shift = comparable(group), shift_for(str(data))
         frame = _summary(group, runs, shift).reset_index(names="Method")
         shown = [
@@ -96,7 +97,7 @@ def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
         frame = frame[shown].dropna(axis=1, how="all")
         yield Table(
             f"{data}",
-            f"Methods on {data}",
+            title,
             frame,
             note,
             {"MSE": ".2e", "Seconds": ".2f", "± s": ".2f"},

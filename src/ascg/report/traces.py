@@ -13,13 +13,11 @@ _SHOWN = 50  # Iterations in a trajectory, as in the paper.
 
 
 def _first_seed(rows: pd.DataFrame) -> pd.DataFrame:
-    return named(rows[rows.present & (rows.iterations > 0)]).drop_duplicates(["graph", "variant"])
+    return named(rows[rows.present]).drop_duplicates(["graph", "variant"])
 
 
 def trajectories(rows: pd.DataFrame) -> Iterator[Item]:
-    runs = _first_seed(rows) if rows.present.any() else rows[:0]
-    if runs.empty:
-        return
+    runs = _first_seed(rows)
     canvas, all_axes = panels(runs.graph.nunique(), 8.5, 3.8)
     for axes, (graph, own) in zip(all_axes, runs.groupby("graph"), strict=True):
         traces = {run.setting: trace_of(run) for run in own.itertuples()}
@@ -44,9 +42,7 @@ def trajectories(rows: pd.DataFrame) -> Iterator[Item]:
 
 
 def penalties(rows: pd.DataFrame) -> Iterator[Item]:
-    runs = _first_seed(rows) if rows.present.any() else rows[:0]
-    if runs.empty:
-        return
+    runs = _first_seed(rows)
     canvas, all_axes = panels(runs.graph.nunique(), 10, 3)
     for axes, (graph, own) in zip(all_axes, runs.groupby("graph"), strict=True):
         for run in own.itertuples():
@@ -61,7 +57,7 @@ def penalties(rows: pd.DataFrame) -> Iterator[Item]:
                     label="Lagrangian gap",
                 )
             label, color = f"ε, {run.pricing} pricing", COLORS[3 if exact else 4]
-            axes.plot(steps, trace["next_epsilon"], color=color, linewidth=0.8, label=label)
+            axes.plot(steps, trace.get("next_epsilon", []), color=color, linewidth=0.8, label=label)
         axes.set(title=graph, xlabel="Iteration", ylim=(0, None))
     canvas.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     note = "The gap is that of the run with exact pricing. The heuristic run takes its own path."
