@@ -104,18 +104,19 @@ def load(path: Path) -> Source:
         raw[:3] + raw[4:10] != b"BZh1AY&SY"
     ):
         return Source(str(path), path.name, raw)
-    limit = expansion_limit(len(raw))
+    packed = io.BytesIO(raw)
     try:
-        # The first pass keeps nothing, so that refusing an archive takes no memory.
-        with _unpacked(raw, path) as (_, stream):
+        # The first pass keeps nothing, and compares with what it has read so far, so that
+        # refusing an archive takes no memory and little time.
+        with _unpacked(packed, path) as (_, stream):
             size = 0
             while chunk := stream.read(_BLOCK):
-                if (size := size + len(chunk)) > limit:
+                if (size := size + len(chunk)) > (limit := expansion_limit(packed.tell())):
                     raise AscgError(
                         f"{path}: the archive expands past {limit >> 20} MB, the limit for its "
                         "size; if it is a real graph under 1 GB, unpack it first"
                     )
-        with _unpacked(raw, path) as (name, stream):
+        with _unpacked(io.BytesIO(raw), path) as (name, stream):
             return Source(str(path), name, stream.read())
     except AscgError:
         raise
@@ -156,9 +157,11 @@ def archived_files(archive: zipfile.ZipFile) -> list[str]:
 
 
 @contextmanager
-def _unpacked(raw: bytes, path: Path) -> Iterator[tuple[str, Any]]:
-    if raw.startswith(b"PK"):
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+def _unpacked(packed: io.BytesIO, path: Path) -> Iterator[tuple[str, Any]]:
+    magic = packed.read(1)
+    packed.seek(0)
+    if magic == b"P":
+        with zipfile.ZipFile(packed) as archive:
             names = archived_files(archive)
             if len(names) != 1:
                 raise AscgError(
@@ -167,6 +170,6 @@ def _unpacked(raw: bytes, path: Path) -> Iterator[tuple[str, Any]]:
             with archive.open(names[0]) as member:
                 yield PurePosixPath(names[0]).name, member
     else:
-        codec: Any = {0x1F: gzip, 0xFD: lzma}.get(raw[0], bz2)
-        with codec.open(io.BytesIO(raw)) as stream:
+        codec: Any = {0x1F: gzip, 0xFD: lzma}.get(magic[0], bz2)
+        with codec.open(packed) as stream:
             yield path.stem if path.suffix.lower() in COMPRESSED_SUFFIXES else path.name, stream
