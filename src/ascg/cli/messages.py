@@ -32,13 +32,13 @@ def explain(error: BaseException) -> str | None:
     """One sentence if the user's input or machine is at fault; None if the program is."""
     if isinstance(error, AscgError):
         return str(error)
+    if type(error).__module__.startswith(("hydra", "omegaconf")):
+        return _explain_config(error)
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
         return f"{where}{error.strerror or error}"
     if isinstance(error, MemoryError):
         return "out of memory; try a smaller graph or fewer workers"
-    if type(error).__module__.startswith(("hydra", "omegaconf")):
-        return _explain_config(error)
     # Slurm jobs hand their exception back as text.
     if remote := re.search(r"ascg\.errors\.AscgError: (.*)", str(error)):
         return remote[1]
