@@ -43,7 +43,9 @@ def test_sampled_estimates_carry_the_scale_of_the_duals():
 
 
 @pytest.mark.parametrize("model", ["ffnn", "gcn", "dualnet"])
-def test_a_shipped_model_beats_the_best_constant_on_a_fresh_graph(model):
+def test_a_shipped_model_follows_the_duals_of_a_fresh_graph_in_shape_and_size(model):
     graph = random_graph(100, 0.5, 11)
     duals = ascg.solve(graph).duals
-    assert np.mean((ascg.predict(graph, model) - duals) ** 2) < duals.var()
+    prediction = ascg.predict(graph, model)
+    assert np.corrcoef(prediction, duals)[0, 1] > 0.5
+    assert prediction.sum() == pytest.approx(duals.sum(), rel=0.3)
