@@ -10,6 +10,7 @@ import numpy as np
 from ascg.colgen.stopping import rounded_up
 from ascg.colgen.trace import Trace
 
+SOLVED = ("optimal", "target_reached")  # The statuses of a solve that was not cut short.
 PARTS = ("features", "prediction", "warm_start", "lp", "pricing")
 
 
@@ -76,6 +77,12 @@ class Result:
     @property
     def coloring_is_optimal(self) -> bool:
         return self.colors == self.chromatic_bound
+
+    def unless_interrupted(self) -> "Result":
+        """Passes on the Ctrl-C that `solve` caught, for callers that have more to solve."""
+        if self.status == "interrupted":
+            raise KeyboardInterrupt
+        return self
 
     def summary(self) -> dict[str, Any]:
         """The scalar fields, as `ascg solve --json` prints them."""

@@ -25,7 +25,7 @@ from ascg.methods import Method, configure
 from ascg.options import Options
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, checked
-from ascg.result import PARTS, Progress, Result
+from ascg.result import PARTS, SOLVED, Progress, Result
 from ascg.run import Run
 from ascg.storage import StrPath
 
@@ -160,7 +160,7 @@ class _Solve:
             run.bounds.offer_floor(self.lower)
             guess = partial(self._predict, run, part)
             outcome = run.solve(guess, self._criteria(), self.options, self.trace)
-            if outcome not in ("optimal", "target_reached"):
+            if outcome not in SOLVED:
                 return outcome
             status = status if outcome == "optimal" else outcome
         return status

@@ -17,8 +17,7 @@ _warm: set[object] = set()
 def warm_up(method: Method, graph: Graph, model: Predictor | None = None) -> None:
     """Runs the method on a small graph, and the exact search at each width `graph` may need."""
     if (kind := (method.name, type(method.pricing), type(method.lp), type(model))) not in _warm:
-        if solve(mycielski(3), method, model=model).status == "interrupted":
-            raise KeyboardInterrupt
+        solve(mycielski(3), method, model=model).unless_interrupted()
         _warm.add(kind)
     for size in (64 * words + 1 for words in UNROLLED_WORDS):
         if size <= graph.n and size not in _warm:

@@ -15,6 +15,7 @@ from ascg.evaluation.runner import Setting, run_job
 from ascg.evaluation.statistics import shifted_geometric_mean
 from ascg.evaluation.store import Store
 from ascg.evaluation.tracking import charts
+from ascg.result import SOLVED
 from ascg.storage import write_atomically
 
 _COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds"]
@@ -43,7 +44,7 @@ def evaluate(config: DictConfig) -> float:
         records = run_job(setting, entries, Store(job.root), labels, shard, job.workers)
         table = pd.DataFrame(records, columns=_COLUMNS)
         write_atomically(folder / "results.csv", table.to_csv(index=False))
-        solved = table[table.status.isin(["optimal", "target_reached"])]
+        solved = table[table.status.isin(SOLVED)]
         summary: dict[str, Any] = {
             "solved": len(solved),
             "iterations": shifted_geometric_mean(solved.iterations),

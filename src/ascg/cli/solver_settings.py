@@ -13,8 +13,7 @@ from ascg.prediction.predictor import Predictor
 
 
 def method_from(config: DictConfig) -> Method:
-    parts = (instantiate(config[group]) for group in ("method", "lp", "pricing"))
-    method, lp, pricing = parts
+    method, lp, pricing = (instantiate(config[group]) for group in ("method", "lp", "pricing"))
     return configure(method, lp, pricing, config.penalty)
 
 

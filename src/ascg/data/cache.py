@@ -143,6 +143,4 @@ def _as_label(document: Document) -> Label:
 
 def _difficulty(iterations: int, graph: Graph) -> Document:
     result = solve(graph, "cg", complete_columns=False, max_iterations=iterations)
-    if result.status == "interrupted":
-        raise KeyboardInterrupt
-    return {"hard": result.status != "optimal"}
+    return {"hard": result.unless_interrupted().status != "optimal"}

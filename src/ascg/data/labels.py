@@ -52,9 +52,7 @@ class Labeller:
         solved = solve(
             graph, method_named("fast", model=None), seed=self.seed, time_limit=time_limit
         )
-        if solved.status == "interrupted":
-            raise KeyboardInterrupt
-        master.add(instance.finish(solved.incidence))
+        master.add(instance.finish(solved.unless_interrupted().incidence))
         optimum = _optimize(graph, master, pricer)
         degeneracy = master.confine(optimum)
         rng, extremes = np.random.default_rng(self.seed), []

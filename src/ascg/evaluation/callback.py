@@ -91,10 +91,7 @@ class SolverEvaluation(pl.Callback):
             self._evaluate(trainer, predictor_from(Path(best), pl_module.network), "test", "test")
 
     def _solve(self, example: Example, method: Method, model: Predictor | None = None) -> Result:
-        result = solve(example.graph, method, model=model, **self.options)
-        if result.status == "interrupted":
-            raise KeyboardInterrupt
-        return result
+        return solve(example.graph, method, model=model, **self.options).unless_interrupted()
 
     def _evaluate(self, trainer: Any, predictor: Predictor, split: str, label: str) -> None:
         examples = trainer.datamodule.examples[split][: self.graphs]

@@ -152,11 +152,9 @@ def _attempt(task: _Task, setting: Setting) -> Record:
             prediction=task.prediction,
             model=setting.model,
             **setting.options,
-        )
+        ).unless_interrupted()
     except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
         return {"status": "error", "error": f"{task.name}: {str(error) or type(error).__name__}"}
-    if result.status == "interrupted":
-        raise KeyboardInterrupt
     return result.summary() | {
         "fingerprint": task.graph.fingerprint,
         "trace": result.trace.as_dict(),

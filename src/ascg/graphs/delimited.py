@@ -9,6 +9,7 @@ from ascg.graphs.source import Source
 
 Row = tuple[int, list[str]]  # The line's number, and its cells.
 COMMENT_MARKS = ("#", "%", "//")
+_COMMENT_BYTES = tuple(mark.encode() for mark in COMMENT_MARKS)
 
 # Quotes, and the tuples and attribute dictionaries that networkx writes, may hold any delimiter.
 _GROUP = re.compile(r'"[^"]*"|\([^()]*\)|\{.*\}')
@@ -21,7 +22,7 @@ def rows_of(source: Source) -> Iterator[Row]:
     """The rows that are neither blank nor comments. The first decides the delimiter."""
     delimiter: str | None = None
     for line, raw in source.lines():
-        if raw.lstrip().startswith((b"#", b"%", b"//")):
+        if raw.lstrip().startswith(_COMMENT_BYTES):
             continue
         try:
             text = _TRAILING_COMMENT.sub("", unicodedata.normalize("NFC", raw.decode()))

@@ -91,7 +91,7 @@ class _Parser:
             )
         if self.declared not in counts and self.declared > len(pairs):
             self.source.note(f"{self.declared} edges are declared; took that to count each twice")
-        self.source.note_loops(len(loops))
+        self.source.note_loops(pairs)
         if self.ignored:
             self.source.note(f"ignored the {' and '.join(sorted(self.ignored))}")
         return graph

@@ -57,7 +57,7 @@ def parse_edge_list(source: Source, name: str) -> Graph:
     _refuse_doubtful_names(source, index)
     if not header:
         _note_size_line(source, opening, len(index), len(pairs))
-    source.note_loops(int(np.count_nonzero(pairs[:, 0] == pairs[:, 1])))
+    source.note_loops(pairs)
     # Sorted names make the graph independent of the order of the lines.
     numeric = all(map(_INTEGER.fullmatch, index))
     words = sorted(index, key=int if numeric else str)

@@ -58,7 +58,7 @@ def parse_matrix_market(source: Source, name: str) -> Graph:
     except (ValueError, OverflowError, RuntimeError) as error:
         raise source.error(f"this Matrix Market file is broken: {error}") from error
     pairs = np.column_stack(matrix.coords)[matrix.data != 0]
-    source.note_loops(int(np.count_nonzero(pairs[:, 0] == pairs[:, 1])))
+    source.note_loops(pairs)
     if not np.isin(matrix.data, (0, 1)).all():
         source.note("ignored the edge weights")
     return Graph(n, pairs, name, range(1, n + 1))
@@ -106,5 +106,5 @@ def parse_graphml(source: Source, name: str) -> Graph:
     for vertex, line in first_use.items():
         raise source.error(f"the edge names {vertex!r}, which no <node> declares", line)
     pairs = np.frombuffer(ends, dtype=np.int32).reshape(-1, 2)
-    source.note_loops(int(np.count_nonzero(pairs[:, 0] == pairs[:, 1])))
+    source.note_loops(pairs)
     return Graph(len(index), pairs, name, list(index))

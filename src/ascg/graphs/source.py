@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+import numpy as np
+
 from ascg.errors import AscgError, AscgWarning
 
 MAX_BYTES = 2**30
@@ -40,8 +42,8 @@ class Source:
     def note(self, remark: str) -> None:
         warnings.warn(f"{self.path}: {remark}", AscgWarning, stacklevel=2)
 
-    def note_loops(self, count: int) -> None:
-        if count:
+    def note_loops(self, pairs: np.ndarray) -> None:
+        if count := int(np.count_nonzero(pairs[:, 0] == pairs[:, 1])):
             self.note(f"dropped {count} self-loop{'s' * (count > 1)}")
 
     def as_text(self) -> "Source":

@@ -12,6 +12,7 @@ import pandas as pd
 from ascg.errors import AscgError, AscgWarning
 from ascg.evaluation.store import PLAN, RESULT, SCORE, Store
 from ascg.methods import METHODS
+from ascg.result import SOLVED
 from ascg.storage import Format, NewerFormatError
 
 PROTOCOL = ["lp", "warm_lp", "complete_columns", "time_limit"]
@@ -86,7 +87,7 @@ def _tidy(rows: pd.DataFrame) -> pd.DataFrame:
     order = ["rank", "method", "model", "penalty", "pricing", *PROTOCOL, "graph", "seed"]
     return rows.assign(
         rank=rank,
-        solved=rows.status.isin(["optimal", "target_reached"]),
+        solved=rows.status.isin(SOLVED),
         present=~rows.status.isin(["missing", "error"]),
         density=2 * rows.edges / (rows.vertices * (rows.vertices - 1)),
     ).sort_values(order, ignore_index=True)
