@@ -7,4 +7,9 @@ target: value # Or chromatic_bound: stop once the rounded-up bound is settled.
 threads: 1 # For hard pricing calls.
 complete_columns: true # Fill columns up with zero-dual vertices. The paper does not.
 penalty: null # In place of the method's own ε.
-checkpoint: null # A .ckpt or .safetensors file, or a shipped model's name.
+# A .ckpt or .safetensors file, or a shipped model's name: for whichever method runs, ...
+checkpoint: null
+models: # ... or for the methods that use this network only.
+  ffnn: null
+  gcn: null
+  dualnet: null

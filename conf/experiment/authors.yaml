@@ -3,11 +3,11 @@
 defaults:
   - protocol/paper
   - override /data: matilda_test
+  - override /prediction: authors
 
 score: true
 hydra:
   sweeper:
     params:
       seed: range(1, 11)
-      method: cg, ascg-ffnn
-      prediction: authors_ffnn, authors_gcn
+      method: cg, scg, scg-deg, scg-ffnn, scg-gcn, ascg-ffnn, ascg-gcn

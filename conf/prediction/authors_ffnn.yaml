@@ -2,3 +2,4 @@
 _target_: ascg.evaluation.predictions.PredictionFiles
 root: ${paths.data}/matilda/predictions/ffnn
 name: authors_ffnn
+network: ffnn

@@ -2,3 +2,4 @@
 _target_: ascg.evaluation.predictions.PredictionFiles
 root: ${paths.data}/matilda/predictions/gcn
 name: authors_gcn
+network: gcn

@@ -1,10 +1,12 @@
 """Each named method, defined once from its parts."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ascg.colgen.centering import CentralDuals
 from ascg.colgen.gurobi import Gurobi
+from ascg.colgen.gurobi_dual import GurobiDual
 from ascg.colgen.highs import Highs
 from ascg.colgen.interior import Interior
 from ascg.colgen.master import Backend
@@ -15,6 +17,8 @@ from ascg.coloring.batch_pricer import BatchPricing
 from ascg.coloring.pricers import ExactPricing, HeuristicPricing, Pricing
 from ascg.coloring.seeding import Seeding, VariedHeavySets
 from ascg.errors import AscgError, unknown
+
+_STARTS = ("maximal", "classes", "singletons")
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,13 @@ class Method:
     stop_when_bounds_meet: bool = False
     keep_columns: float | None = None  # Retire all but this many columns per vertex.
     recolor: bool = False  # Go on looking for better colourings, with the LP's help.
+    # The first columns: a colouring's classes made "maximal", those "classes" as they are, or
+    # "singletons", which in the dual say no more than π ≤ 1.
+    start: str = "maximal"
+
+    def __post_init__(self) -> None:
+        if self.start not in _STARTS:
+            raise unknown("method.start", self.start, _STARTS)
 
 
 _PAPER = [
@@ -45,6 +56,7 @@ _PAPER = [
     Method("ascg-gcn", AdaptivePenalty(), "gcn"),
 ]
 _OURS = [
+    Method("ascg", AdaptivePenalty(), "ffnn"),  # The paper's rule, for any model or prediction.
     Method("wentges", Smoothing(), "dualnet"),
     Method("ascg-plus", PersistentPenalty(), "dualnet"),
 ]
@@ -62,13 +74,30 @@ _FAST = Method(
     recolor=True,
 )
 METHODS = {method.name: method for method in [*_PAPER, *_OURS, _FAST]}
-BACKENDS: dict[str, Backend] = {"highs": Highs(), "gurobi": Gurobi()}
+PAPER_METHODS = [method.name for method in _PAPER]
+BACKENDS: dict[str, Backend] = {"highs": Highs(), "gurobi": Gurobi(), "gurobi-dual": GurobiDual()}
 PRICINGS: dict[str, Pricing] = {"exact": ExactPricing(), "heuristic": HeuristicPricing()}
 
 
 def method_named(base: str, **changes: Any) -> Method:
-    """A built-in method, with some of its parts replaced."""
-    return replace(_look_up("method", base, METHODS), **changes)
+    """A built-in method, with some of its parts replaced.
+
+    `rule` is a Rule, or a mapping with settings for the method's own rule.
+    """
+    method = _look_up("method", base, METHODS)
+    if isinstance(settings := changes.get("rule"), Mapping):
+        known = [setting.name for setting in fields(method.rule)]
+        if strange := [name for name in settings if name not in known]:
+            raise unknown(f"setting of {base}'s rule", strange[0], known)
+        changes["rule"] = replace(method.rule, **settings)
+    return replace(method, **changes)
+
+
+def is_built_in(method: Method) -> bool:
+    """Whether the method is what its name says, whatever its back end, pricer and penalty."""
+    if (own := METHODS.get(method.name)) is None:
+        return False
+    return method == configure(own, method.lp, method.pricing, method.rule.epsilon)
 
 
 def configure(

@@ -13,6 +13,7 @@ from ascg.colgen.retirement import Retirement
 from ascg.colgen.trace import GapRecorder, Recorder, Trace
 from ascg.coloring.pricers import Instance
 from ascg.coloring.recoloring import Recoloring
+from ascg.coloring.stable_sets import complete
 from ascg.coloring.warm_start import color_classes, greedy_coloring, improve_coloring
 from ascg.methods import Method
 from ascg.options import Options
@@ -77,11 +78,20 @@ class Run:
                 )
             )
 
+    def _first_columns(self) -> np.ndarray:
+        instance, start = self.instance, self.method.start
+        if start == "singletons":
+            return np.eye(instance.graph.n, dtype=bool)
+        classes = instance.finish(color_classes(self.colors))
+        if start == "maximal":
+            complete(instance.rows, classes, np.arange(instance.graph.n))
+        return classes
+
     def _first_master(self, prediction: np.ndarray) -> tuple[Master, np.ndarray]:
-        """The master with the colour classes and the seeds, and the centre to stabilize around."""
+        """The master with its first columns and the seeds, and the centre to stabilize around."""
         instance, clock = self.instance, self.instance.clock
         with clock.timing("warm_start"):
-            columns = instance.finish(color_classes(self.colors))
+            columns = self._first_columns()
             if self.method.seeding:
                 seeds, prediction = self.method.seeding(instance, prediction)
                 columns = np.concatenate([columns, seeds])

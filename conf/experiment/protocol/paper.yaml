@@ -1,7 +1,7 @@
 # @package _global_
-# How the paper's authors ran: Gurobi from scratch in every iteration, and columns as priced.
+# How the paper's authors ran: the dual LP on Gurobi, anew in every iteration; columns as priced.
 defaults:
-  - override /lp: gurobi
+  - override /lp: gurobi-dual
 
 lp: {warm_start: false}
 complete_columns: false

@@ -20,7 +20,7 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1
 
 OVERRIDE = re.compile(r"~[\w./@]+|[+~]{0,2}[A-Za-z_][\w./@]*=.*", re.DOTALL)
 _PATH_KEY = re.compile(
-    r"\+*(checkpoint|certificate|solution|prediction_file|resume|runs|out|paths\.\w+|"
+    r"\+*(checkpoint|certificate|solution|prediction_file|resume|runs|out|(paths|models)\.\w+|"
     r"[\w.]+\.(root|lists|dir))"
 )
 

@@ -9,8 +9,15 @@ from omegaconf import DictConfig
 from ascg.cli.configuration import instantiate, launch
 from ascg.cli.job import Job
 from ascg.cli.messages import complain
-from ascg.cli.solver_settings import method_from, options_from, predictor_for
+from ascg.cli.solver_settings import (
+    method_from,
+    model_for,
+    options_from,
+    predictor_for,
+    warn_of_other_kind,
+)
 from ascg.errors import AscgError, require_whole
+from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.runner import Setting, run_job
 from ascg.evaluation.statistics import shifted_geometric_mean
 from ascg.evaluation.store import Store
@@ -18,7 +25,7 @@ from ascg.evaluation.tracking import charts
 from ascg.result import SOLVED
 from ascg.storage import write_atomically
 
-_COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds"]
+_COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds", "lp"]
 
 
 def main(arguments: list[str]) -> int:
@@ -53,8 +60,10 @@ def evaluate(config: DictConfig) -> float:
         traces = {record["graph"]: record.get("trace", {}) for record in records}
         tracker.log(lambda wandb: summary | charts(wandb, "evaluate", table, traces))
     reused = sum(record["reused"] for record in records)
+    backends = ", ".join(sorted(set(table.lp.dropna()) - {"none"}))
     print(
-        f"{name} on {source.name}: {len(solved)} of {len(table)} graphs solved, "
+        f"{name} on {source.name}: {len(solved)} of {len(table)} graphs solved"
+        f"{backends and f' with {backends}'}, "
         f"{summary['iterations']:.1f} iterations, {summary['seconds']:.1f} s"
         f"{f' ({reused} stored earlier)' if reused else ''}; results are in {job.root}",
         flush=True,
@@ -69,12 +78,15 @@ def evaluate(config: DictConfig) -> float:
 def _setting(job: Job) -> Setting:
     config, method = job.config, method_from(job.config)
     given = instantiate(config.prediction) if method.model else None
+    if isinstance(given, PredictionsByRole):
+        given = given.for_role(str(method.model))
+    warn_of_other_kind(method, given, "prediction")
     return Setting(
         method,
         job.label_cache(),
         options_from(config),
         model=None if given else predictor_for(method, config),
-        model_name=_model_name(config.checkpoint or method.model) if method.model else "",
+        model_name=_model_name(str(model_for(method, config))) if method.model else "",
         prediction=given,
         score=config.score,
     )

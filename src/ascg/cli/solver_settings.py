@@ -1,15 +1,17 @@
 """The solver's part of a config, shared by `ascg solve` and `ascg evaluate`."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig
 
 from ascg.cli.configuration import instantiate
-from ascg.methods import Method, configure
+from ascg.errors import AscgWarning
+from ascg.methods import PAPER_METHODS, Method, configure
 from ascg.options import Options
 from ascg.prediction.model_file import load_predictor
-from ascg.prediction.predictor import Predictor
+from ascg.prediction.predictor import Predictor, origin_of
 
 
 def method_from(config: DictConfig) -> Method:
@@ -24,14 +26,38 @@ def options_from(config: DictConfig) -> dict[str, Any]:
     return options
 
 
+def model_for(method: Method, config: DictConfig) -> str | None:
+    """The name or path of the method's model: the checkpoint, its role's model, or its own."""
+    if config.checkpoint is not None:
+        return str(config.checkpoint)
+    chosen = method.model and config.models.get(method.model)
+    return str(chosen) if chosen else method.model
+
+
 def predictor_for(method: Method, config: DictConfig) -> Predictor | None:
-    """The checkpoint's predictor, else the method's own. None if the method uses no prediction."""
-    if config.checkpoint is None:
-        return load_predictor(method.model) if method.model else None
-    if config.get("model"):
+    """None if the method uses no prediction. A bad checkpoint is an error all the same."""
+    if (model := model_for(method, config)) is None:
+        return None
+    if config.get("model") and Path(model).is_file():
         from ascg.models.export import predictor_from
 
-        predictor = predictor_from(Path(config.checkpoint), instantiate(config.model.network))
+        predictor = predictor_from(Path(model), instantiate(config.model.network))
     else:
-        predictor = load_predictor(str(config.checkpoint))
-    return predictor if method.model else None
+        predictor = load_predictor(model)
+    if not method.model:
+        return None
+    if config.checkpoint is not None:
+        warn_of_other_kind(method, predictor, "checkpoint")
+    return predictor
+
+
+def warn_of_other_kind(method: Method, source: object, key: str) -> None:
+    """Warns if `key` makes one of the paper's methods into something that its name is not."""
+    if method.name in PAPER_METHODS and origin_of(source).kind not in ("", method.model):
+        warnings.warn(
+            f"{key}= gives {method.name} a {origin_of(source).kind} in place of its "
+            f"{method.model}, so it is not the paper's method; models.ffnn= and models.gcn= "
+            "replace one network each, and method=ascg takes any",
+            AscgWarning,
+            stacklevel=1,
+        )

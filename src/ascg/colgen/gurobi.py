@@ -1,6 +1,7 @@
 """The master on Gurobi, which hands over to HiGHS where the licence ends."""
 
 import warnings
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -8,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.colgen.highs import HighsMaster
-from ascg.colgen.master import Master, Solution
+from ascg.colgen.highs import Highs, HighsMaster
+from ascg.colgen.master import Backend, Master, Solution
+
+HANDED_OVER = "gurobi+highs"
+_WHEEL_LIMIT = 2000  # Variables, and constraints, under the licence that comes with gurobipy.
 
 
 @dataclass(frozen=True)
@@ -19,13 +23,22 @@ class Gurobi:
     warm_start: bool = True
 
     def build(self, rows: int, clock: Clock) -> Master:
+        backend = self.usable()
+        return self._master(rows, clock) if backend is self else backend.build(rows, clock)
+
+    def _master(self, rows: int, clock: Clock) -> Master:
+        return GurobiMaster(rows, clock, self.warm_start)
+
+    def usable(self) -> Backend:
+        """This back end, or HiGHS with a warning if Gurobi has no licence here."""
         import gurobipy
 
         try:
-            return GurobiMaster(rows, clock, self.warm_start)
+            _environment()
         except gurobipy.GurobiError as error:
             _warn_once(f"Gurobi cannot start ({error}); solving with HiGHS instead")
-            return HighsMaster(rows, clock, self.warm_start)
+            return Highs(self.warm_start)
+        return self
 
 
 @cache
@@ -36,11 +49,24 @@ def _environment() -> Any:
 
 
 @cache
+def licence_is_size_limited() -> bool:
+    import gurobipy
+
+    with gurobipy.Model(env=_environment()) as model:
+        model.addVars(_WHEEL_LIMIT + 1)
+        try:
+            model.optimize()
+        except gurobipy.GurobiError as error:
+            return error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED
+    return False
+
+
+@cache
 def _warn_once(message: str) -> None:
     warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
-class GurobiMaster(Master):
+class GurobiModel(Master):
     """One live model. After a hand-over, `name` is "gurobi+highs" and HiGHS does the work."""
 
     name = "gurobi"
@@ -54,37 +80,38 @@ class GurobiMaster(Master):
         self._only_columns_changed = False
         self._successor: HighsMaster | None = None
         self._model = gurobipy.Model(env=_environment())
-        self._cover = [self._model.addLConstr(gurobipy.LinExpr(), ">", 1.0) for _ in range(rows)]
-        self._variables: list[Any] = []
-        self._slacks: list[Any] = []  # Made on first use: they count towards the licence's limit.
+        self._handles: list[Any] = []  # What stands for each column in the model.
 
-    def _variable(self, rows: list[int]) -> Any:
-        column = self._api.Column([1.0] * len(rows), [self._cover[row] for row in rows])
-        return self._model.addVar(obj=1.0, column=column)
+    @abstractmethod
+    def _add_column(self, rows: list[int]) -> Any: ...
+
+    @abstractmethod
+    def _set_penalty(self) -> None: ...
+
+    @abstractmethod
+    def _simplex_method(self, only_columns_added: bool) -> int:
+        """The algorithm to use. The argument is true if a basis has been kept as well."""
+
+    @abstractmethod
+    def _solution(self) -> Solution: ...
 
     def _append(self, columns: np.ndarray) -> None:
         if self._successor:
             self._successor.add(columns)
         else:
-            self._variables += [self._variable(np.flatnonzero(c).tolist()) for c in columns]
+            self._handles += [self._add_column(np.flatnonzero(c).tolist()) for c in columns]
 
     def _remove(self, unwanted: np.ndarray) -> None:
         if self._successor:
             self._successor.retire(unwanted)
         else:
-            self._model.remove([self._variables[i] for i in np.flatnonzero(unwanted)])
-            self._variables = [self._variables[i] for i in np.flatnonzero(~unwanted)]
+            self._model.remove([self._handles[i] for i in np.flatnonzero(unwanted)])
+            self._handles = [self._handles[i] for i in np.flatnonzero(~unwanted)]
 
     def _penalize(self) -> None:
-        if self._successor:
-            return
-        self._only_columns_changed = False
-        self._model.Params.Method = self._api.GRB.METHOD_DUAL
-        if not self._slacks:
-            self._slacks = [self._variable([row]) for row in range(self.rows)]
-        self._model.setAttr("Obj", self._slacks, self.center.tolist())
-        self._model.setAttr("LB", self._slacks, [-self.epsilon] * self.rows)
-        self._model.setAttr("UB", self._slacks, [self.epsilon] * self.rows)
+        if not self._successor:
+            self._only_columns_changed = False
+            self._set_penalty()
 
     def solve(self, gap: float = 0.0) -> Solution:
         if not self._successor:
@@ -94,7 +121,7 @@ class GurobiMaster(Master):
                 too_large = error.errno == self._api.GRB.Error.SIZE_LIMIT_EXCEEDED
                 cause = "the master outgrew the Gurobi licence" if too_large else f"Gurobi: {error}"
                 _warn_once(f"{cause}; continuing with HiGHS")
-                self.name = "gurobi+highs"
+                self.name = HANDED_OVER
                 self._successor = HighsMaster(self.rows, self.clock, self._warm_start)
                 self._successor.add(self.columns)
         self._successor.stabilize(self.center, self.epsilon)
@@ -104,19 +131,44 @@ class GurobiMaster(Master):
         model, codes = self._model, self._api.GRB
         if not self._warm_start:
             model.reset()
-        elif self._only_columns_changed:
-            model.Params.Method = codes.METHOD_PRIMAL
+        model.Params.Method = self._simplex_method(self._warm_start and self._only_columns_changed)
         self._only_columns_changed = True
         while True:
             self.clock.check()
             model.Params.TimeLimit = max(self.clock.remaining, 0.0)
             model.optimize()
             if model.Status == codes.OPTIMAL:
-                duals = np.array(model.getAttr("Pi", self._cover))
-                return self._vertex(
-                    model.ObjVal, duals, np.array(model.getAttr("X", self._variables))
-                )
+                return self._solution()
             if model.Status == codes.INTERRUPTED:  # Gurobi takes Ctrl-C itself while it runs.
                 self.clock.interrupted = True
             elif model.Status != codes.TIME_LIMIT:
                 raise ArithmeticError(f"Gurobi ended with status {model.Status}")
+
+
+class GurobiMaster(GurobiModel):
+    """The covering LP, with one bounded slack per row for the penalty."""
+
+    def __init__(self, rows: int, clock: Clock, warm_start: bool = True) -> None:
+        super().__init__(rows, clock, warm_start)
+        self._cover = [self._model.addLConstr(self._api.LinExpr(), ">", 1.0) for _ in range(rows)]
+        self._slacks: list[Any] = []  # Made on first use: they count towards the licence's limit.
+
+    def _add_column(self, rows: list[int]) -> Any:
+        column = self._api.Column([1.0] * len(rows), [self._cover[row] for row in rows])
+        return self._model.addVar(obj=1.0, column=column)
+
+    def _set_penalty(self) -> None:
+        if not self._slacks:
+            self._slacks = [self._add_column([row]) for row in range(self.rows)]
+        self._model.setAttr("Obj", self._slacks, self.center.tolist())
+        self._model.setAttr("LB", self._slacks, [-self.epsilon] * self.rows)
+        self._model.setAttr("UB", self._slacks, [self.epsilon] * self.rows)
+
+    def _simplex_method(self, only_columns_added: bool) -> int:
+        codes = self._api.GRB
+        return codes.METHOD_PRIMAL if only_columns_added else codes.METHOD_DUAL
+
+    def _solution(self) -> Solution:
+        model = self._model
+        duals, weights = model.getAttr("Pi", self._cover), model.getAttr("X", self._handles)
+        return self._vertex(model.ObjVal, np.array(duals), np.array(weights))

@@ -19,6 +19,7 @@ class Solution:
     weights: np.ndarray  # One per column.
     coverage: float = 1.0  # Every row is covered at least this much.
     converged: bool = True  # False if the back end stopped short of the optimum on purpose.
+    penalized: bool = False  # Whether ε was above 0.
 
 
 class Master(ABC):
@@ -29,6 +30,7 @@ class Master(ABC):
     """
 
     name: str
+    breaks_ties = True  # Whether ε = 1 is nudged; see `stabilize`.
 
     def __init__(self, rows: int, clock: Clock) -> None:
         self.rows = rows
@@ -66,9 +68,9 @@ class Master(ABC):
         self._remove(unwanted)
 
     def stabilize(self, center: np.ndarray, epsilon: float) -> None:
-        if epsilon == 1:
-            # Raising a dual then gains just what it costs. A solve from scratch settles that tie
-            # at the centre, but a warm one wanders, so tip the balance.
+        if epsilon == 1 and self.breaks_ties:
+            # Raising a dual then gains just what it costs. A warm solve wanders over that tie, so
+            # tip the balance towards the centre.
             epsilon += 1e-6
         moved = epsilon > 0 and not np.array_equal(center, self.center)
         if moved:
@@ -78,7 +80,8 @@ class Master(ABC):
             self._penalize()
 
     def _vertex(self, objective: float, duals: np.ndarray, weights: np.ndarray) -> Solution:
-        return Solution(objective, np.maximum(duals, 0.0), self.columns, weights, 1 - self.epsilon)
+        duals, coverage = np.maximum(duals, 0.0), 1 - self.epsilon
+        return Solution(objective, duals, self.columns, weights, coverage, True, self.epsilon > 0)
 
     @abstractmethod
     def solve(self, gap: float = 0.0) -> Solution:

@@ -27,6 +27,7 @@ class Pricer(Protocol):
     def price(self, duals: np.ndarray, solution: Solution) -> Priced:
         """Looks for heavy columns. The master's solution may serve as a place to start.
 
-        If it has converged and no column has a negative reduced cost, `ceiling` must prove that.
+        If it has converged without a penalty, and no column has a negative reduced cost,
+        `ceiling` must prove that.
         """
         ...

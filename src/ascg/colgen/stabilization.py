@@ -77,12 +77,19 @@ class PreviousDuals(ConstantPenalty):
 
 @dataclass
 class AdaptivePenalty(Rule):
-    """ASCG: keeps the penalty below the Lagrangian gap (Shen et al., Theorem 3.2)."""
+    """ASCG: keeps the penalty below the Lagrangian gap (Shen et al., Theorem 3.2).
+
+    A penalty below `floor` becomes 0. In the authors' runs it then stays 0; with `revive` it
+    follows the reduced cost again, as their equation has it.
+    """
 
     epsilon: float = 0.1
     floor: float = 0.01
+    revive: bool = False
 
     def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
+        if self.epsilon == 0 and not self.revive:
+            return
         cost = priced.reduced_cost
         epsilon = cost / (cost - 1) if cost < -TOLERANCE else 0.0
         self.epsilon = epsilon if epsilon >= self.floor else 0.0

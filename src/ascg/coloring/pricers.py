@@ -92,7 +92,11 @@ class _ExactPricer:
 
 @dataclass(frozen=True)
 class HeuristicPricing:
-    """LSCC from `restarts` random sets, `steps` moves each; exact pricing if that finds nothing."""
+    """LSCC from `restarts` random sets, `steps` moves each.
+
+    If that finds nothing under a penalty, there is no column, which lowers the penalty. The exact
+    search runs only if it finds nothing without one.
+    """
 
     restarts: int = 10
     steps: int = 200
@@ -121,4 +125,6 @@ class _HeuristicPricer:
         best = max(walks, key=lambda column: weights[column].sum())
         if (weight := float(weights[best].sum())) > 1 + TOLERANCE:
             return Priced(instance.finish(best[None]), weight)
+        if solution and solution.penalized:
+            return Priced(best[None][:0], weight)
         return _ExactPricer(instance).price(duals)

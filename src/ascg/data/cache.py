@@ -13,6 +13,7 @@ from ascg.data.labels import Label, Labeller
 from ascg.data.sources import Entry
 from ascg.errors import AscgError, require_whole
 from ascg.graphs.graph import Graph
+from ascg.methods import method_named
 from ascg.progress import tracked
 from ascg.solver import solve
 from ascg.storage import Format, key_of, locked
@@ -79,10 +80,15 @@ class LabelCache:
         }
         return [entry for entry in entries if entry.name not in plain]
 
-    def sieve(self, entries: list[Entry], iterations: int) -> list[Entry]:
-        """The paper's rule: drops the graphs that CG solves within `iterations`."""
-        readable, compute = _load(entries)[0], partial(_difficulty, iterations)
-        found = self._fetch(DIFFICULTY, iterations, compute, [g for _, g in readable], "Selecting")
+    def sieve(self, entries: list[Entry], iterations: int, start: str = "classes") -> list[Entry]:
+        """The paper's rule: drops the graphs that CG solves within `iterations`.
+
+        `start` is that of `Method`. The default decides the split of data=matilda, which must not
+        move: a model trained on it would meet its training graphs in the test set.
+        """
+        readable, compute = _load(entries)[0], partial(_difficulty, iterations, start)
+        settings = iterations if start == "classes" else [iterations, start]
+        found = self._fetch(DIFFICULTY, settings, compute, [g for _, g in readable], "Selecting")
         easy = {
             entry.name
             for (entry, _), verdict in zip(readable, found, strict=True)
@@ -141,6 +147,7 @@ def _as_label(document: Document) -> Label:
     return Label(np.array(document["duals"]), *fields)
 
 
-def _difficulty(iterations: int, graph: Graph) -> Document:
-    result = solve(graph, "cg", complete_columns=False, max_iterations=iterations)
+def _difficulty(iterations: int, start: str, graph: Graph) -> Document:
+    method = method_named("cg", start=start)
+    result = solve(graph, method, complete_columns=False, max_iterations=iterations)
     return {"hard": result.unless_interrupted().status != "optimal"}

@@ -1,5 +1,6 @@
 """Predictions that come from no model: files, or the labels themselves. See conf/prediction."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
@@ -10,7 +11,7 @@ from ascg.data.cache import LabelCache
 from ascg.data.labels import Labeller
 from ascg.errors import AscgError
 from ascg.graphs.graph import Graph
-from ascg.prediction.predictor import read_prediction
+from ascg.prediction.predictor import Origin, read_prediction
 
 
 class PredictionSource(Protocol):
@@ -28,6 +29,11 @@ class PredictionFiles:
 
     root: str
     name: str = "files"
+    network: str = ""  # "ffnn" or "gcn", if one of the paper's networks made them.
+
+    @property
+    def origin(self) -> Origin:
+        return Origin(self.network)
 
     def __post_init__(self) -> None:
         if not Path(self.root).is_dir():
@@ -40,6 +46,20 @@ class PredictionFiles:
             if path.name == graph.name or path.name.startswith(f"{graph.name}."):
                 return read_prediction(path)
         raise AscgError(f"{self.root} has no prediction for {graph.name}")
+
+
+@dataclass(frozen=True)
+class PredictionsByRole:
+    """A folder of prediction files for each network, of which a method takes its own."""
+
+    root: str
+    name: str
+    roles: Sequence[str] = ("ffnn", "gcn")
+
+    def for_role(self, role: str) -> PredictionFiles | None:
+        if role not in self.roles:
+            return None
+        return PredictionFiles(str(Path(self.root, role)), f"{self.name}_{role}", role)
 
 
 @dataclass(frozen=True)

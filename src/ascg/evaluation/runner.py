@@ -1,6 +1,7 @@
 """One job of a sweep: one setting on many graphs, each stored as soon as it is solved."""
 
 import hashlib
+import re
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -9,17 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from ascg.colgen.gurobi import Gurobi
 from ascg.data.cache import LabelCache, in_parallel
 from ascg.data.sources import Entry
 from ascg.errors import AscgError
 from ascg.evaluation.predictions import PredictionSource
 from ascg.evaluation.store import Store
 from ascg.graphs.graph import Graph
-from ascg.methods import Method
-from ascg.prediction.predictor import Predictor, checked
+from ascg.methods import Method, is_built_in
+from ascg.prediction.predictor import Predictor, checked, origin_of
 from ascg.progress import tracked
 from ascg.solver import predict, solve
 from ascg.storage import describe, key_of, locked
+from ascg.version import REVISION
 from ascg.warm_up import warm_up
 
 Record = dict[str, Any]
@@ -37,9 +40,16 @@ class Setting:
     prediction: PredictionSource | None = None  # In place of the model.
     score: bool = False  # Also store the prediction's error against the label.
 
+    def as_solvable(self) -> "Setting":
+        """The setting with the back end that will really do the work on this machine."""
+        lp = self.method.lp
+        usable = lp.usable() if isinstance(lp, Gurobi) else lp
+        return replace(self, method=replace(self.method, lp=usable))
+
     def described(self) -> dict[str, Any]:
         return describe(
             {
+                "revision": REVISION,
                 "method": self.method,
                 "weights": self.model and self.model.digest,
                 "prediction": self.prediction and self.prediction.name,
@@ -48,11 +58,22 @@ class Setting:
         )
 
     def column(self) -> dict[str, Any]:
-        """How reports tell this setting from others. `variant` covers what the names leave out."""
+        """How reports tell this setting from others.
+
+        `variant` covers what the names leave out. `family` is equal for variants whose models
+        differ in their training seed alone.
+        """
         method, described = self.method, self.described()
         del described["seed"]
+        origin = origin_of(self.prediction or self.model)
         return {
+            "revision": REVISION,
             "method": method.name,
+            "built_in": is_built_in(method),
+            "model_kind": origin.kind,
+            "family": origin.recipe and key_of(described | {"weights": origin.recipe})[:8],
+            "training_seed": origin.seed,
+            "trained_on": origin.trained_on,
             "model": self.prediction.name if self.prediction else self.model_name,
             "pricing": _short_name(method.pricing),
             "lp": _short_name(method.lp),
@@ -64,7 +85,8 @@ class Setting:
 
 
 def _short_name(part: object) -> str:
-    return type(part).__name__.removesuffix("Pricing").lower()
+    name = type(part).__name__.removesuffix("Pricing")
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()
 
 
 @dataclass(frozen=True)
@@ -96,6 +118,7 @@ def run_job(
     index, shards = shard
     if not 0 <= index < shards:
         raise AscgError(f"shard must be between 0 and shards − 1 = {shards - 1}, not {index}")
+    setting = setting.as_solvable()
     described, column = setting.described(), labels | setting.column()
     tasks = [_prepare(entry, setting, described) for entry in entries[index::shards]]
     plan = {"column": column, "graphs": [entry.name for entry in entries], "created": time.time()}

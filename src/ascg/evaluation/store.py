@@ -1,8 +1,9 @@
 """The result store: a folder with one file per finished solve, and one plan per job.
 
-A result is named by a hash of the graph, every setting and the weights, so it is reused exactly
-when it would come out the same. A plan lists the results that a job owes, under the experiment's
-name, which lets a report name the missing ones and lets experiments share solves.
+A result is named by a hash of the graph, every setting, the weights and the methods' revision, so
+it is reused exactly when it would come out the same. One that Gurobi left to HiGHS on the way has
+a name of its own. A plan lists the results that a job owes, under the experiment's name, which
+lets a report name the missing ones and lets experiments share solves.
 """
 
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ascg.colgen.gurobi import HANDED_OVER, licence_is_size_limited
 from ascg.storage import Format, key_of
 from ascg.version import __version__
 
@@ -25,13 +27,24 @@ class Store:
     def result_path(self, key: str) -> Path:
         return self.folder / "results" / f"{key}.json"
 
+    def handed_over_path(self, key: str) -> Path:
+        return self.result_path(key_of(key, HANDED_OVER))
+
     def finished(self, key: str, quietly: bool = False) -> dict[str, Any] | None:
-        """The stored result. A stored failure counts as absent, so that it is tried again."""
+        """The stored result. A stored failure counts as absent, so that it is tried again.
+
+        So does a result that HiGHS finished, if Gurobi's licence now lets it do the whole solve.
+        """
         result = RESULT.recall(self.result_path(key), quietly)
-        return result if result and result["status"] != "error" else None
+        if result and result["status"] != "error":
+            return result
+        result = RESULT.recall(self.handed_over_path(key), quietly)
+        return result if result and licence_is_size_limited() else None
 
     def save_result(self, key: str, result: Mapping[str, Any]) -> None:
-        RESULT.write(self.result_path(key), {"package_version": __version__, **result})
+        handed_over = result.get("lp") == HANDED_OVER
+        path = self.handed_over_path(key) if handed_over else self.result_path(key)
+        RESULT.write(path, {"package_version": __version__, **result})
 
     def save_plan(self, identity: object, plan: Mapping[str, Any]) -> None:
         PLAN.write(self.folder / "plans" / f"{key_of(identity)}.json", plan)

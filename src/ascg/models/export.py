@@ -11,7 +11,7 @@ from ascg.errors import AscgError
 from ascg.graphs.graph import Graph
 from ascg.models.networks import Network
 from ascg.prediction.forward import FORWARD
-from ascg.prediction.model_file import load_predictor, read_model
+from ascg.prediction.model_file import load_predictor, origin_in, read_model
 from ascg.prediction.predictor import LearnedPredictor, Predictor
 
 
@@ -41,4 +41,6 @@ def predictor_from(checkpoint: Path, network: Network) -> Predictor:
             f"{checkpoint} does not fit the network {type(network).__name__}; use the model= "
             "settings that trained it"
         ) from error
-    return TorchPredictor(trained)
+    predictor = TorchPredictor(trained)
+    predictor.origin = origin_in(header)
+    return predictor

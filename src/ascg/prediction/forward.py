@@ -56,6 +56,17 @@ def gcn(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
     return _linear(weights, "output", _standardized(weights, len(layers), hidden))[:, 0]
 
 
+def laplacian_gcn(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
+    adjacency = _adjacency(graph)
+    scale = (np.maximum(graph.degrees, 1) ** -0.5).astype(np.float32)[:, None]
+    hidden = np.ones((graph.n, weights["layers.0.weight"].shape[1] // 2), np.float32)
+    for layer in _blocks(weights, "layers.{}"):
+        hidden = np.maximum(hidden, 0)
+        rough = hidden - scale * (adjacency @ (scale * hidden))
+        hidden = _linear(weights, layer, np.hstack([hidden, rough]))
+    return hidden[:, 0]
+
+
 def dualnet(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
     hidden = np.maximum(_linear(weights, "input", features), 0)
     estimate = features[:, ROUNDS - 1]
@@ -70,5 +81,6 @@ def dualnet(weights: Weights, features: np.ndarray, graph: Graph) -> np.ndarray:
 FORWARD: dict[str, Callable[[Weights, np.ndarray, Graph], np.ndarray]] = {
     "ffnn": ffnn,
     "gcn": gcn,
+    "laplacian_gcn": laplacian_gcn,
     "dualnet": dualnet,
 }

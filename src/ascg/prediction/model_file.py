@@ -1,6 +1,7 @@
 """Trained models on disk: shipped or exported safetensors, and training checkpoints."""
 
 import json
+import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -13,15 +14,17 @@ from ascg.errors import AscgError, unknown
 from ascg.graphs.graph import Graph
 from ascg.prediction.features import PaperFeatures
 from ascg.prediction.forward import FORWARD
-from ascg.prediction.predictor import Degree, LearnedPredictor, Predictor
+from ascg.prediction.predictor import Degree, LearnedPredictor, Origin, Predictor
 from ascg.prediction.sampled_features import SampledFeatures
-from ascg.storage import Format, StrPath, write_atomically
+from ascg.storage import Format, StrPath, key_of, write_atomically
 
 MODEL = Format("model", 1)
 SHIPPED = Path(__file__).with_name("weights")
 _FEATURES = {kind.__name__: kind for kind in (PaperFeatures, SampledFeatures)}
+_KINDS = {"laplacian_gcn": "gcn"}  # Where an architecture is not its own kind.
+_SEED = re.compile(r" seed=(\d+)")
 
-Header = dict[str, Any]  # The format stamp, "architecture", "features" and "command".
+Header = dict[str, Any]  # The format stamp, "architecture", "features", "command" and "training".
 
 
 class NumpyPredictor(LearnedPredictor):
@@ -31,9 +34,21 @@ class NumpyPredictor(LearnedPredictor):
             _FEATURES[settings.pop("class")](**settings) if settings else None, weights
         )
         self._forward = FORWARD[header["architecture"]]
+        self.origin = origin_in(header)
 
     def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
         return self._forward(self.weights, features, graph)
+
+
+def origin_in(header: Header) -> Origin:
+    """A file without a "training" entry has only its command to tell its recipe and seed."""
+    architecture = header["architecture"]
+    kind = _KINDS.get(architecture, architecture) if architecture in FORWARD else ""
+    if training := header.get("training"):
+        return Origin(kind, training["recipe"], training["seed"], training["data"])
+    command = header.get("command", "")
+    seed = _SEED.search(command)
+    return Origin(kind, command and key_of(_SEED.sub("", command)), int(seed[1]) if seed else 1)
 
 
 def load_predictor(model: Predictor | StrPath) -> Predictor:

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
@@ -14,6 +15,21 @@ from ascg.graphs.graph import Graph
 from ascg.graphs.source import excerpt, load
 from ascg.prediction.features import Features
 from ascg.storage import key_of
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a prediction comes from, so that a report can tell which rows belong together."""
+
+    kind: str = ""  # "degree", "ffnn", "gcn" or "dualnet"; empty for anything else.
+    recipe: str = ""  # Equal for trainings that differ in their seed alone; empty if unknown.
+    seed: int = 0
+    trained_on: str = ""  # In words.
+
+
+def origin_of(source: object) -> Origin:
+    """The `origin` of a predictor or of a source of predictions, which need not have one."""
+    return getattr(source, "origin", Origin())
 
 
 @runtime_checkable
@@ -32,6 +48,7 @@ class Degree:
     """The paper's baseline without learning: degree / (n − 1)."""
 
     digest = "degree"
+    origin = Origin("degree")
 
     def predict(self, graph: Graph, clock: Clock) -> np.ndarray:
         with clock.timing("prediction"):
@@ -40,6 +57,8 @@ class Degree:
 
 class LearnedPredictor:
     """Features, then a function of them. Subclasses give `forward`."""
+
+    origin = Origin()
 
     def __init__(self, features: Features | None, weights: Mapping[str, np.ndarray]) -> None:
         self.features = features
@@ -65,7 +84,11 @@ def features_of(graph: Graph, features: Features | None, clock: Clock) -> np.nda
 
 
 def checked(prediction: ArrayLike, graph: Graph) -> np.ndarray:
-    """The prediction clipped to [0, 1]. Raises AscgError unless it is one number per vertex."""
+    """The prediction clipped to [0, 1], with the duals that are known put in.
+
+    Those are 0 for an isolated vertex and 1 for one adjacent to all others. Raises AscgError
+    unless the prediction is one number per vertex.
+    """
     try:
         values = np.asarray(prediction, dtype=float)
     except (TypeError, ValueError) as error:
@@ -78,7 +101,10 @@ def checked(prediction: ArrayLike, graph: Graph) -> np.ndarray:
     if not np.isfinite(values).all():
         vertex = graph.vertices[int(np.argmin(np.isfinite(values)))]
         raise AscgError(f"the prediction for vertex {vertex} of {graph.name} is NaN or infinite")
-    return np.clip(values, 0.0, 1.0)
+    values = np.clip(values, 0.0, 1.0)
+    values[graph.degrees == 0] = 0.0
+    values[graph.degrees == graph.n - 1] = 1.0
+    return values
 
 
 def read_prediction(path: Path) -> np.ndarray:

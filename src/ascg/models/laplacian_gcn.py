@@ -1,0 +1,60 @@
+"""The GCN that the paper's authors trained, which is not the one in their equation."""
+
+from collections.abc import Callable
+from functools import partial
+
+import torch
+from torch import Tensor, nn
+from torch_geometric.data import Data
+from torch_geometric.nn.conv.gcn_conv import gcn_norm
+from torch_geometric.utils import scatter
+
+from ascg.models.networks import Network, check_shape, dense_adjacency, dense_product
+
+
+class LaplacianGCN(Network):
+    """H ← ReLU(H·W₀ + L·H·W₁) from an input of ones, with L = I − D^(-1/2)·A·D^(-1/2).
+
+    There is no bias, and the last of the `layers` maps to one number without a ReLU. The authors
+    start from Glorot weights, where training stalls for dozens of epochs. Here each layer starts
+    as a residual: W₀ is the identity plus `noise` times Glorot weights, and W₁ is `noise` times
+    Glorot weights.
+    """
+
+    architecture = "laplacian_gcn"
+    uses_edges = True
+
+    def __init__(self, layers: int = 20, width: int = 32, noise: float = 0.1) -> None:
+        super().__init__()
+        check_shape(layers, width)
+        self.width = width
+        # Each weight is W₀ and W₁ side by side, applied to H and L·H side by side.
+        sizes = [width] * (layers - 1) + [1]
+        self.layers = nn.ModuleList(nn.Linear(2 * width, size, bias=False) for size in sizes)
+        with torch.no_grad():
+            for weight in self.layers.parameters():
+                for half in weight.split(width, dim=1):
+                    nn.init.xavier_uniform_(half, gain=noise)
+                if len(weight) == width:
+                    weight.diagonal().add_(1.0)
+
+    def forward(self, data: Data) -> Tensor:
+        hidden = self.layers[0].weight.new_ones(len(data.x), self.width)  # type: ignore[operator]
+        laplacian = _laplacian(data)
+        for i, layer in enumerate(self.layers):
+            hidden = hidden.relu() if i else hidden
+            hidden = layer(torch.cat([hidden, laplacian(hidden)], dim=1))
+        return hidden[:, 0]
+
+
+def _laplacian(data: Data) -> Callable[[Tensor], Tensor]:
+    """The product with L. An isolated vertex's D^(-1/2) is 0."""
+    if dense := dense_adjacency(data):
+        adjacency, slots = dense
+        scale = adjacency.sum(dim=2, keepdim=True).clamp(min=1).rsqrt()
+        matrix = -scale * adjacency * scale.mT
+        matrix.diagonal(dim1=1, dim2=2).fill_(1.0)
+        return matrix[0].mm if len(matrix) == 1 else partial(dense_product, matrix, slots)
+    size = len(data.x)
+    edges, weights = gcn_norm(data.edge_index.long(), num_nodes=size, add_self_loops=False)
+    return lambda values: values - scatter(weights[:, None] * values[edges[0]], edges[1], 0, size)
