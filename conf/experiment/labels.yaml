@@ -1,9 +1,9 @@
 # @package _global_
-# ascg evaluate: CG started with the 10 best columns under an interior or an extreme optimal dual.
+# ascg evaluate: CG started from 10 sampled columns under an interior or an extreme optimal dual.
 defaults:
   - protocol/paper
-  - override /data: matilda_test
-  - override /method: cg-seeded
+  - override /data: matilda_sieved
+  - override /method: cg-sampled
   - override /prediction: label
 
 degenerate_only: true

@@ -14,10 +14,15 @@ from ascg.solver import solve
 _warm: set[object] = set()
 
 
-def warm_up(method: Method, graph: Graph, model: Predictor | None = None) -> None:
+def warm_up(
+    method: Method, graph: Graph, model: Predictor | None = None, complete_columns: bool = True
+) -> None:
     """Runs the method on a small graph, and the exact search at each width `graph` may need."""
-    if (kind := (method.name, type(method.pricing), type(method.lp), type(model))) not in _warm:
-        solve(mycielski(3), method, model=model).unless_interrupted()
+    kind = (method.name, type(method.pricing), type(method.lp), type(model), complete_columns)
+    if kind not in _warm:
+        solve(
+            mycielski(3), method, model=model, complete_columns=complete_columns
+        ).unless_interrupted()
         _warm.add(kind)
     for size in (64 * words + 1 for words in UNROLLED_WORDS):
         if size <= graph.n and size not in _warm:

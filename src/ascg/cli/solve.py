@@ -53,7 +53,7 @@ def main(arguments: list[str]) -> int:
     for file in files:
         try:
             graph = read_graph(file)
-            warm_up(method, graph, settings["model"])
+            warm_up(method, graph, settings["model"], settings["complete_columns"])
             with LiveBounds(graph.name) as live:
                 result = solve(graph, progress=live, **settings)
         except AscgError as error:

@@ -11,12 +11,14 @@ from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
 from ascg.coloring.bitset import random_state
 from ascg.coloring.exact import heaviest_stable_sets
+from ascg.coloring.incumbents import degeneracy_sets
 from ascg.coloring.lscc import lscc
 from ascg.coloring.stable_sets import adjacency_bitsets, complete
 from ascg.errors import require_whole
 from ascg.graphs.graph import Graph
 
 _NOISE = 1e-12  # A dual below this is the LP solver's way of writing 0.
+_TIE = 1e-9
 
 
 @dataclass
@@ -44,6 +46,10 @@ class Instance:
         return columns
 
     @cached_property
+    def incumbents(self) -> np.ndarray:
+        return degeneracy_sets(self.graph, self.rows, self.clock)
+
+    @cached_property
     def _hardest_first(self) -> np.ndarray:
         return np.argsort(-self.graph.degrees, kind="stable")
 
@@ -60,21 +66,27 @@ def denoised(duals: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class ExactPricing:
-    """The heaviest stable set by branch and bound, or up to `columns` improving ones."""
+    """The heaviest stable set by branch and bound, or up to `columns` improving ones.
+
+    With `incumbents`, a single column that is not completed afterwards is one of the search's
+    greedy first incumbents whenever none outweighs that.
+    """
 
     columns: int = 1
+    incumbents: bool = True
 
     def __post_init__(self) -> None:
         require_whole("pricing.columns", self.columns, 1)
 
     def build(self, instance: Instance) -> Pricer:
-        return _ExactPricer(instance, self.columns)
+        return _ExactPricer(instance, self.columns, self.incumbents)
 
 
 @dataclass
 class _ExactPricer:
     instance: Instance
     count: int = 1
+    incumbents: bool = True
 
     def price(self, duals: np.ndarray, solution: Solution | None = None) -> Priced:
         instance = self.instance
@@ -87,6 +99,10 @@ class _ExactPricer:
             threads=instance.threads,
         )
         weight = float(found.weights.max(initial=0.0))
+        if self.incumbents and self.count == 1 and not instance.complete_columns:
+            optimal = np.einsum("jr,r->j", instance.incumbents, duals) >= weight - _TIE
+            if optimal.any():
+                return Priced(instance.incumbents[[optimal.argmax()]], weight, found.ceiling)
         return Priced(instance.finish(found.columns), weight, found.ceiling)
 
 

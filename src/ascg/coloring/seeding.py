@@ -7,8 +7,9 @@ import numpy as np
 
 from ascg.coloring.exact import heaviest_stable_sets
 from ascg.coloring.pricers import Instance
-from ascg.coloring.stable_sets import sample_maximal
+from ascg.coloring.stable_sets import complete, sample_maximal
 from ascg.coloring.tabu import TabuSearch
+from ascg.errors import require_whole
 
 Seeds = tuple[np.ndarray, np.ndarray]  # The columns, and the prediction to go on with.
 
@@ -29,6 +30,35 @@ class HeaviestSets:
             instance.graph, prediction, instance.clock, count=self.count, node_limit=self.nodes
         )
         return instance.finish(found.columns), prediction
+
+
+@dataclass(frozen=True)
+class SampledSets:
+    """The `count` heaviest of `per_vertex` × n sampled maximal sets.
+
+    A sample takes the vertices that still fit, each with a chance in proportion to its predicted
+    dual, after the sampling heuristic of Shen et al. (AAAI 2022).
+    """
+
+    count: int = 10
+    per_vertex: int = 50
+
+    def __post_init__(self) -> None:
+        require_whole("method.seeding.count", self.count, 1)
+        require_whole("method.seeding.per_vertex", self.per_vertex, 1)
+
+    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
+        n, rng = instance.graph.n, np.random.default_rng(instance.seed)
+        best = np.zeros((0, n), dtype=bool)
+        for _ in range(self.per_vertex):
+            instance.clock.check()
+            samples = np.zeros((n, n), dtype=bool)
+            for i in range(n):
+                order = np.argsort(rng.exponential(size=n) / (prediction + 1e-9))
+                complete(instance.rows, samples[i : i + 1], order)
+            pool = np.unique(np.concatenate([best, samples]), axis=0)
+            best = pool[np.argsort(-(pool @ prediction), kind="stable")[: self.count]]
+        return best, prediction
 
 
 @dataclass(frozen=True)

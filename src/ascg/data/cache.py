@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ascg.coloring.pricers import ExactPricing
 from ascg.data.labels import Label, Labeller
 from ascg.data.sources import Entry
 from ascg.errors import AscgError, require_whole
@@ -17,9 +18,11 @@ from ascg.methods import method_named
 from ascg.progress import tracked
 from ascg.solver import solve
 from ascg.storage import Format, key_of, locked
+from ascg.version import REVISION
 
 LABEL = Format("label", 1)
 DIFFICULTY = Format("difficulty", 1)
+_FIRST_CG = method_named("cg", start="classes", pricing=ExactPricing(incumbents=False))
 
 Document = dict[str, Any]
 
@@ -80,14 +83,14 @@ class LabelCache:
         }
         return [entry for entry in entries if entry.name not in plain]
 
-    def sieve(self, entries: list[Entry], iterations: int, start: str = "classes") -> list[Entry]:
+    def sieve(self, entries: list[Entry], iterations: int, corrected: bool = False) -> list[Entry]:
         """The paper's rule: drops the graphs that CG solves within `iterations`.
 
-        `start` is that of `Method`. The default decides the split of data=matilda, which must not
-        move: a model trained on it would meet its training graphs in the test set.
+        Unless `corrected`, that is the CG of revision 1. It decides the split of data=matilda,
+        which must not move: a model trained on it would meet its training graphs in the test set.
         """
-        readable, compute = _load(entries)[0], partial(_difficulty, iterations, start)
-        settings = iterations if start == "classes" else [iterations, start]
+        readable, compute = _load(entries)[0], partial(_difficulty, iterations, corrected)
+        settings = [iterations, REVISION] if corrected else iterations
         found = self._fetch(DIFFICULTY, settings, compute, [g for _, g in readable], "Selecting")
         easy = {
             entry.name
@@ -147,7 +150,7 @@ def _as_label(document: Document) -> Label:
     return Label(np.array(document["duals"]), *fields)
 
 
-def _difficulty(iterations: int, start: str, graph: Graph) -> Document:
-    method = method_named("cg", start=start)
+def _difficulty(iterations: int, corrected: bool, graph: Graph) -> Document:
+    method = "cg" if corrected else _FIRST_CG
     result = solve(graph, method, complete_columns=False, max_iterations=iterations)
     return {"hard": result.unless_interrupted().status != "optimal"}

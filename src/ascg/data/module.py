@@ -24,6 +24,8 @@ class Example:
     name: str
     graph: Graph
     duals: np.ndarray
+    repeats: int = 1
+    generated: bool = False
 
 
 def as_data(graph: Graph, features: np.ndarray, with_edges: bool) -> Data:
@@ -68,7 +70,7 @@ class DualDataModule(pl.LightningDataModule):
             labelled, failures = self.cache.labelled(entries[split])
             self.failures += failures
             examples[split] = [
-                Example(entry.name, graph, label.duals)
+                Example(entry.name, graph, label.duals, entry.repeats, entry.generated)
                 for entry, graph, label in labelled
                 if graph.n and graph.fingerprint not in taken
             ]
@@ -84,15 +86,28 @@ class DualDataModule(pl.LightningDataModule):
     def digest(self) -> str:
         """Changes with the content of the graphs that training sees."""
         return key_of(
-            [[e.graph.fingerprint for e in self.examples[s]] for s in ("train", "validation")]
+            [
+                [e.graph.fingerprint for e in self.examples[split] for _ in range(e.repeats)]
+                for split in ("train", "validation")
+            ]
         )
+
+    @property
+    def trained_on(self) -> str:
+        """The training graphs, in words."""
+        examples = self.examples["train"]
+        made = sum(example.generated for example in examples)
+        if made == len(examples):
+            return f"{made} generated graphs and no real ones"
+        return f"{len(examples) - made} real{f' and {made} generated' * bool(made)} graphs"
 
     def dataset(self, split: str) -> list[Data]:
         dataset = []
         for example in self.examples[split]:
             features = features_of(example.graph, self.features, Clock())
-            dataset.append(as_data(example.graph, features, self.with_edges))
-            dataset[-1].y = torch.tensor(example.duals, dtype=torch.float32)
+            data = as_data(example.graph, features, self.with_edges)
+            data.y = torch.tensor(example.duals, dtype=torch.float32)
+            dataset += [data] * example.repeats
         return dataset
 
     def train_dataloader(self) -> DataLoader:

@@ -4,7 +4,7 @@ import warnings
 import zipfile
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -29,6 +29,8 @@ class Entry:
 
     name: str
     load: Callable[[], Graph]
+    repeats: int = 1  # How often an epoch of training, or of validation, counts it.
+    generated: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,7 @@ class Splits:
     test: list[Entry]
 
 
-Sieve = Callable[[list[Entry], int], list[Entry]]  # Keeps the graphs CG needs more iterations for.
+Sieve = Callable[..., list[Entry]]  # `LabelCache.sieve`.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +107,8 @@ class Generated(GraphSource):
         parts = []
         for stream, split in enumerate(("train", "validation", "test")):
             names = [self.name_of(split, number) for number in range(getattr(self, split))]
-            parts.append([Entry(n, partial(self._load, n, stream, i)) for i, n in enumerate(names)])
+            loads = [partial(self._load, name, stream, i) for i, name in enumerate(names)]
+            parts.append([Entry(*pair, generated=True) for pair in zip(names, loads, strict=True)])
         return Splits(*parts)
 
     def _load(self, name: str, stream: int, number: int) -> Graph:
@@ -167,8 +170,7 @@ class Matilda(GraphSource):
     seed: int = 0
 
     def splits(self, sieve: Sieve) -> Splits:
-        root = Path(self.root)
-        entries = _archive_entries(root) if root.is_file() else folder_entries(root)
+        entries = archive_entries(Path(self.root))
         if self.lists is None:
             return split_at_random(sieve(entries, self.min_iterations), self.shares, self.seed)
         known, test = (self._listed(entries, name) for name in ("train.txt", "test.txt"))
@@ -177,10 +179,8 @@ class Matilda(GraphSource):
 
     def _listed(self, entries: list[Entry], file_name: str) -> list[Entry]:
         path = Path(self.lists or "") / file_name
-        if not path.is_file():
-            raise AscgError(f"{path} does not exist; data.lists needs train.txt and test.txt")
-        names = set(map(graph_name, load(path).as_text().data.decode(errors="replace").split()))
-        found = [entry for entry in entries if PurePosixPath(entry.name).name in names]
+        names = listed_names(path)
+        found = among(entries, names)
         if len(found) < len(names):
             message = f"{self.root} has {len(found)} of the {len(names)} graphs in {path}"
             warnings.warn(message, AscgWarning, stacklevel=2)
@@ -220,7 +220,21 @@ def folder_entries(root: Path) -> list[Entry]:
     ]
 
 
-def _archive_entries(path: Path) -> list[Entry]:
+def listed_names(path: Path) -> set[str]:
+    if not path.is_file():
+        raise AscgError(f"{path} does not exist; data.lists needs train.txt and test.txt")
+    return set(map(graph_name, load(path).as_text().data.decode(errors="replace").split()))
+
+
+def among(entries: list[Entry], names: Collection[str]) -> list[Entry]:
+    """The entries with one of these names, in whatever folder."""
+    return [entry for entry in entries if PurePosixPath(entry.name).name in names]
+
+
+def archive_entries(path: Path) -> list[Entry]:
+    """The graphs of a zip archive, or of the folder that it was unpacked into."""
+    if not path.is_file():
+        return folder_entries(path)
     try:
         archive = zipfile.ZipFile(path)
     except zipfile.BadZipFile as error:

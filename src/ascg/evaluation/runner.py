@@ -168,7 +168,7 @@ def _attempt(task: _Task, setting: Setting) -> Record:
     if task.graph is None:
         return {"status": "error", "error": task.error}
     try:
-        warm_up(setting.method, task.graph, setting.model)
+        warm_up(setting.method, task.graph, setting.model, setting.options["complete_columns"])
         result = solve(
             task.graph,
             setting.method,
