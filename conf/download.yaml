@@ -15,7 +15,11 @@ archives:
     _target_: ascg.data.download.Download
     url: https://github.com/yunzhuangshen/ML-based-Adaptive-Stabilization/archive/HEAD.zip
     sha256: null
-    targets: {matilda/instances: instances, matilda/lists: lists, matilda/predictions: predictions}
+    targets:
+      matilda/instances: data/instances
+      matilda/lists: data/lists
+      matilda/predictions/ffnn: data/dual_pred_mlp_mse_3_identity
+      matilda/predictions/gcn: data/dual_pred_gcn_mse_20_identity
   gcb:
     _target_: ascg.data.download.Download
     url: https://github.com/yunzhuangshen/MLPH/archive/HEAD.zip

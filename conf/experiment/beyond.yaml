@@ -9,5 +9,5 @@ hydra:
     params:
       seed: range(1, 11)
       data: matilda_test, gcb30
-      method: cg, ascg-ffnn, wentges, ascg-plus
+      method: cg, ascg, wentges, ascg-plus
       checkpoint: ffnn, dualnet

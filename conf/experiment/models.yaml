@@ -1,6 +1,7 @@
 # @package _global_
-# ascg train: the paper's model table. Trained on generated graphs, tested on the paper's.
+# ascg train: the models of the paper's Table 8, each with its own quick settings.
 defaults:
+  - override /data: matilda_mixed
   - override /data@test_data: matilda_test
 
 callbacks: {evaluation: null}

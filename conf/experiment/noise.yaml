@@ -10,5 +10,5 @@ hydra:
   sweeper:
     params:
       seed: range(1, 11)
-      method: cg, ascg-ffnn, wentges, ascg-plus
+      method: cg, ascg, wentges, ascg-plus
       prediction.noise: 0, 0.03, 0.1, 0.2, 0.4, 1, 3

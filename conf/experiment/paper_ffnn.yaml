@@ -1,7 +1,8 @@
 # @package _global_
-# ascg train: the paper's settings. Add data=matilda for its data too.
+# ascg train: the shipped ffnn, with the paper's settings and as much of its data as is there.
 defaults:
   - override /model: ffnn
+  - override /data: matilda_mixed
 
 model:
   learning_rate: 1e-4

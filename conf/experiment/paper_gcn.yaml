@@ -1,12 +1,12 @@
 # @package _global_
-# ascg train: the paper's settings. Add data=matilda for its data too.
+# ascg train: the shipped gcn, with the paper's settings and as much of its data as is there.
 defaults:
   - override /model: gcn
+  - override /data: matilda_mixed
 
 model:
   learning_rate: 1e-4
   schedule: constant
-  network: {standardize: 0}
 batch_size: 1
 trainer: {max_epochs: 1000}
 callbacks:

@@ -17,6 +17,7 @@ from ascg.coloring.batch_pricer import BatchPricing
 from ascg.coloring.pricers import ExactPricing, HeuristicPricing, Pricing
 from ascg.coloring.seeding import Seeding, VariedHeavySets
 from ascg.errors import AscgError, unknown
+from ascg.storage import describe
 
 _STARTS = ("maximal", "classes", "singletons")
 
@@ -93,11 +94,23 @@ def method_named(base: str, **changes: Any) -> Method:
     return replace(method, **changes)
 
 
-def is_built_in(method: Method) -> bool:
-    """Whether the method is what its name says, whatever its back end, pricer and penalty."""
+def departures(method: Method) -> list[str] | None:
+    """Its settings that differ from the built-in method of its name; None if there is none.
+
+    The back end, the choice of pricer and the penalty do not count.
+    """
     if (own := METHODS.get(method.name)) is None:
-        return False
-    return method == configure(own, method.lp, method.pricing, method.rule.epsilon)
+        return None
+    pricing = next((p for p in PRICINGS.values() if type(p) is type(method.pricing)), None)
+    usual = describe(configure(own, method.lp, pricing, method.rule.epsilon))
+    changes = []
+    for name, value in describe(method).items():
+        before = usual[name]
+        if isinstance(value, dict) and before and value["class"] == before["class"]:
+            changes += [f"{key}={new}" for key, new in value.items() if new != before[key]]
+        elif value != before:
+            changes.append(f"{name}={value['class'] if isinstance(value, dict) else value}")
+    return changes
 
 
 def configure(

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from omegaconf import DictConfig
 from rich.console import Console
 from rich.progress import BarColumn, DownloadColumn, Progress
 
@@ -14,6 +15,11 @@ from ascg.errors import AscgError, unknown
 def main(arguments: list[str]) -> int:
     config, extra = compose("download", arguments)
     refuse_extra("download", extra)
+    return 0 if fetch_sets(config) else 1
+
+
+def fetch_sets(config: DictConfig) -> bool:
+    """Fetches what is absent of `config.sets`. False, after a message, if any part failed."""
     names = [config.sets] if isinstance(config.sets, str) else list(config.sets)
     for name in names:
         if name not in config.archives:
@@ -21,7 +27,7 @@ def main(arguments: list[str]) -> int:
     succeeded = [
         _fetch(name, instantiate(config.archives[name]), Path(config.paths.data)) for name in names
     ]
-    return 0 if all(succeeded) else 1
+    return all(succeeded)
 
 
 def _fetch(name: str, download: Download, data: Path) -> bool:

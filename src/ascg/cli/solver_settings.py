@@ -27,11 +27,9 @@ def options_from(config: DictConfig) -> dict[str, Any]:
 
 
 def model_for(method: Method, config: DictConfig) -> str | None:
-    """The name or path of the method's model: the checkpoint, its role's model, or its own."""
-    if config.checkpoint is not None:
-        return str(config.checkpoint)
-    chosen = method.model and config.models.get(method.model)
-    return str(chosen) if chosen else method.model
+    """The checkpoint, else the method's own model. A role's name means that role's model."""
+    model = method.model if config.checkpoint is None else str(config.checkpoint)
+    return str(dict(config.models).get(model) or model) if model else None
 
 
 def predictor_for(method: Method, config: DictConfig) -> Predictor | None:

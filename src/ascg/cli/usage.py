@@ -15,6 +15,7 @@ Research
   evaluate   Run methods over a data set and store every result
   report     Turn stored results into tables, figures and a web page
   download   Fetch the paper's graphs
+  reproduce  Do all of these, to make the paper's tables
 
 `ascg COMMAND --help` tells more, and `ascg --version` prints the version."""
 
@@ -25,8 +26,8 @@ _SWEEP = f"""{_CONFIG}
   -m                  Sweep over comma-separated values
   hydra/launcher=joblib | submitit_slurm     Run a sweep's jobs in parallel"""
 _DATA = """\
-  data=NAME           matilda_like (generated, the default), diverse, matilda,
-                      matilda_test, gcb, or folder with data.root=DIR"""
+  data=NAME           matilda_like (generated, the default), diverse, matilda_mixed,
+                      matilda, matilda_test, gcb, or folder with data.root=DIR"""
 
 COMMANDS = {
     "solve": f"""\
@@ -37,13 +38,13 @@ graph6, Matrix Market and GraphML, also compressed. Ctrl-C keeps the bounds.
 
   --json              One JSON object per file on standard output
   method=NAME         fast (default), cg, scg, scg-deg, scg-ffnn, scg-gcn,
-                      ascg-deg, ascg-ffnn, ascg-gcn, ascg-plus, wentges
+                      ascg-deg, ascg-ffnn, ascg-gcn, ascg, ascg-plus, wentges
   time_limit=SECONDS  Stop there, with valid bounds
   target=chromatic_bound   Stop once the rounded-up bound is settled
   certificate=OUT.json     Write a proof of both bounds, for `ascg verify`
   solution=OUT.json   Write the colouring, columns and duals by vertex name
   checkpoint=PATH     Predict with your own trained model
-  threads=N  seed=N  lp=highs|gurobi  pricing=exact|heuristic{_CONFIG}
+  threads=N  seed=N  lp=highs|gurobi|gurobi-dual  pricing=exact|heuristic{_CONFIG}
 
 example: ascg solve examples/myciel5.col time_limit=60""",
     "verify": """\
@@ -85,6 +86,7 @@ same command again does only what is missing.
 {_DATA}
   experiment=NAME     matilda, gcb, generalization, labels, penalty, trajectories, ...
   hydra.sweep.dir=DIR Where a sweep stores its results (default outputs/evaluate)
+  models.ffnn=PATH  models.gcn=PATH   Your own network, for the methods that use it
   seed=  pricing=  lp=  penalty=  checkpoint=  time_limit=  shards=  shard={_SWEEP}
 
 example: ascg evaluate -m data=folder data.root=my_graphs method=cg,ascg-ffnn seed=1,2""",
@@ -96,6 +98,24 @@ LaTeX, each figure as PNG and PDF, and one page, index.html, to DIR/report.
 {_CONFIG}
 
 example: ascg report runs=outputs/evaluate""",
+    "reproduce": f"""\
+usage: ascg reproduce [size=quick|docs|full] [--dry-run] [key=value ...]
+
+Downloads the graphs, labels them, trains the paper's two networks and makes
+every table from those checkpoints. The same command resumes. If anything is
+missing at the end, it is listed and the exit code is 1.
+
+  size=NAME           quick (20 minutes on 2 cores), docs (the default), or
+                      full, the paper's protocol
+  --dry-run           Print the cost and the commands, and stop
+  steps=[NAME,...]    Only these steps and what they need; --dry-run names them
+  out=DIR             Where results and report go (default outputs/paper-SIZE)
+  models.ffnn=PATH  models.gcn=PATH   Your own models, in place of training
+  training_seeds=[1,2,3]   Train each network several times
+  launcher=NAME       joblib (default), basic or slurm, with hydra.launcher.KEY=
+  download=false      Use only the graphs that are there{_CONFIG}
+
+example: ascg reproduce size=quick""",
     "download": f"""\
 usage: ascg download [sets=[matilda,matilda_test,gcb]] [paths.data=DIR]
 

@@ -33,23 +33,29 @@ class _Meter:
 class Download:
     """A zip archive, and where below the data folder its parts go.
 
-    `targets` maps each destination to the name of a folder anywhere in the archive, or to None
-    for the archive itself.
+    `targets` maps each destination to a folder anywhere in the archive, such as "data/lists", or
+    to None for the archive itself.
     """
 
     url: str
     targets: Mapping[str, str | None]
     sha256: str | None = None
 
+    def absent(self, data: Path) -> dict[Path, str | None]:
+        """The destinations that do not exist yet, each with its folder in the archive."""
+        return {data / t: inside for t, inside in self.targets.items() if not (data / t).exists()}
+
     def fetch(self, data: Path, show: Callable[[int, int], None]) -> bool:
-        """False if all was there already. Raises AscgError, and then leaves no part behind."""
+        """False if all was there already.
+
+        Raises AscgError for the destinations that it cannot fill, once it has filled the others.
+        None is left half filled.
+        """
         import pooch
 
-        absent = {data / t: inside for t, inside in self.targets.items() if not (data / t).exists()}
-        if not absent:
+        if not (absent := self.absent(data)):
             return False
-        for target in absent:
-            check_writable(target)
+        check_writable(data / "archive")
         downloader = pooch.HTTPDownloader(progressbar=_Meter(show), timeout=30, chunk_size=2**16)
         with tempfile.TemporaryDirectory(dir=data, prefix=".download") as scratch:
             try:
@@ -64,28 +70,39 @@ class Download:
                         for i, (target, inside) in enumerate(absent.items())
                     }
             except (OSError, ValueError, zipfile.BadZipFile) as error:
-                steps = ", ".join(
-                    f"copy its folder {inside} to {target}" if inside else f"save it as {target}"
-                    for target, inside in absent.items()
-                )
-                message = f"cannot get {self.url} ({_cause(error)}); fetch it by hand and {steps}"
-                raise AscgError(message) from error
+                raise self._failure(_cause(error), absent) from error
             for target, source in ready.items():
-                shutil.move(source, target)
+                if source:
+                    check_writable(target)
+                    shutil.move(source, target)
+        if lacking := self.absent(data):
+            folders = ", ".join(map(str, lacking.values()))
+            kept = ", but the rest is in place" if len(lacking) < len(absent) else ""
+            raise self._failure(f"it has no folder {folders}{kept}", lacking)
         return True
 
+    def _failure(self, cause: str, lacking: Mapping[Path, str | None]) -> AscgError:
+        steps = ", ".join(
+            f"copy its folder {inside} to {target}" if inside else f"save it as {target}"
+            for target, inside in lacking.items()
+        )
+        return AscgError(f"cannot get {self.url} ({cause}); fetch it by hand and {steps}")
 
-def _unpack(archive: zipfile.ZipFile, inside: str, folder: Path) -> Path:
-    for name in archived_files(archive):
-        parts = PurePosixPath(name.replace("\\", "/")).parts
-        if ".." in parts or parts[0] == "/" or ":" in name:
+
+def _unpack(archive: zipfile.ZipFile, inside: str, destination: Path) -> Path | None:
+    """Unpacks the topmost folder of that name. None if the archive has none."""
+    members = {name: PurePosixPath(name.replace("\\", "/")) for name in archived_files(archive)}
+    for name, path in members.items():
+        if ".." in path.parts or path.is_absolute() or ":" in name:
             raise AscgError(f"its member {name!r} points outside the archive")
-        if inside in parts[:-1]:
-            relative = parts[parts.index(inside) + 1 :]
-            write_atomically(folder.joinpath(*relative), load_member(archive, name).data)
-    if not folder.exists():
-        raise AscgError(f"it has no folder {inside}")
-    return folder
+    roots = {root for path in members.values() for root in path.parents if root.match(inside)}
+    if not roots:
+        return None
+    root = min(roots, key=lambda root: (len(root.parts), root))
+    for name, path in members.items():
+        if root in path.parents:
+            write_atomically(destination / path.relative_to(root), load_member(archive, name).data)
+    return destination
 
 
 def _cause(error: Exception) -> str:

@@ -26,17 +26,17 @@ class MatildaMixed(GraphSource):
     """The authors' split, with generated graphs in place of the training graphs that are absent.
 
     `train` and `validation` count the generated graphs if none of the authors' is there. They fall
-    in proportion to 0 with the whole archive. Real graphs are repeated until they make up about
-    `real_share` of an epoch.
+    in proportion to 0 with the whole archive. Real training graphs are repeated until they make up
+    about `real_share` of an epoch.
     """
 
     root: str
     lists: str
     test_root: str
-    train: int = 800
+    train: int = 1600
     validation: int = 200
     test: int = 100  # Generated, only if `test_root` is absent.
-    real_share: float = 0.25
+    real_share: float = 0.2
     vertices: int = 100
     seed: int = 0
 
@@ -50,12 +50,9 @@ class MatildaMixed(GraphSource):
         made = self._generated(absent).splits(sieve)
         wanted = self.real_share / (1 - self.real_share) * len(made.train)
         repeats = max(1, round(wanted / max(len(real.train), 1)))
-        train, validation = (
-            [replace(entry, repeats=repeats) for entry in part]
-            for part in (real.train, real.validation)
-        )
+        train = [replace(entry, repeats=repeats) for entry in real.train]
         test = folder_entries(root) if (root := Path(self.test_root)).exists() else made.test
-        return Splits(train + made.train, validation + made.validation, test)
+        return Splits(train + made.train, real.validation + made.validation, test)
 
     def _generated(self, share: float) -> MatildaLike:
         every = MatildaLike(

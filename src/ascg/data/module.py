@@ -1,5 +1,6 @@
 """The Lightning DataModule: solved graphs as PyG data with optimal-dual targets."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -110,10 +111,12 @@ class DualDataModule(pl.LightningDataModule):
             dataset += [data] * example.repeats
         return dataset
 
-    def train_dataloader(self) -> DataLoader:
+    def train_dataloader(self) -> torch.utils.data.DataLoader:
         dataset = self.dataset("train")
         # This sampler draws its order from the seed and the epoch, so a resumed run repeats it.
         sampler: DistributedSampler = DistributedSampler(dataset, 1, 0, seed=self.seed)  # type: ignore[arg-type]
+        if self.batch_size == 1:  # One graph is a batch already, and collating it is slow.
+            return torch.utils.data.DataLoader(dataset, None, sampler=sampler, collate_fn=copy.copy)  # type: ignore[arg-type]
         return DataLoader(dataset, self.batch_size, sampler=sampler)
 
     def val_dataloader(self) -> DataLoader:

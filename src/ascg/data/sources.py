@@ -29,7 +29,7 @@ class Entry:
 
     name: str
     load: Callable[[], Graph]
-    repeats: int = 1  # How often an epoch of training, or of validation, counts it.
+    repeats: int = 1  # How often an epoch of training counts it.
     generated: bool = False
 
 

@@ -17,7 +17,7 @@ from ascg.errors import AscgError
 from ascg.evaluation.predictions import PredictionSource
 from ascg.evaluation.store import Store
 from ascg.graphs.graph import Graph
-from ascg.methods import Method, is_built_in
+from ascg.methods import Method, departures
 from ascg.prediction.predictor import Predictor, checked, origin_of
 from ascg.progress import tracked
 from ascg.solver import predict, solve
@@ -65,11 +65,12 @@ class Setting:
         """
         method, described = self.method, self.described()
         del described["seed"]
-        origin = origin_of(self.prediction or self.model)
+        origin, changes = origin_of(self.prediction or self.model), departures(method)
         return {
             "revision": REVISION,
             "method": method.name,
-            "built_in": is_built_in(method),
+            "changes": ", ".join(changes or []),
+            "built_in": changes == [] and self.options.get("target", "value") == "value",
             "model_kind": origin.kind,
             "family": origin.recipe and key_of(described | {"weights": origin.recipe})[:8],
             "training_seed": origin.seed,

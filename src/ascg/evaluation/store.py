@@ -49,6 +49,8 @@ class Store:
     def save_plan(self, identity: object, plan: Mapping[str, Any]) -> None:
         PLAN.write(self.folder / "plans" / f"{key_of(identity)}.json", plan)
 
+    def score_path(self, identity: object) -> Path:
+        return self.folder / "scores" / f"{key_of(identity)}.json"
+
     def save_score(self, identity: object, score: Mapping[str, Any]) -> None:
-        path = self.folder / "scores" / f"{key_of(identity)}.json"
-        SCORE.write(path, {"package_version": __version__, **score})
+        SCORE.write(self.score_path(identity), {"package_version": __version__, **score})

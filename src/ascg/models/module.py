@@ -9,7 +9,7 @@ from torch import Tensor
 from torch_geometric.data import Data
 
 from ascg.errors import unknown
-from ascg.models.networks import Network
+from ascg.models.networks import Network, architecture_of
 from ascg.prediction.model_file import MODEL
 from ascg.storage import describe
 from ascg.version import __version__
@@ -22,6 +22,7 @@ class DualRegressor(pl.LightningModule):
 
     In the loss, an error counts `shortfall_weight` times if the prediction is too low. ASCG bears
     those worse: low predictions are feasible, so its penalty vanishes early. The paper uses 1.
+    `clip` caps the gradient's norm, unless the Trainer has a clipping of its own.
     """
 
     def __init__(
@@ -31,14 +32,17 @@ class DualRegressor(pl.LightningModule):
         l2: float = 0.0,
         schedule: str = "constant",
         shortfall_weight: float = 1.0,
+        clip: float | None = None,
     ) -> None:
         super().__init__()
         if schedule not in _SCHEDULES:
             raise unknown("schedule", schedule, _SCHEDULES)
         self.network = network
         self.learning_rate, self.l2, self.schedule = learning_rate, l2, schedule
-        self.shortfall_weight = shortfall_weight
-        self.command = ""  # What trained it, for the checkpoint.
+        self.shortfall_weight, self.clip = shortfall_weight, clip
+        # For the checkpoint: what trained it, and the "recipe", "seed" and "data" of its Origin.
+        self.command = ""
+        self.training_record: dict[str, Any] | None = None
 
     def forward(self, data: Data) -> Tensor:
         return self.network(data)
@@ -63,6 +67,10 @@ class DualRegressor(pl.LightningModule):
         )
         return [adam], [torch.optim.lr_scheduler.LambdaLR(adam, lambda epoch: self._pace(epoch))]
 
+    def on_before_optimizer_step(self, optimizer: Any) -> None:
+        if self.clip and not self.trainer.gradient_clip_val:
+            torch.nn.utils.clip_grad_norm_(optimizer.param_groups[0]["params"], self.clip)
+
     def _pace(self, epoch: int) -> float:
         if self.schedule == "constant":
             return 1.0
@@ -72,9 +80,10 @@ class DualRegressor(pl.LightningModule):
         """Adds all that prediction needs, as plain data that `weights_only=True` accepts."""
         checkpoint["ascg"] = MODEL.stamp(
             {
-                "architecture": vars(type(self.network)).get("architecture", "custom"),
+                "architecture": architecture_of(self.network),
                 "features": describe(self.network.features),
                 "command": self.command,
+                "training": self.training_record,
                 "package_version": __version__,
             }
         )

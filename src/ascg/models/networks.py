@@ -24,6 +24,12 @@ class Network(nn.Module):
     architecture = "custom"  # Built-in ones name their twin in `prediction.forward`.
     features: Features | None = None
     uses_edges = False
+    depth: int | None = None  # The number of layers, where the paper's model table counts them.
+
+
+def architecture_of(network: Network) -> str:
+    """A subclass of a built-in network has code of its own, so it is "custom"."""
+    return vars(type(network)).get("architecture", "custom")
 
 
 def graph_of_vertex(data: Data) -> Tensor:
@@ -65,7 +71,7 @@ class FFNN(Network):
     def __init__(self, features: Features, layers: int = 3, width: int = 32) -> None:
         super().__init__()
         check_shape(layers, width)
-        self.features = features
+        self.features, self.depth = features, layers
         sizes = [features.width] + [width] * (layers - 1)
         self.hidden = nn.ModuleList(nn.Linear(*pair) for pair in pairwise(sizes))
         self.output = nn.Linear(sizes[-1], 1)
@@ -92,7 +98,7 @@ class _Standardize(nn.BatchNorm1d):
 
 
 class GCN(Network):
-    """H ← ReLU(ÂHW + H), `layers` times, from a constant input of ones.
+    """The paper's equation: H ← ReLU(ÂHW + H), `layers` times, from a constant input of ones.
 
     What tells one graph from another is then a ripple of a few per cent on a constant, which
     gradient descent is slow to find. So each W sees its input standardized, by statistics that
@@ -106,6 +112,7 @@ class GCN(Network):
     def __init__(self, layers: int = 20, width: int = 32, standardize: int = 100) -> None:
         super().__init__()
         check_shape(layers, width)
+        self.depth = layers
         self.convolutions: Any = nn.ModuleList(
             GCNConv(width, width, normalize=False, bias=False) for _ in range(layers)
         )

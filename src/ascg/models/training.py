@@ -71,8 +71,8 @@ def fit(
     workspace: Path,
     folder: Path,
     resume: Path | None = None,
-) -> None:
-    """Trains, and leaves best.ckpt, last.ckpt and model.safetensors in `folder`.
+) -> int:
+    """Trains, leaves best.ckpt, last.ckpt and model.safetensors in `folder`; returns the epochs.
 
     `workspace` holds the checkpoints meanwhile. It is named after the settings and the data, so
     the same command finds an unfinished run there and continues it.
@@ -100,13 +100,18 @@ def fit(
             write_atomically(folder / path.name, path.read_bytes())
         export_model(best, folder / "model.safetensors")
         shutil.rmtree(workspace)
+    return trainer.current_epoch
+
+
+def resumable(resume: Path) -> dict[str, Any]:
+    if not resume.is_file():
+        raise AscgError(f"the checkpoint {resume} does not exist; resume= takes a run's last.ckpt")
+    return read_checkpoint(resume)
 
 
 def checked_resume(resume: Path, module: object) -> Path:
     """Returns the path if `module` can continue from it. Raises AscgError otherwise."""
-    if not resume.is_file():
-        raise AscgError(f"the checkpoint {resume} does not exist; resume= takes a run's last.ckpt")
-    stored = read_checkpoint(resume)["state_dict"]
+    stored = resumable(resume)["state_dict"]
     wanted = module.state_dict() if isinstance(module, DualRegressor) else {}
     if {k: v.shape for k, v in stored.items()} != {k: v.shape for k, v in wanted.items()}:
         raise AscgError(f"{resume} holds another network; resume with the model= that trained it")

@@ -8,6 +8,7 @@ from scipy import stats
 
 from ascg.evaluation.statistics import BENCHMARK_SHIFT, MATILDA_SHIFT, shifted_geometric_mean
 from ascg.graphs.benchmarks import CLASS_OF
+from ascg.report.naming import listed
 
 
 def shift_for(data: str) -> float:
@@ -24,8 +25,13 @@ def half_width(values: pd.Series) -> float:
 
 
 def over_seeds(runs: pd.DataFrame, measure: str, average: Callable | str) -> tuple[float, float]:
-    """The mean over seeds of each seed's average over graphs, and its confidence interval."""
-    by_seed = runs.groupby("seed")[measure].agg(average).astype(float)
+    """The mean over seeds of each seed's average over graphs, and its confidence interval.
+
+    `runs` are of one setting. If that has several training seeds, the interval is over those.
+    """
+    by_seed = runs.groupby(["variant", "seed"])[measure].agg(average).astype(float)
+    if runs.variant.nunique() > 1:
+        by_seed = by_seed.groupby("variant").mean()
     return by_seed.mean(), half_width(by_seed)
 
 
@@ -49,9 +55,11 @@ def extent(runs: pd.DataFrame, rows: pd.DataFrame) -> str:
     """Says which graphs and how many seeds an average covers."""
     seeds = runs.seed.nunique()
     text = f"{runs.graph.nunique()} graphs, {seeds} seed{'s' * (seeds != 1)}."
+    trainings = runs.groupby(["setting", "pricing"], sort=False).variant.nunique()
+    for setting, count in dict(trainings[trainings > 1].droplevel(1)).items():
+        text += f" {setting} is the mean of {count} training seeds, and its interval is over those."
     if left := sorted(set(rows.graph) - set(runs.graph)):
-        shown = ", ".join(left[:40]) + (f" and {len(left) - 40} more" if len(left) > 40 else "")
-        text += f" Left out, since not every run solved them: {shown}."
+        text += f" Left out, since not every run solved them: {listed(left)}."
     return text
 
 
@@ -63,5 +71,5 @@ def by_class(per_graph: pd.DataFrame) -> pd.DataFrame:
 
 def pooled_mse(runs: pd.DataFrame) -> float:
     """The mean over all vertices, as in training."""
-    scored = runs.dropna(subset="mse").drop_duplicates("graph")
+    scored = runs.dropna(subset="mse").drop_duplicates(["variant", "graph"])
     return float(np.average(scored.mse, weights=scored.vertices)) if len(scored) else np.nan

@@ -14,7 +14,11 @@ from ascg.graphs.benchmarks import CLASS_OF
 from ascg.report import paper
 from ascg.report.averages import by_class, comparable, extent, over_seeds
 from ascg.report.items import Item, Table
-from ascg.report.runs import PROTOCOL, in_words, named
+from ascg.report.naming import in_words, named
+from ascg.report.runs import PROTOCOL, as_published
+
+# The paper's numbers for its tables by class and by graph.
+_NUMBERS = {"iterations": ("Tables 3 and 9", "Table 11"), "seconds": ("Table 10", "Table 12")}
 
 
 def _mean(values: pd.Series) -> float:
@@ -41,6 +45,7 @@ def benchmarks(rows: pd.DataFrame) -> Iterator[Item]:
     for number, (_, group) in enumerate(rows.groupby(PROTOCOL, dropna=False), 1):
         tag = f"_{number}" if number > 1 else ""
         group = pd.concat(named(own) for _, own in group.groupby("pricing"))
+        group = group.assign(paper=as_published(group))
         about = f"Protocol: {in_words(group.iloc[0], PROTOCOL)}. Geometric means shifted by 1."
         for measure, runs in (("iterations", comparable(group)), ("seconds", _timed(group))):
             note = f"{extent(runs, group)} {about}"
@@ -55,9 +60,11 @@ def _overall(name: str, measure: str, rows: pd.DataFrame, runs: pd.DataFrame, no
     lines, graphs, title = [], pd.Index(runs.graph.unique()), measure.capitalize()
     for pricing, group in rows.groupby("pricing"):
         priced = runs[runs.pricing == pricing]
-        plain = over_seeds(priced[priced.method == "cg"], measure, _mean)[0]
-        settings = dict(zip(group.setting, group.method, strict=True))
-        settings |= {m: m for m in paper.BENCHMARK_METHODS if m not in settings.values()}
+        plain = over_seeds(priced[priced.setting == "cg"], measure, _mean)[0]
+        settings = dict(zip(group.setting, group.paper, strict=True))
+        settings |= {
+            m: m for m in paper.BENCHMARK_METHODS if m not in {*group.method, *group.paper}
+        }
         for setting, method in settings.items():
             planned = group[group.setting == setting]
             mean, interval = over_seeds(priced[priced.setting == setting], measure, _mean)
@@ -75,7 +82,9 @@ def _overall(name: str, measure: str, rows: pd.DataFrame, runs: pd.DataFrame, no
                     "Paper, all": _mean(_printed(measure, str(pricing), method)),
                 }
             )
-    return Table(name, f"Benchmarks: {measure}", pd.DataFrame(lines), note, {"Seconds": ".2f"})
+    return Table(
+        name, f"Table 2. Benchmarks: {measure}", pd.DataFrame(lines), note, {"Seconds": ".2f"}
+    )
 
 
 def _in_detail(
@@ -87,7 +96,7 @@ def _in_detail(
     order = [graph for graph in CLASS_OF if graph in set(shown.graph)]
     graphs = pd.Index([*order, *sorted(set(shown.graph) - set(order))])
     table = pd.DataFrame(index=graphs)
-    for (setting, method), own in shown.groupby(["setting", "method"], sort=False):
+    for (setting, method), own in shown.groupby(["setting", "paper"], sort=False):
         table[setting] = own.groupby("graph")[measure].agg(_mean)
         table[f"paper {setting}"] = _printed(measure, pricing, method, graphs)
     formats = dict.fromkeys(shown.setting, ".2f") if measure == "seconds" else {}
@@ -99,7 +108,7 @@ def _in_detail(
     title, note = f"Benchmarks: {measure} with {pricing} pricing", f"{extent(runs, runs)} {about}"
     yield Table(
         f"{name}_classes",
-        f"{title}, by class",
+        f"{_NUMBERS[measure][0]}. {title}, by class",
         classes.reset_index(names="Class"),
         note,
         formats,
@@ -108,7 +117,7 @@ def _in_detail(
     note = f"{extent(shown, shown)} {about} A dash is a run that hit the cut-off."
     yield Table(
         f"{name}_graphs",
-        f"{title}, by graph",
+        f"{_NUMBERS[measure][1]}. {title}, by graph",
         table.reset_index(names="Graph"),
         note,
         formats,

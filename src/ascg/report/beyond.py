@@ -7,15 +7,18 @@ import pandas as pd
 from ascg.graphs.diverse import HELD_OUT, kind_of
 from ascg.report.averages import comparable, extent, mean_iterations, pooled_mse, shift_for
 from ascg.report.items import Figure, Item, Table
-from ascg.report.plotting import COLORS, panels
+from ascg.report.naming import named
+from ascg.report.plotting import line_styles, panels
 
 
 def noise(rows: pd.DataFrame) -> Iterator[Item]:
-    runs, shift = comparable(rows), shift_for(rows.data.iloc[0])
+    runs, shift = comparable(named(rows)), shift_for(rows.data.iloc[0])
     plain, lines = mean_iterations(runs[runs.method == "cg"], shift)[0], []
-    for (method, model), own in runs[runs.method != "cg"].groupby(["method", "model"], sort=False):
+    for _, own in runs[runs.method != "cg"].groupby("setting", sort=False):
         mean, interval = mean_iterations(own, shift)
-        lines.append([method, model, pooled_mse(own), mean, interval, mean / plain])
+        lines.append(
+            [own.method.iloc[0], own.model.iloc[0], pooled_mse(own), mean, interval, mean / plain]
+        )
     frame = pd.DataFrame(
         lines, columns=["Method", "Prediction", "MSE", "Iterations", "±", "Over CG"]
     )
@@ -30,7 +33,9 @@ def noise(rows: pd.DataFrame) -> Iterator[Item]:
         {"MSE": ".1e", "Over CG": ".2f"},
     )
     canvas, (axes,) = panels()
-    for color, (method, own) in zip(COLORS[3:], frame.groupby("Method"), strict=False):
+    styles = line_styles(frame.assign(setting=frame.Method, method=frame.Method))
+    for method, own in frame.groupby("Method"):
+        color = styles[str(method)]["color"]
         shuffled = own.Prediction == "shuffled"
         axes.plot(
             own.MSE[~shuffled] ** 0.5, own.Iterations[~shuffled], "o-", color=color, label=method

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -13,15 +14,20 @@ from ascg.report.formats import as_csv, as_image, as_latex, as_markdown, as_page
 from ascg.report.graph_statistics import graph_statistics
 from ascg.report.items import Item, Table
 from ascg.report.model_table import models
+from ascg.report.naming import gaps, provenance
 from ascg.report.plotting import styled
-from ascg.report.runs import Runs, gaps
+from ascg.report.runs import Runs
 from ascg.storage import StrPath, write_atomically
+from ascg.version import REVISION
 
 Sections = dict[str, list[Item]]
+Maker = Callable[[pd.DataFrame], Iterator[Item]]
 
+_OUTDATED = "From revision {} of the methods, which have been corrected since; run it again."
 # By the name of the experiment's config. Any other gets `comparison.any_methods`.
-_EXPERIMENTS: dict[str, Callable[[pd.DataFrame], Iterator[Item]]] = {
+_EXPERIMENTS: dict[str, Maker] = {
     "matilda": comparison.matilda,
+    "authors": comparison.authors,
     "gcb": benchmarks,
     "generalization": studies.generalization,
     "labels": studies.labels,
@@ -42,16 +48,41 @@ def build_report(folder: StrPath) -> Sections:
     sections: Sections = {}
     with styled():
         for name in [*order, *sorted(set(experiments) - set(order))]:
-            rows, title = experiments[name], name or "runs"
-            make = _EXPERIMENTS.get(name, comparison.any_methods)
-            items = list(make(rows)) if rows.present.any() else []
-            if holes := list(gaps(rows)):
-                frame = pd.DataFrame(holes, columns=["Data", "Method", "Seed", "Cause", "Graphs"])
-                items.append(Table("missing", f"Missing runs of {title}", frame))
-            sections[title] = [replace(item, name=f"{title}_{item.name}") for item in items]
+            make = partial(_experiment, name)
+            sections |= _by_revision(name or "runs", experiments[name], make, prefixed=True)
     if runs.scores:
-        sections["training"] = list(models(runs.scores))
+        scores = pd.json_normalize([{"revision": 1} | score for score in runs.scores])
+        sections |= _by_revision("training", scores, models, prefixed=False)
     return sections
+
+
+def _experiment(name: str, rows: pd.DataFrame) -> Iterator[Item]:
+    if rows.present.any():
+        origin = provenance(rows)
+        yield from (
+            _noted(item, origin) for item in _EXPERIMENTS.get(name, comparison.any_methods)(rows)
+        )
+    if holes := list(gaps(rows)):
+        frame = pd.DataFrame(holes, columns=["Data", "Method", "Seed", "Cause", "Graphs"])
+        yield Table("missing", f"Missing runs of {name or 'runs'}", frame)
+
+
+def _by_revision(title: str, rows: pd.DataFrame, make: Maker, prefixed: bool) -> Sections:
+    """A section for each revision of the methods, latest first, so that none averages over two."""
+    sections = {}
+    for revision in sorted(set(rows.revision), reverse=True):
+        suffix = "" if revision == rows.revision.max() else f"_revision{revision}"
+        prefix = f"{title}{suffix}_" if prefixed or suffix else ""
+        caveat = _OUTDATED.format(revision) if revision < REVISION else ""
+        sections[title + suffix] = [
+            _noted(replace(item, name=prefix + item.name), caveat)
+            for item in make(rows[rows.revision == revision])
+        ]
+    return sections
+
+
+def _noted(item: Item, sentence: str) -> Item:
+    return replace(item, note=f"{item.note} {sentence}".strip())
 
 
 def file_stem(item: Item) -> str:

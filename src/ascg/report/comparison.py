@@ -16,8 +16,9 @@ from ascg.report.averages import (
     shift_for,
 )
 from ascg.report.items import Figure, Item, Table
-from ascg.report.plotting import COLORS, panels
-from ascg.report.runs import PROTOCOL, in_words, named
+from ascg.report.naming import by_protocol, in_words, named
+from ascg.report.plotting import line_styles, panels
+from ascg.report.runs import PROTOCOL, as_published
 
 _MEANS = (
     "Iterations are geometric means shifted by {:g}; seconds are one seed's sum; "
@@ -42,6 +43,7 @@ def _summary(rows: pd.DataFrame, runs: pd.DataFrame, shift: float) -> pd.DataFra
         iterations, seconds = mean_iterations(own, shift), over_seeds(own, "seconds", "sum")
         lines[setting] = {
             "method": planned.method.iloc[0],
+            "paper": as_published(planned).iloc[0] if planned.pricing.iloc[0] == "exact" else "",
             "Solved": f"{planned.solved.sum()}/{len(planned)}",
             "Seeds": own.seed.nunique(),
             "Iterations": iterations[0],
@@ -66,10 +68,11 @@ def _solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
     canvas, (axes,) = panels()
     solved = rows[rows.solved]
     right = solved.iterations.quantile(0.985) * 1.05 + 1
-    for i, (setting, own) in enumerate(solved.groupby("setting", sort=False)):
+    styles = line_styles(solved)
+    for setting, own in solved.groupby("setting", sort=False):
         steps = [0, *np.sort(own.iterations), max(right, own.iterations.max())]
-        counts, style = [*range(len(own) + 1), len(own)], "--" if setting.startswith("scg") else "-"
-        axes.step(steps, counts, style, where="post", color=COLORS[i % len(COLORS)], label=setting)
+        counts = np.array([*range(len(own) + 1), len(own)]) / own.variant.nunique()
+        axes.step(steps, counts, where="post", label=setting, **styles[setting])
     axes.set(xlabel="Iterations", ylabel="Solved runs", xlim=(0, right))
     canvas.legend(loc="outside right upper")
     return Figure(name, title, canvas)
@@ -94,6 +97,8 @@ def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
             "MSE",
         ]
         note = f"{extent(runs, group)} {_MEANS.format(shift)}"
+        if shared := [name for name in PROTOCOL if group[name].nunique(dropna=False) == 1]:
+            note += f" Protocol: {in_words(group.iloc[0], shared)}."
         frame = frame[shown].dropna(axis=1, how="all")
         yield Table(
             f"{data}",
@@ -112,17 +117,16 @@ def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
 
 def matilda(rows: pd.DataFrame) -> Iterator[Item]:
     """The paper's first table and its curve, once for each protocol that was run."""
-    for number, (_, group) in enumerate(rows.groupby(["data", *PROTOCOL], dropna=False), 1):
-        group, tag = named(group), f"_{number}" if number > 1 else ""
+    for tag, group in by_protocol(rows):
         runs = comparable(group)
         frame = _summary(group, runs, shift_for("matilda"))
-        absent = [method for method in paper.MATILDA if method not in set(frame.method)]
+        absent = [method for method in paper.MATILDA if method not in {*frame.method, *frame.paper}]
         frame = frame.reindex([*frame.index, *absent])
-        frame = frame.fillna({"method": frame.index.to_series(), "Solved": "not run"})
+        frame = frame.fillna({"paper": frame.index.to_series(), "Solved": "not run"})
         columns = ["Paper", "Paper cut %", "Paper wins", "Paper s", "Paper time cut %"]
         columns += ["Paper time wins", "Paper pricing"]
         printed = pd.DataFrame.from_dict(paper.MATILDA, orient="index", columns=columns)
-        frame = frame.join(printed, on="method").reset_index(names="Method")
+        frame = frame.join(printed, on="paper").reset_index(names="Method")
         about = f"{extent(runs, group)} Protocol: {in_words(group.iloc[0], PROTOCOL)}. "
         about += _MEANS.format(shift_for("matilda"))
         whole = ("Seeds", "Wins", "Time wins", "Cut %", "Time cut %", "Seconds", *columns[1:6])
@@ -138,7 +142,9 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
             "Wins",
             "Paper wins",
         ]
-        yield Table(f"iterations{tag}", "Matilda: iterations", frame[shown], about, formats)
+        yield Table(
+            f"iterations{tag}", "Table 1. Matilda: iterations", frame[shown], about, formats
+        )
         shown = [
             "Method",
             "Seconds",
@@ -150,8 +156,28 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
         ]
         shown += ["Paper time wins", "Pricing", "Paper pricing"]
         about += " Pricing is time per call over CG's."
-        yield Table(f"time{tag}", "Matilda: time", frame[shown], about, formats)
+        yield Table(f"time{tag}", "Table 1. Matilda: time", frame[shown], about, formats)
         if group.solved.any():
             yield _solved_curve(
-                f"solved{tag}", "Matilda runs solved within an iteration limit", group
+                f"solved{tag}", "Figure 3. Matilda runs solved within an iteration limit", group
             )
+
+
+def authors(rows: pd.DataFrame) -> Iterator[Item]:
+    """The solver alone: our iterations on the authors' predictions, beside their own runs'."""
+    for tag, group in by_protocol(rows):
+        runs = comparable(group)
+        frame = _summary(group, runs, shift_for("matilda"))
+        theirs = frame.paper.map(paper.AUTHORS_RUNS)
+        frame = frame.assign(**{"Authors' runs": theirs})
+        frame["Difference %"] = 100 * (frame.Iterations / theirs - 1)
+        shown = ["Method", "Solved", "Iterations", "± it.", "Authors' runs", "Difference %", "MSE"]
+        note = f"{extent(runs, group)} The authors' runs are of their seed 1 on all 259 graphs. "
+        note += f"Protocol: {in_words(group.iloc[0], PROTOCOL)}."
+        yield Table(
+            f"iterations{tag}",
+            "The solver on the authors' predictions",
+            frame.reset_index(names="Method")[shown],
+            note,
+            {"MSE": ".2e", "Difference %": "+.1f"},
+        )

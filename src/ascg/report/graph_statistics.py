@@ -35,7 +35,7 @@ def _class_statistics(graphs: pd.DataFrame) -> Table:
         "Density",
         "Paper density",
     ]
-    return Table("gcb", "The benchmark graphs", pd.DataFrame(lines, columns=columns))
+    return Table("gcb", "Table 6. The benchmark graphs", pd.DataFrame(lines, columns=columns))
 
 
 def _density_histogram(data: str, graphs: pd.DataFrame) -> Figure:
@@ -51,4 +51,4 @@ def _density_histogram(data: str, graphs: pd.DataFrame) -> Figure:
     axes.set_xticks(range(7), [f"{low:g}–{high:g}" for low, high in pairwise(edges)])
     axes.set(xlabel="Density", ylabel="Share of graphs, %")
     axes.legend()
-    return Figure(f"{data}_density", f"Density of {data}", canvas)
+    return Figure(f"{data}_density", f"Figure 4. Density of {data}", canvas)

@@ -6,12 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ascg.report import paper
-from ascg.report.averages import (
-    half_width,
-)
+from ascg.report.averages import half_width
 from ascg.report.items import Item, Table
 
-_ERRORS = ["Train MSE", "Paper train", "Test MSE", "±", "Paper test"]
+_ERRORS = ["Train MSE", "Paper train", "Validation MSE", "Test MSE", "±", "Paper test"]
 _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
     "Features s": ".2f",
     "Predict s": ".2f",
@@ -23,39 +21,62 @@ _IN_SOLVER = {
     "ASCG iterations": "solver.iterations",
     "Cut %": "solver.reduction_percent",
 }
+_OF_TABLE_8 = ["models", "paper_ffnn", "paper_gcn"]  # These experiments share one table.
+_NETWORKS = {"ffnn": "FFNN", "laplacian_gcn": "GCN", "gcn": "GCN of the equation"}
+_OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on"]
 
 
-def models(scores: list[dict[str, Any]]) -> Iterator[Item]:
-    frame = pd.json_normalize(scores)
-    frame["rank"] = frame.model.map({name: i for i, name in enumerate(paper.MODELS)})
+def models(scores: pd.DataFrame) -> Iterator[Item]:
+    frame = scores.reindex(columns=list(dict.fromkeys([*scores, *_OPTIONAL])))
+    frame["title"] = [_title(run) for run in frame.itertuples()]
+    frame["rank"] = frame.title.map({title: i for i, title in enumerate(paper.MODELS)})
+    frame["experiment"] = frame.experiment.replace(_OF_TABLE_8, "models")
     for (experiment, data, test), group in frame.groupby(["experiment", "data", "test_data"]):
-        runs = group.sort_values("rank").groupby(["model", "variant"], sort=False)
+        runs = group.sort_values("rank").groupby(["title", "variant"], sort=False)
         table = pd.DataFrame(_line(own, group) for _, own in runs)
-        sizes = {
-            split: "/".join(map(str, group[f"{split}.graphs"].unique()))
-            for split in ("train", "test")
-        }
-        note = f"Trained on {sizes['train']} graphs of {data}, tested on {sizes['test']} of {test}."
-        if experiment == "models" and (absent := set(paper.MODELS) - set(group.model)):
-            note += f" Not run: {', '.join(sorted(absent))}."
+        note, is_table_8 = _note(group, str(data), str(test)), experiment == "models"
+        if is_table_8 and (absent := [t for t in paper.MODELS if t not in set(group.title)]):
+            note += f" Not run: {'; '.join(absent)}."
         name = f"{experiment or 'training'}_{data}_{test}"
+        title = "Table 8. Models" if is_table_8 else "Models"
         tried = table[["Model", "Test MSE", *_IN_SOLVER]].dropna(subset="Graphs")
-        yield Table(name, "Models", table.drop(columns=[*_IN_SOLVER]), note, _FORMATS, tried.empty)
+        errors = table.drop(columns=[*_IN_SOLVER])
+        yield Table(name, title, errors, note, _FORMATS, is_table_8 or tried.empty)
         if len(tried):
             yield Table(f"{name}_solver", "Models in the solver", tried, note, _FORMATS)
 
 
+def _title(run: Any) -> str:
+    """A network is named by what it is. A score of revision 1 has only its config's name."""
+    if run.architecture in _NETWORKS:
+        return f"{_NETWORKS[run.architecture]}, {run.layers:.0f} layers"
+    title = paper.MODEL_TITLES.get(run.model, run.model) if pd.isna(run.architecture) else run.model
+    return title.replace("GCN", _NETWORKS["gcn"])
+
+
+def _note(runs: pd.DataFrame, data: str, test: str) -> str:
+    graphs = runs.trained_on.fillna(runs["train.graphs"].astype(str) + " graphs")
+    tested = "/".join(map(str, runs["test.graphs"].unique()))
+    note = f"Trained on {' or '.join(graphs.unique())} of {data}, tested on {tested} of {test}."
+    if runs.stopped_early.eq(False).any():
+        note += " A star marks a training that reached its last epoch without stopping early."
+    return note
+
+
 def _line(runs: pd.DataFrame, others: pd.DataFrame) -> dict[str, Any]:
     """One model's row, averaged over its seeds."""
-    model, mean = runs.model.iloc[0], runs.select_dtypes("number").mean()
-    title, train, test, seconds = paper.MODELS.get(model, (model, None, None, None))
-    if others.variant[others.model == model].nunique() > 1:
+    title, mean = runs.title.iloc[0], runs.select_dtypes("number").mean()
+    train, test, seconds = paper.MODELS.get(title, (None, None, None))
+    if others.variant[others.title == title].nunique() > 1:
         title = f"{title} [{runs.variant.iloc[0]}]"
+    star = "*" * bool(runs.stopped_early.eq(False).any())
     return {
         "Model": title,
         "Seeds": len(runs),
+        "Epochs": f"{mean['epochs']:.0f}{star}" if runs.epochs.notna().any() else None,
         "Train MSE": mean["train.mse"],
         "Paper train": train,
+        "Validation MSE": mean["validation.mse"],
         "Test MSE": mean["test.mse"],
         "±": half_width(runs["test.mse"]),
         "Paper test": test,

@@ -16,6 +16,17 @@ MATILDA = {
     "ascg-ffnn": (163.0, 52, 165, 1103, 43, 149, 1.27),
     "ascg-gcn": (166.5, 51, 93, 1130, 41, 104, 1.27),
 }
+# Not printed: the geometric mean, shifted by 10, of the iterations in the runs that the authors
+# published with their code, for seed 1 on the 259 test graphs.
+AUTHORS_RUNS = {
+    "cg": 329.3,
+    "scg": 276.1,
+    "scg-deg": 312.1,
+    "scg-ffnn": 194.8,
+    "scg-gcn": 196.0,
+    "ascg-ffnn": 163.4,
+    "ascg-gcn": 166.2,
+}
 BENCHMARK_METHODS = ["cg", "scg", "scg-ffnn", "scg-gcn", "ascg-ffnn", "ascg-gcn"]
 
 # Mean squared error and ASCG's iterations.
@@ -27,7 +38,7 @@ GENERALIZATION = {
 }
 
 # By config name: the paper's name, training and test MSE, and seconds on the 259 test graphs.
-MODELS = {
+_MODELS = {
     "degree": ("Degree attribute", 4.10e-3, 4.53e-3, 0.0),
     "logistic": ("Logistic regression", 3.34e-3, 3.68e-3, 0.1),
     "svr_linear": ("SVR, linear", 3.38e-3, 3.75e-3, 0.1),
@@ -40,6 +51,8 @@ MODELS = {
     "gcn10": ("GCN, 10 layers", 2.59e-3, 3.48e-3, 2.1),
     "gcn": ("GCN, 20 layers", 1.77e-3, 2.99e-3, 2.5),
 }
+MODEL_TITLES = {name: row[0] for name, row in _MODELS.items()}
+MODELS = {row[0]: row[1:] for row in _MODELS.values()}
 
 # By density interval: graphs, and CG's iterations from an interior and from an extreme dual.
 LABELS = {

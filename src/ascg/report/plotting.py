@@ -1,8 +1,10 @@
 """The look that all figures share."""
 
+from itertools import product
 from typing import Any
 
 import matplotlib as mpl
+import pandas as pd
 from matplotlib.figure import Figure
 
 STYLE: dict[Any, Any] = {
@@ -18,6 +20,31 @@ STYLE: dict[Any, Any] = {
 }
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLORS = ["#000000", "#CC79A7", "#E69F00", "#D55E00", "#0072B2", "#009E73", "#56B4E9", "#999999"]
+_BY_METHOD = {
+    "cg": COLORS[0],
+    "scg": COLORS[1],
+    "scg-deg": COLORS[2],
+    "ascg-deg": COLORS[2],
+    "scg-ffnn": COLORS[3],
+    "ascg-ffnn": COLORS[3],
+    "ascg": COLORS[3],
+    "scg-gcn": COLORS[4],
+    "ascg-gcn": COLORS[4],
+    "ascg-plus": COLORS[5],
+    "wentges": COLORS[6],
+}
+
+
+def line_styles(rows: pd.DataFrame) -> dict[str, dict[str, str]]:
+    """By setting. A method has one colour in every figure, and a constant penalty is dashed."""
+    styles: dict[str, dict[str, str]] = {}
+    for run in rows.drop_duplicates("setting").itertuples():
+        line = "--" if run.method.startswith("scg-") else "-"
+        style = {"color": _BY_METHOD.get(run.method, COLORS[7]), "linestyle": line}
+        others = product([style["color"], *COLORS], [line, ":", "-."])
+        choices = ({"color": color, "linestyle": dashes} for color, dashes in others)
+        styles[run.setting] = next((c for c in choices if c not in styles.values()), style)
+    return styles
 
 
 def styled() -> Any:

@@ -11,13 +11,24 @@ import pandas as pd
 
 from ascg.errors import AscgError, AscgWarning
 from ascg.evaluation.store import PLAN, RESULT, SCORE, Store
-from ascg.methods import METHODS
+from ascg.methods import METHODS, PAPER_METHODS
 from ascg.result import SOLVED
 from ascg.storage import Format, NewerFormatError
+from ascg.version import REVISION
 
 PROTOCOL = ["lp", "warm_lp", "complete_columns", "time_limit"]
 _MEASURES = ["value", "iterations", "seconds", "pricing_seconds"]
 _OPTIONAL = [*_MEASURES, "vertices", "edges", "mse"]
+# What a plan of revision 1 does not say.
+_UNSTATED = {
+    "revision": 1,
+    "changes": "",
+    "built_in": False,
+    "model_kind": "",
+    "family": "",
+    "training_seed": 0,
+    "trained_on": "",
+}
 
 
 @dataclass(frozen=True)
@@ -40,14 +51,14 @@ class Runs:
         sources = {(plan["column"]["data"], plan["column"]["source"]) for _, plan in plans}
         namesakes = Counter(name for name, _ in sources)
         for path, plan in plans:
-            store, column = Store(path.parents[1]), plan["column"]
+            store, column = Store(path.parents[1]), _UNSTATED | plan["column"]
             if namesakes[column["data"]] > 1:
                 column["data"] += f" [{column['source']}]"
             cell = tuple(column[name] for name in ("experiment", "data", "variant", "seed"))
             for graph in plan["graphs"]:  # Another shard's graphs, until its plan turns up.
                 rows.setdefault((*cell, graph), column | {"graph": graph, "status": "missing"})
             for run in plan["runs"]:
-                rows[*cell, run["graph"]] = column | run | _outcome(store.result_path(run["key"]))
+                rows[*cell, run["graph"]] = column | run | _outcome(store, run["key"])
         frame = pd.DataFrame(rows.values())
         return cls(_tidy(frame) if rows else frame, scores)
 
@@ -72,68 +83,61 @@ def _documents(folder: Path, name: str, kind: Format) -> Iterator[tuple[Path, di
             yield path, document
 
 
-def _outcome(path: Path) -> dict[str, Any]:
-    if (result := _read(path, RESULT)) is None:
+def _outcome(store: Store, key: str) -> dict[str, Any]:
+    paths = (store.result_path(key), store.handed_over_path(key))
+    stored = [(path, result) for path in paths if (result := _read(path, RESULT))]
+    if not stored:
         return {"status": "missing"}
+    path, result = min(stored, key=lambda found: found[1]["status"] == "error")
     label = result.get("label", {})
     fields = {name: result.get(name) for name in ("status", "error", *_MEASURES)}
-    return fields | {"mse": label.get("mse"), "path": path}
+    return fields | {"mse": label.get("mse"), "path": path, "solved_by": result.get("lp")}
 
 
 def _tidy(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows.reindex(columns=list(dict.fromkeys([*rows, *_OPTIONAL, "error", "path"])))
+    rows = rows.reindex(
+        columns=list(dict.fromkeys([*rows, *_OPTIONAL, "error", "path", "solved_by"]))
+    )
     rows[[*_OPTIONAL, "time_limit"]] = rows[[*_OPTIONAL, "time_limit"]].astype(float)
+    rows = _with_real_back_end(rows)
     rank = rows.method.map({name: i for i, name in enumerate(METHODS)})
     order = ["rank", "method", "model", "penalty", "pricing", *PROTOCOL, "graph", "seed"]
     return rows.assign(
         rank=rank,
+        paper=[_paper_method(row) for row in rows.itertuples()],
         solved=rows.status.isin(SOLVED),
         present=~rows.status.isin(["missing", "error"]),
         density=2 * rows.edges / (rows.vertices * (rows.vertices - 1)),
     ).sort_values(order, ignore_index=True)
 
 
+def _with_real_back_end(rows: pd.DataFrame) -> pd.DataFrame:
+    """Relabels the jobs that asked for Gurobi and got HiGHS, and marks the runs it took over."""
+    solver, asked = rows.solved_by.fillna("").astype(str), rows.lp.str.startswith("gurobi")
+    by_highs = asked & solver.str.contains("highs")
+    by_gurobi = solver.str.contains("gurobi").groupby([rows.variant, rows.seed]).transform("any")
+    replaced = by_highs.groupby([rows.variant, rows.seed]).transform("any") & ~by_gurobi
+    return rows.assign(
+        lp=rows.lp.mask(replaced, "highs"),
+        variant=rows.variant.mask(replaced, rows.variant + "-highs"),
+        handed_over=by_highs & ~replaced,
+    )
+
+
+def _paper_method(row: Any) -> str:
+    """Which of the paper's methods a run is, but for its pricer and penalty; "" if none."""
+    name = row.method
+    if name == "ascg":
+        name = f"ascg-{row.model_kind.replace('degree', 'deg')}"
+    is_stock = row.built_in and row.revision == REVISION and name in PAPER_METHODS
+    return name if is_stock and (METHODS[name].model or "") == row.model_kind else ""
+
+
+def as_published(rows: pd.DataFrame) -> pd.Series:
+    """The paper's method that each run is, with the paper's penalty too; "" if none."""
+    usual = rows.paper.map({name: METHODS[name].rule.epsilon for name in PAPER_METHODS})
+    return rows.paper.where(rows.penalty == usual, "")
+
+
 def trace_of(row: Any) -> dict[str, list]:
     return RESULT.read(row.path)["trace"]
-
-
-_WORDING = {
-    "model": "{}".format,
-    "penalty": "ε = {:g}".format,
-    "pricing": "{} pricing".format,
-    "lp": "{}".format,
-    "warm_lp": {True: "warm LP", False: "LP from scratch"}.get,
-    "complete_columns": {True: "completed columns", False: "columns as priced"}.get,
-    "time_limit": lambda limit: "no cut-off" if pd.isna(limit) else f"cut-off {limit:g} s",
-}
-
-
-def in_words(row: Any, names: list[str]) -> str:
-    return ", ".join(filter(None, (_WORDING[name](row[name]) for name in names)))  # type: ignore[operator]
-
-
-def named(rows: pd.DataFrame) -> pd.DataFrame:
-    """Adds `setting`: the method, and whatever else tells it from the others in `rows`."""
-    variants, names = rows.drop_duplicates("variant").set_index("variant"), {}
-    for method, kin in variants.groupby("method", sort=False):
-        differing = [name for name in _WORDING if kin[name].nunique(dropna=False) > 1]
-        for variant, row in kin.iterrows():
-            usual = row.model in ("", getattr(METHODS.get(str(method)), "model", None))
-            shown = differing if usual or "model" in differing else ["model", *differing]
-            names[variant] = f"{method} ({detail})" if (detail := in_words(row, shown)) else method
-    taken = list(names.values())
-    unique = {v: name if taken.count(name) == 1 else f"{name} [{v}]" for v, name in names.items()}
-    return rows.assign(setting=rows.variant.map(unique))
-
-
-def gaps(rows: pd.DataFrame) -> Iterator[list[Any]]:
-    """Data set, setting, seed, cause and graphs, for every hole in the grid of one experiment."""
-    for data, group in rows.groupby("data"):
-        seeds = sorted(group.seed.unique())
-        for setting, own in named(group).groupby("setting", sort=False):
-            for seed in seeds:
-                runs = own[own.seed == seed]
-                if absent := sorted(set(own.graph) - set(runs.graph[runs.status != "missing"])):
-                    yield [data, setting, seed, "not run", ", ".join(absent)]
-                for run in runs[runs.status == "error"].itertuples():
-                    yield [data, setting, seed, run.error, run.graph]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure as Canvas
 
 from ascg.report import paper
 from ascg.report.averages import (
@@ -14,8 +15,9 @@ from ascg.report.averages import (
     shift_for,
 )
 from ascg.report.items import Figure, Item, Table
-from ascg.report.plotting import COLORS, panels
-from ascg.report.runs import named
+from ascg.report.naming import by_protocol, in_words, named, names_without
+from ascg.report.plotting import line_styles, panels
+from ascg.report.runs import PROTOCOL, as_published
 
 
 def generalization(rows: pd.DataFrame) -> Iterator[Item]:
@@ -27,7 +29,7 @@ def generalization(rows: pd.DataFrame) -> Iterator[Item]:
         for setting, planned in group.groupby("setting", sort=False):
             mean, interval = mean_iterations(runs[runs.setting == setting], shift_for(str(data)))
             mse, iterations = paper.GENERALIZATION.get(
-                (str(data), planned.method.iloc[0]), (None, None)
+                (str(data), as_published(planned).iloc[0]), (None, None)
             )
             scored = planned.dropna(subset="mse").graph.nunique()
             lines.append(
@@ -36,45 +38,73 @@ def generalization(rows: pd.DataFrame) -> Iterator[Item]:
     columns = ["Data", "Method", "Labelled", "MSE", "Paper MSE", "Iterations", "±", "Paper"]
     formats = dict.fromkeys(("MSE", "Paper MSE"), ".2e")
     yield Table(
-        "models", "Generalization", pd.DataFrame(lines, columns=columns), " ".join(notes), formats
+        "models",
+        "Table 4. Generalization",
+        pd.DataFrame(lines, columns=columns),
+        " ".join(notes),
+        formats,
     )
 
 
 def labels(rows: pd.DataFrame) -> Iterator[Item]:
-    runs, lines = comparable(rows), []
-    for (low, high), (count, *printed) in paper.LABELS.items():
-        band = runs[(runs.density > low) & (runs.density <= high)]
-        line = [f"{low:g}–{high:g}", band.graph.nunique(), count]
-        for kind, theirs in zip(("interior", "extreme"), printed, strict=True):
-            line += [*mean_iterations(band[band.model == kind], shift_for("matilda")), theirs]
-        lines.append(line)
-    columns = ["Density", "Graphs", "Paper graphs", "Interior", "± int.", "Paper int."]
-    frame = pd.DataFrame(lines, columns=[*columns, "Extreme", "± ext.", "Paper ext."])
-    note = f"Degenerate graphs only: {extent(runs, rows)}"
-    yield Table("iterations", "CG started from an interior or an extreme optimal dual", frame, note)
+    for tag, group in by_protocol(rows, "method", "changes"):
+        runs, lines = comparable(group), []
+        for (low, high), (count, *printed) in paper.LABELS.items():
+            band = runs[(runs.density > low) & (runs.density <= high)]
+            line = [f"{low:g}–{high:g}", band.graph.nunique(), count]
+            for kind, theirs in zip(("interior", "extreme"), printed, strict=True):
+                line += [*mean_iterations(band[band.model == kind], shift_for("matilda")), theirs]
+            lines.append(line)
+        columns = ["Density", "Graphs", "Paper graphs", "Interior", "± int.", "Paper int."]
+        frame = pd.DataFrame(lines, columns=[*columns, "Extreme", "± ext.", "Paper ext."])
+        first = group.iloc[0]
+        note = f"Degenerate graphs only: {extent(runs, group)} Method: {first.method}. "
+        note += f"Protocol: {in_words(first, PROTOCOL)}."
+        title = "Table 7. CG started from an interior or an extreme optimal dual"
+        yield Table(f"iterations{tag}", title, frame, note)
 
 
 def penalty(rows: pd.DataFrame) -> Iterator[Item]:
-    runs, shift = comparable(rows), shift_for("matilda")
-    plain, lines = mean_iterations(runs[runs.method == "cg"], shift)[0], []
-    for (method, epsilon), own in runs[runs.method != "cg"].groupby(
-        ["method", "penalty"], sort=False
-    ):
-        mean, interval = mean_iterations(own, shift)
-        printed = paper.PENALTIES.get(method, {}).get(epsilon, np.nan)
-        lines.append([method, epsilon, mean, interval, mean / plain, printed])
-    frame = pd.DataFrame(
-        lines, columns=["Method", "Penalty", "Iterations", "±", "Over CG", "Paper"]
-    )
-    formats = {"Penalty": "g", "Over CG": ".2f", "Paper": ".2f"}
-    yield Table("iterations", "Penalty tuning", frame, extent(runs, rows), formats)
+    for tag, group in by_protocol(rows):
+        runs, shift = comparable(group), shift_for(group.data.iloc[0])
+        plain, lines = mean_iterations(runs[runs.setting == "cg"], shift)[0], []
+        tuned = runs[runs.method != "cg"]
+        curves = names_without(tuned, "penalty")
+        for _, own in tuned.groupby("setting", sort=False):
+            first, (mean, interval) = own.iloc[0], mean_iterations(own, shift)
+            printed = paper.PENALTIES.get(first.paper, {}).get(first.penalty, np.nan)
+            lines.append(
+                [
+                    curves[first.variant],
+                    first.method,
+                    first.penalty,
+                    mean,
+                    interval,
+                    mean / plain,
+                    printed,
+                ]
+            )
+        columns = ["Method", "method", "Penalty", "Iterations", "±", "Over CG", "Paper"]
+        frame = pd.DataFrame(lines, columns=columns)
+        formats = {"Penalty": "g", "Over CG": ".2f", "Paper": ".2f"}
+        note = f"{group.data.iloc[0]}: {extent(runs, group)} CG takes {plain:.1f} iterations. "
+        note += f"Protocol: {in_words(group.iloc[0], PROTOCOL)}."
+        title = "Figure 5. Iterations by penalty"
+        yield Table(f"iterations{tag}", title, frame.drop(columns="method"), note, formats)
+        if lines:
+            yield Figure(f"curve{tag}", title, _penalty_curves(frame), note)
+
+
+def _penalty_curves(frame: pd.DataFrame) -> Canvas:
     canvas, (axes,) = panels()
-    for color, (method, own) in zip(COLORS[2:], frame.groupby("Method", sort=False), strict=False):
-        position = np.log10(own.Penalty.clip(lower=1e-3))
-        axes.plot(position, own["Over CG"], "o-", color=color, label=method)
-        axes.plot(position, own.Paper, "x:", color=color, label=f"{method}, paper")
+    styles = line_styles(frame.assign(setting=frame.Method))
+    for curve, own in frame.groupby("Method", sort=False):
+        position, color = np.log10(own.Penalty.clip(lower=1e-3)), styles[str(curve)]["color"]
+        axes.plot(position, own["Over CG"], "o-", color=color, label=curve)
+        if own.Paper.notna().any():
+            axes.plot(position, own.Paper, "x:", color=color, label=f"{curve}, paper")
     axes.axhline(1, color="black", linewidth=0.8)
     axes.set(xlabel="Penalty", ylabel="Iterations over CG's")
     axes.set_xticks([-2, -1, 0, 1], ["0.01", "0.1", "1", "10"])
     canvas.legend(loc="outside right upper")
-    yield Figure("curve", "Iterations by penalty", canvas)
+    return canvas

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ascg.report.items import Figure, Item
-from ascg.report.plotting import COLORS, panels
-from ascg.report.runs import named, trace_of
+from ascg.report.naming import named
+from ascg.report.plotting import COLORS, line_styles, panels
+from ascg.report.runs import trace_of
 
 _SHOWN = 50  # Iterations in a trajectory, as in the paper.
 
@@ -30,15 +31,23 @@ def trajectories(rows: pd.DataFrame) -> Iterator[Item]:
         points = np.vstack([path[:_SHOWN] for path in paths.values()] + [optimum])
         middle = points.mean(axis=0)
         basis = np.linalg.svd(points - middle, full_matrices=False)[2][:2].T
-        for color, (setting, path) in zip(
-            [COLORS[5], COLORS[1], COLORS[4]] * 3, paths.items(), strict=False
-        ):
+        styles = line_styles(own)
+        for setting, path in paths.items():
             flat = (path[:_SHOWN] - middle) @ basis
-            axes.plot(*flat.T, "o-", color=color, markersize=2.5, linewidth=0.7, label=setting)
-        axes.plot(*(optimum - middle) @ basis, "*", color="black", markersize=11, label="optimum")
+            axes.plot(
+                *flat.T, marker="o", markersize=2.5, linewidth=0.7, label=setting, **styles[setting]
+            )
+        axes.plot(
+            *(optimum - middle) @ basis,
+            "*",
+            color=COLORS[5],
+            markeredgecolor="black",
+            markersize=13,
+            label="optimum",
+        )
         axes.set(title=graph, xlabel="First principal component", ylabel="Second")
     canvas.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5)
-    yield Figure("duals", f"The first {_SHOWN} dual iterates", canvas)
+    yield Figure("duals", f"Figure 1. The first {_SHOWN} dual iterates", canvas)
 
 
 def penalties(rows: pd.DataFrame) -> Iterator[Item]:
@@ -61,4 +70,4 @@ def penalties(rows: pd.DataFrame) -> Iterator[Item]:
         axes.set(title=graph, xlabel="Iteration", ylim=(0, None))
     canvas.legend(*all_axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     note = "The gap is that of the run with exact pricing. The heuristic run takes its own path."
-    yield Figure("trace", "The penalty under the Lagrangian gap", canvas, note)
+    yield Figure("trace", "Figure 2. The penalty under the Lagrangian gap", canvas, note)

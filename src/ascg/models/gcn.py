@@ -1,4 +1,4 @@
-"""The GCN that the paper's authors trained, which is not the one in their equation."""
+"""The GCN that the paper's authors trained, and the choice between it and their equation's."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +9,26 @@ from torch_geometric.data import Data
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 from torch_geometric.utils import scatter
 
-from ascg.models.networks import Network, check_shape, dense_adjacency, dense_product
+from ascg.errors import AscgError, unknown
+from ascg.models.networks import GCN, Network, check_shape, dense_adjacency, dense_product
+
+_SMALL = 0.1  # Times the Glorot scale.
+
+
+def build_gcn(
+    layers: int = 20, width: int = 32, layer: str | None = None, standardize: int | None = None
+) -> Network:
+    """A GCN with the "authors" layer or that of the paper's "equation".
+
+    `standardize` belongs to the equation's layer, and chooses it if `layer` is None.
+    """
+    if layer not in (None, "authors", "equation"):
+        raise unknown("model.network.layer", layer, ("authors", "equation"))
+    if standardize is None:
+        return GCN(layers, width) if layer == "equation" else LaplacianGCN(layers, width)
+    if layer == "authors":
+        raise AscgError("model.network.standardize is a setting of layer=equation; leave it null")
+    return GCN(layers, width, standardize)
 
 
 class LaplacianGCN(Network):
@@ -17,26 +36,25 @@ class LaplacianGCN(Network):
 
     There is no bias, and the last of the `layers` maps to one number without a ReLU. The authors
     start from Glorot weights, where training stalls for dozens of epochs. Here each layer starts
-    as a residual: W₀ is the identity plus `noise` times Glorot weights, and W₁ is `noise` times
-    Glorot weights.
+    as a residual: W₀ is the identity plus small weights, and W₁ is small.
     """
 
     architecture = "laplacian_gcn"
     uses_edges = True
 
-    def __init__(self, layers: int = 20, width: int = 32, noise: float = 0.1) -> None:
+    def __init__(self, layers: int = 20, width: int = 32) -> None:
         super().__init__()
         check_shape(layers, width)
-        self.width = width
+        self.depth, self.width = layers, width
         # Each weight is W₀ and W₁ side by side, applied to H and L·H side by side.
         sizes = [width] * (layers - 1) + [1]
         self.layers = nn.ModuleList(nn.Linear(2 * width, size, bias=False) for size in sizes)
         with torch.no_grad():
             for weight in self.layers.parameters():
                 for half in weight.split(width, dim=1):
-                    nn.init.xavier_uniform_(half, gain=noise)
-                if len(weight) == width:
-                    weight.diagonal().add_(1.0)
+                    nn.init.xavier_uniform_(half, gain=_SMALL)
+            for weight in self.layers[:-1].parameters():  # type: ignore[union-attr]
+                weight.diagonal().add_(1.0)
 
     def forward(self, data: Data) -> Tensor:
         hidden = self.layers[0].weight.new_ones(len(data.x), self.width)  # type: ignore[operator]

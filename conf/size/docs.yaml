@@ -1,0 +1,32 @@
+# The size behind docs/reproduction.md.
+name: docs
+about: all 259 Matilda graphs with 2 seeds, and the 30 benchmark graphs with a 100 s cut-off.
+data: [] # Settings for the training graphs, ...
+train: [] # ... for the training, and for each experiment:
+matilda: seed=1,2
+authors: seed=1
+gcb: seed=1 data=gcb30 time_limit=100
+gcb30: ${.gcb}
+trajectories: ""
+epsilon: ""
+statistics: ""
+labels: seed=1
+penalty: seed=1 every=5
+protocol: seed=1 every=5
+beyond: seed=1
+noise: seed=1 every=26
+kinds: ""
+minutes:
+  label: 6
+  train: 60
+  matilda: 200
+  authors: 35
+  gcb: 120
+  generalization: 5
+  figures: 2
+  statistics: 2
+  labels: 40
+  penalty: 40
+  models: 150
+  protocol: 20
+  beyond: 50
