@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 import pytorch_lightning as pl
 import torch
 from torch import Tensor
@@ -43,23 +44,39 @@ class DualRegressor(pl.LightningModule):
         # For the checkpoint: what trained it, and the "recipe", "seed" and "data" of its Origin.
         self.command = ""
         self.training_record: dict[str, Any] | None = None
+        self._steps: list[tuple[float, float, int]] = []  # This epoch's errors and vertices.
 
     def forward(self, data: Data) -> Tensor:
         return self.network(data)
 
-    def _loss(self, data: Data, split: str) -> Tensor:
+    def _errors(self, data: Data) -> tuple[Tensor, Tensor]:
+        """The mean squared error and the loss."""
         error = self(data) - data.y
         squares = error.square()
-        loss = (squares * torch.where(error < 0, self.shortfall_weight, 1.0)).mean()
-        metrics = {f"{split}/mse": squares.mean(), f"{split}/loss": loss}
-        self.log_dict(metrics, on_step=False, on_epoch=True, batch_size=len(error))
+        mse = squares.mean()
+        if self.shortfall_weight == 1:
+            return mse, mse
+        return mse, (squares * torch.where(error < 0, self.shortfall_weight, 1.0)).mean()
+
+    def _log(self, split: str, mse: Tensor | float, loss: Tensor | float, vertices: int) -> None:
+        metrics = {f"{split}/mse": mse, f"{split}/loss": loss}
+        self.log_dict(metrics, on_step=False, on_epoch=True, batch_size=vertices)
+
+    def on_train_epoch_end(self) -> None:
+        self._steps.clear()
+
+    def training_step(self, data: Data, index: int) -> Tensor:
+        mse, loss = self._errors(data)
+        # Logged once an epoch: with one graph per step, a call of `log` costs as much as the step.
+        self._steps.append((mse.item(), loss.item(), len(data.y)))
+        if index + 1 == self.trainer.num_training_batches:
+            steps = np.array(self._steps)
+            means = np.average(steps[:, :2], axis=0, weights=steps[:, 2])
+            self._log("train", means[0], means[1], 1)
         return loss
 
-    def training_step(self, data: Data, _index: int) -> Tensor:
-        return self._loss(data, "train")
-
     def validation_step(self, data: Data, _index: int) -> None:
-        self._loss(data, "val")
+        self._log("val", *self._errors(data), len(data.y))
 
     def configure_optimizers(self) -> Any:
         adam = torch.optim.Adam(
