@@ -26,7 +26,7 @@ every_method = pytest.mark.parametrize("method", METHODS)
 
 
 @every_method
-@pytest.mark.parametrize("lp", [None, "highs", "gurobi"])
+@pytest.mark.parametrize("lp", [None, "highs", "gurobi", "gurobi-dual"])
 @pytest.mark.parametrize("pricing", [None, "heuristic"])
 def test_the_value_is_that_of_the_fully_enumerated_lp(method, lp, pricing):
     for seed, graph in enumerate(small_graphs(12, most=24)):

@@ -41,23 +41,42 @@ def fetched(shell):
     )
 
 
+# The authors' repository as GitHub packs it. We know the other one only to have a folder GCB.
+REPOSITORY = [
+    f"ML-based-Adaptive-Stabilization-main/{path}"
+    for path in (
+        "README.md",
+        "data/instances/g0056.col",
+        "data/lists/test.txt",
+        "data/lists/train.txt",
+        "data/dual_pred_mlp_mse_3_identity/g0056.pred",
+        "data/dual_pred_mlp_mse_3_identity/myciel3.pred",
+        "data/dual_pred_gcn_mse_20_identity/g0056.pred",
+    )
+]
+
+
 def test_each_set_lands_where_the_data_configs_look(shell, download):
-    members = [
-        "r/GCB/a.col",
-        "r/data/instances/g.col",
-        "r/data/lists/test.txt",
-        "r/data/predictions/gcn/g",
-        "r/x",
-    ]
-    download(members)
+    download([*REPOSITORY, "MLPH-main/GCB/a.col"])
     assert fetched(shell) == [
         "gcb/a.col",
         "matilda/graphs.zip",
-        "matilda/instances/g.col",
+        "matilda/instances/g0056.col",
         "matilda/lists/test.txt",
-        "matilda/predictions/gcn/g",
+        "matilda/lists/train.txt",
+        "matilda/predictions/ffnn/g0056.pred",
+        "matilda/predictions/ffnn/myciel3.pred",
+        "matilda/predictions/gcn/g0056.pred",
     ]
     assert download(None).stdout.count("already") == 3
+
+
+def test_a_missing_folder_does_not_discard_the_others(shell, download):
+    message = download(REPOSITORY[:-1], "sets=[matilda_test]", code=1).stderr
+    assert "no folder data/dual_pred_gcn_mse_20_identity, but the rest is in place" in message
+    assert len(fetched(shell)) == 5
+    download(REPOSITORY, "sets=[matilda_test]")
+    assert len(fetched(shell)) == 6
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,14 @@
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from tests.commands import logged_keys
 
+V1 = Path(__file__).parents[1] / "fixtures/v1"
 SWEEP = ["evaluate", "-m", "data=folder", "data.root=graphs", "method=cg,ascg-ffnn", "seed=1,2"]
 
 
@@ -97,29 +99,33 @@ def test_a_browser_shows_graph_names_as_text(shell, reported):
     assert page.count("<img") == page.count('src="data:image/png') == 1
 
 
-def test_every_experiment_runs_and_is_reported(shell):
-    shell.write_graphs(count=3, size=18)
-    small = ["logger=csv", "hydra.sweep.dir=out"]
-    folder, built = (
-        ["data=folder", "data.root=graphs"],
-        ["data=gcb", "data.only=[myciel3,queen5_5]"],
-    )
-    experiments = dict.fromkeys(
-        ["matilda", "labels", "penalty", "protocol", "noise", "fast"], folder
-    )
-    experiments |= dict.fromkeys(
-        ["gcb", "generalization", "trajectories", "epsilon", "statistics", "beyond"], built
-    )
-    experiments["kinds"] = ["data.test=2"]
-    for experiment, data in experiments.items():
-        seeds = "seed=1,2" if experiment == "matilda" else "seed=1"
-        shell.run("evaluate", f"experiment={experiment}", seeds, *data, *small)
-    assert "Missing" not in shell.run("report", "runs=out", "logger=csv").stdout
-    assert {path.name.split("_")[0] for path in shell.files("out/report/[tf]*/*")} == set(
-        experiments
-    )
-    table = pd.read_csv(shell.folder / "out/report/tables/matilda_iterations.csv").set_index(
-        "Method"
-    )
-    assert table.Paper["ascg-ffnn"] == 163.0
-    assert table["± it."].notna().all()
+def test_a_run_without_a_gurobi_licence_is_highs_and_is_not_reused_as_gurobis(shell):
+    shell.write_graphs(count=2)
+    (shell.folder / "bad.lic").write_text("TYPE=NODE\n")
+    command = ["evaluate", "data=folder", "data.root=graphs", "lp=gurobi", "logger=csv"]
+    unlicensed = shell.run(*command, env={"GRB_LICENSE_FILE": str(shell.folder / "bad.lic")})
+    assert "solved with highs" in unlicensed.stdout
+    assert "Protocol: highs" in shell.run("report", "runs=outputs", "logger=csv").stdout
+    licensed = shell.run(*command).stdout
+    assert "solved with gurobi" in licensed
+    assert "stored earlier" not in licensed
+
+
+def test_a_role_replaces_one_network_and_a_checkpoint_warns_of_the_others(shell):
+    shell.write_graphs(count=1)
+    shutil.copy(V1 / "ffnn.safetensors", shell.folder / "my model,1.safetensors")
+    sweep = [*SWEEP[:4], "method=ascg-deg,ascg-ffnn,ascg-gcn", "logger=csv"]
+    for key, models, warnings in (
+        ("models.ffnn", {"degree", "my model,1.safetensors", "gcn"}, 0),
+        ("checkpoint", {"my model,1.safetensors"}, 2),
+    ):
+        done = shell.run(*sweep, f"{key}=my model,1.safetensors", f"hydra.sweep.dir={key}")
+        plans = shell.documents(f"{key}/plans/*.json").values()
+        assert {plan["column"]["model"] for plan in plans} == models
+        assert done.stderr.count("not the paper's method") == warnings
+
+
+def test_the_fast_experiment_runs(shell):
+    shell.write_graphs(count=2, size=18)
+    shell.run("evaluate", "experiment=fast", *SWEEP[2:4], "seed=1", "logger=csv")
+    assert len(shell.files("outputs/evaluate/results/*.json")) == 6

@@ -49,7 +49,7 @@ def test_a_sweep_trains_evaluates_and_tracks_each_model(shell):
         assert wanted <= logged_keys(file)
         runs.append(next(record.run for record in wandb_records(file) if record.HasField("run")))
     assert (len({run.run_id for run in runs}), len({run.run_group for run in runs})) == (3, 1)
-    assert "ascg.models.networks.GCN" in str(runs[1].config)
+    assert "ascg.models.gcn.build_gcn" in str(runs[1].config)
     assert "Models in the solver" in shell.run("report", "runs=a b,c=d", "logger=csv").stdout
 
 
@@ -72,6 +72,16 @@ def test_a_finished_run_trains_on_from_its_last_epoch(shell):
     shell.run(*QUIET, "resume=first/last.ckpt", "trainer.max_epochs=8", "hydra.run.dir=second")
     assert sorted(set(pd.read_csv(shell.folder / "second/metrics.csv").epoch)) == [5, 6, 7]
     assert "another network" in shell.error(*QUIET, "model=gcn", "resume=first/last.ckpt")
+
+
+@pytest.mark.parametrize("standardize", [0, 100])
+def test_a_gcn_of_the_equation_resumes_without_naming_its_layer(shell, standardize):
+    first = ["model=gcn5", f"model.network.standardize={standardize}", "hydra.run.dir=first"]
+    shell.run(*QUIET, *first)
+    more = ["resume=first/last.ckpt", "trainer.max_epochs=6", "hydra.run.dir=second"]
+    shell.run(*QUIET, "model=gcn5", *more)
+    checkpoint = torch.load(shell.folder / "second/last.ckpt")
+    assert (checkpoint["ascg"]["architecture"], checkpoint["epoch"]) == ("gcn", 5)
 
 
 def test_the_papers_settings_and_the_baselines_train_on_a_folder_of_mixed_sizes(shell):

@@ -5,10 +5,12 @@ from scipy.optimize import linprog
 from ascg.colgen import gurobi
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.gurobi import Gurobi
+from ascg.colgen.gurobi_dual import GurobiDual
 from ascg.colgen.highs import Highs
 from ascg.colgen.interior import Interior
 
 SIMPLEX = [Highs(), Highs(warm_start=False), Gurobi(), Gurobi(warm_start=False)]
+SIMPLEX += [GurobiDual(), GurobiDual(warm_start=False)]
 
 
 def some_columns(rows, count, seed, share=0.25):
@@ -55,6 +57,13 @@ def test_columns_come_and_go_without_repeats(backend, share):
         assert (solution.columns @ solution.duals).max() <= 1 + 1e-7
 
 
+@pytest.mark.parametrize("warm_start", [False, True])
+def test_the_dual_lps_weights_cover_rows_whose_dual_is_at_its_bound(warm_start):
+    master = GurobiDual(warm_start).build(6, Clock())
+    master.add(np.arange(6) // 2 == np.arange(3)[:, None])  # Three disjoint pairs.
+    assert master.solve().weights == pytest.approx([1, 1, 1])
+
+
 def test_a_rough_interior_solve_still_brackets_the_optimum():
     master = Interior().build(30, Clock())
     master.add(some_columns(30, 90, 0))
@@ -63,9 +72,10 @@ def test_a_rough_interior_solve_still_brackets_the_optimum():
     assert rough.duals.sum() < master.solve().objective < rough.weights.sum() / rough.coverage
 
 
-def test_gurobi_hands_over_to_highs_at_its_licence_limit():
+@pytest.mark.parametrize("backend", [Gurobi(), GurobiDual(warm_start=False)])
+def test_gurobi_hands_over_to_highs_at_its_licence_limit(backend):
     gurobi._warn_once.cache_clear()
-    master, center = Gurobi().build(30, Clock()), np.full(30, 0.1)
+    master, center = backend.build(30, Clock()), np.full(30, 0.1)
     master.add(some_columns(30, 100, 0))
     master.stabilize(center, 0.1)
     master.solve()
@@ -79,7 +89,7 @@ def test_gurobi_hands_over_to_highs_at_its_licence_limit():
     assert solution.objective == pytest.approx(penalized_dual(master.columns, center, 0.1))
 
 
-@pytest.mark.parametrize("backend", [Highs(), Gurobi(), Interior()])
+@pytest.mark.parametrize("backend", [Highs(), Gurobi(), GurobiDual(), Interior()])
 def test_a_master_heeds_the_clock(backend):
     master = backend.build(10, Clock(0))
     master.add(some_columns(10, 5, 0))

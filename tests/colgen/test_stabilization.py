@@ -10,6 +10,8 @@ from ascg.colgen.highs import Highs
 from ascg.colgen.loop import generate_columns
 from ascg.colgen.pricing import Priced
 from ascg.colgen.stabilization import AdaptivePenalty
+from ascg.coloring.pricers import HeuristicPricing
+from ascg.methods import method_named
 from tests.oracles import random_graph
 
 
@@ -25,10 +27,32 @@ def test_the_penalty_stays_between_zero_and_the_lagrangian_gap(seed):
     assert (epsilon <= np.array(trace.lagrangian_gap) + 1e-7).all()
 
 
-def test_the_adaptive_penalty_follows_the_papers_formula_and_floor():
-    trace = ascg.solve(random_graph(50, 0.5, 0), "ascg-ffnn", complete_columns=False).trace
-    expected = [cost / (cost - 1) if cost < 0 else 0 for cost in trace.reduced_cost]
-    assert trace.epsilon == pytest.approx([0, *(e if e >= 0.01 else 0 for e in expected[:-1])])
+@pytest.mark.parametrize("revive", [False, True])
+def test_the_adaptive_penalty_follows_the_papers_formula_and_floor(revive):
+    method = method_named("ascg-deg", rule={"revive": revive})
+    graph = random_graph(50, 0.5, 0)
+    trace = ascg.solve(graph, method, prediction=np.full(50, 0.1), complete_columns=False).trace
+    formula = np.array([cost / (cost - 1) if cost < 0 else 0 for cost in trace.reduced_cost[:-1]])
+    alive = formula >= 0.01
+    so_far = np.minimum.accumulate(alive)
+    assert (alive != so_far).any()  # This solve tells the two rules apart.
+    assert trace.epsilon == pytest.approx([0, *(formula * (alive if revive else so_far))])
+
+
+def test_a_mistyped_setting_of_a_rule_is_named():
+    with pytest.raises(ascg.AscgError, match="did you mean 'revive'"):
+        method_named("ascg", rule={"revived": True})
+
+
+@pytest.mark.parametrize("method", ["scg", "scg-ffnn", "ascg-ffnn"])
+def test_heuristic_pricing_searches_exactly_only_once_the_penalty_is_zero(method):
+    weak = HeuristicPricing(restarts=1, steps=3)
+    result = ascg.solve(random_graph(50, 0.5, 0), method, pricing=weak, complete_columns=False)
+    trace = result.trace
+    penalized, exact = np.array(trace.epsilon) > 0, ~np.isnan(trace.lagrangian_bound)
+    assert (penalized & (np.array(trace.reduced_cost) >= 0)).any()
+    assert not (penalized & exact).any()
+    assert (result.status, exact[-1]) == ("optimal", True)
 
 
 @pytest.mark.parametrize(("method", "first", "halvings"), [("scg", 1, 7), ("scg-ffnn", 0.1, 4)])

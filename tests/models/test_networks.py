@@ -1,6 +1,7 @@
 import os
 import pickle
 
+import networkx as nx
 import numpy as np
 import pytest
 import torch
@@ -13,16 +14,17 @@ from ascg.colgen.clock import Clock
 from ascg.data.module import as_data
 from ascg.models.dualnet import DualNet
 from ascg.models.export import TorchPredictor
+from ascg.models.gcn import LaplacianGCN, build_gcn
 from ascg.models.networks import FFNN, GCN
 from ascg.prediction.features import PaperFeatures
-from ascg.prediction.model_file import SHIPPED, load_predictor, read_model
+from ascg.prediction.model_file import SHIPPED, NumpyPredictor, load_predictor, read_model
 from ascg.prediction.predictor import features_of
 from ascg.prediction.sampled_features import SampledFeatures
-from tests.oracles import random_graph
+from tests.oracles import as_networkx, random_graph
 
 NETWORKS = {
     "ffnn": lambda: FFNN(PaperFeatures()),
-    "gcn": GCN,
+    "gcn": LaplacianGCN,
     "dualnet": lambda: DualNet(SampledFeatures()),
 }
 
@@ -65,6 +67,42 @@ def test_the_papers_gcn_is_pygs_convolution_with_residuals():
         plain.lin = layer.lin
         hidden = (plain(hidden, data.edge_index.long()) + hidden).relu()
     assert torch.allclose(network(data), network.output(hidden)[:, 0], atol=1e-5)
+
+
+@pytest.mark.parametrize("n", [30, 450])
+def test_the_equations_gcn_predicts_the_same_in_numpy(n):
+    torch.manual_seed(0)
+    frozen, graph = TorchPredictor(GCN(layers=4)), random_graph(n, 0.1, 0)
+    twin = NumpyPredictor({"architecture": "gcn", "features": None}, frozen.weights)
+    assert twin.predict(graph, Clock()) == pytest.approx(frozen.predict(graph, Clock()), abs=1e-4)
+
+
+@pytest.mark.parametrize(("n", "density"), [(30, 0.05), (450, 0.005)])
+def test_the_authors_gcn_has_two_matrices_and_the_normalized_laplacian(n, density):
+    torch.manual_seed(0)
+    network, graph = LaplacianGCN(layers=5), random_graph(n, density, 0)
+    assert graph.degrees.min() == 0
+    laplacian = nx.normalized_laplacian_matrix(as_networkx(graph)).toarray()
+    np.fill_diagonal(laplacian, 1)  # networkx has 0 there for an isolated vertex.
+    hidden = np.ones((n, 32))
+    for weight in network.parameters():
+        own, spread = np.split(weight.detach().numpy().T, 2)
+        hidden = np.maximum(hidden, 0)
+        hidden = hidden @ own + laplacian @ hidden @ spread
+    assert network(inputs(graph, network)).tolist() == pytest.approx(hidden[:, 0], abs=1e-4)
+
+
+def test_the_authors_gcn_starts_as_a_residual():
+    *hidden, last = LaplacianGCN().parameters()
+    assert (len(hidden), last.shape) == (19, (1, 64))
+    assert all((weight - torch.eye(32, 64)).abs().max() < 0.05 for weight in hidden)
+
+
+def test_a_setting_of_the_equations_layer_chooses_that_layer():
+    assert type(build_gcn()) is LaplacianGCN
+    assert type(build_gcn(standardize=0)) is type(build_gcn(layer="equation")) is GCN
+    with pytest.raises(ascg.AscgError, match="setting of layer=equation"):
+        build_gcn(layer="authors", standardize=0)
 
 
 class Trap:

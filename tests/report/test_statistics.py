@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from ascg.evaluation.statistics import shifted_geometric_mean
+from ascg.methods import METHODS
 from ascg.report.averages import by_class, half_width
 from ascg.report.benchmark_tables import benchmarks
 from ascg.report.paper import BENCHMARK_METHODS, benchmark_results
@@ -48,6 +49,7 @@ def test_the_papers_runs_give_its_overall_table_under_the_cut_off_rules():
             solved = times[pricing, method] < 1000
             rows.append(
                 {"graph": graph, "method": method, "pricing": pricing, "variant": pricing + method}
+                | {"paper": method, "penalty": METHODS[method].rule.epsilon}
                 | {
                     "solved": solved,
                     "iterations": count,
@@ -57,7 +59,8 @@ def test_the_papers_runs_give_its_overall_table_under_the_cut_off_rules():
     fixed = {
         "seed": 1,
         "model": "",
-        "penalty": 0,
+        "changes": "",
+        "family": "",
         "lp": "gurobi",
         "warm_lp": False,
         "present": True,

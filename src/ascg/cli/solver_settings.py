@@ -44,18 +44,19 @@ def predictor_for(method: Method, config: DictConfig) -> Predictor | None:
         predictor = load_predictor(model)
     if not method.model:
         return None
-    if config.checkpoint is not None:
-        warn_of_other_kind(method, predictor, "checkpoint")
+    key = f"models.{method.model}" if config.checkpoint is None else "checkpoint"
+    warn_of_other_kind(method, predictor, key)
     return predictor
 
 
 def warn_of_other_kind(method: Method, source: object, key: str) -> None:
     """Warns if `key` makes one of the paper's methods into something that its name is not."""
-    if method.name in PAPER_METHODS and origin_of(source).kind not in ("", method.model):
+    kind = origin_of(source).kind
+    if source and method.name in PAPER_METHODS and kind != method.model:
         warnings.warn(
-            f"{key}= gives {method.name} a {origin_of(source).kind} in place of its "
-            f"{method.model}, so it is not the paper's method; models.ffnn= and models.gcn= "
-            "replace one network each, and method=ascg takes any",
+            f"{key}= replaces the {method.model} of {method.name} by {kind or 'something else'}, "
+            "so this is not the paper's method; models.ffnn= and models.gcn= set one network "
+            "each, and method=ascg takes any prediction",
             AscgWarning,
             stacklevel=1,
         )

@@ -97,9 +97,13 @@ def train(config: DictConfig) -> float:
 def _follow_resumed_layer(config: DictConfig) -> None:
     """A GCN whose layer is left open goes on with that of the checkpoint it resumes from."""
     network = config.model.get("network", {})
-    is_open = config.resume and "layer" in network and network.layer is None
-    if is_open and resumable(Path(config.resume))["ascg"]["architecture"] == GCN.architecture:
+    if not config.resume or "layer" not in network or network.layer is not None:
+        return
+    checkpoint = resumable(Path(config.resume))
+    if checkpoint["ascg"]["architecture"] == GCN.architecture:
         network.layer = "equation"
+        if not any(".norms." in name for name in checkpoint["state_dict"]):
+            network.standardize = 0
 
 
 def _finished(folder: Path, about: dict[str, Any], has_weights: bool) -> dict[str, Any] | None:
