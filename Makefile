@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 ASCG := $(BIN)/ascg
 READY := $(VENV)/.installed
 
-.PHONY: help install run test test-install lint bench paper paper-quick experiments
+.PHONY: help install run test test-install lint bench paper paper-quick
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
@@ -14,7 +14,7 @@ install: $(READY) ## Create .venv with the tested versions
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@
 
 run: $(READY) ## Generate, label, train both networks and compare them with CG
@@ -41,6 +41,3 @@ paper: $(READY) ## Reproduce the paper at its full size; LAUNCHER=slurm uses a c
 
 paper-quick: $(READY) ## Reproduce it on small samples, within 20 minutes on 2 cores
 	$(ASCG) reproduce size=quick launcher=$(LAUNCHER)
-
-experiments: $(READY)
-	$(ASCG) reproduce size=full out=$(or $(OUT),outputs/paper) launcher=$(LAUNCHER)

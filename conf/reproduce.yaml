@@ -73,7 +73,7 @@ plan:
     run:
       - train experiment=paper_gcn model=gcn_equation,gcn10,gcn5 callbacks.evaluation=null
       - train experiment=paper_ffnn model=ffnn5,ffnn2 callbacks.evaluation=null
-      - train experiment=models model=degree,logistic,svr_linear,svr_poly,svr_rbf data@test_data=null
+      - train experiment=models model=degree,logistic,svr_linear,svr_poly,svr_rbf ~data@test_data
   protocol:
     title: What the protocol changes
     minutes: ${size.minutes.protocol}

@@ -129,6 +129,7 @@ def test_a_dry_run_gives_the_cost_and_the_commands_with_their_launcher(shell, si
         ("steps=[matlida]", "did you mean 'matilda'"),
         ("launcher=slrum", "did you mean 'slurm'"),
         ("models.gcn=no/such.ckpt", "does not exist"),
+        ("size=null", "a config group takes the name of an option"),
         ("training_seeds=[one]", "training_seeds must be"),
     ],
 )

@@ -34,6 +34,8 @@ def explain(error: BaseException) -> str | None:
         return str(error)
     if type(error).__module__.startswith(("hydra", "omegaconf")):
         return _explain_config(error)
+    if str(error).startswith("Config group override must be"):  # Hydra's, as a plain ValueError.
+        return "a config group takes the name of an option; to leave one out, write ~GROUP"
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
         return f"{where}{error.strerror or error}"

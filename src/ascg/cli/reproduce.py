@@ -213,7 +213,7 @@ def _execute(command: Command) -> int:
             code = process.wait()
         except (KeyboardInterrupt, SystemExit) as stop:
             if isinstance(stop, SystemExit):  # Ctrl-C reaches the child by itself.
-                process.send_signal(signal.SIGINT)
+                process.terminate()
             process.wait()
             raise
     if code == INTERRUPTED:

@@ -53,7 +53,7 @@ class LaplacianGCN(Network):
             for weight in self.layers.parameters():
                 for half in weight.split(width, dim=1):
                     nn.init.xavier_uniform_(half, gain=_SMALL)
-            for weight in self.layers[:-1].parameters():  # type: ignore[union-attr]
+            for weight in self.layers[:-1].parameters():
                 weight.diagonal().add_(1.0)
 
     def forward(self, data: Data) -> Tensor:

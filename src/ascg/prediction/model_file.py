@@ -42,7 +42,7 @@ class NumpyPredictor(LearnedPredictor):
 
 def origin_in(header: Header) -> Origin:
     """A file without a "training" entry has only its command to tell its recipe and seed."""
-    architecture = header["architecture"]
+    architecture: str = header["architecture"]
     kind = _KINDS.get(architecture, architecture) if architecture in FORWARD else ""
     if training := header.get("training"):
         return Origin(kind, training["recipe"], training["seed"], training["data"])

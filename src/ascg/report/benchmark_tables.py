@@ -14,8 +14,8 @@ from ascg.graphs.benchmarks import CLASS_OF
 from ascg.report import paper
 from ascg.report.averages import by_class, comparable, extent, over_seeds
 from ascg.report.items import Item, Table
-from ascg.report.naming import in_words, named
-from ascg.report.runs import PROTOCOL, as_published
+from ascg.report.naming import PROTOCOL, in_words, named
+from ascg.report.runs import as_published
 
 # The paper's numbers for its tables by class and by graph.
 _NUMBERS = {"iterations": ("Tables 3 and 9", "Table 11"), "seconds": ("Table 10", "Table 12")}

@@ -16,9 +16,9 @@ from ascg.report.averages import (
     shift_for,
 )
 from ascg.report.items import Figure, Item, Table
-from ascg.report.naming import by_protocol, in_words, named
+from ascg.report.naming import PROTOCOL, by_protocol, in_words, named
 from ascg.report.plotting import line_styles, panels
-from ascg.report.runs import PROTOCOL, as_published
+from ascg.report.runs import as_published
 
 _MEANS = (
     "Iterations are geometric means shifted by {:g}; seconds are one seed's sum; "

@@ -21,6 +21,7 @@ _IN_SOLVER = {
     "ASCG iterations": "solver.iterations",
     "Cut %": "solver.reduction_percent",
 }
+_PRINTED = {title: figures for title, *figures in paper.MODELS.values()}
 _OF_TABLE_8 = ["models", "paper_ffnn", "paper_gcn"]  # These experiments share one table.
 _NETWORKS = {"ffnn": "FFNN", "laplacian_gcn": "GCN", "gcn": "GCN of the equation"}
 _OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on"]
@@ -29,13 +30,13 @@ _OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on"]
 def models(scores: pd.DataFrame) -> Iterator[Item]:
     frame = scores.reindex(columns=list(dict.fromkeys([*scores, *_OPTIONAL])))
     frame["title"] = [_title(run) for run in frame.itertuples()]
-    frame["rank"] = frame.title.map({title: i for i, title in enumerate(paper.MODELS)})
+    frame["rank"] = frame.title.map({title: i for i, title in enumerate(_PRINTED)})
     frame["experiment"] = frame.experiment.replace(_OF_TABLE_8, "models")
     for (experiment, data, test), group in frame.groupby(["experiment", "data", "test_data"]):
         runs = group.sort_values("rank").groupby(["title", "variant"], sort=False)
         table = pd.DataFrame(_line(own, group) for _, own in runs)
         note, is_table_8 = _note(group, str(data), str(test)), experiment == "models"
-        if is_table_8 and (absent := [t for t in paper.MODELS if t not in set(group.title)]):
+        if is_table_8 and (absent := [t for t in _PRINTED if t not in set(group.title)]):
             note += f" Not run: {'; '.join(absent)}."
         name = f"{experiment or 'training'}_{data}_{test}"
         title = "Table 8. Models" if is_table_8 else "Models"
@@ -50,8 +51,9 @@ def _title(run: Any) -> str:
     """A network is named by what it is. A score of revision 1 has only its config's name."""
     if run.architecture in _NETWORKS:
         return f"{_NETWORKS[run.architecture]}, {run.layers:.0f} layers"
-    title = paper.MODEL_TITLES.get(run.model, run.model) if pd.isna(run.architecture) else run.model
-    return title.replace("GCN", _NETWORKS["gcn"])
+    if pd.isna(run.architecture) and run.model in paper.MODELS:
+        return paper.MODELS[run.model][0].replace("GCN", _NETWORKS["gcn"])
+    return run.model
 
 
 def _note(runs: pd.DataFrame, data: str, test: str) -> str:
@@ -66,7 +68,7 @@ def _note(runs: pd.DataFrame, data: str, test: str) -> str:
 def _line(runs: pd.DataFrame, others: pd.DataFrame) -> dict[str, Any]:
     """One model's row, averaged over its seeds."""
     title, mean = runs.title.iloc[0], runs.select_dtypes("number").mean()
-    train, test, seconds = paper.MODELS.get(title, (None, None, None))
+    train, test, seconds = _PRINTED.get(title, (None, None, None))
     if others.variant[others.title == title].nunique() > 1:
         title = f"{title} [{runs.variant.iloc[0]}]"
     star = "*" * bool(runs.stopped_early.eq(False).any())

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ascg.methods import METHODS
-from ascg.report.runs import PROTOCOL
 
+PROTOCOL = ["lp", "warm_lp", "complete_columns", "time_limit"]
 _WORDING = {
     "model": "{}".format,
     "changes": "{}".format,

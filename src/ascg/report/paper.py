@@ -38,7 +38,7 @@ GENERALIZATION = {
 }
 
 # By config name: the paper's name, training and test MSE, and seconds on the 259 test graphs.
-_MODELS = {
+MODELS = {
     "degree": ("Degree attribute", 4.10e-3, 4.53e-3, 0.0),
     "logistic": ("Logistic regression", 3.34e-3, 3.68e-3, 0.1),
     "svr_linear": ("SVR, linear", 3.38e-3, 3.75e-3, 0.1),
@@ -51,8 +51,6 @@ _MODELS = {
     "gcn10": ("GCN, 10 layers", 2.59e-3, 3.48e-3, 2.1),
     "gcn": ("GCN, 20 layers", 1.77e-3, 2.99e-3, 2.5),
 }
-MODEL_TITLES = {name: row[0] for name, row in _MODELS.items()}
-MODELS = {row[0]: row[1:] for row in _MODELS.values()}
 
 # By density interval: graphs, and CG's iterations from an interior and from an extreme dual.
 LABELS = {

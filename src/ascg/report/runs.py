@@ -12,11 +12,13 @@ import pandas as pd
 from ascg.errors import AscgError, AscgWarning
 from ascg.evaluation.store import PLAN, RESULT, SCORE, Store
 from ascg.methods import METHODS, PAPER_METHODS
+from ascg.report.naming import PROTOCOL, gaps, in_words, named
 from ascg.result import SOLVED
 from ascg.storage import Format, NewerFormatError
 from ascg.version import REVISION
 
-PROTOCOL = ["lp", "warm_lp", "complete_columns", "time_limit"]
+__all__ = ["PROTOCOL", "Runs", "as_published", "gaps", "in_words", "named", "trace_of"]
+
 _MEASURES = ["value", "iterations", "seconds", "pricing_seconds"]
 _OPTIONAL = [*_MEASURES, "vertices", "edges", "mse"]
 # What a plan of revision 1 does not say.

@@ -15,9 +15,9 @@ from ascg.report.averages import (
     shift_for,
 )
 from ascg.report.items import Figure, Item, Table
-from ascg.report.naming import by_protocol, in_words, named, names_without
+from ascg.report.naming import PROTOCOL, by_protocol, in_words, named, names_without
 from ascg.report.plotting import line_styles, panels
-from ascg.report.runs import PROTOCOL, as_published
+from ascg.report.runs import as_published
 
 
 def generalization(rows: pd.DataFrame) -> Iterator[Item]:
