@@ -57,10 +57,10 @@ class LaplacianGCN(Network):
                 weight.diagonal().add_(1.0)
 
     def forward(self, data: Data) -> Tensor:
-        hidden = self.layers[0].weight.new_ones(len(data.x), self.width)  # type: ignore[operator]
+        hidden = data.x.new_ones(len(data.x), self.width)
         laplacian = _laplacian(data)
         for i, layer in enumerate(self.layers):
-            hidden = hidden.relu() if i else hidden
+            hidden = hidden.relu_() if i else hidden
             hidden = layer(torch.cat([hidden, laplacian(hidden)], dim=1))
         return hidden[:, 0]
 
@@ -73,6 +73,6 @@ def _laplacian(data: Data) -> Callable[[Tensor], Tensor]:
         matrix = -scale * adjacency * scale.mT
         matrix.diagonal(dim1=1, dim2=2).fill_(1.0)
         return matrix[0].mm if len(matrix) == 1 else partial(dense_product, matrix, slots)
-    size = len(data.x)
-    edges, weights = gcn_norm(data.edge_index.long(), num_nodes=size, add_self_loops=False)
+    size, dtype = len(data.x), data.x.dtype
+    edges, weights = gcn_norm(data.edge_index.long(), None, size, add_self_loops=False, dtype=dtype)
     return lambda values: values - scatter(weights[:, None] * values[edges[0]], edges[1], 0, size)

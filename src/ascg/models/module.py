@@ -86,7 +86,8 @@ class DualRegressor(pl.LightningModule):
 
     def on_before_optimizer_step(self, optimizer: Any) -> None:
         if self.clip and not self.trainer.gradient_clip_val:
-            torch.nn.utils.clip_grad_norm_(optimizer.param_groups[0]["params"], self.clip)
+            weights = optimizer.param_groups[0]["params"]
+            torch.nn.utils.clip_grad_norm_(weights, self.clip, foreach=self.device.type != "mps")
 
     def _pace(self, epoch: int) -> float:
         if self.schedule == "constant":

@@ -8,7 +8,6 @@ from torch import Tensor, nn
 from torch_geometric.data import Data
 from torch_geometric.nn import GCNConv
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
-from torch_geometric.utils import to_dense_batch
 
 from ascg.errors import require_whole
 from ascg.prediction.features import Features
@@ -33,25 +32,30 @@ def architecture_of(network: Network) -> str:
 
 
 def graph_of_vertex(data: Data) -> Tensor:
-    return torch.zeros(len(data.x), dtype=torch.long) if data.batch is None else data.batch
+    return data.x.new_zeros(len(data.x), dtype=torch.long) if data.batch is None else data.batch
 
 
 def dense_adjacency(data: Data) -> tuple[Tensor, Tensor] | None:
     """The batch's adjacency matrices and each vertex's row in them; None if a graph is large."""
-    owner = graph_of_vertex(data)
-    if owner.bincount().max() > DENSE_UP_TO:
+    x, owner, (tails, heads) = data.x, data.batch, data.edge_index
+    graphs, size = (1, len(x)) if owner is None else (len(n := owner.bincount()), int(n.max()))
+    if size > DENSE_UP_TO:
         return None
-    mask = to_dense_batch(owner, owner)[1]
-    slot, size = mask.flatten().nonzero()[:, 0], mask.shape[1]
-    adjacency = torch.zeros(len(mask), size, size)
-    tails, heads = data.edge_index
-    adjacency.view(-1)[(slot * size)[tails] + (slot % size)[heads]] = 1.0
-    return adjacency, slot
+    if owner is None:
+        slots = torch.arange(size, device=x.device)
+    else:
+        starts = (n.cumsum(0) - n)[owner]
+        slots = owner * size + torch.arange(len(x), device=x.device) - starts
+        tails, heads = slots[tails], (slots % size)[heads]
+    adjacency = x.new_zeros(graphs * size * size).index_fill_(0, tails.long() * size + heads, 1.0)
+    return adjacency.view(graphs, size, size), slots
 
 
 def dense_product(adjacency: Tensor, slots: Tensor, values: Tensor) -> Tensor:
     """Each graph's matrix times its vertices' rows of `values`."""
     graphs, size, _ = adjacency.shape
+    if graphs == 1:
+        return adjacency[0].mm(values)
     if len(slots) == graphs * size:  # Graphs of one size need no padding.
         return torch.bmm(adjacency, values.view(graphs, size, -1)).flatten(0, 1)
     padded = values.new_zeros(graphs * size, values.shape[1]).index_copy_(0, slots, values)
@@ -133,7 +137,7 @@ class GCN(Network):
                 first.copy_(-torch.linspace(0.8, 1.02, width)[:, None].expand_as(first) / width)
 
     def forward(self, data: Data) -> Tensor:
-        hidden = torch.ones(len(data.x), self.output.in_features)
+        hidden = data.x.new_ones(len(data.x), self.output.in_features)
         if dense := dense_adjacency(data):
             adjacency, slots = dense
             adjacency.diagonal(dim1=1, dim2=2).fill_(1.0)
@@ -143,7 +147,7 @@ class GCN(Network):
                 message = dense_product(adjacency, slots, convolution.lin(norm(hidden)))
                 hidden = (message + hidden).relu_()
         else:
-            edges, weights = gcn_norm(data.edge_index.long(), num_nodes=len(hidden))
+            edges, weights = gcn_norm(data.edge_index.long(), None, len(hidden), dtype=hidden.dtype)
             for convolution, norm in zip(self.convolutions, self.norms, strict=False):
                 hidden = (convolution(norm(hidden), edges, weights) + hidden).relu()
         return self.output(self.norms[-1](hidden))[:, 0]
