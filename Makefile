@@ -15,6 +15,7 @@ install: $(READY) ## Create .venv with the tested versions
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 run: $(READY) ## Generate, label, train both networks and compare them with CG

@@ -16,6 +16,7 @@ defaults:
   - override hydra/hydra_logging: none
 
 workers: 1 # More finish sooner, but disturb each other's times.
+split: test # Or validation, to choose between settings without looking at the test graphs.
 every: 1 # Take every k-th graph only.
 degenerate_only: false # Take only the graphs whose LP is degenerate, which labels them all.
 shards: 1 # Split the graphs over this many jobs: shards=4 'shard=range(4)'.

@@ -17,7 +17,7 @@ seed: 1 # Of the initial weights and the order of the graphs.
 batch_size: 16 # Graphs per step.
 threads: 1 # For torch. These networks are too small to gain from more.
 resume: null # A finished run's last.ckpt, to train on from there.
-reuse: false # true skips a training that the run's folder already holds, and replaces no other.
+reuse: false # true insists on the run's folder: it skips a training that is there, and refuses another's.
 
 hydra:
   run:

@@ -2,32 +2,78 @@
 
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
-import time
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 from tests.oracles import format_dimacs, random_graph
 
 ASCG = [sys.executable, "-m", "ascg"]
 
 
+@cache
+def _forking_server():
+    command = [sys.executable, "-P", str(Path(__file__).with_name("forking.py"))]
+    return subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        bufsize=0,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    )
+
+
+class Forked:
+    """A command that runs in a fork of the server, in a process group of its own."""
+
+    def __init__(self, arguments, folder, env):
+        self._output = {name: NamedTemporaryFile("w+") for name in ("stdout", "stderr")}  # noqa: SIM115
+        request = {"arguments": list(map(str, arguments)), "cwd": str(folder), "env": env}
+        request |= {name: file.name for name, file in self._output.items()}
+        server = _forking_server()
+        server.stdin.write(f"{json.dumps(request)}\n".encode())
+        self._answers, self.returncode = server.stdout, None
+        self.pid = int(self._answers.readline())
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        if self.poll() is None:
+            os.killpg(self.pid, signal.SIGKILL)
+            self.poll(None)
+
+    def poll(self, timeout=0):
+        if self.returncode is None and select.select([self._answers], [], [], timeout)[0]:
+            self.returncode = int(self._answers.readline())
+        return self.returncode
+
+    def outcome(self, timeout=600):
+        assert self.poll(timeout) is not None, "the command hangs"
+        texts = (Path(file.name).read_text() for file in self._output.values())
+        return subprocess.CompletedProcess([], self.returncode, *texts)
+
+
 @dataclass
 class Shell:
     folder: Path
 
-    def run(self, *arguments, code=0, env=None, **options):
-        done = subprocess.run(
-            [*ASCG, *map(str, arguments)],
-            cwd=self.folder,
-            capture_output=True,
-            text=True,
-            env=os.environ | (env or {}),
-            timeout=600,
-            **options,
-        )
+    def run(self, *arguments, code=0, env=None, fresh=False, **options):
+        """`fresh` or any option of `subprocess.run` starts a new interpreter in place of a fork."""
+        env = os.environ | (env or {})
+        if fresh or options:
+            command = [*ASCG, *map(str, arguments)]
+            done = subprocess.run(
+                command, cwd=self.folder, capture_output=True, text=True, env=env, **options
+            )
+        else:
+            with Forked(arguments, self.folder, env) as process:
+                done = process.outcome()
         assert done.returncode == code, done.stderr
         assert "Traceback" not in done.stderr
         return done
@@ -49,13 +95,16 @@ class Shell:
             preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         )
 
-    def kill_when(self, condition, *arguments):
-        """Starts a command, and kills it with all its workers once the condition holds."""
-        with self.start(*arguments) as process:
+    def kill_when(self, condition, *arguments, send=signal.SIGKILL, to=None):
+        """Starts a command, and signals it once the condition holds.
+
+        The signal goes to its workers too, unless `to` finds a process from the command's.
+        """
+        with Forked(arguments, self.folder, dict(os.environ)) as process:
             while not condition():
-                assert process.poll() is None, process.stderr.read()
-                time.sleep(0.005)
-            os.killpg(process.pid, signal.SIGKILL)
+                assert process.poll(0.005) is None, process.outcome().stderr
+            os.kill(to(process.pid) if to else -process.pid, send)
+            return process.outcome()
 
     def files(self, pattern):
         return sorted(self.folder.glob(pattern))
@@ -92,3 +141,25 @@ def wandb_records(run_file):
 def logged_keys(run_file):
     items = [item for record in wandb_records(run_file) for item in record.history.item]
     return {item.key or item.nested_key[0] for item in items}
+
+
+def logged_rows(run_file):
+    """What each call of `log` sent. A table or an image appears as its own keys, with a dot."""
+    return [
+        {item.key or ".".join(item.nested_key): json.loads(item.value_json) for item in items}
+        for record in wandb_records(run_file)
+        if (items := record.history.item)
+    ]
+
+
+def logged_run(run_file):
+    return next(record.run for record in wandb_records(run_file) if record.HasField("run"))
+
+
+def children(pid):
+    """The command lines of all processes below one, by their number."""
+    found = {}
+    for listing in Path(f"/proc/{pid}/task").glob("*/children"):
+        for child in map(int, listing.read_text().split()):
+            found |= {child: Path(f"/proc/{child}/cmdline").read_text(), **children(child)}
+    return found

@@ -9,8 +9,17 @@ class AscgError(ValueError):
     """Bad input. The message is one sentence with the cause and the way out."""
 
 
+class NotFiniteError(AscgError):
+    """A prediction or a training's error is NaN or infinite, as after a training diverged."""
+
+
 class AscgWarning(UserWarning):
     """Something was ignored or redone, and the answer still holds."""
+
+
+def first_line(error: BaseException) -> str:
+    """What a library's error says, short enough to quote in a sentence of ours."""
+    return (str(error).strip() or type(error).__name__).splitlines()[0]
 
 
 def require_whole(name: str, value: object, least: int) -> None:

@@ -140,6 +140,14 @@ def describe(settings: Any) -> Any:
     return {"class": type(settings).__qualname__, **parameters}
 
 
+def flattened(tree: Any, prefix: str = "") -> dict[str, Any]:
+    """Nested mappings as one, with dotted keys."""
+    if not isinstance(tree, Mapping):
+        return {prefix.removesuffix("."): tree}
+    parts = (flattened(value, f"{prefix}{key}.") for key, value in tree.items())
+    return {key: value for part in parts for key, value in part.items()}
+
+
 def key_of(*parts: Any) -> str:
     """A file name that changes whenever any of the parts does."""
     return hashlib.sha256(json.dumps(describe(parts), sort_keys=True).encode()).hexdigest()[:24]

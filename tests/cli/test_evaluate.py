@@ -35,7 +35,10 @@ def test_folders_whose_graphs_share_names_are_reported_apart(shell):
     shell.write_graphs("two", count=2, size=15)
     shell.run("evaluate", "-m", "data=folder", "data.root=one,two", "logger=csv")
     assert (
-        shell.run("report", "runs=outputs", "logger=csv").stdout.count("Methods on folder [") == 2
+        shell.run("report", "runs=outputs", "logger=csv").stdout.count(
+            "Methods on folder (data.root="
+        )
+        == 2
     )
 
 
@@ -96,7 +99,7 @@ def test_a_browser_shows_graph_names_as_text(shell, reported):
     command = ["chromium", *flags.split(), *offline, (reported / "index.html").as_uri()]
     page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     assert "&lt;img src=x" in page
-    assert page.count("<img") == page.count('src="data:image/png') == 1
+    assert page.count("<img") == page.count('src="data:image/png') == 2
 
 
 def test_a_run_without_a_gurobi_licence_is_highs_and_is_not_reused_as_gurobis(shell):

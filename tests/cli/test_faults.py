@@ -1,6 +1,8 @@
 import os
 import resource
 import signal
+import sys
+from subprocess import PIPE, Popen
 
 import pytest
 
@@ -24,6 +26,27 @@ def test_two_processes_share_one_cache(shell):
     for process in [shell.start(*LABEL, "workers=1") for _ in range(2)]:
         assert "20 graphs labelled" in process.communicate()[0]
     assert len(shell.documents(CACHE)) == 20
+
+
+def test_processes_that_share_a_cold_kernel_cache_compile_once(shell):
+    (shell.folder / "kernel.py").write_text(
+        "import numba\n@numba.njit(cache=True)\ndef total(n):\n    return sum(range(n))\n"
+    )
+    script = """
+import sys, kernel
+from ascg.kernel_cache import compile_in_turn
+compile_in_turn()
+print(flush=True), input(), kernel.total(3)
+print(len(kernel.total.stats.cache_misses))
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(shell.folder / "cache")}
+    options = {"cwd": shell.folder, "env": environment, "stdin": PIPE, "stdout": PIPE, "bufsize": 0}
+    processes = [Popen([sys.executable, "-c", script], **options) for _ in range(3)]
+    for process in processes:
+        process.stdout.readline()
+    for process in processes:  # All are ready, and start together.
+        process.stdin.write(b"\n")
+    assert sorted(int(process.communicate()[0]) for process in processes) == [0, 0, 1]
 
 
 def test_a_bad_file_leaves_the_others_labelled(shell):

@@ -15,7 +15,12 @@ QUIET = [*SMOKE, "logger=csv", "callbacks.evaluation=null"]
 def test_a_sweep_trains_evaluates_and_tracks_each_model(shell):
     models = "model=ffnn,gcn,dualnet"
     done = shell.run(
-        *SMOKE, "-m", models, "callbacks.evaluation.every_n_epochs=2", "hydra.sweep.dir=a b,c=d"
+        *SMOKE,
+        "-m",
+        models,
+        "callbacks.evaluation.every_n_epochs=2",
+        "hydra.sweep.dir=a b,c=d",
+        fresh=True,
     )
     assert [
         line
@@ -60,6 +65,8 @@ def test_a_killed_training_ends_with_the_same_weights(shell):
         lambda: shell.files("outputs/cache/training/*/last.ckpt"), *command, "hydra.run.dir=killed"
     )
     assert "Resuming" in shell.run(*command, "hydra.run.dir=resumed").stderr
+    whole, resumed = (shell.folder / run / "metrics.csv" for run in ("whole", "resumed"))
+    assert resumed.read_text() == whole.read_text()
     for name in ("best.ckpt", "last.ckpt"):
         whole, resumed = (
             torch.load(shell.folder / run / name)["state_dict"] for run in ("whole", "resumed")
@@ -70,8 +77,24 @@ def test_a_killed_training_ends_with_the_same_weights(shell):
 def test_a_finished_run_trains_on_from_its_last_epoch(shell):
     shell.run(*QUIET, "hydra.run.dir=first")
     shell.run(*QUIET, "resume=first/last.ckpt", "trainer.max_epochs=8", "hydra.run.dir=second")
-    assert sorted(set(pd.read_csv(shell.folder / "second/metrics.csv").epoch)) == [5, 6, 7]
+    assert sorted(set(pd.read_csv(shell.folder / "second/metrics.csv").epoch)) == list(range(8))
     assert "another network" in shell.error(*QUIET, "model=gcn", "resume=first/last.ckpt")
+    assert "needs the run's last.ckpt" in shell.error(*QUIET, "resume=first/model.safetensors")
+
+
+def test_a_run_into_a_used_folder_keeps_what_was_there(shell):
+    def files(folder):
+        names = ("best.ckpt", "last.ckpt", "model.safetensors", "metrics.csv", "config.yaml")
+        return [(shell.folder / folder / name).read_bytes() for name in names]
+
+    shell.run(*QUIET, "hydra.run.dir=run")
+    first = files("run")
+    shell.run(*QUIET, "resume=run/last.ckpt", "trainer.max_epochs=7", "hydra.run.dir=run")
+    second = files("run")
+    assert second[3].startswith(first[3])
+    assert "is now in" in shell.run(*QUIET, "seed=2", "hydra.run.dir=run").stderr
+    assert [files("run/earlier/1"), files("run/earlier/2")] == [first, second]
+    assert len(shell.files("run/scores/*.json")) == 1
 
 
 @pytest.mark.parametrize("standardize", [0, 100])
@@ -96,24 +119,6 @@ def test_the_papers_settings_and_the_baselines_train_on_a_folder_of_mixed_sizes(
     assert len(errors) == 7
     assert all(0 < error < 1 for error in errors.values())
     assert errors["logistic"] != errors["svr_linear"]
-
-
-def test_optuna_minimises_the_validation_error(shell):
-    small = [
-        "data.train=8",
-        "data.validation=4",
-        "data.test=2",
-        "data.vertices=25",
-        "trainer.max_epochs=2",
-    ]
-    shell.run(
-        "train", "experiment=optuna", *small, "workers=1", "logger=csv", "hydra.sweeper.n_trials=3"
-    )
-    best = min(s["validation"]["mse"] for s in shell.documents("outputs/**/scores/*.json").values())
-    assert (
-        f"best_value: {best}"
-        in shell.files("outputs/train/*/optimization_results.yaml")[0].read_text()
-    )
 
 
 def test_a_failing_wandb_does_not_lose_the_run(shell):

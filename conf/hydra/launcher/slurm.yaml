@@ -4,6 +4,7 @@ defaults:
 
 partition: null
 timeout_min: 1440
+max_num_timeout: 20 # How often a job that is out of time is requeued. It then resumes.
 cpus_per_task: 1
 mem_gb: 4
 array_parallelism: 64 # Jobs that may run at once.

@@ -1,10 +1,11 @@
-"""Tells the user why the first run is slow."""
+"""Tells the user why the first run is slow, and keeps other runs from repeating its work."""
 
 from functools import cache
 
 from numba.core import event
 
 from ascg.cli.messages import say
+from ascg.kernel_cache import compile_in_turn
 
 
 class _Notice(event.Listener):
@@ -22,4 +23,5 @@ class _Notice(event.Listener):
 @cache
 def announce_compilation() -> None:
     """Numba sends the event only when its cache on disk has no code for a kernel."""
+    compile_in_turn()
     event.register("numba:compile", _Notice())

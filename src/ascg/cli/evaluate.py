@@ -4,10 +4,10 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from omegaconf import DictConfig
 
-from ascg.cli.configuration import instantiate, launch
-from ascg.cli.job import Job
+from ascg.cli.configuration import instantiate
+from ascg.cli.job import Job, as_task
+from ascg.cli.launch import launch
 from ascg.cli.messages import complain
 from ascg.cli.solver_settings import (
     method_from,
@@ -16,39 +16,42 @@ from ascg.cli.solver_settings import (
     predictor_for,
     warn_of_other_kind,
 )
-from ascg.errors import AscgError, require_whole
+from ascg.data.cache import LabelCache
+from ascg.data.sources import Entry, GraphSource
+from ascg.errors import AscgError, require_whole, unknown
+from ascg.evaluation.charts import charts
 from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.runner import Setting, run_job
 from ascg.evaluation.statistics import shifted_geometric_mean
 from ascg.evaluation.store import Store
-from ascg.evaluation.tracking import charts
 from ascg.result import SOLVED
-from ascg.storage import write_atomically
+from ascg.storage import key_of, write_atomically
 
 _COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds", "lp"]
+_SPLITS = ("test", "validation")
 
 
 def main(arguments: list[str]) -> int:
     return launch("evaluate", evaluate, arguments)
 
 
-def evaluate(config: DictConfig) -> float:
+@as_task
+def evaluate(job: Job) -> float:
     """Returns the mean iterations, which a Hydra sweeper minimises."""
-    job = Job.current(config)
+    config = job.config
     setting, source = _setting(job), instantiate(config.data)
     for key, least in (("every", 1), ("shards", 1), ("shard", 0)):
         require_whole(key, config[key], least)
-    entries = source.held_out(setting.cache.sieve)[:: config.every]
-    if config.degenerate_only:
-        entries = setting.cache.degenerate(entries)
-    if not entries:
-        raise AscgError(f"data={source.name} has no test graphs")
+    entries = _entries(job, source, setting.cache)
+    data = source.name if config.split == "test" else f"{source.name}_{config.split}"
     name = f"{setting.method.name}, seed {config.seed}"
     folder = job.root / "jobs" / f"{job.sweep}-{job.number}"
-    with job.tracked("evaluate", name, folder) as tracker:
-        labels = {"experiment": job.experiment, "data": source.name, "source": source.identity}
+    bookmark = job.root / "jobs" / f"{key_of(job.resolved())}.json"  # There until the job is done.
+    with job.tracked("evaluate", name, folder, bookmark=bookmark) as tracker:
+        labels = {"experiment": job.experiment, "data": data, "source": source.identity}
         shard = (config.shard, config.shards)
-        records = run_job(setting, entries, Store(job.root), labels, shard, job.workers)
+        store = Store(job.root)
+        records = run_job(setting, entries, store, labels, shard, job.workers, job.described())
         table = pd.DataFrame(records, columns=_COLUMNS)
         write_atomically(folder / "results.csv", table.to_csv(index=False))
         solved = table[table.status.isin(SOLVED)]
@@ -59,10 +62,11 @@ def evaluate(config: DictConfig) -> float:
         }
         traces = {record["graph"]: record.get("trace", {}) for record in records}
         tracker.log(lambda wandb: summary | charts(wandb, "evaluate", table, traces))
+    bookmark.unlink(missing_ok=True)
     reused = sum(record["reused"] for record in records)
     backends = ", ".join(sorted(set(table.lp.dropna()) - {"none"}))
     print(
-        f"{name} on {source.name}: {len(solved)} of {len(table)} graphs solved"
+        f"{name} on {data}: {len(solved)} of {len(table)} graphs solved"
         f"{backends and f' with {backends}'}, "
         f"{summary['iterations']:.1f} iterations, {summary['seconds']:.1f} s"
         f"{f' ({reused} stored earlier)' if reused else ''}; results are in {job.root}",
@@ -73,6 +77,20 @@ def evaluate(config: DictConfig) -> float:
             complain(error)
         raise AscgError(f"{len(errors)} of {len(records)} graphs failed; the others are stored")
     return summary["iterations"]
+
+
+def _entries(job: Job, source: GraphSource, cache: LabelCache) -> list[Entry]:
+    config = job.config
+    if config.split not in _SPLITS:
+        raise unknown("split", config.split, _SPLITS)
+    is_test = config.split == "test"
+    entries = source.held_out(cache.sieve) if is_test else source.splits(cache.sieve).validation
+    entries = entries[:: config.every]
+    if config.degenerate_only:
+        entries = cache.degenerate(entries)
+    if not entries:
+        raise AscgError(f"data={source.name} has no {config.split} graphs")
+    return entries
 
 
 def _setting(job: Job) -> Setting:

@@ -2,10 +2,9 @@
 
 import time
 
-from omegaconf import DictConfig
-
-from ascg.cli.configuration import instantiate, launch
-from ascg.cli.job import Job
+from ascg.cli.configuration import instantiate
+from ascg.cli.job import Job, as_task
+from ascg.cli.launch import launch
 from ascg.cli.messages import complain
 from ascg.errors import AscgError
 
@@ -14,16 +13,18 @@ def main(arguments: list[str]) -> int:
     return launch("label", label, arguments)
 
 
-def label(config: DictConfig) -> None:
-    cache, start = Job.current(config).label_cache(), time.perf_counter()
-    entries = instantiate(config.data).entries(cache.sieve)
+@as_task
+def label(job: Job) -> None:
+    cache, start = job.label_cache(), time.perf_counter()
+    entries = instantiate(job.config.data).entries(cache.sieve)
     labels, failures = cache.labelled(entries)
     for failure in failures:
         complain(failure)
     degenerate = sum(label.degeneracy > 0 for _, _, label in labels)
     print(
         f"{len(labels)} graphs labelled ({degenerate} degenerate) in "
-        f"{time.perf_counter() - start:.1f} s; the labels are in {cache.folder}"
+        f"{time.perf_counter() - start:.1f} s; the labels are in {cache.folder}",
+        flush=True,
     )
     if failures:
         raise AscgError(f"{len(failures)} of {len(entries)} graphs have no label")

@@ -7,18 +7,18 @@ import os
 import shutil
 import sys
 import tempfile
-from contextlib import suppress
 from importlib import import_module
-from pathlib import Path
 from typing import NoReturn
 
+from ascg.cli.flags import CommandLine
 from ascg.cli.messages import complain, explain, quiet_libraries, say
+from ascg.cli.signals import INTERRUPTED, TERMINATED, Terminated
 from ascg.cli.usage import COMMANDS, OVERVIEW
-from ascg.errors import AscgError, unknown
-from ascg.storage import check_writable
+from ascg.errors import unknown
+from ascg.kernel_cache import kernel_folder
 from ascg.version import __version__
 
-INTERRUPTED = 130
+_KEPT = "finished work is kept, and the same command continues it"
 
 
 def main() -> NoReturn:
@@ -27,8 +27,11 @@ def main() -> NoReturn:
     try:
         sys.exit(_dispatch(sys.argv[1:]))
     except KeyboardInterrupt:
-        complain("interrupted; finished work is kept, and the same command continues it")
+        complain(f"interrupted; {_KEPT}")
         sys.exit(INTERRUPTED)
+    except Terminated:
+        complain(f"terminated; {_KEPT}")
+        sys.exit(TERMINATED)
     except BrokenPipeError:  # As in `ascg solve ... | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
@@ -47,14 +50,8 @@ def _start_quickly() -> None:
 
 
 def _find_kernel_cache() -> None:
-    """Numba keeps compiled code beside the source or in the user's cache, and needs one."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    if "NUMBA_CACHE_DIR" in os.environ:
+    if kernel_folder():
         return
-    for folder in (Path(__file__).with_name("__pycache__"), Path(user_cache, "numba")):
-        with suppress(AscgError):
-            check_writable(folder / "kernel")
-            return
     # A folder of this run's own: one with a known name could hold someone else's code.
     os.environ["NUMBA_CACHE_DIR"] = scratch = tempfile.mkdtemp(prefix="ascg-kernels-")
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
@@ -69,6 +66,8 @@ def _dispatch(arguments: list[str]) -> int:
     if command in ("-V", "--version"):
         print(f"ascg {__version__}")
         return 0
+    if {"-sc", "--shell-completion"} & set(arguments):
+        return import_module("ascg.cli.launch").complete(CommandLine.parse(arguments))
     if command not in COMMANDS:
         raise unknown("command", command, COMMANDS)
     if "-h" in rest or "--help" in rest:
@@ -76,5 +75,7 @@ def _dispatch(arguments: list[str]) -> int:
         return 0
     quiet_libraries()
     _start_quickly()
+    if command != "verify" and (line := CommandLine.parse(rest)).only_informs:
+        return import_module("ascg.cli.launch").inform(command, line)
     _find_kernel_cache()
     return import_module(f"ascg.cli.{command}").main(rest)

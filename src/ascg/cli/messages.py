@@ -6,7 +6,7 @@ import re
 import sys
 import warnings
 
-from ascg.errors import AscgError, AscgWarning, unknown
+from ascg.errors import AscgError, AscgWarning, first_line, unknown
 
 
 def say(text: str) -> None:
@@ -32,8 +32,13 @@ def explain(error: BaseException) -> str | None:
     """One sentence if the user's input or machine is at fault; None if the program is."""
     if isinstance(error, AscgError):
         return str(error)
-    if type(error).__module__.startswith(("hydra", "omegaconf")):
+    library = type(error).__module__.partition(".")[0]
+    if library in ("hydra", "omegaconf"):
         return _explain_config(error)
+    if library == "yaml":
+        return f"a config is not valid YAML: {' '.join(str(error).split())}"
+    if library == "sqlalchemy":
+        return f"hydra.sweeper.storage: {first_line(error)}; give a URL such as sqlite:///study.db"
     if str(error).startswith("Config group override must be"):  # Hydra's, as a plain ValueError.
         return "a config group takes the name of an option; to leave one out, write ~GROUP"
     if isinstance(error, OSError):
@@ -44,6 +49,10 @@ def explain(error: BaseException) -> str | None:
     # Slurm jobs hand their exception back as text.
     if remote := re.search(r"ascg\.errors\.AscgError: (.*)", str(error)):
         return remote[1]
+    if library == "submitit" or "Could not detect" in str(error):
+        return f"Slurm: {first_line(error)}"
+    if type(error).__name__ == "TerminatedWorkerError":
+        return "a worker process was killed, perhaps for lack of memory; the same command resumes"
     return explain(error.__cause__) if error.__cause__ else None
 
 
@@ -53,7 +62,10 @@ def _explain_config(error: BaseException) -> str:
         options = re.findall(r"(?m)^\t(\S+)$", text.partition("Config search path")[0])
         return str(unknown(missing[1], missing[2], options))
     if key := re.search(r"Could not override '(.*?)'", text):
-        return f"unknown config key '{key[1]}'; add `--cfg job` to the command to list the keys"
+        return (
+            f"unknown config key '{key[1]}'; write +{key[1]}=... to add a new key, or add "
+            "`--cfg job` to the command to list the known ones"
+        )
     if key := re.search(r"Missing mandatory value: ([\w.]+)", text):
         return f"{key[1]} is required: add {key[1]}=... to the command"
     if text.startswith("Ambiguous value"):
@@ -63,5 +75,5 @@ def _explain_config(error: BaseException) -> str:
         return f"cannot read '{given}'; write key=value, or key=\\'any text\\'"
     if cause := error.__cause__:
         place = re.search(r"full_key: (\S+)", text)
-        return explain(cause) or f"{place[1] if place else 'config'}: {str(cause).splitlines()[0]}"
+        return explain(cause) or f"{place[1] if place else 'config'}: {first_line(cause)}"
     return text.splitlines()[0]

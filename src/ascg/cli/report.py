@@ -1,49 +1,33 @@
 """`ascg report`."""
 
-import textwrap
 from pathlib import Path
 from typing import Any
 
 from omegaconf import OmegaConf
 
-from ascg.cli.configuration import compose, instantiate, refuse_extra
+from ascg.cli.configuration import compose, refuse_extra
+from ascg.cli.job import tracker_from
+from ascg.evaluation.tracking import RunInfo
 from ascg.report.build import build_report, file_stem, write_report
+from ascg.report.formats import as_text
 from ascg.report.items import Item, Table
-
-_WIDEST_CELL = 60
 
 
 def main(arguments: list[str]) -> int:
     config, extra = compose("report", arguments)
     refuse_extra("report", extra)
-    runs, out, tracker = Path(config.runs), Path(config.out), instantiate(config.logger)
+    runs, out, tracker = Path(config.runs), Path(config.out), tracker_from(config)
     sections = build_report(runs)
     page = write_report(sections, out)
     items = [item for section in sections.values() for item in section]
     for item in items:
         if isinstance(item, Table) and item.headline:
-            print(_plain(item))
-    with tracker.running(
-        out, "report", "report", runs.name, OmegaConf.to_container(config, resolve=True)
-    ):
+            print(as_text(item))
+    settings: Any = OmegaConf.to_container(config, resolve=True)
+    with tracker.running(out, RunInfo("report", "report", runs.name, settings)):
         tracker.log(lambda wandb: _media(wandb, items, page))
     print(f"The report is {page}, with tables/ and figures/ beside it.")
     return 0
-
-
-def _plain(table: Table) -> str:
-    rows = [list(table.frame), *table.cells()]
-    rows = [
-        [c if len(c) <= _WIDEST_CELL else f"{c[: _WIDEST_CELL - 1]}…" for c in row] for row in rows
-    ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "  ".join(
-        f"{{:{'<' if left else '>'}{w}}}"
-        for left, w in zip(table.text_columns(), widths, strict=True)
-    )
-    head, *body = (layout.format(*row).rstrip() for row in rows)
-    rule = "-" * (sum(widths) + 2 * len(widths) - 2)
-    return "\n".join([table.title, head, rule, *body, *textwrap.wrap(table.note, 100), ""])
 
 
 def _media(wandb: Any, items: list[Item], page: Path) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """`ascg reproduce`: runs the other commands, from the download to the report."""
 
 import shlex
-import signal
 import subprocess
 import sys
 import time
@@ -13,10 +12,11 @@ from typing import Any
 from joblib import cpu_count
 from omegaconf import DictConfig, OmegaConf
 
-from ascg.cli.configuration import compose, refuse_extra, take_option
+from ascg.cli.configuration import compose, refuse_extra
 from ascg.cli.download import fetch_sets
-from ascg.cli.main import INTERRUPTED
+from ascg.cli.flags import CommandLine
 from ascg.cli.messages import say
+from ascg.cli.signals import INTERRUPTED, Terminated, stop_on_sigterm
 from ascg.cli.steps import Command, Ledger, Step, signature, with_needs
 from ascg.errors import AscgError, require_whole
 from ascg.prediction.model_file import load_predictor
@@ -26,7 +26,6 @@ from ascg.storage import check_writable
 
 _ROLES = ("ffnn", "gcn")
 _LAUNCHER = ("hydra/launcher=", "hydra.launcher.", "+hydra.launcher.", "++hydra.launcher.")
-_TERMINATED = 143
 
 
 def main(arguments: list[str]) -> int:
@@ -35,8 +34,7 @@ def main(arguments: list[str]) -> int:
     own = [argument for argument in arguments if argument not in ("--dry-run", *launcher)]
     config, extra = compose("reproduce", own)
     refuse_extra("reproduce", extra)
-    folder = take_option(own, "--config-dir", "-cd")
-    search = [f"--config-dir={folder}"] if folder else []
+    search = CommandLine.parse(own).typed("--config-dir")
     compose("evaluate", [*search, f"hydra/launcher={config.launcher}", *launcher])  # Fails early.
     reproduction = Reproduction(config, launcher, search)
     print(reproduction.estimate(), flush=True)
@@ -45,7 +43,7 @@ def main(arguments: list[str]) -> int:
             print(f"\n# {step.title}", *map(_typed, reproduction.commands(step)), sep="\n")
         return 0
     check_writable(reproduction.out / "report")
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(_TERMINATED))
+    stop_on_sigterm()
     if config.download:
         fetch_sets(config)  # A failure is told at once, and the steps that lack the files fail.
     if missing := reproduction.run():
@@ -211,8 +209,8 @@ def _execute(command: Command) -> int:
     with subprocess.Popen([sys.executable, "-m", "ascg", *command]) as process:
         try:
             code = process.wait()
-        except (KeyboardInterrupt, SystemExit) as stop:
-            if isinstance(stop, SystemExit):  # Ctrl-C reaches the child by itself.
+        except (KeyboardInterrupt, Terminated) as stop:
+            if isinstance(stop, Terminated):  # Ctrl-C reaches the child by itself.
                 process.terminate()
             process.wait()
             raise

@@ -11,8 +11,8 @@ from omegaconf import DictConfig
 from ascg.cli.compiling import announce_compilation
 from ascg.cli.configuration import compose, refuse_extra
 from ascg.cli.live import LiveBounds
-from ascg.cli.main import INTERRUPTED
 from ascg.cli.messages import complain
+from ascg.cli.signals import INTERRUPTED
 from ascg.cli.solver_settings import method_from, options_from, predictor_for
 from ascg.cli.verify import in_words
 from ascg.errors import AscgError, AscgWarning

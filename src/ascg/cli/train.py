@@ -1,51 +1,83 @@
 """`ascg train`."""
 
-import shlex
-from functools import partial
+import math
 from pathlib import Path
 from typing import Any
 
 import pytorch_lightning as pl
 import torch
-from omegaconf import DictConfig, OmegaConf
-from pytorch_lightning.loggers import CSVLogger
+from omegaconf import DictConfig
 
-from ascg.cli.configuration import instantiate, launch
-from ascg.cli.job import Job
-from ascg.cli.messages import complain
+from ascg.cli.configuration import instantiate
+from ascg.cli.fitting import Fitting, training_settings
+from ascg.cli.job import Job, as_task
+from ascg.cli.launch import launch
+from ascg.cli.messages import complain, say
+from ascg.cli.run_folder import claimed, recorded
+from ascg.cli.trainer import cluster_for
 from ascg.data.module import DualDataModule
-from ascg.errors import AscgError, require_whole
-from ascg.evaluation.callback import SolverEvaluation, TrackerLogger
+from ascg.errors import AscgError, NotFiniteError, require_whole
 from ascg.evaluation.scores import score
-from ascg.evaluation.store import SCORE, Store
+from ascg.evaluation.store import RUN, RUN_FILE, SCORE, Store
 from ascg.evaluation.tracking import Tracker
-from ascg.models.export import predictor_from
 from ascg.models.module import DualRegressor
-from ascg.models.networks import GCN, architecture_of
-from ascg.models.training import checked_resume, fit, resumable
+from ascg.models.networks import GCN
+from ascg.models.workspace import checked_resume
+from ascg.prediction.model_file import read_checkpoint
 from ascg.prediction.predictor import Predictor
 from ascg.storage import key_of
 from ascg.version import REVISION
+
+_INCIDENTAL = ("logger", "paths", "workers", "label_time_limit", "threads", "reuse", "choices")
 
 
 def main(arguments: list[str]) -> int:
     return launch("train", train, arguments)
 
 
-def train(config: DictConfig) -> float:
+@as_task
+def train(job: Job) -> float:
     """Returns the validation MSE, which a Hydra sweeper minimises."""
-    job = Job.current(config)
-    name = job.choices["model"]
+    config = job.config
     for key, least in (("seed", 0), ("batch_size", 1), ("threads", 1)):
         require_whole(key, config[key], least)
-    require_whole("trainer.max_epochs", config.trainer.max_epochs, 1)
+    if config.trainer.get("max_epochs") not in (None, -1):
+        require_whole("trainer.max_epochs", config.trainer.max_epochs, 1)
+    if (place := cluster_for(config.trainer)) is None:
+        say("One of srun's tasks trains, and this one has nothing to do; see trainer.devices")
+        return math.nan
+    cluster, trainer = place
     torch.set_num_threads(config.threads)
     pl.seed_everything(config.seed, verbose=False)
     _follow_resumed_layer(config)
     model = instantiate(config.model)
-    callbacks = [callback for callback in instantiate(config.callbacks).values() if callback]
-    network = model.network if isinstance(model, DualRegressor) else None
-    resume = checked_resume(Path(config.resume), model) if config.resume else None
+    callbacks = [one for one in (instantiate(config.get("callbacks")) or {}).values() if one]
+    if config.resume:
+        checked_resume(Path(config.resume), model)
+    data = _data(job, model)
+    fitting = None
+    if isinstance(model, DualRegressor):
+        fitting = Fitting(job, model, data, callbacks, cluster)
+    if not trainer.is_global_zero:
+        return fitting.assist() if fitting else math.nan
+    for failure in data.failures:
+        complain(failure)
+    if fitting and trainer.fast_dev_run:  # type: ignore[attr-defined]
+        return fitting.try_out()
+    try:
+        error = _Training(job, model, data, fitting).run()
+    except NotFiniteError as divergence:
+        if not job.in_search:
+            raise
+        say(f"ascg: warning: {' '.join(job.swept)}: {divergence}")
+        return math.inf  # The search goes on, and learns to avoid these settings.
+    if data.failures:
+        raise AscgError(f"trained without the {len(data.failures)} graph(s) named above")
+    return error
+
+
+def _data(job: Job, model: object) -> DualDataModule:
+    config, network = job.config, getattr(model, "network", None)
     data = DualDataModule(
         instantiate(config.data),
         job.label_cache(),
@@ -56,42 +88,7 @@ def train(config: DictConfig) -> float:
         test_source=instantiate(config.test_data) if config.get("test_data") else None,
     )
     data.setup()
-    for failure in data.failures:
-        complain(failure)
-    recipe = key_of(_training_settings(config) | {"seed": None}, data.digest)[:8]
-    about = {
-        "revision": REVISION,
-        "experiment": job.experiment,
-        "model": name,
-        "seed": config.seed,
-        "data": data.source.name,
-        "test_data": (data.test_source or data.source).name,
-        "variant": recipe,
-    }
-    if config.reuse and (stored := _finished(job.folder, about, bool(network))):
-        print(f"{_summary(name, stored, stored['solver'], job.folder)}, from an earlier run")
-        return stored["validation"]["mse"]
-    details: dict[str, Any] = {"trained_on": data.trained_on}
-    with job.tracked("train", f"{name}-{job.number}", job.folder) as tracker:
-        if network:
-            model.training_record = {"recipe": recipe, "seed": config.seed, "data": data.trained_on}
-            predictor, epochs = _fit_network(job, model, data, callbacks, tracker, resume)
-            details |= {
-                "architecture": architecture_of(network),
-                "layers": network.depth,
-                "epochs": epochs,
-                "stopped_early": epochs < config.trainer.max_epochs,
-            }
-        else:
-            predictor = model.fit(data.examples["train"], config.seed)
-        scores = {split: score(predictor, examples) for split, examples in data.examples.items()}
-        tracker.log({f"best/{split}_mse": values["mse"] for split, values in scores.items()})
-    solver = next((c.summary for c in callbacks if isinstance(c, SolverEvaluation)), {})
-    Store(job.folder).save_score(about, about | details | scores | {"solver": solver})
-    print(_summary(name, scores, solver, job.folder))
-    if data.failures:
-        raise AscgError(f"trained without the {len(data.failures)} graph(s) named above")
-    return scores["validation"]["mse"]
+    return data
 
 
 def _follow_resumed_layer(config: DictConfig) -> None:
@@ -99,63 +96,101 @@ def _follow_resumed_layer(config: DictConfig) -> None:
     network = config.model.get("network", {})
     if not config.resume or "layer" not in network or network.layer is not None:
         return
-    checkpoint = resumable(Path(config.resume))
+    checkpoint = read_checkpoint(Path(config.resume))
     if checkpoint["ascg"]["architecture"] == GCN.architecture:
         network.layer = "equation"
         if not any(".norms." in name for name in checkpoint["state_dict"]):
             network.standardize = 0
 
 
-def _finished(folder: Path, about: dict[str, Any], has_weights: bool) -> dict[str, Any] | None:
-    """This very training's scores, if the folder has them. Raises AscgError for another's."""
-    path = Store(folder).score_path(about)
-    if any(other != path for other in path.parent.glob("*.json")):
-        raise AscgError(
-            f"{folder} holds a model trained with other settings or graphs; move it away, or "
-            "write to another folder"
+class _Training:
+    """A network's or a baseline's way into its folder, with its scores."""
+
+    def __init__(self, job: Job, model: Any, data: DualDataModule, fitting: Fitting | None) -> None:
+        self.job, self.model, self.data, self.fitting = job, model, data, fitting
+        self.name = job.choices.get("model") or type(getattr(model, "network", model)).__name__
+        self.about = {
+            "revision": REVISION,
+            "experiment": job.experiment,
+            "model": self.name,
+            "seed": job.config.seed,
+            "data": data.source.name,
+            "test_data": (data.test_source or data.source).name,
+            "variant": key_of(training_settings(job) | {"seed": None}, data.digest)[:8],
+        }
+
+    def run(self) -> float:
+        job, data = self.job, self.data
+        decisive = {k: v for k, v in job.resolved().items() if k not in _INCIDENTAL}
+        identity = key_of(self.about, decisive, data.digest_of("test"))
+        with claimed(job, identity) as folder:
+            if earlier := self._finished(folder, identity):
+                scores = earlier
+            else:
+                with recorded(job, identity, folder):
+                    scores = self._train(folder)
+        print(
+            f"{self._summary(scores, folder)}{', from an earlier run' * bool(earlier)}", flush=True
         )
-    complete = not has_weights or (folder / "model.safetensors").exists()
-    return SCORE.recall(path) if complete else None
+        return scores["validation"]["mse"]
 
+    def _finished(self, folder: Path, identity: str) -> dict[str, Any] | None:
+        """This very training's scores, if a sweep or `reuse` may take them from the folder."""
+        path = Store(folder).score_path(self.about)
+        if not self.job.config.reuse:
+            record = RUN.recall(folder / RUN_FILE, quietly=True) or {}
+            if not self.job.in_sweep or record.get("identity") != identity:
+                return None
+        elif any(other != path for other in path.parent.glob("*.json")):
+            raise AscgError(
+                f"{folder} holds a model trained with other settings or graphs; move it away, or "
+                "write to another folder"
+            )
+        complete = not self.fitting or (folder / "model.safetensors").exists()
+        return SCORE.recall(path) if complete else None
 
-def _training_settings(config: DictConfig) -> dict[str, Any]:
-    """What makes two runs the same training, given the same graphs."""
-    resolved: Any = OmegaConf.to_container(config, resolve=True)
-    resolved["stopping"] = resolved["callbacks"].get("early_stopping")
-    keys = ("model", "labels", "trainer", "stopping", "batch_size", "seed")
-    return {key: resolved[key] for key in keys}
+    def _train(self, folder: Path) -> dict[str, Any]:
+        job, title = self.job, f"{self.name}, seed {self.job.config.seed}"
+        if not self.fitting:
+            with job.tracked("train", title, folder) as tracker:
+                predictor = self.model.fit(self.data.examples["train"], job.config.seed)
+                return self._score(predictor, {"solver": {}}, tracker, folder)
+        record = {"recipe": self.about["variant"], "seed": job.config.seed}
+        self.model.training_record = record | {"data": self.data.trained_on}
+        with self.fitting.tracked(title, folder) as tracker:
+            predictor, details = self.fitting.fit(tracker, folder)
+            scores = self._score(predictor, details, tracker, folder)
+            facts = {"data_digest": self.data.digest, "validation_mse": scores["validation"]["mse"]}
+            files = [folder / "best.ckpt", folder / "model.safetensors"]
+            tracker.log_model(files, facts | self.model.training_record)
+            return scores
 
+    def _score(
+        self, predictor: Predictor, details: dict[str, Any], tracker: Tracker, folder: Path
+    ) -> dict[str, Any]:
+        data = self.data
+        scores = {
+            split: score(predictor, examples, sample=split == "validation")
+            for split, examples in data.examples.items()
+        }
+        best = {f"best/{split}_mse": values["mse"] for split, values in scores.items()}
+        if iterations := details["solver"].get("validation_iterations"):
+            best["best/validation_iterations"] = iterations
+        tracker.log(best | ({"epoch": details["epochs"] - 1} if self.fitting else {}))
+        known = {"trained_on": data.trained_on, "validated_on": data.digest_of("validation")}
+        Store(folder).save_score(self.about, document := self.about | known | details | scores)
+        return document
 
-def _fit_network(
-    job: Job,
-    module: DualRegressor,
-    data: DualDataModule,
-    callbacks: list[pl.Callback],
-    tracker: Tracker,
-    resume: Path | None,
-) -> tuple[Predictor, int]:
-    """The best weights, and the number of epochs."""
-    config = job.config
-    portable = [word for word in job.overrides if not word.startswith(("paths.", "reuse="))]
-    module.command = shlex.join(["ascg", "train", *portable])
-    # Each run logs to its own folder, so a version number would add nothing.
-    loggers = [CSVLogger(job.folder, name="", version=""), TrackerLogger(tracker)]
-    make_trainer = partial(instantiate(config.trainer), logger=loggers, default_root_dir=job.folder)
-    identity = key_of(_training_settings(config), data.digest, config.resume)
-    workspace = Path(config.paths.cache) / "training" / identity
-    epochs = fit(module, data, make_trainer, callbacks, workspace, job.folder, resume)
-    return predictor_from(job.folder / "model.safetensors", module.network), epochs
-
-
-def _summary(name: str, scores: dict[str, Any], solver: dict[str, float], folder: Path) -> str:
-    errors = ", ".join(
-        f"{split} {scores[split]['mse']:.2e}" for split in ("train", "validation", "test")
-    )
-    lines = [f"{name}: MSE {errors}"]
-    if solver:
-        lines.append(
-            f"  {solver['iterations']:.1f} iterations with the model, "
-            f"{solver['baseline_iterations']:.1f} without, on {solver['graphs']} test graphs "
-            f"(reduction {solver['reduction_percent']:.0f}%)"
+    def _summary(self, scores: dict[str, Any], folder: Path) -> str:
+        errors = ", ".join(
+            f"{split} {scores[split]['mse']:.2e}" for split in ("train", "validation", "test")
         )
-    return "\n".join([*lines, f"  Results are in {folder}"])
+        swept = " ".join(word for word in self.job.swept if word != f"model={self.name}")
+        lines = [f"{self.name}{swept and f' ({swept})'}: MSE {errors}"]
+        if solver := scores["solver"]:
+            lines.append(
+                f"  {solver['iterations']:.1f} iterations with the model, "
+                f"{solver['baseline_iterations']:.1f} without, on {solver['graphs']} test graphs "
+                f"(reduction {solver['reduction_percent']:.0f}%)"
+            )
+        return "\n".join([*lines, f"  Results are in {folder}"])

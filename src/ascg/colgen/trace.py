@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock
 from ascg.colgen.highs import HighsMaster
 from ascg.colgen.loop import Iteration
@@ -17,7 +18,7 @@ class Trace:
 
     `epsilon` is the penalty in that iteration's master. `next_epsilon` is the one drawn from its
     pricing call, which Theorem 3.2 bounds by that iteration's `lagrangian_gap`. `duals` and
-    `lagrangian_gap` stay empty unless they were asked for.
+    `lagrangian_gap` stay empty unless they were asked for. The two bounds are the best so far.
     """
 
     epsilon: list[float] = field(default_factory=list)
@@ -29,6 +30,8 @@ class Trace:
     pricing_seconds: list[float] = field(default_factory=list)
     lagrangian_gap: list[float] = field(default_factory=list)
     duals: list[np.ndarray] = field(default_factory=list)
+    lower_bound: list[float] = field(default_factory=list)
+    upper_bound: list[float] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.epsilon)
@@ -47,8 +50,8 @@ def _plain(values: list) -> list:
 class Recorder:
     """An observer that appends to a trace."""
 
-    def __init__(self, trace: Trace, clock: Clock, keep_duals: bool = False) -> None:
-        self._trace, self._clock, self._keep_duals = trace, clock, keep_duals
+    def __init__(self, trace: Trace, clock: Clock, bounds: Bounds, keep_duals: bool) -> None:
+        self._trace, self._clock, self._bounds, self._keep_duals = trace, clock, bounds, keep_duals
         self._before = clock.seconds.copy()
 
     def __call__(self, step: Iteration) -> None:
@@ -58,6 +61,8 @@ class Recorder:
         trace.reduced_cost.append(step.priced.reduced_cost)
         trace.objective.append(step.solution.objective)
         trace.lagrangian_bound.append(math.nan if bound is None else bound)
+        trace.lower_bound.append(self._bounds.lower)
+        trace.upper_bound.append(self._bounds.upper)
         trace.lp_seconds.append(now["lp"] - self._before["lp"])
         trace.pricing_seconds.append(now["pricing"] - self._before["pricing"])
         self._before = now

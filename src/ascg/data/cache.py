@@ -14,6 +14,7 @@ from ascg.data.labels import Label, Labeller
 from ascg.data.sources import Entry
 from ascg.errors import AscgError, require_whole
 from ascg.graphs.graph import Graph
+from ascg.kernel_cache import compile_in_turn
 from ascg.methods import method_named
 from ascg.progress import tracked
 from ascg.solver import solve
@@ -39,7 +40,12 @@ def in_parallel(jobs: Sequence[Callable[[], Any]], workers: int | None) -> Itera
         return
     with parallel_config("loky", inner_max_num_threads=1):
         parallel = Parallel(count, return_as="generator_unordered", batch_size=1)
-        yield from parallel(delayed(job)() for job in jobs)
+        yield from parallel(delayed(_in_worker)(job) for job in jobs)
+
+
+def _in_worker(job: Callable[[], Any]) -> Any:
+    compile_in_turn()
+    return job()
 
 
 @dataclass(frozen=True)

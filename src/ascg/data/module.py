@@ -16,7 +16,7 @@ from ascg.data.sources import GraphSource
 from ascg.errors import AscgError
 from ascg.graphs.graph import Graph
 from ascg.prediction.features import Features
-from ascg.prediction.predictor import features_of
+from ascg.prediction.predictor import dual_limits, features_of
 from ascg.storage import key_of
 
 
@@ -102,22 +102,44 @@ class DualDataModule(pl.LightningDataModule):
             return f"{made} generated graphs and no real ones"
         return f"{len(examples) - made} real{f' and {made} generated' * bool(made)} graphs"
 
+    def digest_of(self, split: str) -> str:
+        """Changes with one split's graphs and with the kind of their labels."""
+        graphs = [example.graph.fingerprint for example in self.examples[split]]
+        return key_of(graphs, self.cache.labeller)
+
     def dataset(self, split: str) -> list[Data]:
+        """`y` holds the labels, and `limits` what the solver clips each prediction to."""
         dataset = []
         for example in self.examples[split]:
             features = features_of(example.graph, self.features, Clock())
             data = as_data(example.graph, features, self.with_edges)
-            data.y = torch.tensor(example.duals, dtype=torch.float32)
-            dataset += [data] * example.repeats
+            data.y = torch.from_numpy(example.duals.astype(np.float32))
+            data.limits = torch.from_numpy(dual_limits(example.graph))
+            dataset += [data] * (example.repeats if split == "train" else 1)
         return dataset
 
     def train_dataloader(self) -> torch.utils.data.DataLoader:
-        dataset = self.dataset("train")
+        """Under DDP, each rank gets its share of the graphs."""
+        dataset, trainer = self.dataset("train"), self.trainer
+        share = (trainer.world_size, trainer.global_rank) if trainer else (1, 0)
         # This sampler draws its order from the seed and the epoch, so a resumed run repeats it.
-        sampler: DistributedSampler = DistributedSampler(dataset, 1, 0, seed=self.seed)  # type: ignore[arg-type]
+        sampler: DistributedSampler = DistributedSampler(dataset, *share, seed=self.seed)  # type: ignore[arg-type]
         if self.batch_size == 1:  # One graph is a batch already, and collating it is slow.
             return torch.utils.data.DataLoader(dataset, None, sampler=sampler, collate_fn=copy.copy)  # type: ignore[arg-type]
-        return DataLoader(dataset, self.batch_size, sampler=sampler)
+        return DataLoader(dataset, batch_size=self.batch_size, sampler=sampler)
+
+    def _whole(self, split: str) -> DataLoader:
+        """Every rank gets all graphs: Lightning's shares repeat some, which would bend the MSE."""
+        dataset = self.dataset(split)
+        sampler: DistributedSampler = DistributedSampler(dataset, 1, 0, shuffle=False)  # type: ignore[arg-type]
+        return DataLoader(dataset, batch_size=max(self.batch_size, 16), sampler=sampler)
 
     def val_dataloader(self) -> DataLoader:
-        return DataLoader(self.dataset("validation"), max(self.batch_size, 16))
+        return self._whole("validation")
+
+    def test_dataloader(self) -> DataLoader:
+        return self._whole("test")
+
+    def predict_dataloader(self) -> DataLoader:
+        """The test graphs, one per batch, in the order of `examples["test"]`."""
+        return DataLoader(self.dataset("test"), batch_size=1)

@@ -1,6 +1,7 @@
 """The Lightning callback that judges a network by what it does for column generation."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,19 +9,19 @@ import pandas as pd
 import pytorch_lightning as pl
 from pytorch_lightning.loggers import Logger
 
-from ascg.data.module import Example
-from ascg.errors import AscgError, require_whole
+from ascg.data.module import DualDataModule, Example
+from ascg.errors import AscgError, NotFiniteError, require_whole
+from ascg.evaluation.charts import charts
 from ascg.evaluation.statistics import reduction, shifted_geometric_mean
-from ascg.evaluation.tracking import Tracker, charts
+from ascg.evaluation.store import EVALUATION
+from ascg.evaluation.tracking import Tracker
 from ascg.methods import Method, configure
 from ascg.models.export import TorchPredictor, predictor_from
 from ascg.prediction.predictor import Predictor
 from ascg.progress import tracked
 from ascg.result import Result
 from ascg.solver import solve
-from ascg.storage import Format, write_atomically
-
-EVALUATION = Format("evaluation", 1)
+from ascg.storage import write_atomically
 
 
 class TrackerLogger(Logger):
@@ -48,8 +49,9 @@ class TrackerLogger(Logger):
 class SolverEvaluation(pl.Callback):
     """Runs `method` with the network's predictions against `baseline`.
 
-    After training it uses the best checkpoint on test graphs. Every `every_n_epochs` it uses the
-    current weights on validation graphs, so that watching it cannot leak the test set.
+    After training it uses the best checkpoint on test graphs, and `method` alone on validation
+    graphs, for choosing between trainings. Every `every_n_epochs` it uses the current weights on
+    validation graphs, so that watching it cannot leak the test set. Under DDP, rank 0 does it all.
     """
 
     def __init__(
@@ -81,20 +83,35 @@ class SolverEvaluation(pl.Callback):
 
     def on_train_epoch_end(self, trainer: Any, pl_module: Any) -> None:
         epoch = trainer.current_epoch + 1
-        if self.every_n_epochs and epoch % self.every_n_epochs == 0:
-            self._evaluate(
-                trainer, TorchPredictor(pl_module.network), "validation", f"epoch{epoch}"
-            )
+        if trainer.is_global_zero and self.every_n_epochs and epoch % self.every_n_epochs == 0:
+            with suppress(NotFiniteError):  # Early stopping deals with a training that diverges.
+                predictor = TorchPredictor(pl_module.network)
+                self._evaluate(trainer, predictor, "validation", epoch - 1)
 
     def on_fit_end(self, trainer: Any, pl_module: Any) -> None:
-        if best := trainer.checkpoint_callback.best_model_path:
-            self._evaluate(trainer, predictor_from(Path(best), pl_module.network), "test", "test")
+        keeper = trainer.checkpoint_callback
+        best, score = (getattr(keeper, f"best_model_{name}", None) for name in ("path", "score"))
+        if not trainer.is_global_zero or (score is not None and not score.isfinite()):
+            return
+        network = pl_module.network
+        predictor = predictor_from(Path(best), network) if best else TorchPredictor(network)
+        examples = self._examples(trainer, "validation")
+        solves = (self._solve(example, self.method, predictor) for example in examples)
+        counts = [r.iterations for r in tracked(solves, len(examples), "Solving validation graphs")]
+        chosen = {"validation_iterations": shifted_geometric_mean(counts)}
+        self._evaluate(trainer, predictor, "test", max(trainer.current_epoch - 1, 0))
+        self.summary |= chosen
+
+    def _examples(self, trainer: Any, split: str) -> list[Example]:
+        if not isinstance(trainer.datamodule, DualDataModule):
+            raise AscgError("SolverEvaluation solves a DualDataModule's graphs; pass datamodule=")
+        return trainer.datamodule.examples[split][: 1 if trainer.fast_dev_run else self.graphs]
 
     def _solve(self, example: Example, method: Method, model: Predictor | None = None) -> Result:
         return solve(example.graph, method, model=model, **self.options).unless_interrupted()
 
-    def _evaluate(self, trainer: Any, predictor: Predictor, split: str, label: str) -> None:
-        examples = trainer.datamodule.examples[split][: self.graphs]
+    def _evaluate(self, trainer: Any, predictor: Predictor, split: str, epoch: int) -> None:
+        examples = self._examples(trainer, split)
         rows, traces = [], {}
         for example in tracked(examples, len(examples), "Solving held-out graphs"):
             key = example.graph.fingerprint
@@ -124,13 +141,15 @@ class SolverEvaluation(pl.Callback):
                 ((table.status != "optimal") | (table.baseline_status != "optimal")).sum()
             ),
         }
+        if trainer.fast_dev_run:
+            return
         folder = Path(trainer.default_root_dir) / "evaluation"
+        label = "test" if split == "test" else f"epoch{epoch + 1}"
         write_atomically(folder / f"{label}.csv", table.to_csv(index=False))
         EVALUATION.write(folder / f"{label}.json", {"summary": self.summary, "traces": traces})
+        metrics = {f"{split}/{name}": value for name, value in self.summary.items()}
         for logger in trainer.loggers:
-            logger.log_metrics(
-                {f"{split}/{k}": v for k, v in self.summary.items()}, trainer.global_step
-            )
+            logger.log_metrics(metrics | {"epoch": epoch}, trainer.global_step - 1)
             logger.save()
             if isinstance(logger, TrackerLogger):
                 logger.tracker.log(lambda wandb: charts(wandb, split, table, traces))

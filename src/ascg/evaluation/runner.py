@@ -3,7 +3,7 @@
 import hashlib
 import re
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -110,10 +110,12 @@ def run_job(
     labels: dict[str, str],
     shard: tuple[int, int] = (0, 1),
     workers: int | None = 1,
+    job: Mapping[str, Any] | None = None,
 ) -> list[Record]:
     """Solves this shard's graphs that the store lacks, and returns a record for each of them.
 
-    `labels` holds the experiment, and the data set's name and identity.
+    `labels` holds the experiment, and the data set's name and identity. `job` goes into the plan:
+    the "sweep", its "swept" overrides and this job's "config", by which a report names the setting.
     A graph that fails gets the status "error".
     """
     index, shards = shard
@@ -124,7 +126,9 @@ def run_job(
     tasks = [_prepare(entry, setting, described) for entry in entries[index::shards]]
     plan = {"column": column, "graphs": [entry.name for entry in entries], "created": time.time()}
     runs = [task.about() for task in tasks]
-    store.save_plan([column, plan["graphs"], shard], plan | {"runs": runs})
+    # Jobs that differ in a key which their method ignores are one setting, but each keeps a plan.
+    identity = [column, plan["graphs"], shard, *(job["swept"] if job else [])]
+    store.save_plan(identity, plan | {"runs": runs, "job": job})
     records = {task.key: store.finished(task.key) for task in tasks}
     todo = {task.key: task for task in tasks if not _is_complete(records[task.key], setting)}
     jobs = [partial(_run, task, setting, described, store) for task in todo.values()]

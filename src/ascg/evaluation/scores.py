@@ -11,13 +11,21 @@ from ascg.prediction.predictor import Predictor, checked
 if TYPE_CHECKING:
     from ascg.data.module import Example
 
+_SAMPLED = 1500  # Vertices whose prediction is kept, for the report's scatter plot.
 
-def score(predictor: Predictor, examples: Sequence["Example"]) -> dict[str, Any]:
+
+def score(
+    predictor: Predictor, examples: Sequence["Example"], sample: bool = False
+) -> dict[str, Any]:
     """The mean squared error over all vertices, and the seconds spent on all graphs."""
     clock = Clock()
-    errors = [checked(predictor.predict(e.graph, clock), e.graph) - e.duals for e in examples]
+    guess = np.concatenate([checked(predictor.predict(e.graph, clock), e.graph) for e in examples])
+    truth = np.concatenate([example.duals for example in examples])
+    kept = np.random.default_rng(0).permutation(len(truth))[: _SAMPLED * sample]
     return {
-        "mse": float(np.mean(np.concatenate(errors) ** 2)),
+        "mse": float(np.mean((guess - truth) ** 2)),
+        "labels": truth[kept].round(4).tolist(),
+        "predictions": guess[kept].round(4).tolist(),
         "graphs": len(examples),
         "features_seconds": clock.seconds["features"],
         "prediction_seconds": clock.seconds["prediction"],

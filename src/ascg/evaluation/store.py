@@ -18,6 +18,9 @@ from ascg.version import __version__
 RESULT = Format("result", 1)
 PLAN = Format("plan", 1)
 SCORE = Format("score", 1)
+EVALUATION = Format("evaluation", 1)
+RUN = Format("run", 1)  # In a training's folder, as RUN_FILE.
+RUN_FILE = "run.json"
 
 
 @dataclass(frozen=True)

@@ -11,20 +11,19 @@ from ascg.errors import AscgError
 from ascg.graphs.graph import Graph
 from ascg.models.networks import Network
 from ascg.prediction.forward import FORWARD
-from ascg.prediction.model_file import load_predictor, origin_in, read_model
+from ascg.prediction.model_file import as_arrays, load_predictor, origin_in, read_model
 from ascg.prediction.predictor import LearnedPredictor, Predictor
 
 
 class TorchPredictor(LearnedPredictor):
-    """A frozen copy of a network."""
+    """A frozen copy of a network, on the CPU and in float32 wherever the network is."""
 
     def __init__(self, network: Network) -> None:
-        self.network = copy.deepcopy(network).cpu().eval()
-        weights = {name: value.numpy() for name, value in self.network.state_dict().items()}
-        super().__init__(network.features, weights)
+        self.network = copy.deepcopy(network).cpu().float().eval()
+        super().__init__(network.features, as_arrays(self.network.state_dict()))
 
     def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
-        with torch.no_grad():
+        with torch.no_grad(), torch.device("cpu"):
             return self.network(as_data(graph, features, self.network.uses_edges)).numpy()
 
 
@@ -35,7 +34,7 @@ def predictor_from(checkpoint: Path, network: Network) -> Predictor:
         return load_predictor(checkpoint)
     trained = copy.deepcopy(network)
     try:
-        trained.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
+        trained.load_state_dict({name: torch.from_numpy(array) for name, array in weights.items()})
     except RuntimeError as error:
         raise AscgError(
             f"{checkpoint} does not fit the network {type(network).__name__}; use the model= "

@@ -1,21 +1,28 @@
 """The LightningModule that trains any network to predict optimal duals."""
 
+import copy
+import inspect
 import math
-from typing import Any
+from contextlib import nullcontext
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
 
-import numpy as np
 import pytorch_lightning as pl
 import torch
+from pytorch_lightning.plugins import MixedPrecision
 from torch import Tensor
 from torch_geometric.data import Data
 
-from ascg.errors import unknown
+from ascg.errors import AscgError, unknown
 from ascg.models.networks import Network, architecture_of
-from ascg.prediction.model_file import MODEL
+from ascg.models.rebuild import network_for
+from ascg.prediction.model_file import MODEL, read_checkpoint
 from ascg.storage import describe
 from ascg.version import __version__
 
 _SCHEDULES = ("constant", "cosine")
+_SETTINGS = ("learning_rate", "l2", "schedule", "shortfall_weight", "clip")
 
 
 class DualRegressor(pl.LightningModule):
@@ -24,6 +31,9 @@ class DualRegressor(pl.LightningModule):
     In the loss, an error counts `shortfall_weight` times if the prediction is too low. ASCG bears
     those worse: low predictions are feasible, so its penalty vanishes early. The paper uses 1.
     `clip` caps the gradient's norm, unless the Trainer has a clipping of its own.
+
+    The logged `loss` is of the network's output. The `mse` is of what the solver gets: that output
+    clipped to [0, 1], with the known duals put in.
     """
 
     def __init__(
@@ -41,58 +51,129 @@ class DualRegressor(pl.LightningModule):
         self.network = network
         self.learning_rate, self.l2, self.schedule = learning_rate, l2, schedule
         self.shortfall_weight, self.clip = shortfall_weight, clip
+        for name in ("learning_rate", "l2", "shortfall_weight", *["clip"] * (clip is not None)):
+            if not isinstance(value := getattr(self, name), int | float) or not value >= 0:
+                raise AscgError(f"model.{name} must be a number, 0 or more, not {value!r}")
+        self.hparams.update({name: getattr(self, name) for name in _SETTINGS})
         # For the checkpoint: what trained it, and the "recipe", "seed" and "data" of its Origin.
         self.command = ""
         self.training_record: dict[str, Any] | None = None
-        self._steps: list[tuple[float, float, int]] = []  # This epoch's errors and vertices.
+        self._steps: list[tuple[Tensor, Tensor, Tensor]] = []  # Outputs, labels and limits.
+        self._rate = learning_rate  # That of the steps above.
+
+    @classmethod
+    def load_from_checkpoint(  # type: ignore[override]
+        cls,
+        checkpoint_path: Any,
+        map_location: Any = None,
+        hparams_file: None = None,
+        strict: bool | None = None,
+        weights_only: bool | None = None,
+        **settings: Any,
+    ) -> Self:
+        """As Lightning's, but it never runs code from the file, whatever `weights_only` says.
+
+        A network of your own class must be given as `network=`. Raises AscgError for a bad file.
+        """
+        if hparams_file is not None:
+            raise AscgError("hparams_file is not read; give the settings as keyword arguments")
+        is_path = isinstance(checkpoint_path, str | PathLike)
+        checkpoint = read_checkpoint(Path(checkpoint_path) if is_path else checkpoint_path)
+        state, stored = checkpoint["state_dict"], checkpoint.get("hyper_parameters", {})
+        accepted = inspect.signature(cls).parameters
+        settings = {name: stored[name] for name in stored if name in accepted} | settings
+        if "network" in accepted and "network" not in settings:
+            settings["network"] = network_for(checkpoint["ascg"], state)
+        module = cls(**settings)
+        module.command = checkpoint["ascg"].get("command", "")
+        module.training_record = checkpoint["ascg"].get("training")
+        module.on_load_checkpoint(checkpoint)
+        module.load_state_dict(state, strict=strict is not False)
+        return module.to(map_location) if isinstance(map_location, str | torch.device) else module
 
     def forward(self, data: Data) -> Tensor:
+        if data.x.dtype != self.dtype:  # Lightning's precision settings do not look into a Data.
+            data = copy.copy(data)
+            data.x = data.x.to(self.dtype)
         return self.network(data)
 
-    def _errors(self, data: Data) -> tuple[Tensor, Tensor]:
-        """The mean squared error and the loss."""
-        error = self(data) - data.y
-        squares = error.square()
-        mse = squares.mean()
-        if self.shortfall_weight == 1:
-            return mse, mse
-        return mse, (squares * torch.where(error < 0, self.shortfall_weight, 1.0)).mean()
+    def _output(self, data: Data) -> Tensor:
+        """In at least float32. Outside training, also computed as the solver would."""
+        mixed = not self.training and torch.is_autocast_enabled(self.device.type)
+        with torch.autocast(self.device.type, enabled=False) if mixed else nullcontext():
+            output = self(data)
+        return output.to(torch.promote_types(output.dtype, torch.float32))
 
-    def _log(self, split: str, mse: Tensor | float, loss: Tensor | float, vertices: int) -> None:
-        metrics = {f"{split}/mse": mse, f"{split}/loss": loss}
-        self.log_dict(metrics, on_step=False, on_epoch=True, batch_size=vertices)
+    def _loss(self, error: Tensor) -> Tensor:
+        if self.shortfall_weight == 1:
+            return error.square().mean()
+        return torch.where(error < 0, self.shortfall_weight * error.square(), error.square()).mean()
+
+    def _log(self, split: str, output: Tensor, labels: Tensor, limits: Tensor) -> None:
+        metrics = {
+            f"{split}/mse": (output.clamp(*limits.T) - labels).square().mean(),
+            f"{split}/loss": self._loss(output - labels),
+        }
+        self.log_dict(metrics, on_step=False, on_epoch=True, batch_size=len(labels), sync_dist=True)
+
+    def training_step(self, data: Data, _index: int) -> Tensor:
+        output = self._output(data)
+        # Logged later: with one graph per step, a call of `log` costs as much as the step.
+        self._steps.append((output.detach(), data.y, _limits(data)))
+        self._rate = self.trainer.optimizers[0].param_groups[0]["lr"]
+        return self._loss(output - data.y)
+
+    def _log_training(self) -> None:
+        if self._steps:
+            self._log("train", *map(torch.cat, zip(*self._steps, strict=True)))
+            self.log("learning_rate", self._rate, batch_size=1, sync_dist=True)
+            self._steps.clear()
+
+    def on_validation_epoch_end(self) -> None:
+        self._log_training()  # In the validation's row, which is written before the checkpoint.
 
     def on_train_epoch_end(self) -> None:
-        self._steps.clear()
-
-    def training_step(self, data: Data, index: int) -> Tensor:
-        mse, loss = self._errors(data)
-        # Logged once an epoch: with one graph per step, a call of `log` costs as much as the step.
-        self._steps.append((mse.item(), loss.item(), len(data.y)))
-        if index + 1 == self.trainer.num_training_batches:
-            steps = np.array(self._steps)
-            means = np.average(steps[:, :2], axis=0, weights=steps[:, 2])
-            self._log("train", means[0], means[1], 1)
-        return loss
+        self._log_training()
 
     def validation_step(self, data: Data, _index: int) -> None:
-        self._log("val", *self._errors(data), len(data.y))
+        self._log("val", self._output(data), data.y, _limits(data))
+
+    def test_step(self, data: Data, _index: int) -> None:
+        self._log("test", self._output(data), data.y, _limits(data))
+
+    def predict_step(self, data: Data, _index: int = 0) -> Tensor:
+        """The duals that the solver would get, shape (vertices,)."""
+        return self._output(data).clamp(*_limits(data).T)
 
     def configure_optimizers(self) -> Any:
+        # Under mixed precision, Lightning cannot clip the gradients of a fused optimizer.
+        mixed = self._trainer and isinstance(self.trainer.precision_plugin, MixedPrecision)
+        fused = self.device.type in ("cpu", "cuda") and not mixed
         adam = torch.optim.Adam(
-            self.parameters(), self.learning_rate, weight_decay=self.l2, fused=True
+            self.parameters(), self.learning_rate, weight_decay=self.l2, fused=fused
         )
         return [adam], [torch.optim.lr_scheduler.LambdaLR(adam, lambda epoch: self._pace(epoch))]
 
     def on_before_optimizer_step(self, optimizer: Any) -> None:
         if self.clip and not self.trainer.gradient_clip_val:
             weights = optimizer.param_groups[0]["params"]
-            torch.nn.utils.clip_grad_norm_(weights, self.clip, foreach=self.device.type != "mps")
+            together = self.device.type in ("cpu", "cuda")
+            torch.nn.utils.clip_grad_norm_(weights, self.clip, foreach=together)
 
     def _pace(self, epoch: int) -> float:
         if self.schedule == "constant":
             return 1.0
-        return (1 + math.cos(math.pi * epoch / max(self.trainer.max_epochs or 1, 1))) / 2
+        trainer = self.trainer
+        if (trainer.max_epochs or -1) > 0:
+            done = epoch / (trainer.max_epochs or 1)
+        elif trainer.max_steps > 0:
+            done = trainer.global_step / trainer.max_steps
+        else:
+            raise AscgError(
+                "model.schedule=cosine needs trainer.max_epochs or trainer.max_steps; set one, or "
+                "use model.schedule=constant"
+            )
+        return (1 + math.cos(math.pi * done)) / 2
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         """Adds all that prediction needs, as plain data that `weights_only=True` accepts."""
@@ -105,3 +186,9 @@ class DualRegressor(pl.LightningModule):
                 "package_version": __version__,
             }
         )
+
+
+def _limits(data: Data) -> Tensor:
+    if "limits" in data:
+        return data.limits
+    return data.x.new_tensor([0.0, 1.0], dtype=torch.float32).expand(len(data.x), 2)

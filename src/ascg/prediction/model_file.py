@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -29,10 +29,7 @@ Header = dict[str, Any]  # The format stamp, "architecture", "features", "comman
 
 class NumpyPredictor(LearnedPredictor):
     def __init__(self, header: Header, weights: Mapping[str, np.ndarray]) -> None:
-        settings = dict(header["features"] or {})
-        super().__init__(
-            _FEATURES[settings.pop("class")](**settings) if settings else None, weights
-        )
+        super().__init__(features_in(header), weights)
         self._forward = FORWARD[header["architecture"]]
         self.origin = origin_in(header)
 
@@ -88,14 +85,17 @@ def _load_shipped(name: str) -> Predictor:
     return NumpyPredictor(*read_model(SHIPPED / f"{name}.safetensors"))
 
 
+def _is_safetensors(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(9)[8:] == b"{"
+
+
 def read_model(path: Path) -> tuple[Header, dict[str, np.ndarray]]:
     """The header and the network's weights. Never runs code from the file."""
-    with path.open("rb") as file:
-        is_safetensors = file.read(9)[8:] == b"{"
-    if not is_safetensors:
+    if not _is_safetensors(path):
         checkpoint = read_checkpoint(path)
-        state = checkpoint["state_dict"].items()
-        return checkpoint["ascg"], {k.removeprefix("network."): v.numpy() for k, v in state}
+        state = as_arrays(checkpoint["state_dict"]).items()
+        return checkpoint["ascg"], {name.removeprefix("network."): array for name, array in state}
     from safetensors import SafetensorError, safe_open
 
     try:
@@ -108,10 +108,29 @@ def read_model(path: Path) -> tuple[Header, dict[str, np.ndarray]]:
     return MODEL.check(header, path), weights
 
 
-def read_checkpoint(path: Path) -> dict[str, Any]:
+def as_arrays(state: Mapping[str, Any]) -> dict[str, np.ndarray]:
+    """A state dict from any device and precision, as the float32 arrays that predictors use."""
+    return {
+        name: (value.float() if value.is_floating_point() else value).cpu().numpy()
+        for name, value in state.items()
+    }
+
+
+def features_in(header: Header) -> Any:
+    settings = dict(header["features"] or {})
+    return _FEATURES[settings.pop("class")](**settings) if settings else None
+
+
+def read_checkpoint(path: Path | IO[bytes]) -> dict[str, Any]:
     """A whole Lightning checkpoint written by `ascg train`, loaded with `weights_only=True`."""
     import torch
 
+    if isinstance(path, Path) and not path.is_file():
+        raise AscgError(
+            f"the checkpoint {path} does not exist; name a run's best.ckpt or last.ckpt"
+        )
+    if isinstance(path, Path) and _is_safetensors(path):
+        raise AscgError(f"{path} holds weights alone; this needs the run's last.ckpt or best.ckpt")
     try:
         checkpoint = torch.load(path, map_location="cpu", weights_only=True)
     except Exception as error:  # The unpickler raises whatever the bytes lead it to.

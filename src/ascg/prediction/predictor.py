@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ascg.colgen.clock import Clock
-from ascg.errors import AscgError
+from ascg.errors import AscgError, NotFiniteError
 from ascg.graphs.graph import Graph
 from ascg.graphs.source import excerpt, load
 from ascg.prediction.features import Features
@@ -100,11 +100,16 @@ def checked(prediction: ArrayLike, graph: Graph) -> np.ndarray:
         )
     if not np.isfinite(values).all():
         vertex = graph.vertices[int(np.argmin(np.isfinite(values)))]
-        raise AscgError(f"the prediction for vertex {vertex} of {graph.name} is NaN or infinite")
-    values = np.clip(values, 0.0, 1.0)
-    values[graph.degrees == 0] = 0.0
-    values[graph.degrees == graph.n - 1] = 1.0
-    return values
+        raise NotFiniteError(
+            f"the prediction for vertex {vertex} of {graph.name} is NaN or infinite"
+        )
+    return np.clip(values, *dual_limits(graph).T)
+
+
+def dual_limits(graph: Graph) -> np.ndarray:
+    """The least and the greatest value that a prediction may take, shape (vertices, 2)."""
+    universal = graph.degrees == graph.n - 1
+    return np.column_stack([universal, universal | (graph.degrees > 0)]).astype(np.float32)
 
 
 def read_prediction(path: Path) -> np.ndarray:

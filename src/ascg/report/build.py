@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from ascg.report import beyond, comparison, studies, traces
+from ascg.report import beyond, comparison, ranking, studies, traces
+from ascg.report.any_sweep import any_methods
 from ascg.report.benchmark_tables import benchmarks
 from ascg.report.formats import as_csv, as_image, as_latex, as_markdown, as_page
 from ascg.report.graph_statistics import graph_statistics
@@ -17,6 +18,8 @@ from ascg.report.model_table import models
 from ascg.report.naming import gaps, provenance
 from ascg.report.plotting import styled
 from ascg.report.runs import Runs
+from ascg.report.training_figures import training_figures
+from ascg.report.trainings import OF_TABLE_8, load_trainings, ranked, rivals
 from ascg.storage import StrPath, write_atomically
 from ascg.version import REVISION
 
@@ -24,7 +27,7 @@ Sections = dict[str, list[Item]]
 Maker = Callable[[pd.DataFrame], Iterator[Item]]
 
 _OUTDATED = "From revision {} of the methods, which have been corrected since; run it again."
-# By the name of the experiment's config. Any other gets `comparison.any_methods`.
+# By the name of the experiment's config. Any other gets `any_methods`.
 _EXPERIMENTS: dict[str, Maker] = {
     "matilda": comparison.matilda,
     "authors": comparison.authors,
@@ -50,18 +53,33 @@ def build_report(folder: StrPath) -> Sections:
         for name in [*order, *sorted(set(experiments) - set(order))]:
             make = partial(_experiment, name)
             sections |= _by_revision(name or "runs", experiments[name], make, prefixed=True)
-    if runs.scores:
-        scores = pd.json_normalize([{"revision": 1} | score for score in runs.scores])
-        sections |= _by_revision("training", scores, models, prefixed=False)
+        if trainings := load_trainings([Path(folder)]):
+            scores = pd.json_normalize([run.score for run in trainings]).assign(run=trainings)
+            sections |= _by_revision("training", scores, _trainings, prefixed=False)
+    for table in ranking.unfinished([Path(folder)]):
+        sections.setdefault("training", []).append(table)
     return sections
+
+
+def _trainings(scores: pd.DataFrame) -> Iterator[Item]:
+    """A ranking leads where there is a choice to make, unless the runs are the paper's Table 8."""
+    tables, later = list(models(scores)), []
+    for number, runs in enumerate(rivals(scores.run.tolist()), 1):
+        prefix, variants = f"sweep{number if number > 1 else ''}_", ranked(runs)
+        items: list[Item] = [*training_figures(variants, prefix)]
+        if len(variants) > 1:
+            items.insert(0, ranking.training_ranking(variants, f"{prefix}ranking"))
+        if len(variants) == 1 or all(run.score["experiment"] in OF_TABLE_8 for run in runs):
+            later += [replace(i, headline=False) if isinstance(i, Table) else i for i in items]
+        else:
+            yield from items
+    yield from (*tables, *later)
 
 
 def _experiment(name: str, rows: pd.DataFrame) -> Iterator[Item]:
     if rows.present.any():
         origin = provenance(rows)
-        yield from (
-            _noted(item, origin) for item in _EXPERIMENTS.get(name, comparison.any_methods)(rows)
-        )
+        yield from (_noted(item, origin) for item in _EXPERIMENTS.get(name, any_methods)(rows))
     if holes := list(gaps(rows)):
         frame = pd.DataFrame(holes, columns=["Data", "Method", "Seed", "Cause", "Graphs"])
         yield Table("missing", f"Missing runs of {name or 'runs'}", frame)

@@ -1,4 +1,4 @@
-"""Methods side by side: on any data set, and on Matilda beside the paper's table."""
+"""Methods side by side, and on Matilda beside the paper's table."""
 
 from collections.abc import Iterator
 
@@ -16,26 +16,26 @@ from ascg.report.averages import (
     shift_for,
 )
 from ascg.report.items import Figure, Item, Table
-from ascg.report.naming import PROTOCOL, by_protocol, in_words, named
+from ascg.report.naming import PROTOCOL, by_protocol, in_words
 from ascg.report.plotting import line_styles, panels
 from ascg.report.runs import as_published
 
-_MEANS = (
+MEANS = (
     "Iterations are geometric means shifted by {:g}; seconds are one seed's sum; "
     "± is a 95% interval over seeds."
 )
 
 
-def _per_graph(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
+def per_graph(runs: pd.DataFrame, measure: str) -> pd.DataFrame:
     mean = runs.groupby(["graph", "setting"])[measure].agg(lambda v: shifted_geometric_mean(v, 1))
     return mean.unstack().reindex(columns=runs.setting.unique())
 
 
-def _summary(rows: pd.DataFrame, runs: pd.DataFrame, shift: float) -> pd.DataFrame:
+def summary(rows: pd.DataFrame, runs: pd.DataFrame, shift: float) -> pd.DataFrame:
     """One row per setting. A tie is a win for each."""
     wins = {}
     for measure in ("iterations", "seconds"):
-        table = _per_graph(runs, measure)
+        table = per_graph(runs, measure)
         wins[measure] = table.le(table.min(axis=1) + 1e-9, axis=0).sum()
     lines = {}
     for setting, planned in rows.groupby("setting", sort=False):
@@ -64,7 +64,7 @@ def _summary(rows: pd.DataFrame, runs: pd.DataFrame, shift: float) -> pd.DataFra
     return frame
 
 
-def _solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
+def solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
     canvas, (axes,) = panels()
     solved = rows[rows.solved]
     right = solved.iterations.quantile(0.985) * 1.05 + 1
@@ -78,48 +78,11 @@ def _solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
     return Figure(name, title, canvas)
 
 
-def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
-    """What an experiment without tables of its own gets."""
-    for data, group in rows.groupby("data"):
-        group, experiment = named(group), group.experiment.iloc[0]
-        title = f"Methods on {data}" + f" ({experiment})" * bool(experiment)
-        runs, shift = comparable(group), shift_for(str(data))
-        frame = _summary(group, runs, shift).reset_index(names="Method")
-        shown = [
-            "Method",
-            "Solved",
-            "Seeds",
-            "Iterations",
-            "± it.",
-            "Cut %",
-            "Seconds",
-            "± s",
-            "MSE",
-        ]
-        note = f"{extent(runs, group)} {_MEANS.format(shift)}"
-        if shared := [name for name in PROTOCOL if group[name].nunique(dropna=False) == 1]:
-            note += f" Protocol: {in_words(group.iloc[0], shared)}."
-        frame = frame[shown].dropna(axis=1, how="all")
-        yield Table(
-            f"{data}",
-            title,
-            frame,
-            note,
-            {"MSE": ".2e", "Seconds": ".2f", "± s": ".2f"},
-        )
-        if group.solved.any():
-            table = _per_graph(group[group.solved], "iterations").reset_index(names="Graph")
-            yield Table(f"{data}_graphs", f"Iterations by graph on {data}", table, headline=False)
-            yield _solved_curve(
-                f"{data}_solved", f"Runs solved within an iteration limit, {data}", group
-            )
-
-
 def matilda(rows: pd.DataFrame) -> Iterator[Item]:
     """The paper's first table and its curve, once for each protocol that was run."""
     for tag, group in by_protocol(rows):
         runs = comparable(group)
-        frame = _summary(group, runs, shift_for("matilda"))
+        frame = summary(group, runs, shift_for("matilda"))
         absent = [method for method in paper.MATILDA if method not in {*frame.method, *frame.paper}]
         frame = frame.reindex([*frame.index, *absent])
         frame = frame.fillna({"paper": frame.index.to_series(), "Solved": "not run"})
@@ -128,7 +91,7 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
         printed = pd.DataFrame.from_dict(paper.MATILDA, orient="index", columns=columns)
         frame = frame.join(printed, on="paper").reset_index(names="Method")
         about = f"{extent(runs, group)} Protocol: {in_words(group.iloc[0], PROTOCOL)}. "
-        about += _MEANS.format(shift_for("matilda"))
+        about += MEANS.format(shift_for("matilda"))
         whole = ("Seeds", "Wins", "Time wins", "Cut %", "Time cut %", "Seconds", *columns[1:6])
         formats = dict.fromkeys(whole, ".0f") | dict.fromkeys(("Pricing", "Paper pricing"), ".2f")
         shown = [
@@ -158,7 +121,7 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
         about += " Pricing is time per call over CG's."
         yield Table(f"time{tag}", "Table 1. Matilda: time", frame[shown], about, formats)
         if group.solved.any():
-            yield _solved_curve(
+            yield solved_curve(
                 f"solved{tag}", "Figure 3. Matilda runs solved within an iteration limit", group
             )
 
@@ -167,7 +130,7 @@ def authors(rows: pd.DataFrame) -> Iterator[Item]:
     """The solver alone: our iterations on the authors' predictions, beside their own runs'."""
     for tag, group in by_protocol(rows):
         runs = comparable(group)
-        frame = _summary(group, runs, shift_for("matilda"))
+        frame = summary(group, runs, shift_for("matilda"))
         theirs = frame.paper.map(paper.AUTHORS_RUNS)
         frame = frame.assign(**{"Authors' runs": theirs})
         frame["Difference %"] = 100 * (frame.Iterations / theirs - 1)

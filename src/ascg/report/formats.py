@@ -1,14 +1,16 @@
-"""Tables as Markdown, CSV and LaTeX, and everything as one HTML page. Text is always escaped."""
+"""Tables as text, Markdown, CSV and LaTeX, and everything as one HTML page, always escaped."""
 
 import base64
 import csv
 import html
 import io
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 
 from ascg.report.items import Figure, Item, Table
 
+_WIDEST_CELL = 70  # On a terminal.
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -27,6 +29,22 @@ th, td { padding: .15rem .6rem; text-align: right } th { border-bottom: 1px soli
 td:first-child { white-space: nowrap }
 p { color: #555; font-size: 13px; margin: .3rem 0 }
 """
+
+
+def as_text(table: Table) -> str:
+    rows = [list(table.frame), *table.cells()]
+    rows = [
+        [c if len(c) <= _WIDEST_CELL else f"{c[: _WIDEST_CELL - 1]}…" for c in row] for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    layout = "  ".join(
+        f"{{:{'<' if left else '>'}{w}}}"
+        for left, w in zip(table.text_columns(), widths, strict=True)
+    )
+    head, *body = (layout.format(*row).rstrip() for row in rows)
+    note = textwrap.wrap(table.note, 100, break_long_words=False, break_on_hyphens=False)
+    rule = "-" * (sum(widths) + 2 * len(widths) - 2)
+    return "\n".join([table.title, head, rule, *body, *note, ""])
 
 
 def as_markdown(table: Table) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from ascg.report import paper
 from ascg.report.averages import half_width
 from ascg.report.items import Item, Table
+from ascg.report.trainings import OF_TABLE_8, ranked
 
 _ERRORS = ["Train MSE", "Paper train", "Validation MSE", "Test MSE", "±", "Paper test"]
 _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
@@ -22,7 +23,8 @@ _IN_SOLVER = {
     "Cut %": "solver.reduction_percent",
 }
 _PRINTED = {title: figures for title, *figures in paper.MODELS.values()}
-_OF_TABLE_8 = ["models", "paper_ffnn", "paper_gcn"]  # These experiments share one table.
+_STARS = " A star marks a training that reached its last epoch without stopping early."
+_MOST_SHOWN = 8  # With more variants, the terminal shows the ranking alone.
 _NETWORKS = {"ffnn": "FFNN", "laplacian_gcn": "GCN", "gcn": "GCN of the equation"}
 _OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on"]
 
@@ -30,21 +32,26 @@ _OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on"]
 def models(scores: pd.DataFrame) -> Iterator[Item]:
     frame = scores.reindex(columns=list(dict.fromkeys([*scores, *_OPTIONAL])))
     frame["title"] = [_title(run) for run in frame.itertuples()]
+    frame["variant"] = [run.variant for run in frame.run]
     frame["rank"] = frame.title.map({title: i for i, title in enumerate(_PRINTED)})
-    frame["experiment"] = frame.experiment.replace(_OF_TABLE_8, "models")
+    frame["experiment"] = frame.experiment.replace(OF_TABLE_8, "models")
     for (experiment, data, test), group in frame.groupby(["experiment", "data", "test_data"]):
         runs = group.sort_values("rank").groupby(["title", "variant"], sort=False)
-        table = pd.DataFrame(_line(own, group) for _, own in runs)
+        details = _details(group)
+        table = pd.DataFrame(_line(own, details.get(variant)) for (_, variant), own in runs)
         note, is_table_8 = _note(group, str(data), str(test)), experiment == "models"
         if is_table_8 and (absent := [t for t in _PRINTED if t not in set(group.title)]):
             note += f" Not run: {'; '.join(absent)}."
         name = f"{experiment or 'training'}_{data}_{test}"
         title = "Table 8. Models" if is_table_8 else "Models"
         tried = table[["Model", "Test MSE", *_IN_SOLVER]].dropna(subset="Graphs")
-        errors = table.drop(columns=[*_IN_SOLVER])
-        yield Table(name, title, errors, note, _FORMATS, is_table_8 or tried.empty)
+        errors, few = table.drop(columns=[*_IN_SOLVER]), len(table) <= _MOST_SHOWN
+        stars = _STARS * bool(group.stopped_early.eq(False).any())
+        yield Table(
+            name, title, errors, note + stars, _FORMATS, is_table_8 or (tried.empty and few)
+        )
         if len(tried):
-            yield Table(f"{name}_solver", "Models in the solver", tried, note, _FORMATS)
+            yield Table(f"{name}_solver", "Models in the solver", tried, note, _FORMATS, few)
 
 
 def _title(run: Any) -> str:
@@ -60,20 +67,22 @@ def _note(runs: pd.DataFrame, data: str, test: str) -> str:
     graphs = runs.trained_on.astype(object).fillna(runs["train.graphs"].astype(str) + " graphs")
     tested = "/".join(map(str, runs["test.graphs"].unique()))
     note = f"Trained on {' or '.join(graphs.unique())} of {data}, tested on {tested} of {test}."
-    if runs.stopped_early.eq(False).any():
-        note += " A star marks a training that reached its last epoch without stopping early."
     return note
 
 
-def _line(runs: pd.DataFrame, others: pd.DataFrame) -> dict[str, Any]:
+def _details(runs: pd.DataFrame) -> dict[str, str]:
+    """By variant, the settings that tell it from the others of its title, if there are any."""
+    namesakes = (ranked(own.run.tolist()) for _, own in runs.groupby("title"))
+    return {v.runs[0].variant: v.name for own in namesakes if len(own) > 1 for v in own}
+
+
+def _line(runs: pd.DataFrame, detail: str | None) -> dict[str, Any]:
     """One model's row, averaged over its seeds."""
     title, mean = runs.title.iloc[0], runs.select_dtypes("number").mean()
     train, test, seconds = _PRINTED.get(title, (None, None, None))
-    if others.variant[others.title == title].nunique() > 1:
-        title = f"{title} [{runs.variant.iloc[0]}]"
     star = "*" * bool(runs.stopped_early.eq(False).any())
     return {
-        "Model": title,
+        "Model": f"{title} ({detail})" if detail else title,
         "Seeds": len(runs),
         "Epochs": f"{mean['epochs']:.0f}{star}" if runs.epochs.notna().any() else None,
         "Train MSE": mean["train.mse"],

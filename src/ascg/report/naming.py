@@ -1,11 +1,13 @@
 """What a report calls its rows, and what it says of where they come from."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from ascg.methods import METHODS
+from ascg.report.variants import Settings, differing, distinct_names
 
 PROTOCOL = ["lp", "warm_lp", "complete_columns", "time_limit"]
 _WORDING = {
@@ -45,14 +47,24 @@ def named(rows: pd.DataFrame) -> pd.DataFrame:
     ]
     names = {}
     for method, kin in variants.groupby("method", sort=False):
-        differing = [name for name in _WORDING if kin[name].nunique(dropna=False) > 1]
+        varied = [name for name in _WORDING if kin[name].nunique(dropna=False) > 1]
         for variant, row in kin.iterrows():
             telling = {"model": not _has_usual_model(row), "changes": True}
-            shown = [name for name in _WORDING if name in differing or telling.get(name)]
+            shown = [name for name in _WORDING if name in varied or telling.get(name)]
             names[variant] = f"{method} ({detail})" if (detail := in_words(row, shown)) else method
-    taken = list(names.values())
-    unique = {v: name if taken.count(name) == 1 else f"{name} [{v}]" for v, name in names.items()}
-    return rows.assign(setting=rows.variant.map(leaders).map(unique))
+    for name, alike in variants.groupby(variants.index.map(names)):
+        if len(alike) > 1:
+            details = distinct_names([*map(_decisive, alike.jobs)], alike.created.tolist())
+            start = f"{name.removesuffix(')')}, " if name.endswith(")") else f"{name} ("
+            for variant, detail in zip(alike.index, details, strict=True):
+                names[variant] = f"{start}{detail})" if detail else name
+    return rows.assign(setting=rows.variant.map(leaders).map(names))
+
+
+def _decisive(jobs: list[Settings]) -> Settings:
+    """Without the keys that the variant ignores, which is why its jobs may differ in them."""
+    ignored, last = set(differing(jobs)), jobs[-1]
+    return replace(last, values={k: v for k, v in last.values.items() if k not in ignored})
 
 
 def names_without(rows: pd.DataFrame, swept: str) -> dict[str, str]:

@@ -20,6 +20,7 @@ STYLE: dict[Any, Any] = {
 }
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 COLORS = ["#000000", "#CC79A7", "#E69F00", "#D55E00", "#0072B2", "#009E73", "#56B4E9", "#999999"]
+RANKED = [COLORS[i] for i in (4, 3, 5, 1, 2, 6)]  # For variants, from the best on.
 _BY_METHOD = {
     "cg": COLORS[0],
     "scg": COLORS[1],
@@ -51,7 +52,20 @@ def styled() -> Any:
     return mpl.rc_context(STYLE)
 
 
-def panels(count: int = 1, width: float = 6.4, height: float = 3.4) -> tuple[Figure, list[Any]]:
-    """A figure with `count` axes side by side."""
+def panels(
+    count: int = 1, width: float = 6.4, height: float = 3.4, rows: int = 1
+) -> tuple[Figure, list[Any]]:
+    """A figure with `count` axes side by side in each row."""
     canvas = Figure(figsize=(width, height), layout="constrained")
-    return canvas, list(canvas.subplots(1, count, squeeze=False)[0])
+    return canvas, list(canvas.subplots(rows, count, squeeze=False).flat)
+
+
+def legend_below(canvas: Figure, all_axes: list[Any]) -> None:
+    """One entry for each label of any panel."""
+    entries: dict[str, Any] = {}
+    for axes in all_axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    columns = 1 if max(map(len, entries), default=0) > 45 else 2
+    place: Any = "outside lower center"
+    canvas.legend(list(entries.values()), list(entries), loc=place, ncols=columns, fontsize=8)

@@ -1,7 +1,6 @@
 """Stored results as one table, with a row for every run that was planned or is implied."""
 
-import warnings
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from ascg.errors import AscgError, AscgWarning
-from ascg.evaluation.store import PLAN, RESULT, SCORE, Store
+from ascg.errors import AscgError
+from ascg.evaluation.store import PLAN, RESULT, RUN_FILE, SCORE, Store
 from ascg.methods import METHODS, PAPER_METHODS
+from ascg.report.documents import documents, read
 from ascg.report.naming import PROTOCOL, gaps, in_words, named
+from ascg.report.variants import Settings, distinct_names
 from ascg.result import SOLVED
-from ascg.storage import Format, NewerFormatError
 from ascg.version import REVISION
 
 __all__ = ["PROTOCOL", "Runs", "as_published", "gaps", "in_words", "named", "trace_of"]
@@ -35,28 +35,32 @@ _UNSTATED = {
 
 @dataclass(frozen=True)
 class Runs:
-    """`rows` has the status "missing" or "error" where there is no result."""
+    """`rows` has the status "missing" or "error" where there is no result.
+
+    A row's `jobs` are the settings of all jobs that asked for its variant.
+    """
 
     rows: pd.DataFrame
     scores: list[dict[str, Any]]
 
     @classmethod
-    def load(cls, folder: Path) -> "Runs":
-        """Reads every store below `folder`. Raises AscgError if there is none."""
+    def load(cls, folder: Path, sweep: str | None = None) -> "Runs":
+        """Reads every store below `folder`, or one sweep's jobs. Raises AscgError for no store."""
         if not folder.is_dir():
             raise AscgError(f"the folder {folder} does not exist; runs= takes a sweep's folder")
-        plans = sorted(_documents(folder, "plans", PLAN), key=lambda found: found[1]["created"])
-        scores = [score for _, score in _documents(folder, "scores", SCORE)]
-        if not plans and not scores:
+        plans = sorted(documents(folder, "plans/*.json", PLAN), key=lambda pair: pair[1]["created"])
+        scores = [score for _, score in documents(folder, "scores/*.json", SCORE)]
+        if not plans and not scores and not any(folder.rglob(RUN_FILE)):
             raise AscgError(f"{folder} holds no results; run `ascg evaluate` or `ascg train` first")
+        plans = [pair for pair in plans if sweep in (None, (pair[1].get("job") or {}).get("sweep"))]
         rows: dict[tuple, dict[str, Any]] = {}
-        sources = {(plan["column"]["data"], plan["column"]["source"]) for _, plan in plans}
-        namesakes = Counter(name for name, _ in sources)
+        titles, jobs = _data_titles([plan for _, plan in plans]), defaultdict(list)
         for path, plan in plans:
             store, column = Store(path.parents[1]), _UNSTATED | plan["column"]
-            if namesakes[column["data"]] > 1:
-                column["data"] += f" [{column['source']}]"
+            column["data"] = titles[column["data"], column["source"]]
             cell = tuple(column[name] for name in ("experiment", "data", "variant", "seed"))
+            jobs[cell[:3]].append(_settings(plan, store))
+            column |= {"jobs": jobs[cell[:3]], "created": plan["created"]}
             for graph in plan["graphs"]:  # Another shard's graphs, until its plan turns up.
                 rows.setdefault((*cell, graph), column | {"graph": graph, "status": "missing"})
             for run in plan["runs"]:
@@ -69,25 +73,35 @@ class Runs:
             yield from self.rows.groupby("experiment")
 
 
-def _read(path: Path, kind: Format) -> dict[str, Any] | None:
-    try:
-        return kind.read(path) if path.exists() else None
-    except NewerFormatError:
-        raise
-    except AscgError as error:
-        warnings.warn(f"{error}; run its sweep again to replace it", AscgWarning, stacklevel=2)
-        return None
+def _settings(plan: dict[str, Any], store: Store) -> Settings:
+    """A plan that does not hold its job's config has results that describe their solver."""
+    if job := plan.get("job"):
+        return Settings.of(job["config"], job["given"])
+    results = (read(store.result_path(run["key"]), RESULT) for run in plan["runs"])
+    described = next(filter(None, results), {}).get("settings", {})
+    return Settings.of({key: value for key, value in described.items() if key != "weights"})
 
 
-def _documents(folder: Path, name: str, kind: Format) -> Iterator[tuple[Path, dict[str, Any]]]:
-    for path in sorted(folder.rglob(f"{name}/*.json")):
-        if document := _read(path, kind):
-            yield path, document
+def _data_titles(plans: list[dict[str, Any]]) -> dict[tuple[str, str], str]:
+    """By name and source. Sets that share a name are told apart by their settings."""
+    sources: dict[str, dict[str, dict]] = defaultdict(dict)
+    for plan in plans:
+        sources[plan["column"]["data"]][plan["column"]["source"]] = plan
+    titles = {}
+    for name, own in sources.items():
+        configs = [
+            (plan.get("job") or {}).get("config", {}).get("data", {}) for plan in own.values()
+        ]
+        settings = [Settings.of({"data": config}) for config in configs]
+        details = distinct_names(settings, [plan["created"] for plan in own.values()])
+        for source, detail in zip(own, details, strict=True):
+            titles[name, source] = f"{name} ({detail})" if detail else name
+    return titles
 
 
 def _outcome(store: Store, key: str) -> dict[str, Any]:
     paths = (store.result_path(key), store.handed_over_path(key))
-    stored = [(path, result) for path in paths if (result := _read(path, RESULT))]
+    stored = [(path, result) for path in paths if (result := read(path, RESULT))]
     if not stored:
         return {"status": "missing"}
     path, result = min(stored, key=lambda found: found[1]["status"] == "error")

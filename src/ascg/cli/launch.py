@@ -1,0 +1,89 @@
+"""Hands a command to Hydra: to run its jobs, or to print what a flag asks for."""
+
+import logging
+import os
+import sys
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import hydra
+from omegaconf import DictConfig
+
+from ascg.cli.configuration import protect_path, refuse_extra
+from ascg.cli.flags import OVERRIDE, CommandLine
+from ascg.cli.primary import locate
+from ascg.cli.signals import stop_on_sigterm
+from ascg.cli.sweep import Watcher, summarize
+from ascg.cli.usage import COMMANDS
+from ascg.errors import AscgError
+
+_LOCATING = ("--config-path", "--config-name", "--config-dir")
+_WATCHER = f"++hydra.callbacks.ascg._target_={Watcher.__module__}.{Watcher.__name__}"
+
+
+def launch(command: str, job: Callable[[DictConfig], Any], arguments: list[str]) -> int:
+    """Runs `job` once, or once per setting of a sweep, which ends by printing its ranking."""
+    line = CommandLine.parse(arguments)
+    refuse_extra(command, line.extra)
+    stop_on_sigterm()
+    # The name keeps the folders of runs apart, even of those that start in the same second.
+    name = f"hydra.job.name={time.strftime('%Y-%m-%d_%H-%M-%S')}_{uuid.uuid4().hex[:6]}"
+    try:
+        _run_hydra(command, job, line, [name, _WATCHER])
+    except Exception:
+        with suppress(AscgError):  # The first error is the one to tell.
+            summarize(command)
+        raise
+    summarize(command)
+    return 0
+
+
+def inform(command: str, line: CommandLine) -> int:
+    """For --cfg, --info, --hydra-help and --version."""
+    logging.disable(logging.NOTSET)  # --info prints through a logger.
+    _run_hydra(command, _no_job, line, [])
+    return 0
+
+
+def complete(line: CommandLine) -> int:
+    """Hydra's shell completion, which knows one config, for a program with several commands."""
+    action = {"install", "uninstall", "query"} & {o.partition("=")[0] for o in line.overrides}
+    if len(action) != 1 or line.overrides[0].partition("=")[2] not in ("bash", "zsh", "fish"):
+        raise AscgError('to get completion, run `eval "$(ascg -sc install=bash)"`; or zsh, or fish')
+    if action != {"query"}:
+        _run_hydra("train", _no_job, line, [])
+        return 0
+    *words, begun = os.environ.get("COMP_LINE", "").split(" ")
+    if len(words := list(filter(None, words))) < 2:
+        print(*(command for command in COMMANDS if command.startswith(begun)), sep="\n")
+    elif not begun.startswith("-"):
+        settings = [word for word in words[2:] if OVERRIDE.fullmatch(word)]
+        os.environ["HYDRA_FULL_ERROR"] = "1"
+        with suppress(Exception):  # A line that is half typed must not print an error.
+            line.flags |= {
+                k: v for k, v in CommandLine.parse(words).flags.items() if k in _LOCATING
+            }
+            primary = locate(words[1], line)
+            os.environ["COMP_LINE"] = " ".join(["ascg", "-m", *primary.overrides, *settings, begun])
+            sys.argv = ["ascg", "-sc", *line.overrides]
+            hydra.main(str(primary.folder), primary.name, version_base="1.3")(_no_job)()
+    return 0
+
+
+def _no_job(_config: DictConfig) -> None:
+    """Hydra wants a function even where it runs none."""
+
+
+def _run_hydra(
+    command: str, job: Callable[[DictConfig], Any], line: CommandLine, ours: list[str]
+) -> None:
+    primary = locate(command, line)
+    flags = line.typed(*(name for name in line.flags if name not in _LOCATING))
+    may_sweep = not line.only_informs
+    settings = [protect_path(override, may_sweep) for override in line.overrides]
+    sys.argv = ["ascg", *flags, *ours, *primary.overrides, *settings]
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and `main` words the error.
+    hydra.main(str(primary.folder), primary.name, version_base="1.3")(job)()

@@ -1,0 +1,56 @@
+"""Signals that end a job. They raise no `Exception`, so none is taken for a graph's failure."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ascg.errors import AscgError
+
+INTERRUPTED, TERMINATED = 130, 143  # Exit codes.
+
+
+class Terminated(BaseException):
+    """SIGTERM."""
+
+
+class _NotRequeued(BaseException):
+    """Submitit's handler gave the job up."""
+
+
+def stop_on_sigterm() -> None:
+    """The first SIGTERM raises Terminated, so that files are closed. A second one kills."""
+
+    def terminate(*_: object) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        raise Terminated
+
+    if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
+        signal.signal(signal.SIGTERM, terminate)
+
+
+@contextmanager
+def minding_the_time_limit() -> Iterator[None]:
+    """Submitit's handler requeues a job that is out of time, or raises wherever the job then is."""
+    for name in ("SIGUSR1", "SIGUSR2") if threading.current_thread().name == "MainThread" else ():
+        handler: Any = hasattr(signal, name) and signal.getsignal(signal.Signals[name])
+        if getattr(handler, "__module__", "").startswith("submitit"):
+            signal.signal(signal.Signals[name], _unmistakable(handler))
+    try:
+        yield
+    except _NotRequeued as stop:
+        raise AscgError(
+            "a job ran out of time and was not requeued; its finished work is kept, so run the "
+            "same command again, or raise hydra.launcher.timeout_min or hydra.launcher.max_num_timeout"
+        ) from stop
+
+
+def _unmistakable(handler: Any) -> Any:
+    def handle(*arguments: Any) -> None:
+        try:
+            handler(*arguments)
+        except Exception as error:
+            raise _NotRequeued from error
+
+    return handle

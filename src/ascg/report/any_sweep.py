@@ -1,0 +1,94 @@
+"""The ranking and the figures of an evaluation sweep that is none of the paper's experiments."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from ascg.methods import METHODS
+from ascg.report.averages import comparable, extent, shift_for
+from ascg.report.comparison import MEANS, per_graph, solved_curve, summary
+from ascg.report.items import Figure, Item, Table
+from ascg.report.naming import PROTOCOL, in_words, named
+from ascg.report.plotting import line_styles
+from ascg.report.runs import trace_of
+from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
+from ascg.report.variants import differing
+
+_MOST_CURVES = 10  # The best settings, which get a line in a figure.
+
+
+def ranked_methods(rows: pd.DataFrame) -> Table:
+    """The settings that ran on one data set, by their iterations."""
+    group, data, experiment = named(rows), rows.data.iloc[0], rows.experiment.iloc[0]
+    runs, shift = comparable(group), shift_for(data)
+    frame = summary(group, runs, shift).reset_index(names="Method")
+    frame["share"] = -frame.Method.map(group.groupby("setting").solved.mean())
+    frame = frame.sort_values(["Iterations", "share"], kind="stable", ignore_index=True)
+    frame["Rank"] = frame.index + 1
+    shown = ["Rank", "Method", "Solved", "Seeds", "Iterations", "± it.", "Cut %", "Seconds", "± s"]
+    note = f"{extent(runs, group)} {MEANS.format(shift)}"
+    if shared := [name for name in PROTOCOL if group[name].nunique(dropna=False) == 1]:
+        note += f" Protocol: {in_words(group.iloc[0], shared)}."
+    swept = differing([jobs[-1] for jobs in group.drop_duplicates("variant").jobs])
+    return Table(
+        data,
+        f"Methods on {data}" + f" ({experiment})" * bool(experiment),
+        frame[[*shown, "MSE"]].dropna(axis=1, how="all"),
+        note + _advice(group[group.setting == frame.Method[0]].iloc[0], swept),
+        {"MSE": ".2e", "Seconds": ".2f", "± s": ".2f"},
+    )
+
+
+def _advice(winner: pd.Series, swept: list[str]) -> str:
+    """Where the winner's model is, and a caution if test graphs have picked it."""
+    values = winner.jobs[-1].values
+    role = getattr(METHODS.get(winner.method), "model", None)
+    key = "checkpoint" if values.get("checkpoint") else f"models.{role}"
+    path = values.get(key)
+    if not winner.model or not path or key not in swept:
+        return ""
+    caution = " These are test graphs; to choose a model, use split=validation."
+    return f"{caution * ('_validation' not in winner.data)} The winner's checkpoint: {path}"
+
+
+def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
+    """What an experiment without tables of its own gets."""
+    for data, group in rows.groupby("data"):
+        yield (ranking := ranked_methods(group))
+        if not (group := named(group)).solved.any():
+            continue
+        table = per_graph(group[group.solved], "iterations").reset_index(names="Graph")
+        yield Table(f"{data}_graphs", f"Iterations by graph on {data}", table, headline=False)
+        leaders = group[group.setting.isin(ranking.frame.Method[:_MOST_CURVES])]
+        title = f"Runs solved within an iteration limit, {data}"
+        yield solved_curve(f"{data}_solved", title, leaders)
+        yield from _against_settings(f"{data}_settings", group, ranking.frame)
+        yield from _traces(f"{data}_epsilon", leaders[leaders.present & (leaders.penalty > 0)])
+
+
+def _against_settings(name: str, rows: pd.DataFrame, ranking: pd.DataFrame) -> Iterator[Figure]:
+    if "Iterations" not in ranking:
+        return
+    figures = (
+        ranking.reindex(columns=["Method", "Iterations", "± it."])
+        .set_index("Method")
+        .dropna(subset="Iterations")
+    )
+    styles, points = line_styles(rows.assign(setting=rows.method)), {}
+    for run in rows[rows.setting.isin(figures.index)].drop_duplicates("setting").itertuples():
+        mean, interval = figures.loc[run.setting]
+        for job in run.jobs:
+            points[job.key] = Point(job, mean, interval, styles[run.method])
+    keys = differing([point.settings for point in points.values()])
+    if keys and keys != ["method"] and all(point.settings.groups for point in points.values()):
+        yield against_settings(name, "Iterations", list(points.values()), keys)
+
+
+def _traces(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
+    runs = rows[rows.graph.isin(rows.graph.unique()[:TRACED_GRAPHS])]
+    traces: dict[str, dict[str, list]] = {}
+    for run in runs.drop_duplicates(["graph", "setting"]).itertuples():
+        if values := trace_of(run).get("epsilon"):
+            traces.setdefault(run.graph, {})[run.setting] = values
+    if traces:
+        yield epsilon_traces(name, traces, line_styles(runs))

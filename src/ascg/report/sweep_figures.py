@@ -1,0 +1,94 @@
+"""Figures that any sweep gets: its result against each swept setting, and its ε traces."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ascg.report.items import Figure
+from ascg.report.plotting import RANKED, legend_below, panels
+from ascg.report.variants import Settings, names, texts
+
+TRACED_GRAPHS = 3
+_PER_ROW = 3  # Panels.
+
+
+@dataclass(frozen=True)
+class Point:
+    settings: Settings
+    value: float
+    interval: float  # NaN for one seed.
+    style: Mapping[str, str] | None = None  # Where its method has a colour of its own.
+
+
+def against_settings(name: str, measure: str, points: Sequence[Point], keys: list[str]) -> Figure:
+    """A panel per key. A line joins the points that agree in all other keys, if those are few."""
+    rows = -(-len(keys) // _PER_ROW)
+    columns = -(-len(keys) // rows)
+    canvas, all_axes = panels(columns, 2.6 + 2.7 * columns, 3.4 * rows, rows)
+    values = np.array([point.value for point in points])
+    for axes, key in zip(all_axes, keys, strict=False):
+        own = [point for point in points if key in point.settings.values]
+        _panel(axes, own, key, [other for other in keys if other != key])
+        axes.set(xlabel=key, ylabel=measure)
+        if values.max() > 4 * values.min() > 0:
+            axes.set_yscale("log")
+    for axes in all_axes[len(keys) :]:
+        axes.remove()
+    note = "A star marks the best. Bars are 95% intervals over seeds, cut at a factor of 2."
+    return Figure(name, f"{measure} against each swept setting", canvas, note)
+
+
+def _panel(axes: Any, points: Sequence[Point], key: str, others: list[str]) -> None:
+    settings = [point.settings for point in points]
+    places = _positions(axes, settings, key)
+    lines = defaultdict(list)
+    for label, place, point in zip(names(settings, others), places, points, strict=True):
+        lines[label].append((place, point))
+    joined = len(lines) <= len(RANKED) and len(lines) < len(points)
+    by_method = len({str(own[0][1].style) for own in lines.values()}) == len(lines)
+    for number, (label, own) in enumerate(sorted(lines.items())):
+        own.sort(key=lambda pair: pair[0])
+        x, y, spread = np.array([(place, p.value, p.interval) for place, p in own]).T
+        style = {"color": RANKED[number if joined else 0], "linestyle": "-" if joined else ""}
+        if joined and by_method and "method" in others:
+            style |= own[0][1].style or {}
+        bars = [np.minimum(spread, y / 2), np.minimum(spread, y)]
+        axes.errorbar(x, y, bars, marker="o", markersize=4, capsize=2, label=label, **style)
+    best = min(range(len(points)), key=lambda i: points[i].value)
+    axes.plot(places[best], points[best].value, "*", color="black", markersize=11, zorder=3)
+    if joined and len(lines) > 1:
+        axes.legend(fontsize=7, loc="lower left", bbox_to_anchor=(0, 1))
+
+
+def _positions(axes: Any, settings: Sequence[Settings], key: str) -> list[float]:
+    """Numbers at their value, on a logarithmic axis if they span one; anything else in a row."""
+    values, shown = [job.values[key] for job in settings], texts(settings, key)
+    if not (numeric := all(type(value) in (int, float) for value in values)):
+        order = sorted(set(shown))
+        values = [order.index(text) for text in shown]
+        axes.set_xlim(-0.5, len(order) - 0.5)
+        if sum(map(len, order)) > 28:
+            axes.tick_params(axis="x", labelrotation=60)
+    elif max(values) >= 20 * min(values) > 0:
+        axes.set_xscale("log")
+    if len(ticks := dict(zip(values, shown, strict=True))) <= 6 or not numeric:
+        axes.set_xticks(list(ticks), [text[-24:] for text in ticks.values()])
+        axes.set_xticks([], minor=True)
+    return values
+
+
+def epsilon_traces(
+    name: str, traces: Mapping[str, Mapping[str, list]], styles: Mapping[str, Mapping[str, str]]
+) -> Figure:
+    """`traces` holds ε by graph and then by variant."""
+    canvas, all_axes = panels(len(traces), 2.2 + 2.6 * len(traces), 3 + 0.17 * len(styles))
+    for axes, (graph, own) in zip(all_axes, traces.items(), strict=True):
+        for label, values in own.items():
+            axes.plot(range(1, len(values) + 1), values, label=label, linewidth=1, **styles[label])
+        axes.set(title=graph[-40:], xlabel="Iteration", ylim=(0, None))
+    all_axes[0].set_ylabel("Penalty ε")
+    legend_below(canvas, all_axes)
+    return Figure(name, "The penalty by iteration", canvas, "The first graphs, with one seed.")

@@ -1,0 +1,96 @@
+"""The figures of a training sweep."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from ascg.evaluation.store import EVALUATION
+from ascg.report.averages import half_width
+from ascg.report.documents import read
+from ascg.report.items import Figure
+from ascg.report.plotting import RANKED, legend_below, panels
+from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
+from ascg.report.trainings import Training, Variant
+from ascg.report.variants import differing
+
+_CURVES = {"train/mse": "Training MSE", "val/mse": "Validation MSE"}
+_SCATTERED = 3
+
+
+def training_figures(variants: Sequence[Variant], prefix: str) -> Iterator[Figure]:
+    """`variants` are ranked. The first few get a colour, the same in every figure."""
+    leaders = {f"{rank}. {v.name}": v for rank, v in enumerate(variants[: len(RANKED)], 1)}
+    yield from _learning_curves(f"{prefix}curves", variants, list(leaders))
+    if keys := differing([variant.settings for variant in variants]):
+        errors = [pd.Series([run.error for run in variant.runs]) for variant in variants]
+        points = [
+            Point(variant.settings, variant.error, half_width(own))
+            for variant, own in zip(variants, errors, strict=True)
+        ]
+        yield against_settings(f"{prefix}settings", "Validation MSE", points, keys)
+    yield from _predicted_against_true(f"{prefix}duals", leaders)
+    yield from _traces(f"{prefix}epsilon", leaders)
+
+
+def _history(run: Training) -> pd.DataFrame:
+    try:
+        rows = pd.read_csv(run.folder / "metrics.csv")
+        return rows.groupby("epoch")[list(_CURVES)].last()
+    except (OSError, ValueError, KeyError):  # A baseline has no epochs.
+        return pd.DataFrame()
+
+
+def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) -> Iterator[Figure]:
+    histories = [[h for run in v.runs if len(h := _history(run))] for v in variants]
+    if not any(histories):
+        return
+    canvas, all_axes = panels(2, 9, 3.4 + 0.17 * len(labels))
+    every = pd.concat(history for own in histories for history in own)
+    low = np.nanmin(every.replace(0, np.nan).to_numpy())
+    high = max(4 * low, 1.3 * np.median([variant.error for variant in variants]))
+    for axes, (column, title) in zip(all_axes, _CURVES.items(), strict=True):
+        for rank, own in enumerate(histories):
+            leads = rank < len(labels)
+            style = {"color": RANKED[rank], "label": labels[rank]} if leads else {"color": "0.8"}
+            for history in own:
+                curve = history[column].dropna()
+                marker = "o" * (len(curve) == 1)
+                axes.plot(curve.index + 1, curve, marker or "-", lw=1, zorder=99 - rank, **style)
+        axes.set(xlabel="Epoch", ylabel=title, yscale="log")
+        axes.set_ylim(0.95 * low, min(high, 1.05 * np.nanmax(every.to_numpy())))
+        axes.xaxis.get_major_locator().set_params(integer=True)
+    legend_below(canvas, all_axes)
+    rest = len(variants) - len(labels)
+    note = "One line per seed." + f" The other {rest} variants are grey." * (rest > 0)
+    yield Figure(name, "Learning curves", canvas, note)
+
+
+def _predicted_against_true(name: str, leaders: dict[str, Variant]) -> Iterator[Figure]:
+    samples = [(label, v.runs[0].score["validation"]) for label, v in leaders.items()][:_SCATTERED]
+    if not (shown := [(i, *pair) for i, pair in enumerate(samples) if pair[1].get("labels")]):
+        return
+    canvas, all_axes = panels(len(shown), 1.2 + 2.8 * len(shown), 3.3 + 0.17 * len(shown))
+    for axes, (rank, label, sample) in zip(all_axes, shown, strict=True):
+        axes.axline((0, 0), slope=1, color="black", linewidth=0.8)
+        points = sample["labels"], sample["predictions"]
+        axes.plot(*points, ".", color=RANKED[rank], markersize=3, alpha=0.5, label=label)
+        top = 1.04 * max(*points[0], *points[1], 0.01)
+        axes.set(xlabel="True dual", title=f"Rank {rank + 1}, MSE {sample['mse']:.2e}")
+        axes.set(xlim=(-0.02 * top, top), ylim=(-0.02 * top, top), aspect="equal")
+    all_axes[0].set_ylabel("Predicted dual")
+    legend_below(canvas, all_axes)
+    note = "A sample of validation vertices, under each variant's best seed."
+    yield Figure(name, "Predicted against true duals", canvas, note)
+
+
+def _traces(name: str, leaders: dict[str, Variant]) -> Iterator[Figure]:
+    traces: dict[str, dict[str, list]] = {}
+    for label, variant in leaders.items():
+        stored = read(variant.runs[0].folder / "evaluation/test.json", EVALUATION) or {}
+        for graph, trace in list(stored.get("traces", {}).items())[:TRACED_GRAPHS]:
+            if trace:
+                traces.setdefault(graph, {})[label] = trace["epsilon"]
+    if traces:
+        styles = {label: {"color": color} for label, color in zip(leaders, RANKED, strict=False)}
+        yield epsilon_traces(name, dict(list(traces.items())[:TRACED_GRAPHS]), styles)
