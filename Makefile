@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 ASCG := $(BIN)/ascg
 READY := $(VENV)/.installed
 
-.PHONY: help install run test test-install lint bench paper paper-quick
+.PHONY: help install run test test-install test-slurm lint bench paper paper-quick
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
@@ -27,6 +27,9 @@ test: $(READY) ## Run the tests; ASCG_BENCHMARKS=DIR adds those on the paper's g
 
 test-install: $(READY) ## Install the wheel and the git URL elsewhere, and use them
 	$(BIN)/pytest --quiet --numprocesses 2 tests/install_check.py
+
+test-slurm: $(READY) ## Run sweeps on a real one-node Slurm; needs slurmctld, slurmd and munge
+	$(BIN)/pytest --quiet tests/slurm_check.py
 
 lint: $(READY) ## Check style, types and the layering of imports
 	$(BIN)/ruff check .

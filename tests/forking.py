@@ -1,7 +1,7 @@
 """A process that has imported the large libraries, and forks to run each `ascg` command.
 
-Importing them takes several times as long as most commands do. A fork is a process like any other:
-it gets its own arguments, folder, environment and output, imports `ascg` itself, and exits as usual.
+Importing them and loading the kernels takes several times as long as most commands do. A fork is a
+process like any other: it has its own arguments, folder, environment and output, and exits as usual.
 """
 
 import gc
@@ -10,16 +10,30 @@ import json
 import os
 import runpy
 import sys
+from contextlib import suppress
+from pathlib import Path
 
-LIBRARIES = """numba.core.registry numba.cpython.unicode numba.np.arraymath hydra networkx pandas
-scipy.stats sklearn.svm sklearn.linear_model matplotlib.figure torch._dynamo pytorch_lightning
-torch_geometric.nn torch_geometric.loader wandb highspy rich.progress"""
+LIBRARIES = """ascg.cli.train ascg.cli.evaluate ascg.cli.report ascg.cli.solve ascg.cli.reproduce
+ascg.models.baselines torch._dynamo torch.profiler wandb.sdk.launch rich.progress
+matplotlib.backends.backend_agg matplotlib.backends.backend_pdf"""
+
+
+def load_kernels():
+    from ascg import solve
+    from ascg.graphs.families import mycielski
+    from ascg.kernel_cache import compile_in_turn
+
+    compile_in_turn()
+    for method in ("fast", "ascg-ffnn"):
+        solve(mycielski(4), method)
 
 
 def serve():
     """Reads one request per line, and answers with a process number and then its exit code."""
     for name in LIBRARIES.split():
-        importlib.import_module(name)
+        with suppress(ModuleNotFoundError):  # In another version of the library.
+            importlib.import_module(name)
+    load_kernels()
     gc.freeze()
     while line := sys.stdin.readline():
         if not (child := os.fork()):
@@ -36,6 +50,9 @@ def become(request):
     os.environ.update(request["env"])
     for number, path in enumerate([os.devnull, request["stdout"], request["stderr"]]):
         os.dup2(os.open(path, os.O_RDWR), number)
+    from wandb.sdk.data_types._private import MEDIA_TMP
+
+    Path(MEDIA_TMP.name).mkdir(exist_ok=True)  # Made on import, and removed by each fork's exit.
     sys.argv = ["ascg", *request["arguments"]]
     runpy.run_module("ascg", run_name="__main__", alter_sys=True)
 

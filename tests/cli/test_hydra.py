@@ -18,16 +18,15 @@ QUIET = ["experiment=smoke", "logger=csv", "callbacks.evaluation=null"]
         ("train model=gcn -i defaults-tree seed=2", "model: gcn"),
         ("solve g.col --info=searchpath", "Config search path"),
         ("train model=gcn -c job -p model.network", "layers: 20"),
-        ("evaluate --cfg hydra --resolve -p hydra.sweep.dir", "outputs/evaluate"),
+        ("evaluate --cfg hydra -p hydra.sweep.dir", "/evaluate"),
         ("report runs=here --cfg job --resolve", "out: here/report"),
-        ("label --hydra-help", "Powered by Hydra|== Flags =="),
+        ("label --hydra-help", "== Flags =="),
         ("train --version", "Hydra 1.3"),
         ("train -cn evaluate --cfg job", "shards: 1"),
     ],
 )
 def test_a_flag_prints_what_it_should_and_runs_nothing(shell, arguments, shown):
-    printed = shell.run(*arguments.split()).stdout
-    assert any(option in printed for option in shown.split("|"))
+    assert shown in shell.run(*arguments.split()).stdout
     assert not shell.files("*")
 
 

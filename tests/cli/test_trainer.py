@@ -44,7 +44,7 @@ def test_two_ranks_share_the_graphs_and_one_of_them_writes(shell):
     assert shared.step[:5].tolist() == alone.step.tolist()
     for column in ("train/mse", "val/mse"):
         assert shared[column][:5].tolist() == pytest.approx(alone[column].tolist(), rel=1e-3)
-    assert [path.name for path in shell.files("out/*")] == ["0", "1", "multirun.yaml"]
+    assert [path.name for path in shell.files("out/[!.]*")] == ["0", "1", "multirun.yaml"]
     assert not shell.files("outputs/train") and not shell.files(CHECKPOINT)
     (run,) = shell.files("out/0/wandb/offline-run-*/*.wandb")
     assert sum("test/iterations" in row for row in logged_rows(run)) == 1
@@ -95,7 +95,7 @@ def test_the_trainers_limits_and_tools_work(shell):
     ("setting", "cause"),
     [
         ("trainer.accelerator=tpu", "the trainer cannot work as set"),
-        ("+trainer.precision=7", "Precision '7' is invalid"),
+        ("+trainer.precision=7", "Precision 7 is invalid"),
         ("+trainer.max_epoch=3", "max_epoch"),
         ("+trainer.enable_checkpointing=false", "enable_checkpointing"),
         ("+trainer.val_check_interval=99", "val_check_interval"),

@@ -114,8 +114,7 @@ class Fitting:
 
     def assist(self) -> float:
         """As a rank above 0, which writes nothing."""
-        with suppress(OSError):
-            self.job.folder.rmdir()  # If Hydra has made one for this process.
+        self.job.leave_no_folder()
         with suppress(NotFiniteError):
             self._fit(self.job.folder, [], self.workspace.start)
         return math.nan
@@ -125,6 +124,7 @@ class Fitting:
         with tempfile.TemporaryDirectory() as scratch:
             write_atomically(Path(scratch, "config.yaml"), OmegaConf.to_yaml(self.job.resolved()))
             metrics = self._fit(Path(scratch), [], self.workspace.start).callback_metrics
+        self.job.leave_no_folder()
         error = float(metrics["val/mse"])
         print(
             f"fast_dev_run went through, with val/mse {error:.2e}; no model is stored", flush=True

@@ -1,8 +1,7 @@
 """What every Hydra job needs: its folders, its share of the cores, its cache and its W&B run."""
 
-import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -14,7 +13,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from ascg.cli.compiling import announce_compilation
 from ascg.cli.configuration import PATH_KEY, instantiate
-from ascg.cli.messages import quiet_libraries
+from ascg.cli.messages import allow_logs, quiet_libraries
 from ascg.cli.signals import minding_the_time_limit
 from ascg.cli.sweep import Watcher, searches
 from ascg.data.cache import LabelCache
@@ -41,9 +40,7 @@ class Job:
     def current(cls, config: DictConfig) -> "Job":
         hydra: Any = HydraConfig.get()
         quiet_libraries()
-        if hydra.verbose or hydra.job_logging.get("handlers"):  # The user has asked for logs.
-            logging.disable(logging.NOTSET)
-            logging.basicConfig()
+        allow_logs(hydra, hydra.job_logging)
         announce_compilation()
         if hydra.job.chdir:
             _anchor_paths(config, Path(hydra.runtime.cwd))
@@ -81,6 +78,11 @@ class Job:
         """What lets a report name this job by its settings."""
         given = [_key(word) for word in self.overrides]
         return {"sweep": self.sweep, "swept": self.swept, "given": given, "config": self.resolved()}
+
+    def leave_no_folder(self) -> None:
+        """For a job that writes nothing to the folder that Hydra has made for it."""
+        with suppress(OSError):
+            self.folder.rmdir()
 
     def label_cache(self) -> LabelCache:
         config = self.config

@@ -5,6 +5,7 @@ import os
 import re
 import sys
 import warnings
+from typing import Any
 
 from ascg.errors import AscgError, AscgWarning, first_line, unknown
 
@@ -26,6 +27,14 @@ def quiet_libraries() -> None:
     warnings.simplefilter("default", AscgWarning)
     warnings.filterwarnings("default", module=r"ascg\.colgen\.gurobi")
     warnings.showwarning = lambda message, *_, **__: say(f"ascg: warning: {message}")
+
+
+def allow_logs(hydra: Any, setup: Any) -> None:
+    """Lets `logging` through if the user has asked Hydra for it. `setup` is a logging config."""
+    if hydra.verbose or setup.get("handlers"):
+        logging.disable(logging.NOTSET)
+    if hydra.verbose:
+        logging.basicConfig()
 
 
 def explain(error: BaseException) -> str | None:

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -34,8 +34,7 @@ def claimed(job: Job, identity: str) -> Iterator[Path]:
                 if folder != job.folder:
                     say(f"{job.folder} holds another training, so this one goes to {folder}")
             if folder != job.folder:
-                with suppress(OSError):
-                    job.folder.rmdir()  # If Hydra has just made it.
+                job.leave_no_folder()
     with locked(folder / RUN_FILE):
         yield folder
 

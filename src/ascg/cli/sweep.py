@@ -9,7 +9,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig
 
-from ascg.cli.messages import say
+from ascg.cli.messages import allow_logs, say
 from ascg.errors import AscgError
 
 _SWEEPS_OWN = ("multirun.yaml", "optimization_results.yaml")  # What Hydra's sweepers write.
@@ -28,6 +28,7 @@ class Watcher(Callback):
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
         hydra, folder = config.hydra, Path(config.hydra.sweep.dir)
+        allow_logs(hydra, hydra.hydra_logging)
         params = [f"{key}={value}" for key, value in (hydra.sweeper.get("params") or {}).items()]
         overrides = OverridesParser.create().parse_overrides([*params, *hydra.overrides.task])
         varied = {o.get_key_element().lstrip("+~"): o.is_sweep_override() for o in overrides}
@@ -47,6 +48,9 @@ class Watcher(Callback):
 
     def on_job_start(self, config: DictConfig, **_: Any) -> None:
         Watcher.swept = self.keys
+
+    def on_job_end(self, config: DictConfig, job_return: Any, **_: Any) -> None:
+        allow_logs(config.hydra, config.hydra.hydra_logging)
 
 
 def searches(hydra: Any) -> bool:

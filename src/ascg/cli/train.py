@@ -45,6 +45,7 @@ def train(job: Job) -> float:
         require_whole("trainer.max_epochs", config.trainer.max_epochs, 1)
     if (place := cluster_for(config.trainer)) is None:
         say("One of srun's tasks trains, and this one has nothing to do; see trainer.devices")
+        job.leave_no_folder()
         return math.nan
     cluster, trainer = place
     torch.set_num_threads(config.threads)

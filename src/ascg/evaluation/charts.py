@@ -19,9 +19,10 @@ def charts(wandb: Any, prefix: str, table: Any, traces: Mapping[str, dict]) -> d
         logged[_numbered(f"{prefix}/per_graph", number)] = part
     for number, rows in enumerate(_pages(traces, limit), 1):
         title = f"Penalty ε by iteration, {rows[0][0]} to {rows[-1][0]}"
-        logged[_numbered(f"{prefix}/epsilon", number)] = wandb.plot.line(
-            wandb.Table(_COLUMNS, rows), "iteration", "epsilon", stroke="graph", title=title
-        )
+        page = wandb.Table(_COLUMNS, dtype=[str, int, *[float] * len(_TRACED)])
+        page.data.extend(rows)  # Checking each row's types would take as long as the solves.
+        chart = wandb.plot.line(page, "iteration", "epsilon", stroke="graph", title=title)
+        logged[_numbered(f"{prefix}/epsilon", number)] = chart
     return logged
 
 
