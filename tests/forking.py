@@ -1,7 +1,7 @@
 """A process that has imported the large libraries, and forks to run each `ascg` command.
 
 Importing them and loading the kernels takes several times as long as most commands do. A fork is a
-process like any other: it has its own arguments, folder, environment and output, and exits as usual.
+process like any other: it has its own arguments, folder, environment, output and exit.
 """
 
 import gc

@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from ascg import moved  # noqa: F401  (installs the old import paths)
 from ascg.errors import AscgError, AscgWarning
 from ascg.version import __version__
 

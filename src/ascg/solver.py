@@ -61,7 +61,7 @@ def solve(
     """The fractional chromatic number of a graph, or bounds on it if the solve is cut short.
 
     Args:
-        graph: A Graph, a path, a networkx graph, or a NumPy or SciPy adjacency matrix.
+        graph: A Graph, a path, a networkx graph, a PyG Data, a list of pairs, or a matrix.
         method: "fast", one of the paper's methods such as "ascg-ffnn", or a Method.
         prediction: One number per vertex, in place of the method's model.
         model: A shipped model's name or a checkpoint's path, in place of the method's model.

@@ -1,5 +1,7 @@
 import json
 import signal
+import subprocess
+from subprocess import PIPE
 
 import pytest
 
@@ -8,6 +10,8 @@ from ascg.cli.configuration import CONF
 from ascg.cli.usage import COMMANDS
 from ascg.graphs.families import mycielski
 from ascg.methods import METHODS
+from ascg.prediction.predictor import read_prediction
+from tests.commands import ASCG
 from tests.oracles import format_dimacs, random_graph
 
 
@@ -58,6 +62,53 @@ def test_the_solution_file_uses_the_users_names(shell):
     solution = shell.documents("s.json")["s.json"]
     assert solution["vertices"] == ["art", "law", "math"]
     assert sorted(solution["columns"]) == [["art", "math"], ["law"]]
+
+
+def test_graphs_on_standard_input_are_answered_one_by_one(shell):
+    with subprocess.Popen(
+        [*ASCG, "solve", "--json"], stdin=PIPE, stdout=PIPE, bufsize=0
+    ) as process:
+        answers = []
+        for line in (b"Dhc\n", b"Dh\n", b":Bc\n"):  # Each answer comes before the next question.
+            process.stdin.write(line)
+            answers.append(json.loads(process.stdout.readline()))
+    assert [(row["graph"], row.get("value")) for row in answers] == [
+        ("stdin-1", pytest.approx(2.5)),
+        ("stdin-2", None),
+        ("stdin-3", 2),
+    ]
+    assert process.returncode == 1
+
+
+def test_a_file_of_many_graphs_gets_a_certificate_for_each(shell):
+    (shell.folder / "all.g6").write_text(">>graph6<<Dhc\nC~\n")
+    assert len(rows(shell.run("solve", "all.g6", "--json", "certificate=proofs"))) == 2
+    assert "exactly 4" in shell.run("verify", "all.g6", "proofs/all-2.certificate.json").stdout
+
+
+def test_settings_decide_the_reading_and_json_carries_the_warnings(shell):
+    (shell.folder / "g.csv").write_text("room,first exam,second exam\n1,a,b\n2,b,c\n3,c,c\n")
+    (shell.folder / "guess.txt").write_text("# from R\n0,5\n\n0,25 # low\n1\n")
+    assert "columns=[" in shell.error("solve", "g.csv")
+    hint = "columns=[first exam,second exam]"
+    more = ["method=ascg", "prediction_file=guess.txt", "certificate=p.json"]
+    (row,) = rows(shell.run("solve", "g.csv", "--json", hint, *more))
+    assert (row["value"], row["warnings"]) == (2, ["g.csv: dropped 1 self-loop"])
+    assert "exactly 2" in shell.run("verify", "g.csv", "p.json", hint).stdout
+    assert read_prediction(shell.folder / "guess.txt").tolist() == [0.5, 0.25, 1]
+
+
+def test_a_folder_gives_what_solve_takes_and_names_the_rest(shell):
+    files = {"a.g6": "Dhc\nC~\n", "b": "1 2\n", "c.json": "[[1, 2]]", "d.csv": "x,y\na,b\nb,c\n"}
+    files |= {"e.col": format_dimacs(mycielski(3)), "f.dot": "graph { a -- b }", "README": "Hi"}
+    (shell.folder / "graphs").mkdir()
+    for name, content in files.items():
+        (shell.folder / "graphs" / name).write_text(content)
+    done = shell.run(
+        "evaluate", "data=folder", "data.root=graphs", "data.header=true", "logger=csv"
+    )
+    assert "5 of 5 graphs solved with highs (3 other file(s) left out)" in done.stdout
+    assert all(f"left out graphs/{name}" in done.stderr for name in ("b", "f.dot", "README"))
 
 
 def test_ctrl_c_after_live_bounds_prints_them_and_exits_130(shell):

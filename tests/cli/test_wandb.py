@@ -82,7 +82,7 @@ def test_every_trace_arrives_whole_however_many_rows_there_are(tmp_path, monkeyp
     monkeypatch.setattr(wandb.Table, "MAX_ROWS", 100)
     lengths = {f"g{i}": length for i, length in enumerate([30] * 9 + [250, 1])}
     columns = ("epsilon", "reduced_cost", "lower_bound", "upper_bound")
-    traces = {name: dict.fromkeys(columns, list(range(n))) for name, n in lengths.items()}
+    traces = {name: dict.fromkeys(columns, tuple(range(n))) for name, n in lengths.items()}
     tracker, table = Tracker(), pd.DataFrame({"graph": list(traces)})
     with tracker.running(tmp_path, RunInfo("evaluate", "name", "group", {})):
         tracker.log(lambda module: charts(module, "test", table, traces))

@@ -8,13 +8,16 @@ import hydra
 from omegaconf import DictConfig
 
 from ascg.cli.flags import CommandLine, quoted
-from ascg.cli.primary import locate
+from ascg.cli.primary import CONF, locate
 from ascg.errors import AscgError
+
+__all__ = ["CONF", "PATH_KEY", "compose", "instantiate", "protect_path", "refuse_extra"]
 
 PATH_KEY = re.compile(
     r"\+*(checkpoint|certificate|solution|prediction_file|resume|runs|out|(paths|models)\.\w+|"
     r"[\w.]+\.(root|test_root|lists|dir))"
 )
+_QUOTES = "'\""
 _HYDRAS_OWN = re.compile(r"""null$|$|['"]|\$\{|(choice|sort|shuffle)\(""")  # Values left as typed.
 
 
@@ -29,6 +32,13 @@ def protect_path(override: str, may_sweep: bool) -> str:
     If the command may sweep, a comma separates the values of an input, unless the whole is a path.
     """
     key, _, value = override.partition("=")
+    if (
+        key in ("columns", "data.columns")
+        and not _HYDRAS_OWN.match(value)
+        and value.count(",") == 1
+    ):
+        names = (name.strip() for name in value.strip("[]").split(","))  # They may have spaces too.
+        return f"{key}=[{','.join(quoted(name.strip(_QUOTES)) for name in names)}]"
     if not PATH_KEY.fullmatch(key) or _HYDRAS_OWN.match(value):
         return override
     is_output = key.endswith(".dir") or key.startswith("paths.")

@@ -65,9 +65,10 @@ def evaluate(job: Job) -> float:
     bookmark.unlink(missing_ok=True)
     reused = sum(record["reused"] for record in records)
     backends = ", ".join(sorted(set(table.lp.dropna()) - {"none"}))
+    others = f" ({len(source.left_out)} other file(s) left out)" * bool(source.left_out)
     print(
         f"{name} on {data}: {len(solved)} of {len(table)} graphs solved"
-        f"{backends and f' with {backends}'}, "
+        f"{backends and f' with {backends}'}{others}, "
         f"{summary['iterations']:.1f} iterations, {summary['seconds']:.1f} s"
         f"{f' ({reused} stored earlier)' if reused else ''}; results are in {job.root}",
         flush=True,

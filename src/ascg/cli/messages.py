@@ -5,6 +5,8 @@ import os
 import re
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ascg.errors import AscgError, AscgWarning, first_line, unknown
@@ -27,6 +29,20 @@ def quiet_libraries() -> None:
     warnings.simplefilter("default", AscgWarning)
     warnings.filterwarnings("default", module=r"ascg\.colgen\.gurobi")
     warnings.showwarning = lambda message, *_, **__: say(f"ascg: warning: {message}")
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """The texts of the warnings that are shown meanwhile."""
+    texts, show = [], warnings.showwarning
+
+    def keep(message: Any, *more: Any, **named: Any) -> None:
+        texts.append(str(message))
+        show(message, *more, **named)
+
+    with warnings.catch_warnings():  # Also forgets which ones have been shown.
+        warnings.showwarning = keep
+        yield texts
 
 
 def allow_logs(hydra: Any, setup: Any) -> None:

@@ -42,7 +42,7 @@ def minding_the_time_limit() -> Iterator[None]:
     except _NotRequeued as stop:
         raise AscgError(
             "a job ran out of time and was not requeued; its finished work is kept, so run the "
-            "same command again, or raise hydra.launcher.timeout_min or hydra.launcher.max_num_timeout"
+            "same command again, or raise the launcher's timeout_min or max_num_timeout"
         ) from stop
 
 

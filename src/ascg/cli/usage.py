@@ -1,30 +1,32 @@
 """The help texts."""
 
 OVERVIEW = """\
-ascg: the fractional chromatic number by column generation, stabilized with learned duals.
+ascg: column generation for graph colouring, stabilized with learned duals.
 
 usage: ascg COMMAND [arguments]
+
+Research
+  train      Train a model to predict optimal duals, and try it in the solver
+  evaluate   Run methods over a data set and store every result
+  report     Turn stored results into tables, figures and a web page
+  reproduce  Make the paper's tables, from the download to the report
+  label      Compute the optimal duals of a data set
+  download   Fetch the paper's graphs
 
 Solving
   solve      Bound the chromatic number of graph files
   verify     Check a certificate in exact arithmetic
 
-Research
-  label      Compute the optimal duals of a data set
-  train      Train a model to predict them, and try it in the solver
-  evaluate   Run methods over a data set and store every result
-  report     Turn stored results into tables, figures and a web page
-  download   Fetch the paper's graphs
-  reproduce  Do all of these, to make the paper's tables
-
 `ascg COMMAND --help` tells more, and `ascg --version` prints the version."""
 
 _CONFIG = """
   --cfg job           Print every setting with its value, and stop
-  --config-dir DIR    Also look for configs and Python classes in DIR"""
+  --config-dir DIR    Also look for configs and Python classes in DIR
+  --hydra-help        List Hydra's other flags"""
 _SWEEP = f"""{_CONFIG}
-  -m                  Sweep over comma-separated values
-  hydra/launcher=joblib | submitit_slurm     Run a sweep's jobs in parallel"""
+  -cn RUN/config.yaml Repeat a stored run
+  -m                  Sweep over comma-separated values, and print the ranking
+  hydra/launcher=joblib | slurm     Run a sweep's jobs in parallel"""
 _DATA = """\
   data=NAME           matilda_like (generated, the default), diverse, matilda_mixed,
                       matilda, matilda_test, gcb, or folder with data.root=DIR"""
@@ -33,10 +35,12 @@ COMMANDS = {
     "solve": f"""\
 usage: ascg solve FILE... [--json] [key=value ...]
 
-Prints each graph's fractional chromatic number. Reads DIMACS, edge lists, CSV,
-graph6, Matrix Market and GraphML, also compressed. Ctrl-C keeps the bounds.
+Prints each graph's fractional chromatic number. Reads edge lists, CSV, adjacency
+matrices and lists, DIMACS, graph6, GraphML, GML, Pajek, METIS, Matrix Market and
+JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
 
-  --json              One JSON object per file on standard output
+  --json              One JSON object per graph on standard output
+  format=NAME  columns=[A,B]  header=true|false   If a table has two readings
   method=NAME         fast (default), cg, scg, scg-deg, scg-ffnn, scg-gcn,
                       ascg-deg, ascg-ffnn, ascg-gcn, ascg, ascg-plus, wentges
   time_limit=SECONDS  Stop there, with valid bounds
@@ -51,7 +55,8 @@ example: ascg solve examples/myciel5.col time_limit=60""",
 usage: ascg verify FILE CERTIFICATE.json
 
 Checks in exact arithmetic that the certificate's bounds hold for the graph in
-FILE. Exits with 0 only if they do.
+FILE. Exits with 0 only if they do. Takes format=, columns= and header= as
+`ascg solve` does.
 
 example: ascg solve g.col certificate=proof.json && ascg verify g.col proof.json""",
     "label": f"""\
@@ -73,7 +78,8 @@ an interruption, the same command continues from the last finished epoch.
   model=NAME          ffnn (default), gcn, dualnet, or a baseline such as logistic
 {_DATA}
   experiment=NAME     smoke, quickstart, paper_ffnn, paper_gcn, dualnet, models, optuna
-  trainer.max_epochs=N    resume=RUN/last.ckpt    logger.mode=online{_SWEEP}
+  trainer.max_epochs=N    resume=RUN/last.ckpt    logger.mode=online
+  +trainer.KEY=VALUE  Any argument of Lightning's Trainer{_SWEEP}
 
 example: ascg train model=ffnn experiment=smoke""",
     "evaluate": f"""\
@@ -85,6 +91,7 @@ same command again does only what is missing.
   method=NAME         As for `ascg solve`; ascg-ffnn by default
 {_DATA}
   experiment=NAME     matilda, gcb, generalization, labels, penalty, trajectories, ...
+  split=validation    Solve the validation graphs, to choose between settings
   hydra.sweep.dir=DIR Where a sweep stores its results (default outputs/evaluate)
   models.ffnn=PATH  models.gcn=PATH   Your own network, for the methods that use it
   seed=  pricing=  lp=  penalty=  checkpoint=  time_limit=  shards=  shard={_SWEEP}

@@ -1,17 +1,32 @@
 """`ascg verify`."""
 
 from fractions import Fraction
+from pathlib import Path
+from typing import Any
 
-from ascg.coloring.verify import verify
+from ascg.cli.flags import CommandLine
+from ascg.coloring.verify import CERTIFICATE, verify
 from ascg.errors import AscgError
-from ascg.graphs.read import read_graph
+from ascg.graphs.read import graphs_in, hints_from
+
+_TRUTH = {"true": True, "false": False}
 
 
 def main(arguments: list[str]) -> int:
-    if len(arguments) != 2:
+    line = CommandLine.parse(arguments)
+    given = {key: value for key, _, value in (word.partition("=") for word in line.overrides)}
+    if len(line.extra) != 2 or line.flags or set(given) - {"format", "columns", "header"}:
         raise AscgError("verify takes a graph and a certificate: ascg verify FILE CERTIFICATE.json")
-    graph = read_graph(arguments[0])
-    lower, upper = verify(graph, arguments[1])
+    header: Any = given.get("header")
+    header = int(header) if str(header).isdecimal() else _TRUTH.get(str(header).lower(), header)
+    hints = hints_from(given.get("format"), given.get("columns", "").strip("[]") or None, header)
+    proof = CERTIFICATE.read(Path(line.extra[1]))
+    about = proof.get("graph")
+    for _, read in graphs_in(line.extra[0], hints):  # Among several, the one that it is for.
+        graph = read()
+        if isinstance(about, dict) and graph.fingerprint == about.get("sha256"):
+            break
+    lower, upper = verify(graph, proof)
     print(f"{graph.name}: verified: the fractional chromatic number is {in_words(lower, upper)}")
     return 0
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from ascg.errors import AscgError
-from ascg.graphs.source import archived_files, load_member
+from ascg.graphs.formats.archives import archived_files, load_member
 from ascg.storage import check_writable, write_atomically
 
 

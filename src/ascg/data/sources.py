@@ -3,10 +3,9 @@
 import warnings
 import zipfile
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -14,13 +13,17 @@ import numpy as np
 from ascg.errors import AscgError, AscgWarning, require_whole, unknown
 from ascg.graphs.benchmarks import DEFINITIONS, SUBSETS
 from ascg.graphs.diverse import HELD_OUT, TRAINED, diverse, kind_of
+from ascg.graphs.folder import Contents, contents
+from ascg.graphs.formats.archives import archived_files, load, load_member
+from ascg.graphs.formats.source import Hints
 from ascg.graphs.generators import matilda_like
 from ascg.graphs.graph import Graph
-from ascg.graphs.read import graph_files, graph_name, is_graph_file, parse_graph, read_graph
-from ascg.graphs.source import archived_files, load, load_member
+from ascg.graphs.read import graph_name, hints_from, is_graph_file, parse_graph, read_graph
 from ascg.storage import key_of
 
 _SELECTING = ("train", "validation", "test", "shares", "lists", "min_iterations", "subset", "only")
+_HINTS = ("format", "columns", "header")
+_MOST_NAMED = 20  # Files that are left out.
 
 
 @dataclass(frozen=True)
@@ -50,10 +53,19 @@ class GraphSource(ABC):
     @property
     def identity(self) -> str:
         """Equal for sources whose graphs of one name are the same graph."""
-        settings = {k: v for k, v in vars(self).items() if k not in _SELECTING}
+        settings = {
+            key: value
+            for key, value in vars(self).items()
+            if not (key in _SELECTING or key.startswith("_") or (key in _HINTS and value is None))
+        }
         if "root" in settings:
             settings["root"] = Path(settings["root"]).resolve()
         return key_of(type(self).__name__, settings)[:8]
+
+    @property
+    def left_out(self) -> list[str]:
+        """A sentence for each file that is there and is not taken for a graph."""
+        return []
 
     @abstractmethod
     def splits(self, sieve: Sieve) -> Splits:
@@ -144,9 +156,20 @@ class Folder(GraphSource):
     root: str
     shares: Sequence[float] = (0.7, 0.15, 0.15)
     seed: int = 0
+    format: str | None = None  # These three as for `read_graph`.
+    columns: Sequence[str | int] | None = None
+    header: int | None = None
+
+    @cached_property
+    def _contents(self) -> Contents:
+        return _announced(Path(self.root), hints_from(self.format, self.columns, self.header))
+
+    @property
+    def left_out(self) -> list[str]:
+        return self._contents.left_out
 
     def entries(self, sieve: Sieve) -> list[Entry]:
-        return folder_entries(Path(self.root))
+        return [Entry(*graph) for graph in self._contents.graphs]
 
     def held_out(self, sieve: Sieve) -> list[Entry]:
         return self.entries(sieve)
@@ -210,14 +233,15 @@ class Benchmarks(GraphSource):
 
 
 def folder_entries(root: Path) -> list[Entry]:
-    """Named by their path below `root`, with the suffix only where two files would clash."""
-    paths = [path.relative_to(root) for path in graph_files(root)]
-    names = [(path.parent / graph_name(path.name)).as_posix() for path in paths]
-    uses = Counter(names)
-    return [
-        Entry(name if uses[name] == 1 else path.as_posix(), partial(read_graph, root / path))
-        for name, path in zip(names, paths, strict=True)
-    ]
+    return [Entry(*graph) for graph in _announced(root, Hints()).graphs]
+
+
+def _announced(root: Path, hints: Hints) -> Contents:
+    found = contents(root, hints)
+    more = [f"{len(found.left_out) - _MOST_NAMED} more files"] * (len(found.left_out) > _MOST_NAMED)
+    for sentence in found.left_out[:_MOST_NAMED] + more:
+        warnings.warn(f"left out {sentence}", AscgWarning, stacklevel=3)
+    return found
 
 
 def listed_names(path: Path) -> set[str]:

@@ -3,11 +3,12 @@
 import hashlib
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ascg.errors import AscgError
+from ascg.errors import AscgError, require_whole
 
 MAX_VERTICES = 100_000
 MAX_EDGES = 50_000_000
@@ -34,7 +35,8 @@ class Graph:
         name: str = "graph",
         vertices: Sequence[Hashable] | None = None,
     ) -> None:
-        pairs = np.asarray(edges).reshape(-1, 2)
+        require_whole(f"{name}: the number of vertices", n, 0)
+        pairs = _as_pairs(edges, name)
         check_size(n, 0, name)
         if pairs.size and (pairs.min() < 0 or pairs.max() >= n):
             raise AscgError(f"{name}: an edge has an end outside 0..{n - 1}")
@@ -89,6 +91,22 @@ class Graph:
         position[keep] = np.arange(len(keep))
         edges = position[self.edges]
         return Graph(len(keep), edges[(edges[:, 0] | edges[:, 1]) >= 0], self.name)
+
+
+def _as_pairs(edges: Any, name: str) -> np.ndarray:
+    """Shape (m, 2). A flat sequence holds the pairs one after another."""
+    try:
+        is_array = hasattr(edges, "__array__") or isinstance(edges, Sequence)
+        pairs = np.asarray(edges if is_array else list(edges))
+    except (ValueError, TypeError) as error:
+        raise AscgError(f"{name}: the edges must be pairs of indices, all of length 2") from error
+    if pairs.size and not (pairs.shape[1:] == (2,) or (pairs.ndim == 1 and len(pairs) % 2 == 0)):
+        is_index = pairs.ndim == 2 and len(pairs) == 2
+        hint = "transpose an edge_index" if is_index else "give the two ends alone, without weights"
+        raise AscgError(f"{name}: the edges need the shape (m, 2), not {pairs.shape}; {hint}")
+    if pairs.dtype.kind not in "iu" and (pairs.dtype.kind != "f" or (pairs % 1 != 0).any()):
+        raise AscgError(f"{name}: an edge's ends are whole numbers; give names as vertices=")
+    return pairs.reshape(-1, 2)
 
 
 def _canonical(pairs: np.ndarray, n: int) -> np.ndarray:

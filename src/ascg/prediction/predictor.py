@@ -1,6 +1,7 @@
 """What predicts a graph's optimal duals, and the check that every prediction passes."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from ascg.colgen.clock import Clock
 from ascg.errors import AscgError, NotFiniteError
+from ascg.graphs.formats.archives import load
+from ascg.graphs.formats.source import excerpt
 from ascg.graphs.graph import Graph
-from ascg.graphs.source import excerpt, load
 from ascg.prediction.features import Features
 from ascg.storage import key_of
 
@@ -113,11 +115,19 @@ def dual_limits(graph: Graph) -> np.ndarray:
 
 
 def read_prediction(path: Path) -> np.ndarray:
-    """A text file with one number per line, in the order of the graph's vertices."""
-    source, values = load(path).as_text(), []
+    """A text file with one number per line, in the order of the graph's vertices.
+
+    A decimal comma will do for a point, and # or % starts a comment.
+    """
+    source, values, before_commas = load(path).as_text(), [], []
     for number, line in source.lines():
+        if not (text := re.split(rb"[#%]|^\s*//", line)[0].strip(b' \t";')):
+            continue
         try:
-            values.append(float(line))
+            values.append(float(text.replace(b",", b".")))
         except ValueError as error:
             raise source.error(f"expected one number, found {excerpt(line)}", number) from error
+        before_commas += [int(values[-1])] if re.fullmatch(rb"\d+,\d+", text) else []
+    if len(values) > 2 and before_commas in ([*range(k, k + len(values))] for k in (0, 1)):
+        raise source.error("the lines look like VERTEX,VALUE; keep the values alone")
     return np.array(values)

@@ -66,8 +66,7 @@ def _title(run: Any) -> str:
 def _note(runs: pd.DataFrame, data: str, test: str) -> str:
     graphs = runs.trained_on.astype(object).fillna(runs["train.graphs"].astype(str) + " graphs")
     tested = "/".join(map(str, runs["test.graphs"].unique()))
-    note = f"Trained on {' or '.join(graphs.unique())} of {data}, tested on {tested} of {test}."
-    return note
+    return f"Trained on {' or '.join(graphs.unique())} of {data}, tested on {tested} of {test}."
 
 
 def _details(runs: pd.DataFrame) -> dict[str, str]:

@@ -1,16 +1,17 @@
-"""DIMACS graph files, text and binary."""
+"""DIMACS graph files, text and binary, and PACE's, which leave out the 'e' before an edge."""
 
 import re
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ascg.graphs.formats.source import Source, excerpt
 from ascg.graphs.graph import MAX_EDGES, Graph, check_size
-from ascg.graphs.source import Source, excerpt
 
 _PLAIN_EDGES = re.compile(rb"(?:[eE][ \t]++\d{1,9}+[ \t]++\d{1,9}+[ \t]*+\n)++")
 _NUMBER = re.compile(rb"[-+]?(\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?")
-_PROBLEMS = (b"edge", b"edges", b"col")
+PROBLEMS = (b"edge", b"edges", b"col", b"tw", b"td", b"tdp", b"tww", b"ds", b"cep", b"vc")
+_DESCRIPTORS = (b"d", b"v", b"x")  # The geometry and the parameters that a graph was made from.
 
 
 @dataclass
@@ -34,19 +35,23 @@ class _Parser:
                 continue
             if words[0] == b"e":
                 edges.append(self._edge(words, number))
+            elif words[0].isdigit() and self.header_line and len(words) == 2:
+                edges.append(self._edge([b"e", *words], number))
+            elif words[0] in _DESCRIPTORS:
+                continue
             elif words[0] == b"p":
                 self._header(words, number)
             elif words[0] == b"n":
                 self.ignored.add("vertex weights ('n' lines)")
             else:
-                cause = f"{excerpt(line)} is not a DIMACS line, which starts with c, p, e or n"
+                cause = f"{excerpt(line)} is not a DIMACS line, such as 'e U V' or 'c REMARK'"
                 raise self.source.error(cause, number)
         return np.array(edges, dtype=np.int32).reshape(-1, 2) - 1
 
     def _header(self, words: list[bytes], line: int) -> None:
         if self.header_line:
             raise self.source.error("a second 'p' line; keep one graph per file", line)
-        if len(words) != 4 or words[1] not in _PROBLEMS or not all(map(_is_count, words[2:])):
+        if len(words) != 4 or words[1] not in PROBLEMS or not all(map(_is_count, words[2:])):
             found = excerpt(b" ".join(words))
             raise self.source.error(f"expected 'p edge VERTICES EDGES', found {found}", line)
         self.n, self.declared, self.header_line = int(words[2]), int(words[3]), line

@@ -1,0 +1,1 @@
+"""Text in rows and columns, which may be an edge list, a matrix or an adjacency list."""

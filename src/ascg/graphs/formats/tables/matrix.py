@@ -1,0 +1,97 @@
+"""Adjacency matrices, with or without the vertices' names above and beside them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ascg.graphs.formats.tables.edge_list import vertex_names
+from ascg.graphs.formats.tables.headings import is_number, value_of
+from ascg.graphs.formats.tables.table import Table
+from ascg.graphs.graph import Graph
+
+_WORDS = {"true": 1.0, "false": 0.0, "x": 1.0}
+_WORDS |= dict.fromkeys(("", "-", "nan", "na", "inf", "infinity"), np.nan)
+
+
+@dataclass(frozen=True)
+class Matrix:
+    entries: np.ndarray  # NaN where a cell says "no edge" in words, or is blank.
+    names: list[str] | None
+
+    @property
+    def linked(self) -> np.ndarray:
+        return (self.entries != 0) & ~np.isnan(self.entries)
+
+    @property
+    def is_symmetric(self) -> bool:
+        return np.array_equal(self.entries, self.entries.T, equal_nan=True)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has what few other tables have: no loops, and symmetry or only 0 and 1."""
+        linked = self.linked
+        one_sided = not np.triu(linked).any() or not np.tril(linked).any()
+        binary = (self.entries[linked] == 1).all()
+        incidence = (linked.sum(axis=0) == 2).all() or (linked.sum(axis=1) == 2).all()
+        shaped = self.is_symmetric or one_sided or (binary and not incidence)
+        return bool(shaped and not linked.diagonal().any())
+
+    def graph(self, table: Table, name: str) -> Graph:
+        """Any entry off the diagonal that is not zero is an edge."""
+        source, linked, n = table.source, self.linked, len(self.entries)
+        apart = self.entries[~np.eye(n, dtype=bool)]
+        if np.isnan(apart).any() and (apart == 0).any() and self.is_symmetric:
+            raise source.error("the matrix has zeros and blanks, and either could mean no edge")
+        if (self.entries[linked] != 1).any():
+            source.note("took every entry but 0 for an edge, and ignored the weights")
+        vertices = vertex_names(self.names) if self.names else range(n)
+        return source.graph(name, vertices, np.argwhere(linked))
+
+
+def matrices(table: Table) -> Iterator[Matrix]:
+    """Each way in which the table is a square of numbers."""
+    rows, header = table.cells, table.source.hints.header
+    if all(len(row) == 1 and len(row[0]) == len(rows) > 1 for row in rows):
+        rows = [list(row[0]) for row in rows]  # Digits with nothing between them.
+    for top in (0, 1) if header is None else (int(header),):
+        body, above = rows[top:], rows[top - 1] if 0 < top <= len(rows) else None
+        n = len(body)
+        if above in ([str(n)], [str(n)] * 2) or (above and header and len(above) < n):
+            above = None  # Its size, or a title.
+        for left in (0, 1) if n else ():
+            if matrix := _matrix(above, body, left):
+                yield matrix
+
+
+def _matrix(above: list[str] | None, body: list[list[str]], left: int) -> Matrix | None:
+    n = len(body)
+    # Empty cells at a row's end are lost, which only a spreadsheet's empty corner vouches for.
+    least = 1 if left and above and not above[0] else n + left
+    if not all(least <= len(row) <= n + left for row in body):
+        return None
+    if above and len(above) not in (n, n + left):
+        return None
+    beside, above = [row[0] for row in body] if left else None, above and above[-n:]
+    names = beside or above
+    if names and (len(set(names)) < n or "" in names or set(names) != set(above or names)):
+        return None
+    values = {cell: _value(cell) for cell in {"", *(cell for row in body for cell in row[left:])}}
+    if None in values.values():
+        return None
+    if least > 1 and any("" in row for row in body):
+        return None
+    padded = (row[left:] + [""] * (n + left - len(row)) for row in body)
+    entries = np.array([[values[cell] for cell in row] for row in padded], dtype=np.float32)
+    if beside and above:
+        place = {name: i for i, name in enumerate(above)}
+        entries = entries[:, [place[name] for name in beside]]
+    return Matrix(entries, names)
+
+
+def _value(cell: str) -> float | None:
+    """Within the range of float32, since all that counts is whether it is 0, 1 or equal."""
+    if not is_number(cell):
+        return _WORDS.get(cell.lower())
+    value = value_of(cell)
+    return value and float(np.copysign(np.clip(abs(value), 1e-30, 1e30), value))
