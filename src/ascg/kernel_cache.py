@@ -4,6 +4,7 @@ import os
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from ascg.errors import AscgError
 from ascg.storage import check_writable
@@ -33,14 +34,18 @@ def compile_in_turn() -> None:
 
     if (folder := kernel_folder()) is None:
         return
-    lock = FileLock(folder / ".ascg-kernels.lock")
+
+    @cache
+    def lock_of(process: int) -> Any:
+        """A forked process cannot use its parent's."""
+        return FileLock(folder / ".ascg-kernels.lock")
 
     class Turn(event.Listener):
         def on_start(self, _event: event.Event) -> None:
             with suppress(OSError, NotImplementedError):  # No locks on this file system.
-                lock.acquire(poll_interval=0.01)
+                lock_of(os.getpid()).acquire(poll_interval=0.01)
 
         def on_end(self, _event: event.Event) -> None:
-            lock.release()
+            lock_of(os.getpid()).release()
 
     event.register("numba:compiler_lock", Turn())
