@@ -3,6 +3,8 @@
 import json
 import shutil
 from fractions import Fraction
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -11,13 +13,37 @@ import pytest
 import ascg
 from ascg.cli.solve import SOLUTION
 from ascg.data.cache import LabelCache
-from ascg.data.sources import Entry
+from ascg.data.sources import Entry, MatildaLike
 from ascg.evaluation.callback import EVALUATION
 from ascg.graphs.families import mycielski
 from ascg.report.build import build_report
 
 V1 = Path(__file__).parent / "fixtures/v1"
 GRAPH = mycielski(3)
+
+
+def test_every_released_name_can_still_be_imported():
+    lines = map(str.split, (V1 / "names.txt").read_text().splitlines())
+    released = [(import_module(module), name) for module, *names in lines for name in names]
+    assert len(released) > 200
+    assert [(module, name) for module, name in released if not hasattr(module, name)] == []
+
+
+def test_the_released_fit_and_graph_files_still_work(tmp_path):
+    import pytorch_lightning as pl
+
+    from ascg.data.module import DualDataModule
+    from ascg.graphs.read import graph_files
+    from ascg.models.module import DualRegressor
+    from ascg.models.training import fit
+
+    module = DualRegressor.load_from_checkpoint(V1 / "ffnn.ckpt")
+    source = MatildaLike(name="small", train=2, validation=1, test=1, vertices=12)
+    data = DualDataModule(source, LabelCache(tmp_path, workers=1), module.network.features)
+    trainer = partial(pl.Trainer, max_epochs=1, accelerator="cpu", logger=False)
+    fit(module, data, trainer, [], tmp_path / "workspace", tmp_path / "run")
+    assert ascg.predict(GRAPH, tmp_path / "run/model.safetensors").shape == (11,)
+    assert [path.name for path in graph_files(V1.parents[2] / "examples")] == ["myciel5.col"]
 
 
 def test_a_version_1_cache_is_found_and_used(tmp_path):

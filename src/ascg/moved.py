@@ -1,7 +1,7 @@
 """Import paths of earlier releases, which lead to where their contents are now."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -16,6 +16,25 @@ HOMES = {
     "graphs.exchange": "graphs.formats.graphml graphs.formats.matrix_market graphs.read",
     "graphs.source": "graphs.formats.source graphs.formats.archives",
 }
+
+# Single names that have left a module which is still there.
+NAMES = {
+    "evaluation.tracking": {"charts": "evaluation.charts"},
+    "graphs.read": {"Parser": "graphs.formats.detect", "graph_files": "graphs.folder"},
+    "models.training": {"checked_resume": "models.workspace", "fit": "models.workspace"},
+    "report.comparison": {"any_methods": "report.any_sweep"},
+}
+
+
+def forwarded(module: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module in NAMES."""
+
+    def find(name: str) -> Any:
+        if (home := NAMES[module.removeprefix("ascg.")].get(name)) is None:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return getattr(import_module(f"ascg.{home}"), name)
+
+    return find
 
 
 class Moved(MetaPathFinder, Loader):

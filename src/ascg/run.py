@@ -49,7 +49,7 @@ class Run:
         except Stopped as stop:
             return str(stop)
         recoloring = Recoloring(instance, self.bounds, self.colors, self.clique)
-        observers: list[Observer] = [Recorder(trace, clock, self.bounds, options.trace_duals)]
+        observers: list[Observer] = [Recorder(trace, clock, options.trace_duals, self.bounds)]
         if options.trace_gap:
             observers.append(GapRecorder(trace, master))
         if method.keep_columns:

@@ -8,7 +8,7 @@ import pytest
 import wandb
 
 from ascg.evaluation.charts import charts
-from ascg.evaluation.tracking import RunInfo, Tracker
+from ascg.evaluation.tracking import Tracker
 from tests.commands import logged_rows, logged_run, wandb_records
 
 SMOKE = ["train", "experiment=smoke"]
@@ -84,7 +84,7 @@ def test_every_trace_arrives_whole_however_many_rows_there_are(tmp_path, monkeyp
     columns = ("epsilon", "reduced_cost", "lower_bound", "upper_bound")
     traces = {name: dict.fromkeys(columns, tuple(range(n))) for name, n in lengths.items()}
     tracker, table = Tracker(), pd.DataFrame({"graph": list(traces)})
-    with tracker.running(tmp_path, RunInfo("evaluate", "name", "group", {})):
+    with tracker.running(tmp_path, "evaluate", "name", "group", {}):
         tracker.log(lambda module: charts(module, "test", table, traces))
     pages = tmp_path.glob("wandb/offline-run-*/files/media/table/test/epsilon*")
     rows = pd.concat(pd.DataFrame(**json.loads(page.read_text())) for page in pages)

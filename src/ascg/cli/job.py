@@ -18,7 +18,7 @@ from ascg.cli.signals import minding_the_time_limit
 from ascg.cli.sweep import Watcher, searches
 from ascg.data.cache import LabelCache
 from ascg.errors import AscgError
-from ascg.evaluation.tracking import RunInfo, Tracker
+from ascg.evaluation.tracking import Tracker
 from ascg.storage import flattened, write_atomically
 
 
@@ -98,8 +98,8 @@ class Job:
         resolved, tracker = self.resolved(), tracker_from(self.config)
         write_atomically(folder / "config.yaml", OmegaConf.to_yaml(resolved))
         title = " ".join(word.lstrip("+") for word in self.swept) or name
-        info = RunInfo(command, title, self.sweep, resolved, self.in_sweep, **more)
-        with tracker.running(folder, info):
+        more["in_sweep"] = self.in_sweep
+        with tracker.running(folder, command, title, self.sweep, resolved, **more):
             yield tracker
 
 

@@ -7,7 +7,6 @@ from omegaconf import OmegaConf
 
 from ascg.cli.configuration import compose, refuse_extra
 from ascg.cli.job import tracker_from
-from ascg.evaluation.tracking import RunInfo
 from ascg.report.build import build_report, file_stem, write_report
 from ascg.report.formats import as_text
 from ascg.report.items import Item, Table
@@ -24,7 +23,7 @@ def main(arguments: list[str]) -> int:
         if isinstance(item, Table) and item.headline:
             print(as_text(item))
     settings: Any = OmegaConf.to_container(config, resolve=True)
-    with tracker.running(out, RunInfo("report", "report", runs.name, settings)):
+    with tracker.running(out, "report", "report", runs.name, settings):
         tracker.log(lambda wandb: _media(wandb, items, page))
     print(f"The report is {page}, with tables/ and figures/ beside it.")
     return 0

@@ -50,7 +50,9 @@ def _plain(values: list) -> list:
 class Recorder:
     """An observer that appends to a trace."""
 
-    def __init__(self, trace: Trace, clock: Clock, bounds: Bounds, keep_duals: bool) -> None:
+    def __init__(
+        self, trace: Trace, clock: Clock, keep_duals: bool, bounds: Bounds | None = None
+    ) -> None:
         self._trace, self._clock, self._bounds, self._keep_duals = trace, clock, bounds, keep_duals
         self._before = clock.seconds.copy()
 
@@ -61,8 +63,9 @@ class Recorder:
         trace.reduced_cost.append(step.priced.reduced_cost)
         trace.objective.append(step.solution.objective)
         trace.lagrangian_bound.append(math.nan if bound is None else bound)
-        trace.lower_bound.append(self._bounds.lower)
-        trace.upper_bound.append(self._bounds.upper)
+        if self._bounds:
+            trace.lower_bound.append(self._bounds.lower)
+            trace.upper_bound.append(self._bounds.upper)
         trace.lp_seconds.append(now["lp"] - self._before["lp"])
         trace.pricing_seconds.append(now["pricing"] - self._before["pricing"])
         self._before = now

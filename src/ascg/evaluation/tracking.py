@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ascg.errors import AscgWarning, first_line, unknown
+from ascg.moved import forwarded
 from ascg.storage import Format
 
 TRACKED = Format("tracked", 1)
@@ -18,7 +19,7 @@ _OLDER_NAMES = {"": "offline", "dryrun": "offline", "run": "online"}  # In WANDB
 
 
 @dataclass(frozen=True)
-class RunInfo:
+class _RunInfo:
     """What a W&B run is called. `bookmark` is a file that lets a later process continue it."""
 
     job: str
@@ -48,10 +49,13 @@ class Tracker:
         self._step = 0
 
     @contextmanager
-    def running(self, folder: Path, info: RunInfo) -> Iterator[None]:
+    def running(
+        self, folder: Path, job: str, name: str, group: str, config: Mapping, **more: Any
+    ) -> Iterator[None]:
+        """`more` may give `in_sweep`, an `axis` and a `bookmark`."""
         if self.mode != "disabled":
             with self._guarded():
-                self._start(folder, info)
+                self._start(folder, _RunInfo(job, name, group, config, **more))
         failed = True
         try:
             yield
@@ -62,7 +66,7 @@ class Tracker:
                     self._run.finish(exit_code=int(failed))
             self._run = None
 
-    def _start(self, folder: Path, info: RunInfo) -> None:
+    def _start(self, folder: Path, info: _RunInfo) -> None:
         if self.mode == "offline":
             os.environ.setdefault("WANDB_ERROR_REPORTING", "false")
         os.environ.setdefault("WANDB_SILENT", "true")
@@ -142,3 +146,6 @@ class Tracker:
             for file in files:
                 artifact.add_file(str(file))
             self._run.log_artifact(artifact, aliases=["best"])
+
+
+__getattr__ = forwarded(__name__)

@@ -22,6 +22,12 @@ class Contents:
     left_out: list[str]  # Each other file, with the reason.
 
 
+def graph_files(folder: Path) -> list[Path]:
+    """The files with a graph's suffix, in a folder and below it. Raises AscgError for none."""
+    contents(folder, Hints())
+    return sorted(path for path in folder.rglob("*") if is_graph_file(path.name) and path.is_file())
+
+
 def contents(root: Path, hints: Hints) -> Contents:
     """A file with a graph's suffix counts even if it is bad, and any other if it can be read.
 

@@ -16,6 +16,7 @@ from ascg.graphs.formats.archives import COMPRESSED_SUFFIXES, load, read_pipe, u
 from ascg.graphs.formats.detect import BY_SUFFIX, LINE_BY_LINE, PARSERS, checked_format, detected
 from ascg.graphs.formats.source import Hints, Source
 from ascg.graphs.graph import Graph
+from ascg.moved import forwarded
 from ascg.storage import StrPath
 
 STANDARD_INPUT = "-"
@@ -143,3 +144,6 @@ def is_graph_file(name: str) -> bool:
     path = PurePath(name)
     is_readme = path.name.lower().startswith((".", "readme"))
     return path.suffix.lower() in SUFFIXES and not is_readme
+
+
+__getattr__ = forwarded(__name__)

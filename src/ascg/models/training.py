@@ -9,6 +9,7 @@ import pytorch_lightning as pl
 from pytorch_lightning.callbacks import EarlyStopping
 from pytorch_lightning.utilities import rank_zero_only
 
+from ascg.moved import forwarded
 from ascg.progress import LOG_INTERVAL
 
 MONITORED = "val/loss"  # What picks the best checkpoint.
@@ -61,3 +62,6 @@ class KeepSigterm(pl.Callback):
             signal.signal(signal.SIGTERM, self._handler)
 
     on_sanity_check_start = on_train_start
+
+
+__getattr__ = forwarded(__name__)

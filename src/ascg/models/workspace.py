@@ -4,7 +4,7 @@ import io
 import shutil
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -117,6 +117,23 @@ class Workspace(TorchCheckpointIO):
             write_atomically(run / path.name, path.read_bytes())
         export_model(self.best, run / "model.safetensors")
         return run / "model.safetensors"
+
+
+def fit(
+    module: DualRegressor,
+    data: pl.LightningDataModule,
+    make_trainer: Callable[..., pl.Trainer],
+    callbacks: Sequence[pl.Callback],
+    workspace: Path,
+    folder: Path,
+    resume: Path | None = None,
+) -> None:
+    """A resumable training without Hydra, which leaves its checkpoints in `folder`."""
+    with (files := Workspace(workspace, resume)).held():
+        trainer = make_trainer(callbacks=[*callbacks, *files.callbacks], plugins=[files])
+        trainer.fit(module, datamodule=data, ckpt_path=files.start)
+        files.close(trainer)
+        files.export(folder)
 
 
 def checked_resume(resume: Path, module: object) -> Path:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ascg.evaluation.statistics import reduction, shifted_geometric_mean
+from ascg.moved import forwarded
 from ascg.report import paper
 from ascg.report.averages import (
     comparable,
@@ -144,3 +145,6 @@ def authors(rows: pd.DataFrame) -> Iterator[Item]:
             note,
             {"MSE": ".2e", "Difference %": "+.1f"},
         )
+
+
+__getattr__ = forwarded(__name__)

@@ -1,0 +1,50 @@
+"""Packs a reproduction's runs into docs/report/runs.tar.xz, small enough for the repository.
+
+    python benchmarks/pack_runs.py outputs/paper-docs
+
+Checkpoints and W&B's files stay out, and so do the traces that no figure of the paper shows.
+"""
+
+import io
+import json
+import sys
+import tarfile
+from collections.abc import Iterator
+from pathlib import Path
+
+ARCHIVE = Path(__file__).parents[1] / "docs" / "report" / "runs.tar.xz"
+TRACED = ("trajectories", "epsilon")
+OF_A_TRAINING = ("config.yaml", "run.json", "metrics.csv", "model.safetensors", "scores/*.json")
+
+
+def contents(folder: Path) -> Iterator[tuple[Path, bytes]]:
+    traced = set()
+    for path in sorted(folder.glob("plans/*.json")):
+        plan = json.loads(path.read_bytes())
+        if plan["column"]["experiment"] in TRACED:
+            traced.update(run["key"] for run in plan["runs"])
+        yield path, path.read_bytes()
+    results = {path: json.loads(path.read_bytes()) for path in folder.glob("results/*.json")}
+    # Neighbours with equal settings compress well.
+    for path in sorted(results, key=lambda p: (str(results[p]["settings"]), results[p]["graph"])):
+        result = results[path] if path.stem in traced else results[path] | {"trace": {}}
+        yield path, json.dumps(result).encode()
+    for training in sorted(path.parent for path in folder.glob("models/*/scores")):
+        for path in (path for pattern in OF_A_TRAINING for path in training.glob(pattern)):
+            yield path, path.read_bytes()
+
+
+def main(folder: Path) -> None:
+    files = list(contents(folder))
+    if not files:
+        sys.exit(f"{folder} holds no runs")
+    with tarfile.open(ARCHIVE, "w:xz", format=tarfile.USTAR_FORMAT) as archive:
+        for path, content in files:
+            member = tarfile.TarInfo(f"paper-docs/{path.relative_to(folder)}")
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    print(f"{len(files)} files in {ARCHIVE.stat().st_size / 1e6:.1f} MB")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
