@@ -17,6 +17,8 @@ LIBRARIES = """ascg.cli.train ascg.cli.evaluate ascg.cli.report ascg.cli.solve a
 ascg.models.baselines torch._dynamo torch.profiler wandb.sdk.launch rich.progress
 matplotlib.backends.backend_agg matplotlib.backends.backend_pdf"""
 
+FORK_STEPS = {"FORK_STEPS": "1"}  # In its environment, `ascg reproduce` forks for its steps too.
+
 
 def load_kernels():
     from ascg import solve
@@ -50,11 +52,24 @@ def become(request):
     os.environ.update(request["env"])
     for number, path in enumerate([os.devnull, request["stdout"], request["stderr"]]):
         os.dup2(os.open(path, os.O_RDWR), number)
+    if FORK_STEPS.items() <= os.environ.items():
+        sys.modules["ascg.cli.reproduce"]._execute = forked_step
+    run(request["arguments"])
+
+
+def run(arguments):
     from wandb.sdk.data_types._private import MEDIA_TMP
 
     Path(MEDIA_TMP.name).mkdir(exist_ok=True)  # Made on import, and removed by each fork's exit.
-    sys.argv = ["ascg", *request["arguments"]]
+    sys.argv = ["ascg", *arguments]
     runpy.run_module("ascg", run_name="__main__", alter_sys=True)
+
+
+def forked_step(arguments):
+    sys.stdout.flush()
+    if child := os.fork():
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    return run(arguments)  # It ends the child with SystemExit.
 
 
 if __name__ == "__main__":

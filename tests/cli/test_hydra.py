@@ -18,7 +18,7 @@ QUIET = ["experiment=smoke", "logger=csv", "callbacks.evaluation=null"]
         ("train model=gcn -i defaults-tree seed=2", "model: gcn"),
         ("solve g.col --info=searchpath", "Config search path"),
         ("train model=gcn -c job -p model.network", "layers: 20"),
-        ("evaluate --cfg hydra -p hydra.sweep.dir", "/evaluate"),
+        ("evaluate --cfg hydra -p hydra.sweep", "/evaluate"),
         ("report runs=here --cfg job --resolve", "out: here/report"),
         ("label --hydra-help", "== Flags =="),
         ("train --version", "Hydra 1.3"),

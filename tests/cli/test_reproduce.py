@@ -7,6 +7,7 @@ import pytest
 
 import ascg
 from ascg.prediction.model_file import load_predictor
+from tests.forking import FORK_STEPS
 from tests.oracles import format_dimacs, random_graph
 
 V1 = Path(__file__).parents[1] / "fixtures/v1"
@@ -56,7 +57,7 @@ def digests(folder):
 
 
 def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, study):
-    done = shell.run(*REPRODUCE)
+    done = shell.run(*REPRODUCE, env=FORK_STEPS)
     assert "[13/13]" in done.stdout
     assert "not the paper's method" not in done.stderr
     trained = {
@@ -67,6 +68,7 @@ def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, stu
     assert made == {
         *("matilda", "authors", "gcb", "generalization", "trajectories", "epsilon", "statistics"),
         *("labels", "penalty", "models", "protocol", "formulation", "beyond", "noise", "kinds"),
+        "sweep",  # The trainings' own figures.
     }
     first = pd.read_csv(study / "report/tables/matilda_iterations.csv").set_index("Method")
     assert (first.Paper["ascg-ffnn"], first.Paper.count(), first["± it."].count()) == (163, 8, 8)
@@ -85,11 +87,13 @@ def test_a_killed_run_resumes_and_without_the_archive_says_so(shell, study):
     (shell.folder / "data/matilda/graphs.zip").unlink()
     command = [*REPRODUCE, "steps=matilda", "training_seeds=[1,2]", "size.matilda='seed=1'"]
     shell.kill_when(lambda: list(study.glob("models/ffnn-2/scores/*.json")), *command)
-    assert shell.run(*command).stdout.count("from an earlier run") == 2
+    assert shell.run(*command, env=FORK_STEPS).stdout.count("from an earlier run") == 2
     table = (study / "report/tables/matilda_iterations.md").read_text()
     assert "6 generated graphs and no real ones" in table
     assert "ascg-gcn is the mean of 2 training seeds" in table
-    changed = shell.run(*command, "size.train=['trainer.max_epochs=3']", code=1).stderr
+    changed = shell.run(
+        *command, "size.train=['trainer.max_epochs=3']", code=1, env=FORK_STEPS
+    ).stderr
     assert "holds a model trained with other settings" in changed
 
 

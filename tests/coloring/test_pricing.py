@@ -96,7 +96,8 @@ def test_heuristic_pricing_ends_with_the_exact_solver():
 
 @pytest.mark.parametrize(("complete", "size"), [(False, 1), (True, 3)])
 def test_zero_dual_vertices_join_a_column_only_on_request(complete, size):
-    pricer = ExactPricing().build(Instance(Graph(4, [(0, 1)]), complete_columns=complete))
+    instance = Instance(Graph(4, [(0, 1)]), complete_columns=complete)
+    pricer = ExactPricing(incumbents=False).build(instance)  # Those are maximal, and win a tie.
     assert pricer.price(np.array([2.0, 0, 0, 0])).columns.sum() == size
 
 

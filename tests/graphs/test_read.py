@@ -5,6 +5,7 @@ import json
 import lzma
 import os
 import random
+import re
 import tarfile
 import tracemalloc
 import warnings
@@ -266,7 +267,6 @@ def test_a_mangled_file_gives_a_graph_or_a_message_and_never_a_crash(read, name)
 
 def test_every_shared_file_has_the_edges_that_it_lists(shared):
     for path in [*(shared / "data/gcb").iterdir(), *(shared / "data/matilda/instances").iterdir()]:
-        lines = [line.split() for line in path.read_text("latin-1").splitlines()]
-        assert read_graph(path).m == len(
-            {frozenset(line[1:]) for line in lines if line[:1] == ["e"]}
-        )
+        lines = re.findall(r"(?m)^e\s(.*)", path.read_text("latin-1"))
+        ends = np.sort(np.loadtxt(lines, int), axis=1)
+        assert read_graph(path).m == len(np.unique(ends @ [10**6, 1]))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
 from ascg.evaluation.statistics import BENCHMARK_SHIFT, MATILDA_SHIFT, shifted_geometric_mean
 from ascg.graphs.benchmarks import CLASS_OF
@@ -18,7 +18,7 @@ def shift_for(data: str) -> float:
 def half_width(values: pd.Series) -> float:
     """Half the 95% confidence interval of the mean of one value per seed; NaN for one seed."""
     return (
-        float(stats.t.ppf(0.975, len(values) - 1) * stats.sem(values))
+        float(stdtrit(len(values) - 1, 0.975) * np.std(values, ddof=1) / np.sqrt(len(values)))
         if len(values) > 1
         else np.nan
     )
