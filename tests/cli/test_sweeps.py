@@ -11,6 +11,7 @@ import optuna
 import pandas as pd
 import pytest
 
+from ascg.report import plotting
 from tests.commands import children
 
 V1 = Path(__file__).parents[1] / "fixtures/v1"
@@ -48,6 +49,18 @@ def test_a_training_sweep_is_ranked_by_validation_and_named_by_its_settings(shel
     figures = {path.stem for path in shell.files("out/report/figures/*.png")}
     assert figures == {"sweep_curves", "sweep_settings", "sweep_duals", "sweep_epsilon"}
     assert not re.search(r"\[[0-9a-f]{8}\]", (shell.folder / "out/report/index.html").read_text())
+
+
+@pytest.mark.parametrize("top", [0.007, 0.03, 50])
+def test_a_logarithmic_axis_is_labelled_with_plain_numbers(top):
+    with plotting.styled():
+        canvas, (axes,) = plotting.panels()
+        axes.plot([0.004, top])
+        plotting.make_logarithmic(axes.yaxis)
+        canvas.draw_without_rendering()
+    labels = [label for label in axes.get_yticklabels(which="both") if label.get_text()]
+    assert len(labels) >= 3
+    assert all(float(t.get_text()) == pytest.approx(t.get_position()[1]) for t in labels)
 
 
 def test_a_second_sweep_into_a_folder_adds_to_the_first(shell):

@@ -100,11 +100,11 @@ def as_page(sections: Mapping[str, Sequence[Item]]) -> str:
         f'<h2 id="s{i}">{titles[i]}</h2>\n' + "".join(map(_item, items))
         for i, items in enumerate(sections.values())
     )
+    credit = "<p>Shaded columns are from Shen et al., ICML 2024.</p>" * (' paper">' in body)
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>ascg report</title>\n'
         f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style>\n'
-        "<h1>ascg report</h1><p>Shaded columns are from Shen et al., ICML 2024.</p>"
-        f"<nav>{links}</nav>\n{body}</html>\n"
+        f"<h1>ascg report</h1>{credit}<nav>{links}</nav>\n{body}</html>\n"
     )
 
 

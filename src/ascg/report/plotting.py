@@ -6,6 +6,7 @@ from typing import Any
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation
 
 STYLE: dict[Any, Any] = {
     "axes.grid": True,
@@ -58,6 +59,18 @@ def panels(
     """A figure with `count` axes side by side in each row."""
     canvas = Figure(figsize=(width, height), layout="constrained")
     return canvas, list(canvas.subplots(rows, count, squeeze=False).flat)
+
+
+class _PlainLog(LogFormatterSciNotation):
+    """Labels the ticks that Matplotlib would, without the formulas that STYLE turns off."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos) and f"{x:g}"
+
+
+def make_logarithmic(axis: Any) -> None:
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})
+    axis.set(major_formatter=_PlainLog(), minor_formatter=_PlainLog(minor_thresholds=(2, 0.5)))
 
 
 def legend_below(canvas: Figure, all_axes: list[Any]) -> None:

@@ -1,5 +1,6 @@
 """Figures that any sweep gets: its result against each swept setting, and its ε traces."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ascg.report.items import Figure
-from ascg.report.plotting import RANKED, legend_below, panels
+from ascg.report.plotting import RANKED, legend_below, make_logarithmic, panels
 from ascg.report.variants import Settings, names, texts
 
 TRACED_GRAPHS = 3
@@ -33,11 +34,13 @@ def against_settings(name: str, measure: str, points: Sequence[Point], keys: lis
         own = [point for point in points if key in point.settings.values]
         _panel(axes, own, key, [other for other in keys if other != key])
         axes.set(xlabel=key, ylabel=measure)
-        if values.max() > 4 * values.min() > 0:
-            axes.set_yscale("log")
+        if values.max() > 2 * values.min() > 0:
+            make_logarithmic(axes.yaxis)
     for axes in all_axes[len(keys) :]:
         axes.remove()
-    note = "A star marks the best. Bars are 95% intervals over seeds, cut at a factor of 2."
+    note = "A star marks the best."
+    if not all(np.isnan(point.interval) for point in points):
+        note += " Bars are 95% intervals over seeds, cut at a factor of 2."
     return Figure(name, f"{measure} against each swept setting", canvas, note)
 
 
@@ -49,7 +52,7 @@ def _panel(axes: Any, points: Sequence[Point], key: str, others: list[str]) -> N
         lines[label].append((place, point))
     joined = len(lines) <= len(RANKED) and len(lines) < len(points)
     by_method = len({str(own[0][1].style) for own in lines.values()}) == len(lines)
-    for number, (label, own) in enumerate(sorted(lines.items())):
+    for number, (label, own) in enumerate(sorted(lines.items(), key=_by_number)):
         own.sort(key=lambda pair: pair[0])
         x, y, spread = np.array([(place, p.value, p.interval) for place, p in own]).T
         style = {"color": RANKED[number if joined else 0], "linestyle": "-" if joined else ""}
@@ -63,6 +66,12 @@ def _panel(axes: Any, points: Sequence[Point], key: str, others: list[str]) -> N
         axes.legend(fontsize=7, loc="lower left", bbox_to_anchor=(0, 1))
 
 
+def _by_number(line: tuple[str, Any]) -> list[Any]:
+    """Puts width=8 before width=16."""
+    parts = re.split(r"(\d+\.?\d*(?:e[-+]?\d+)?)", line[0])
+    return [float(part) if i % 2 else part for i, part in enumerate(parts)]
+
+
 def _positions(axes: Any, settings: Sequence[Settings], key: str) -> list[float]:
     """Numbers at their value, on a logarithmic axis if they span one; anything else in a row."""
     values, shown = [job.values[key] for job in settings], texts(settings, key)
@@ -72,8 +81,8 @@ def _positions(axes: Any, settings: Sequence[Settings], key: str) -> list[float]
         axes.set_xlim(-0.5, len(order) - 0.5)
         if sum(map(len, order)) > 28:
             axes.tick_params(axis="x", labelrotation=60)
-    elif max(values) >= 20 * min(values) > 0:
-        axes.set_xscale("log")
+    elif max(values) >= 10 * min(values) > 0:
+        make_logarithmic(axes.xaxis)
     if len(ticks := dict(zip(values, shown, strict=True))) <= 6 or not numeric:
         axes.set_xticks(list(ticks), [text[-24:] for text in ticks.values()])
         axes.set_xticks([], minor=True)

@@ -9,7 +9,7 @@ from ascg.evaluation.store import EVALUATION
 from ascg.report.averages import half_width
 from ascg.report.documents import read
 from ascg.report.items import Figure
-from ascg.report.plotting import RANKED, legend_below, panels
+from ascg.report.plotting import RANKED, legend_below, make_logarithmic, panels
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
 from ascg.report.trainings import Training, Variant
 from ascg.report.variants import differing
@@ -57,7 +57,8 @@ def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) 
                 curve = history[column].dropna()
                 marker = "o" * (len(curve) == 1)
                 axes.plot(curve.index + 1, curve, marker or "-", lw=1, zorder=99 - rank, **style)
-        axes.set(xlabel="Epoch", ylabel=title, yscale="log")
+        axes.set(xlabel="Epoch", ylabel=title)
+        make_logarithmic(axes.yaxis)
         axes.set_ylim(0.95 * low, min(high, 1.05 * np.nanmax(every.to_numpy())))
         axes.xaxis.get_major_locator().set_params(integer=True)
     legend_below(canvas, all_axes)
