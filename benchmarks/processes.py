@@ -9,6 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import networkx as nx
 from harness import cases, heading, row
 
 ASCG = [sys.executable, "-m", "ascg"]
@@ -38,6 +39,9 @@ def solving(scratch: Path) -> None:
     )
     largest = next(case for case in cases("gcb") if case.name == "4-FullIns_5")
     report("`ascg solve`, 4-FullIns_5", *measure(*ASCG, "solve", largest.path))
+    small = (nx.gnp_random_graph(10, 0.5, seed) for seed in range(10_000))
+    (path := scratch / "many.g6").write_bytes(b"".join(nx.to_graph6_bytes(g) for g in small))
+    report("`ascg solve`, 10,000 graphs of 10 vertices", *measure(*ASCG, "solve", path))
 
 
 def reading(scratch: Path) -> None:
@@ -49,6 +53,10 @@ def reading(scratch: Path) -> None:
                 file.write((b"e %d " % (v + 1)).join([b"", *names[v + 1 : v + 401]]))
         size = f"{400 * n:,} edges, {path.stat().st_size >> 20} MB"
         report(f"Reading {n:,} vertices, {size}", *measure(*READ, path))
+    (path := scratch / "ring.csv").write_text(
+        "".join(f"{v},{(v + k) % 10_000}\n" for v in range(10_000) for k in range(1, 101))
+    )
+    report("Reading an edge list of 1,000,000 edges", *measure(*READ, path))
     (scratch / "claim.col").write_text("p edge 1000000000 1\ne 1 2\n")
     report("Refusing a billion vertices", *measure(*ASCG, "solve", scratch / "claim.col", code=1))
     (scratch / "bomb.gz").write_bytes(gzip.compress(bytes(2**24)) * 6000)

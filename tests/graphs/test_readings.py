@@ -37,6 +37,7 @@ READ = [
     ("g.csv", ",a,b,c,d / a,,x,x, / b,x,,x, / c,x,x,,x / d,,,x,", NAMED),
     ("g.csv", ";d;c;b;a / a;0;0,5;1;0 / b;0;1;0;1 / c;1;0;1;0,5 / d;0;1;0;0", NAMED),
     ("g.txt", "a b c d / a 0 1 1 0 / b 1 0 1 0 / c 1 1 0 1 / d 0 0 1 0", NAMED),
+    ("g.csv", "Clashes / ,a,b,c,d / a,0,1,1,0 / b,1,0,1,0 / c,1,1,0,1 / d,0,0,1,0", NAMED),
     ("g.txt", "1: 2 3 / 2: 1 3 / 3: 1 2 4 / 4: 3 / 5:", f"{NUMBERED} 5"),
     ("g.txt", "Graph 1, order 4. /   0 : 1 2; /   1 : 0 2; /   2 : 0 1 3; /   3 : 2;", FROM_0),
     ("g.txt", "a: [b, c] / b: [c] / c: [d]", NAMED),
@@ -119,8 +120,12 @@ AMBIGUOUS = [
     ("0 2 1 / 0 0 3 / 1 0 0", {"format=edgelist": "0-1 0-2", "format=matrix": "0-1 0-2 1-2"}),
 ]
 REFUSED = [
-    ("g.txt", "1 0 0 / 1 1 0 / 0 1 1 / 0 0 1", "not square"),
-    ("g.csv", ",x,y,z / a,0,1,1 / b,1,0,1", "not square"),
+    ("g.txt", "1 0 0 / 1 1 0 / 0 1 1 / 0 0 1", "non-square"),
+    ("g.csv", ",x,y,z / a,0,1,1 / b,1,0,1", "non-square"),
+    ("g.csv", ",a,b,c,d / a,0,1,1,0 / b,1,0,1,0 / c,1,1,0,1 / D,0,0,1,0", "line 5: .* headed 'D'"),
+    ("g.csv", ",a,b,c / a,0,1,1 / b,1,0,#REF! / c,1,1,0", "line 3: .* '#REF!' is no number"),
+    ("g.csv", ",a,b,c,d / a,0,1,1,0 / b,1,0,1,0 / c,1,1,0,1", "the column 'd' has no row"),
+    ("g.csv", "source,weight / a,1.5 / a,2.5 / b,1.5", "table of values"),
     ("g.txt", "1 0 1 / 1 1 0 / 0 1 1", "matrix"),
     ("g.txt", "0.5 1.25 / 3.5 0.75 / 2.5 8.5", "table of values"),
     ("g.csv", "name,age / ann,31 / bo,45 / cy,28", "table of values"),

@@ -13,7 +13,7 @@ from ascg.graphs.formats.tables.headings import (
 )
 from ascg.graphs.formats.tables.table import Table
 
-_TITLE_ROWS = 10
+TITLE_ROWS = 10
 _AS_EDGE = "an edge (header=false)"
 
 
@@ -36,7 +36,7 @@ def rows_above_edges(table: Table) -> tuple[int, list[str]]:
 def _named_header(table: Table) -> int | None:
     """The first row with headings such as source,target, if only a title is above it."""
     rows, asked = table.cells, table.source.hints.columns or ()
-    for place, row in enumerate(rows[:_TITLE_ROWS]):
+    for place, row in enumerate(rows[:TITLE_ROWS]):
         by_name = bool(asked) and all(isinstance(name, str) and name in row for name in asked)
         if by_name or names_ends(row):
             names = {cell for other in rows[place + 1 :] if other != row for cell in other}

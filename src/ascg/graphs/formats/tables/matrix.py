@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
+from ascg.errors import AscgError
 from ascg.graphs.formats.tables.edge_list import vertex_names
+from ascg.graphs.formats.tables.header import TITLE_ROWS
 from ascg.graphs.formats.tables.headings import is_number, value_of
 from ascg.graphs.formats.tables.table import Table
 from ascg.graphs.graph import Graph
@@ -62,6 +65,39 @@ def matrices(table: Table) -> Iterator[Matrix]:
         for left in (0, 1) if n else ():
             if matrix := _matrix(above, body, left):
                 yield matrix
+
+
+def labelled_matrix(table: Table) -> Matrix | None:
+    """For a table in which `matrices` finds none, though its headings are mostly its rows' names.
+
+    That may be for a title above. For any other cause it raises AscgError.
+    """
+    for place, row in enumerate(table.rows[:TITLE_ROWS]):
+        above, body = row.cells[1:], table.rows[place + 1 :]
+        beside = {other.cells[0] for other in body}
+        common = {name for name in above if not is_number(name)} & beside
+        cells = [cell for other in body[:20] for cell in other.cells[1:]]
+        numeric = 2 * sum(map(is_number, cells)) > len(cells) if len(common) >= 3 else False
+        if numeric and 2 * len(common) > max(len(above), len(beside)):
+            return _matrix(row.cells, [other.cells for other in body], 1) or _refuse(table, place)
+    return None
+
+
+def _refuse(table: Table, place: int) -> NoReturn:
+    head, *body = table.rows[place:]
+    above = head.cells[1:] if len(head.cells) >= len(body[0].cells) else head.cells
+
+    def fault(cause: str, line: int | None) -> AscgError:
+        return table.source.error(f"this looks like an adjacency matrix, but {cause}", line)
+
+    for row in body:
+        if row.cells[0] not in above:
+            raise fault(f"no column is headed {row.cells[0]!r}, as this row is", row.line)
+        if words := [cell for cell in row.cells[1:] if _value(cell) is None]:
+            raise fault(f"{words[0]!r} is no number", row.line)
+    if absent := set(above) - {row.cells[0] for row in body}:
+        raise fault(f"the column {min(absent)!r} has no row", head.line)
+    raise fault("it is no full square with each name once", head.line)
 
 
 def _matrix(above: list[str] | None, body: list[list[str]], left: int) -> Matrix | None:

@@ -17,9 +17,10 @@ from ascg.graphs.formats.tables.headings import (
     is_whole,
     names_ends,
     names_no_vertex,
+    plain,
     value_of,
 )
-from ascg.graphs.formats.tables.matrix import matrices
+from ascg.graphs.formats.tables.matrix import labelled_matrix, matrices
 from ascg.graphs.formats.tables.table import Table, by_networkx
 from ascg.graphs.graph import MAX_VERTICES, Graph
 
@@ -42,6 +43,8 @@ def read_table(table: Table, name: str) -> Graph:
         return edge_list(table, name, Layout.of(table))
     if table.whole and (graph := _as_matrix(table, name) or _as_lists(table, name)):
         return graph
+    if table.whole and not any(matrices(table)) and (matrix := labelled_matrix(table)):
+        return matrix.graph(table, name)
     _refuse_edge_index(table)
     layout = Layout.of(table)
     if not table.rows[layout.start].has_attributes:
@@ -50,10 +53,11 @@ def read_table(table: Table, name: str) -> Graph:
 
 
 def _told_matrix(table: Table, name: str) -> Graph:
-    if not (found := sorted(matrices(table), key=lambda matrix: not matrix.is_plain)):
+    found = sorted(matrices(table), key=lambda matrix: not matrix.is_plain)
+    if not (matrix := found[0] if found else labelled_matrix(table)):
         size = f"{len(table.rows)} rows and {len(table.rows[-1].cells)} columns"
         raise table.source.error(f"an adjacency matrix is a square of numbers, not {size}")
-    return found[0].graph(table, name)
+    return matrix.graph(table, name)
 
 
 def _has_simple_edges(table: Table) -> bool:
@@ -141,7 +145,9 @@ def _require_evidence(table: Table, layout: Layout) -> None:
     if len(table.rows) == 1 and (not all_numbers(rows[0][2:]) or second[0][-1:] in ".!?:"):
         other = "a sentence, and no graph"
     elif _is_matrix_like(rows, first, second):
-        other = "a matrix that is not square, or is cut short"
+        other = "a cut or non-square matrix"
+    elif {"weight", "cost"} & {plain(h) for i, h in enumerate(layout.headings) if i in layout.ends}:
+        other = "a table of values, and no graph"
     elif len(set(first)) == len(rows) > 1 and not set(first) & set(second):
         # One record per row: no vertex on the left has a second edge, or any on the right.
         fractions = all_numbers(second) and not all(map(is_whole, first + second))
