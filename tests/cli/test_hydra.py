@@ -66,6 +66,12 @@ def test_a_config_that_the_first_release_stored_still_runs(shell):
     assert (shell.folder / "run/model.safetensors").exists()
 
 
+def test_the_environment_keeps_a_colleagues_online_run_offline(shell):
+    (shell.folder / "theirs.yaml").write_text("logger: {mode: online, project: theirs}")
+    shown = shell.run("train", "-cn", "theirs.yaml", "--cfg", "job", "-p", "logger").stdout
+    assert "mode: offline\nproject: theirs" in shown
+
+
 @pytest.mark.parametrize("flag", ["-cp", "--config-dir"])
 def test_a_primary_config_of_the_users_builds_on_ours(shell, flag):
     (shell.folder / "mine").mkdir()

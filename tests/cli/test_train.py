@@ -140,3 +140,12 @@ def test_a_missing_data_folder_is_named_before_any_work(shell):
         "train", "data=folder", "data.root=nowhere"
     )
     assert "data.root is required" in shell.error("label", "data=folder")
+
+
+def test_more_epochs_go_on_at_the_stored_rate_on_the_longer_cosine(shell):
+    shell.run(*QUIET, "trainer.max_epochs=2", "model.learning_rate=0.004", "hydra.run.dir=a")
+    more = ["resume=a/last.ckpt", "trainer.max_epochs=4", "model.learning_rate=0.1"]
+    assert "model.learning_rate stays 0.004" in shell.run(*QUIET, *more, "hydra.run.dir=b").stderr
+    assert "learning_rate: 0.004" in (shell.folder / "b/config.yaml").read_text()
+    rates = pd.read_csv(shell.folder / "b/metrics.csv").groupby("epoch").learning_rate.last()
+    assert rates.tolist() == pytest.approx([0.004, 0.002, 0.002, 0.002 * (1 - 0.5**0.5)])

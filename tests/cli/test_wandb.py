@@ -69,10 +69,11 @@ def test_a_resumed_training_continues_its_run(shell):
     )
     shell.run(*command, "trainer.max_epochs=30", "hydra.run.dir=b")
     more = [*command, "trainer.max_epochs=32", "resume=b/last.ckpt"]
-    shell.run(*more, "hydra.run.dir=c")
+    shell.run(*more, "hydra.run.dir=c", env={"WANDB_PROJECT": "other"})
     shell.run(*more, "hydra.run.dir=d")  # A second branch from one checkpoint is another run.
     *parts, branch = shell.files(f"[a-d]/{RUN_FILE}")
     assert len({logged_run(file).run_id for file in parts} - {logged_run(branch).run_id}) == 1
+    assert len({(run.project, run.run_group) for run in map(logged_run, parts)}) == 1
     rows = pd.DataFrame(row for file in parts for row in logged_rows(file))
     assert rows["_step"].is_monotonic_increasing and rows["_step"].is_unique
     assert set(rows.dropna(subset="val/mse").epoch) == set(range(32))

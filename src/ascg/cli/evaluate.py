@@ -44,7 +44,8 @@ def evaluate(job: Job) -> float:
         require_whole(key, config[key], least)
     entries = _entries(job, source, setting.cache)
     data = source.name if config.split == "test" else f"{source.name}_{config.split}"
-    name = f"{setting.method.name}, seed {config.seed}"
+    swept = " ".join(w for w in job.swept if not w.startswith(("method=", "seed=", "data=")))
+    name = f"{setting.method.name}{swept and f' ({swept})'}, seed {config.seed}"
     folder = job.root / "jobs" / f"{job.sweep}-{job.number}"
     bookmark = job.root / "jobs" / f"{key_of(job.resolved())}.json"  # There until the job is done.
     with job.tracked("evaluate", name, folder, bookmark=bookmark) as tracker:

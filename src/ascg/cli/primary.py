@@ -88,5 +88,8 @@ def _completed(command: str, stored: DictConfig) -> DictConfig:
     for_hydra = [entry for entry in own["defaults"] if "hydra/" in str(entry)]
     defaults = [*["common/job"] * ("common/job" in own["defaults"]), "_self_", *for_hydra]
     content: Any = OmegaConf.to_container(stored)
+    if "project" in (logger := content.get("logger") or {}):  # The stored ones were its author's.
+        names = {key: f"WANDB_{key.upper()}" for key in ("mode", "project", "entity")}
+        logger |= {key: os.environ[name] for key, name in names.items() if os.environ.get(name)}
     node = OmegaConf.merge(own.get("hydra", {}), content.pop("hydra", {}))
     return OmegaConf.create(usual | content | {"defaults": defaults, "hydra": node})

@@ -85,3 +85,5 @@ def summarize(command: str) -> None:
         raise AscgError("every trial diverged; search among lower values of model.learning_rate")
     if tables:
         print(f"For the figures: ascg report runs={shlex.quote(str(sweep.folders[0]))}", flush=True)
+    if tables and sweep.folders[1:]:
+        print("Those show the new trials. For all in one report, keep to one hydra.sweep.dir.")

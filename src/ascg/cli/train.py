@@ -50,7 +50,10 @@ def train(job: Job) -> float:
     cluster, trainer = place
     torch.set_num_threads(config.threads)
     pl.seed_everything(config.seed, verbose=False)
-    _follow_resumed_layer(config)
+    if config.resume:
+        checkpoint = read_checkpoint(Path(config.resume))
+        _follow_resumed_layer(config, checkpoint)
+        _follow_resumed_optimizer(job, checkpoint)
     model = instantiate(config.model)
     callbacks = [one for one in (instantiate(config.get("callbacks")) or {}).values() if one]
     if config.resume:
@@ -92,16 +95,28 @@ def _data(job: Job, model: object) -> DualDataModule:
     return data
 
 
-def _follow_resumed_layer(config: DictConfig) -> None:
+def _follow_resumed_layer(config: DictConfig, checkpoint: dict[str, Any]) -> None:
     """A GCN whose layer is left open goes on with that of the checkpoint it resumes from."""
     network = config.model.get("network", {})
-    if not config.resume or "layer" not in network or network.layer is not None:
+    if "layer" not in network or network.layer is not None:
         return
-    checkpoint = read_checkpoint(Path(config.resume))
     if checkpoint["ascg"]["architecture"] == GCN.architecture:
         network.layer = "equation"
         if not any(".norms." in name for name in checkpoint["state_dict"]):
             network.standardize = 0
+
+
+def _follow_resumed_optimizer(job: Job, checkpoint: dict[str, Any]) -> None:
+    """The optimizer carries over, so the stored config must name its settings."""
+    model, given = job.config.model, job.described()["given"]
+    for state in checkpoint.get("optimizer_states", [])[:1]:
+        for key, name in (("learning_rate", "initial_lr"), ("l2", "weight_decay")):
+            kept = state["param_groups"][0].get(name)
+            if key not in model or kept in (None, model[key]):
+                continue
+            if f"model.{key}" in given:
+                say(f"ascg: warning: model.{key} stays {kept:g}, as in the resumed optimizer")
+            model[key] = kept
 
 
 class _Training:

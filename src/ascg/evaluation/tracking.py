@@ -47,6 +47,7 @@ class Tracker:
         self._run: Any = None
         self._bookmark: Path | None = None
         self._step = 0
+        self._place: dict[str, Any] = {}  # A continued run keeps its project, name and group.
 
     @contextmanager
     def running(
@@ -76,19 +77,22 @@ class Tracker:
         given = {} if info.in_sweep else os.environ
         earlier = (info.bookmark and TRACKED.recall(info.bookmark)) or {}
         self._bookmark, self._step = info.bookmark, earlier.get("step", 0)
+        self._place = earlier.get("place") or {
+            "project": str(self.project),
+            "entity": self.entity or None,
+            "name": given.get("WANDB_NAME") or info.name,
+            "group": os.environ.get("WANDB_RUN_GROUP") or info.group,
+        }
         folder.mkdir(parents=True, exist_ok=True)
         self._run = wandb.init(
             id=given.get("WANDB_RUN_ID") or earlier.get("id") or uuid.uuid4().hex[:12],
             resume="allow",
             allow_val_change=True,
             mode=self.mode,  # type: ignore[arg-type]
-            project=str(self.project),
-            entity=self.entity or None,
             tags=list(self.tags) or None,
             dir=folder,
             job_type=info.job,
-            name=given.get("WANDB_NAME") or info.name,
-            group=os.environ.get("WANDB_RUN_GROUP") or info.group,
+            **self._place,
             config=dict(info.config),
             reinit="create_new",
             settings=wandb.Settings(console="off", x_disable_stats=True, x_disable_meta=True),
@@ -101,7 +105,8 @@ class Tracker:
 
     def _mark(self) -> None:
         if self._bookmark:
-            TRACKED.write(self._bookmark, {"id": self._run.id, "step": self._step})
+            mark = {"id": self._run.id, "step": self._step, "place": self._place}
+            TRACKED.write(self._bookmark, mark)
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:

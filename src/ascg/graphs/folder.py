@@ -1,5 +1,6 @@
 """The graphs in a folder and below it."""
 
+import re
 import warnings
 from collections import Counter
 from collections.abc import Callable
@@ -42,13 +43,13 @@ def contents(root: Path, hints: Hints) -> Contents:
         relative = path.relative_to(root)
         if is_graph_file(path.name):
             found[relative] = _readers(path, hints)
-        elif is_paperwork(path.name):
+        elif is_paperwork(path.name) or path.suffix.lower() in (".md", ".rst"):
             left_out.append(f"{path}: taken for a description")
         elif not any(part.startswith(".") for part in relative.parts):
             try:
                 found[relative] = _readers(path, hints, tried=True)
             except AscgError as error:
-                left_out.append(str(error))
+                left_out.append(_for_a_folder(error))
     if not found:
         why = f"; {left_out[0]}" if left_out else f" ({', '.join(SUFFIXES)})"
         raise AscgError(f"{root} holds no graph files{why}")
@@ -85,4 +86,12 @@ def _readers(path: Path, hints: Hints, tried: bool = False) -> list[Callable[[],
 
 
 def _read_one(path: Path, hints: Hints) -> Graph:
-    return read_graph(path, **vars(hints))
+    try:
+        return read_graph(path, **vars(hints))
+    except AscgError as error:
+        raise AscgError(_for_a_folder(error)) from error
+
+
+def _for_a_folder(error: AscgError) -> str:
+    """The message, with its advice in the keys of data=folder."""
+    return re.sub(r"(?<=[( ])(format|columns|header)=", r"data.\1=", str(error))

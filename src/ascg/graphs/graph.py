@@ -102,7 +102,9 @@ def _as_pairs(edges: Any, name: str) -> np.ndarray:
         raise AscgError(f"{name}: the edges must be pairs of indices, all of length 2") from error
     if pairs.size and not (pairs.shape[1:] == (2,) or (pairs.ndim == 1 and len(pairs) % 2 == 0)):
         is_index = pairs.ndim == 2 and len(pairs) == 2
-        hint = "transpose an edge_index" if is_index else "give the two ends alone, without weights"
+        hint = (
+            "give the two ends alone, without weights" + ", or transpose an edge_index" * is_index
+        )
         raise AscgError(f"{name}: the edges need the shape (m, 2), not {pairs.shape}; {hint}")
     if pairs.dtype.kind not in "iu" and (pairs.dtype.kind != "f" or (pairs % 1 != 0).any()):
         raise AscgError(f"{name}: an edge's ends are whole numbers; give names as vertices=")

@@ -154,6 +154,14 @@ class DualRegressor(pl.LightningModule):
         )
         return [adam], [torch.optim.lr_scheduler.LambdaLR(adam, lambda epoch: self._pace(epoch))]
 
+    def on_train_start(self) -> None:
+        """A resumed optimizer has the rate of the old schedule, which is 0 at a cosine's end."""
+        for config in self.trainer.lr_scheduler_configs:
+            if isinstance(schedule := config.scheduler, torch.optim.lr_scheduler.LambdaLR):
+                groups = schedule.optimizer.param_groups
+                for group, pace in zip(groups, schedule.lr_lambdas, strict=True):
+                    group["lr"] = group["initial_lr"] * pace(schedule.last_epoch)
+
     def on_before_optimizer_step(self, optimizer: Any) -> None:
         if self.clip and not self.trainer.gradient_clip_val:
             weights = optimizer.param_groups[0]["params"]

@@ -26,7 +26,8 @@ def ranked_methods(rows: pd.DataFrame) -> Table:
     frame = frame.sort_values(["Iterations", "share"], kind="stable", ignore_index=True)
     frame["Rank"] = frame.index + 1
     shown = ["Rank", "Method", "Solved", "Seeds", "Iterations", "± it.", "Cut %", "Seconds", "± s"]
-    note = f"{extent(runs, group)} {MEANS.format(shift)}"
+    means = MEANS if frame["± it."].notna().any() else MEANS.rpartition(";")[0] + "."
+    note = f"{extent(runs, group)} {means.format(shift)}"
     if shared := [name for name in PROTOCOL if group[name].nunique(dropna=False) == 1]:
         note += f" Protocol: {in_words(group.iloc[0], shared)}."
     swept = differing([jobs[-1] for jobs in group.drop_duplicates("variant").jobs])

@@ -53,8 +53,8 @@ def comparable(rows: pd.DataFrame) -> pd.DataFrame:
 
 def extent(runs: pd.DataFrame, rows: pd.DataFrame) -> str:
     """Says which graphs and how many seeds an average covers."""
-    seeds = runs.seed.nunique()
-    text = f"{runs.graph.nunique()} graphs, {seeds} seed{'s' * (seeds != 1)}."
+    graphs, seeds = runs.graph.nunique(), runs.seed.nunique()
+    text = f"{graphs} graph{'s' * (graphs != 1)}, {seeds} seed{'s' * (seeds != 1)}."
     trainings = runs.groupby(["setting", "pricing"], sort=False).variant.nunique()
     for setting, count in dict(trainings[trainings > 1].droplevel(1)).items():
         text += f" {setting} is the mean of {count} training seeds, and its interval is over those."

@@ -72,7 +72,8 @@ def _verdict(variants: Sequence[Variant]) -> str:
 
 
 def _overlap(first: Variant, second: Variant) -> bool:
-    return second.error - first.error < _figures(first)["±"] + _figures(second)["±"]
+    widths = pd.Series([_figures(variant)["±"] for variant in (first, second)])  # NaN for one seed.
+    return second.error - first.error < widths.sum()
 
 
 def _shown(path: Path) -> str:

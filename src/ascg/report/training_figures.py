@@ -78,7 +78,7 @@ def _predicted_against_true(name: str, leaders: dict[str, Variant]) -> Iterator[
         axes.plot(*points, ".", color=RANKED[rank], markersize=3, alpha=0.5, label=label)
         top = 1.04 * max(*points[0], *points[1], 0.01)
         axes.set(xlabel="True dual", title=f"Rank {rank + 1}, MSE {sample['mse']:.2e}")
-        axes.set(xlim=(-0.02 * top, top), ylim=(-0.02 * top, top), aspect="equal")
+        axes.set(xlim=(-0.02 * top, top), ylim=(-0.02 * top, top))
     all_axes[0].set_ylabel("Predicted dual")
     legend_below(canvas, all_axes)
     note = "A sample of validation vertices, under each variant's best seed."

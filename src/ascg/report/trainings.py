@@ -24,6 +24,7 @@ class Training:
     settings: Settings
     sweep: str
     time: float
+    swept: Sequence[str] = ()  # Its overrides that the sweep varied, but for the seed.
 
     @classmethod
     def at(cls, path: Path, score: dict[str, Any]) -> "Training":
@@ -33,7 +34,8 @@ class Training:
         config = {"choices": {"model": score["model"]}} | config
         settings = Settings.of(config, record.get("given", ()))
         sweep = record.get("sweep", str(folder))
-        return cls(folder, {"revision": 1} | score, settings, sweep, path.stat().st_mtime)
+        swept = [word for word in record.get("swept", ()) if not word.startswith("seed=")]
+        return cls(folder, {"revision": 1} | score, settings, sweep, path.stat().st_mtime, swept)
 
     @property
     def variant(self) -> str:
@@ -89,7 +91,7 @@ def ranked(runs: Sequence[Training]) -> list[Variant]:
     best = [own[0] for own in seeds.values()]
     names = distinct_names([run.settings for run in best], [run.time for run in best])
     variants = (
-        Variant(name or f"model={own[0].score['model']}", own)
+        Variant(name or " ".join(own[0].swept) or f"model={own[0].score['model']}", own)
         for name, own in zip(names, seeds.values(), strict=True)
     )
     return sorted(variants, key=lambda variant: variant.error)

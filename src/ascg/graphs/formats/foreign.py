@@ -37,6 +37,13 @@ _TEXT = [
     (rb"p\s+w?cnf\s+\d", "a SAT formula in DIMACS CNF", "give the graph itself"),
     (rb"p\s+(sp|max|min|asn)\s+\d+\s+\d", "a DIMACS flow or path problem", "list its edges"),
     (rb"version https://git-lfs", "a Git LFS pointer", "run `git lfs pull`"),
+    (
+        rb"(array\()?\[\[\s*[-\d.]+[ \t]+[-\d]",
+        "a printed NumPy array",
+        "save it with numpy.savetxt",
+    ),
+    (rb"graph \d+, order \d+\.\s*\d[\d ]*\n", "showg's matrix or edges", "give the graph6 itself"),
+    (rb"(\w+-\w+[ \t]*\n){3}", "a list of pairs like 1-2", "separate the ends by a space or comma"),
     (rb"\\begin\{", "LaTeX", _AS_CSV),
     (rb"\|[^\n]*\n\s*\|?[ :]*-{2,}[-|: ]*\n", "a Markdown table", _AS_CSV),
     (rb"\xe2\x95[\x99\x9f]\xe2\x94\x80", "a drawing by networkx", _AS_GRAPHML),

@@ -9,6 +9,7 @@ from typing import Any
 from ascg.graphs.formats.source import Source
 from ascg.graphs.formats.tables.edge_list import with_sorted_names
 from ascg.graphs.formats.tables.headings import names_ends
+from ascg.graphs.formats.tables.neighbours import is_closed, of_lists
 from ascg.graphs.formats.tables.readings import read_table
 from ascg.graphs.formats.tables.table import Table
 from ascg.graphs.graph import Graph
@@ -46,7 +47,7 @@ def parse_json(source: Source, name: str) -> Graph:
 def graph_of_value(source: Source, value: Any, name: str) -> Graph:
     try:
         graph = _of_list(source, value, name) if _is_list(value) else _of_dict(source, value, name)
-    except (KeyError, TypeError, AttributeError) as error:
+    except (LookupError, TypeError, AttributeError) as error:
         what = f"an entry has no {error}" if isinstance(error, KeyError) else "its shape is unknown"
         raise source.error(
             f"this JSON is no graph: {what}; write a list of pairs, or node-link data"
@@ -66,6 +67,11 @@ def _table(source: Source, rows: list, name: str, headings: list | None = None) 
         raise TypeError
     # networkx puts an edge's attributes last, as a dictionary.
     cells = [[cell(value) for value in row if not isinstance(value, dict)] for row in rows]
+    if not all(cells):  # Only a list of each vertex's neighbours has empty rows.
+        lists = [[str(vertex), *row] for vertex, row in enumerate(cells)]
+        if not is_closed(lists):
+            raise TypeError
+        return of_lists(source, name, lists)
     return read_table(Table.of(source, cells, headings and list(map(str, headings))), name)
 
 
@@ -98,6 +104,15 @@ def _of_dict(source: Source, data: dict, name: str) -> Graph:
             if nodes is None or isinstance(nodes, int):
                 return _counted(source, nodes, edges, name)
             return _linked(source, nodes, edges, name)
+    if len(ends := data.get("edge_index", ())) == 2 and len(ends[0]) == len(ends[1]):
+        return _counted(source, nodes, [*zip(*ends, strict=True)], name)
+    if {"schema", "data"} <= set(data):  # pandas, with orient="table".
+        return _of_list(source, data["data"], name)
+    records = [
+        row for row in data.values() if isinstance(row, dict) and names_ends([*map(str, row)])
+    ]
+    if len(records) == len(data) > 0 and not _is_closed(data):  # With orient="index".
+        return _of_list(source, records, name)
     if {"columns", "data"} <= set(data):  # pandas, with orient="split".
         return _table(source, data["data"], name, data["columns"])
     if names_ends([str(key) for key in data]) and not _is_closed(data):  # A table, by column.

@@ -10,6 +10,7 @@ from ascg.graphs.formats.tables.headings import (
     VAGUE,
     all_numbers,
     end_columns,
+    is_number,
     is_whole,
     names_no_vertex,
     plain,
@@ -67,8 +68,10 @@ def _by_headings(headings: list[str], rows: Rows) -> tuple[Pair, Pair | None] | 
     # Columns further left are the first that a reader would take.
     rivals += [other for _, other in others if other[1] < pair[0]]
     left = [i for i in range(pair[0]) if not names_no_vertex(headings[i])]
-    if rank != CERTAIN and len(left) >= 2:
-        rivals.append((left[0], left[1]))
+    columns = [[row[i] for row in rows] for i in range(pair[1] + 1)]
+    both = (left[0], left[1]) if len(left) >= 2 else None
+    if both and (rank != CERTAIN or _overlap(columns, both) > _overlap(columns, pair)):
+        rivals.append(both)  # Even from and to may be years.
     elif rank == VAGUE and left and all_numbers(row[pair[0]] for row in rows):
         rivals.append((left[0], pair[0]))  # As for tasks with a start and an end.
     if rank == LIKELY and others and pair[0] == 0:
@@ -94,6 +97,11 @@ def _by_content(headings: list[str], rows: Rows, width: int) -> tuple[Pair, Pair
         is_chain = len(onward) == len(rows) and len(onward - set(columns[start])) <= 1
         if not (is_chain and _overlap(columns, rival) < ours and is_simple(rows, pair)):
             return pair, rival
+    if _opens_with_times(rows, columns, start):
+        return pair, (start + 1, start + 2)
+    repeats = 2 * len({(row[start], row[start + 1]) for row in rows}) <= len(rows)
+    if repeats and not headings and not any(map(is_number, columns[start + 2])):
+        return pair, (start, start + 2)  # The first two may be one name with a space.
     for other in combinations(range(start, len(columns)), 2):
         if other == pair or not _alike(columns, other):
             continue
@@ -106,6 +114,20 @@ def _by_content(headings: list[str], rows: Rows, width: int) -> tuple[Pair, Pair
         if (words or not _alike(columns, pair)) and not ours and varied and _are_ends(rows, other):
             return pair, other
     return pair, None
+
+
+def _opens_with_times(rows: Rows, columns: Rows, start: int) -> bool:
+    """Whether the first column may be a time or a layer, and the next two the ends."""
+    pair, later = (start, start + 1), (start + 1, start + 2)
+    first, tails, heads = columns[start : start + 3]
+    if not _alike(columns, later) or len(set(heads)) < 3 or any(map(str.__eq__, tails, heads)):
+        return False
+    if _overlap(columns, later) <= max(2 * _overlap(columns, pair), 0.15):
+        return False
+    # In a short list, whole weights may fall among the vertices by chance.
+    numeric = all_numbers(first + tails + heads)
+    apart = numeric and min(map(value_of, first)) > max(map(value_of, tails + heads))
+    return apart or not is_simple(rows, pair) or (len(rows) > 12 and _overlap(columns, later) > 0.4)
 
 
 def _overlap(columns: Rows, pair: Pair) -> float:

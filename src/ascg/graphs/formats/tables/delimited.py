@@ -34,7 +34,7 @@ def rows_of(source: Source) -> Iterator[Row]:
     """The rows that are neither blank nor plainly comments."""
     delimiter = _common_delimiter(source)
     for line, text, marked in _texts(source):
-        if re.fullmatch(r"sep=.", text):
+        if len(text) == 5 and text.startswith("sep="):
             continue
         attributes = _ATTRIBUTES.search(text) if text.rstrip().endswith("}") else None
         try:
@@ -60,7 +60,7 @@ def _texts(source: Source) -> Iterator[tuple[int, str, bool]]:
             raise source.error("the text is not UTF-8; save the file as UTF-8", line) from error
         if not text.isprintable() and not marked and _CONTROL.search(text):
             raise source.error("this is binary data, not a graph in a known format", line)
-        yield line, _TRAILING_COMMENT.sub("", text), marked
+        yield line, _TRAILING_COMMENT.sub("", text) if "#" in text or "%" in text else text, marked
 
 
 def _common_delimiter(source: Source) -> str:
@@ -101,6 +101,9 @@ def _cells(text: str, delimiter: str) -> list[str]:
         cells = [cell.strip() for cell in text.split(delimiter)]
     while cells and not cells[-1]:
         cells.pop()
-    if len(cells) > 2 and cells[1] in ("--", "->", "-", "<->"):
+    is_dash = len(cells) == 3 and cells[1] == "-" != cells[2] and delimiter == " "
+    if is_dash or (
+        len(cells) > 2 and cells[1] in ("--", "->", "<->") and cells.count(cells[1]) == 1
+    ):
         del cells[1]
     return cells

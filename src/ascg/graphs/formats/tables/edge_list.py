@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from array import array
-from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -12,13 +11,17 @@ from numpy.typing import ArrayLike
 
 from ascg.graphs.formats.source import Source
 from ascg.graphs.formats.tables.columns import Pair, chosen_columns
+from ascg.graphs.formats.tables.doubts import (
+    check_zero_weights,
+    refuse_lost_rows,
+    refuse_stray_rows,
+)
 from ascg.graphs.formats.tables.header import rows_above_edges
-from ascg.graphs.formats.tables.headings import all_numbers, is_number, is_whole, value_of
+from ascg.graphs.formats.tables.headings import all_numbers, is_whole, value_of
 from ascg.graphs.formats.tables.table import Table
 from ascg.graphs.graph import MAX_VERTICES, Graph, check_size
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
-_MISSING = {"na", "nan", "n/a", "#n/a", "null", "none", "<na>", "-", "?"}
 _SAMPLE = 2000  # Rows that decide which columns are the ends.
 
 
@@ -58,8 +61,12 @@ def edge_list(table: Table, name: str, layout: Layout) -> Graph:
         if not (shortest <= len(cells) <= longest and cells[first] and cells[second]):
             found = ", ".join(filter(None, cells))[:60]
             cause = f"expected {max(width, shortest)} fields with two vertex names, found {found!r}"
-            way_out = "an adjacency list (format=adjlist) or uneven edges (columns=[1,2])"
-            raise source.error(f"{cause}; the line is cut short, or this is {way_out}", line)
+            causes = ["the line is cut short", "this is an adjacency list (format=adjlist)"]
+            if len(cells) <= max(first, second) or not (cells[first] and cells[second]):
+                causes.insert(0, "an end is empty")
+            else:
+                causes.append(f"the rows are uneven (columns=[{first + 1},{second + 1}])")
+            raise source.error(f"{cause}; {', or '.join(causes)}", line)
         if cells == headings and not all_numbers(cells):  # Files that were joined end to end.
             continue
         ends.append(index.setdefault(cells[first], len(index)))
@@ -67,47 +74,16 @@ def edge_list(table: Table, name: str, layout: Layout) -> Graph:
         if len(index) > MAX_VERTICES:
             check_size(len(index), 0, f"{source.path}, line {line}")
     if not told:
-        _refuse_stray_rows(table, layout, index, ends)
+        refuse_stray_rows(table, layout.start, layout.ends, index, ends)
+        refuse_lost_rows(source, len(ends) // 2)
+    if width > 2 and not opening.has_attributes:
+        check_zero_weights(table, layout.start, layout.ends, headings)
     if width > 2 and not source.hints.columns:
         source.note(
             f"took the edges from columns {first + 1} and {second + 1}, and ignored the rest"
         )
     _add_counted_vertices(table, layout, index, len(ends) // 2)
     return with_sorted_names(source, name, index, ends)
-
-
-def _refuse_stray_rows(table: Table, layout: Layout, index: dict[str, int], ends: array) -> None:
-    """Units below the header, a total at the bottom, a rule or a missing value make no edge."""
-    source, rows = table.source, table.rows[layout.start :]
-    uses, names = np.bincount(ends), list(index)
-    words = [name for name in names if not is_number(name)]
-    among_numbers = len(words) <= 3 <= len(names) - len(words)
-    if all(u == v for u, v in zip(ends[::2], ends[1::2], strict=True)):
-        raise source.either("loops alone (format=edgelist)", "an empty matrix (format=matrix)")
-    for row in rows[:1] + rows[-1:] * table.whole:
-        own = Counter(row.cells[i] for i in layout.ends)
-        lone = [cell for cell, n in own.items() if uses[index.get(cell, 0)] == n and cell in words]
-        odd = len(own) == 1 or among_numbers or _breaks_a_numeric_column(row.cells, rows)
-        told = row is rows[0] and source.hints.header is not None
-        if lone and odd and len(rows) > 2 and not told and not row.has_attributes:
-            is_first = row is rows[0]
-            way_out = f"header={layout.start + 1}" if is_first else "remove it"
-            kind = "a row of units or remarks" if is_first else "a total or a remark"
-            raise source.either(f"{kind} ({way_out})", "an edge (format=edgelist)", row.line)
-    for word in words:
-        missing = word.lower() in _MISSING and (among_numbers or word in ("nan", "NaN", "#N/A"))
-        if missing or re.fullmatch(r"[-=_:*]{2,}|\.\.\.|[\[{(]+[^\]})]*|[^\[{(]*[\]})]+", word):
-            line = next((row.line for row in rows if word in row.cells), None)
-            kind = "a missing value or punctuation (remove it)"
-            raise source.either(kind, f"the vertex {word!r} (format=edgelist)", line)
-
-
-def _breaks_a_numeric_column(cells: list[str], rows: list) -> bool:
-    others = [row.cells for row in rows[:50] if row.cells is not cells]
-    return any(
-        cell and not is_number(cell) and all(len(row) > i and is_number(row[i]) for row in others)
-        for i, cell in enumerate(cells)
-    )
 
 
 def _add_counted_vertices(table: Table, layout: Layout, index: dict[str, int], edges: int) -> None:
@@ -145,7 +121,9 @@ def _refuse_doubtful_names(source: Source, names: dict[str, int]) -> None:
     if all_numbers(names):
         seen: dict[str, str] = {}
         for name in names:
-            if seen.setdefault(value := re.sub(r"^\+?0*(?=\d)|[.,]0*$", "", name), name) != name:
+            value = re.sub(r"^\+?0*(?=\d)|[.,]0*$", "", name)
+            value = f"{value_of(name):.0f}" if re.search(r"[eE][-+]", name) else value
+            if seen.setdefault(value, name) != name:
                 raise source.error(
                     f"the vertices {seen[value]!r} and {name!r} are one number in two spellings; "
                     "write it one way"

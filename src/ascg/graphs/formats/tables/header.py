@@ -25,12 +25,24 @@ def rows_above_edges(table: Table) -> tuple[int, list[str]]:
         fitting = [row for row in above if len(row) >= 2 and not all_numbers(row)]
         asked = [str(name) for name in table.source.hints.columns or ()]
         named = [row for row in above if names_ends(row) or (asked and set(asked) <= set(row))]
-        return int(given), next(iter(named or fitting[-1:] or above[-1:]), [])
+        return int(given), next(iter(named or fitting[-1:] or above[-1:]), _commented_header(table))
     if table.rows[0].has_attributes:
         return 0, []
     if (place := _named_header(table)) is not None:
         return place + 1, rows[place]
-    return (1, rows[0]) if _opens_with_header(table) else (0, [])
+    return (1, rows[0]) if _opens_with_header(table) else (0, _commented_header(table))
+
+
+def _commented_header(table: Table) -> list[str]:
+    """Headings such as "# id,source,target" on the line above the data, as NumPy writes them."""
+    line, first = table.rows[0][:2]
+    if not line or line == 1 or len(first) < 3:
+        return []
+    above = table.source.data[:65536].split(b"\n")[line - 2 : line - 1]
+    words = re.findall(r"[^\s,;|#%]+", b"".join(above).decode(errors="replace"))
+    asked = {str(name) for name in table.source.hints.columns or ()}
+    named = end_columns(words) or (asked and asked <= set(words) and not all_numbers(asked))
+    return words if named and len(words) == len(first) else []
 
 
 def _named_header(table: Table) -> int | None:
@@ -59,7 +71,7 @@ def _opens_with_header(table: Table) -> bool:
             return False
         what = "the number of vertices" if is_number(first[0]) else "a title"
         raise source.either(
-            f"{what} above the edges (header=true, or the number of rows above them)",
+            f"{what} above the edges (header=true, or header=2 if headings follow it)",
             "a vertex of an adjacency list (format=adjlist)",
             line,
         )

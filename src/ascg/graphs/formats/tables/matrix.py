@@ -13,7 +13,7 @@ from ascg.graphs.formats.tables.headings import is_number, value_of
 from ascg.graphs.formats.tables.table import Table
 from ascg.graphs.graph import Graph
 
-_WORDS = {"true": 1.0, "false": 0.0, "x": 1.0}
+_WORDS = {"true": 1.0, "false": 0.0, "x": 1.0, "yes": 1.0, "no": 0.0}
 _WORDS |= dict.fromkeys(("", "-", "nan", "na", "inf", "infinity"), np.nan)
 
 
@@ -46,6 +46,9 @@ class Matrix:
         apart = self.entries[~np.eye(n, dtype=bool)]
         if np.isnan(apart).any() and (apart == 0).any() and self.is_symmetric:
             raise source.error("the matrix has zeros and blanks, and either could mean no edge")
+        sums = np.nansum(self.entries[:-1], axis=0)
+        if n > 2 and linked[-1, -1] and np.allclose(sums, self.entries[-1]):
+            raise source.error("the last row and column are totals; remove them")
         if (self.entries[linked] != 1).any():
             source.note("took every entry but 0 for an edge, and ignored the weights")
         vertices = vertex_names(self.names) if self.names else range(n)
@@ -109,6 +112,13 @@ def _matrix(above: list[str] | None, body: list[list[str]], left: int) -> Matrix
     if above and len(above) not in (n, n + left):
         return None
     beside, above = [row[0] for row in body] if left else None, above and above[-n:]
+    if above and not left and n > 2 and [*map(is_number, above)] == [False, *[True] * (n - 1)]:
+        return None  # The first heading is a corner, above the rows' labels.
+    # R and pandas number a side that has no labels. A two-mode table could look the same.
+    counted = [side for side in (above, beside) if side and _is_counted(side)]
+    by_position = bool(above and beside and counted and set(above) != set(beside))
+    if by_position:
+        above, beside = None, beside if above in counted else above
     names = beside or above
     if names and (len(set(names)) < n or "" in names or set(names) != set(above or names)):
         return None
@@ -122,7 +132,14 @@ def _matrix(above: list[str] | None, body: list[list[str]], left: int) -> Matrix
     if beside and above:
         place = {name: i for i, name in enumerate(above)}
         entries = entries[:, [place[name] for name in beside]]
-    return Matrix(entries, names)
+    matrix = Matrix(entries, names)
+    is_sure = not by_position or (matrix.is_plain and (matrix.is_symmetric or len(counted) == 2))
+    return matrix if is_sure else None
+
+
+def _is_counted(labels: list[str]) -> bool:
+    plain = [label.lstrip("VX") for label in labels]
+    return any(plain == [*map(str, range(first, first + len(labels)))] for first in (0, 1))
 
 
 def _value(cell: str) -> float | None:

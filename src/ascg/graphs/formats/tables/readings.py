@@ -56,7 +56,10 @@ def _told_matrix(table: Table, name: str) -> Graph:
     found = sorted(matrices(table), key=lambda matrix: not matrix.is_plain)
     if not (matrix := found[0] if found else labelled_matrix(table)):
         size = f"{len(table.rows)} rows and {len(table.rows[-1].cells)} columns"
-        raise table.source.error(f"an adjacency matrix is a square of numbers, not {size}")
+        raise table.source.error(
+            f"an adjacency matrix is a square of numbers, with the same labels above and beside it "
+            f"if it has both; these {size} are not"
+        )
     return matrix.graph(table, name)
 
 
@@ -138,14 +141,17 @@ def _refuse_edge_index(table: Table) -> None:
 def _require_evidence(table: Table, layout: Layout) -> None:
     """Refuses the tables whose first two columns only happen to be there."""
     rows = table.cells[layout.start : layout.start + 2000]
-    if any(len(row) <= max(layout.ends) for row in rows) or end_columns(layout.headings):
+    numbered = len(layout.headings) > 4 and not names_ends(layout.headings)  # As V1, V2, V3, ...
+    if any(len(row) <= max(layout.ends) for row in rows):
         return  # The edge list's reader names a short row.
+    if end_columns(layout.headings) and not numbered:
+        return
     first, second = ([row[i] for row in rows] for i in layout.ends)
     other = None
     if len(table.rows) == 1 and (not all_numbers(rows[0][2:]) or second[0][-1:] in ".!?:"):
         other = "a sentence, and no graph"
     elif _is_matrix_like(rows, first, second):
-        other = "a cut or non-square matrix"
+        other = "a matrix of other rows than columns (list its edges)"
     elif {"weight", "cost"} & {plain(h) for i, h in enumerate(layout.headings) if i in layout.ends}:
         other = "a table of values, and no graph"
     elif len(set(first)) == len(rows) > 1 and not set(first) & set(second):

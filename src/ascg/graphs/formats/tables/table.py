@@ -72,11 +72,17 @@ class _Hashtags:
         if not row.marked:
             return True
         first, *others = row.cells
+        if by_networkx(self._source):  # Its only comments are the three lines at the top.
+            return True
         if first in self._later or (row.has_attributes and not self._is_struck_out(first)):
             return True
         if not others or names_ends(row.cells):
             return False
         fits, known = len(row.cells) in self._widths or not self._widths, others[0] in self._plain
+        if self._source.hints.format == "adjlist":  # Its rows have any length.
+            fits = known = not self._plain.isdisjoint(others) or any(
+                o[0] in "#%" for o in others if o
+            )
         below_header = self._header_line is not None and self._header_line < (row.line or 0)
         if self._is_struck_out(first) or self._numeric:
             if fits and known:
