@@ -9,7 +9,7 @@ import wandb
 
 from ascg.evaluation.charts import charts
 from ascg.evaluation.tracking import Tracker
-from tests.commands import logged_rows, logged_run, wandb_records
+from tests.commands import logged_keys, logged_rows, logged_run, wandb_records
 
 SMOKE = ["train", "experiment=smoke"]
 RUN_FILE = "wandb/offline-run-*/*.wandb"
@@ -91,3 +91,13 @@ def test_every_trace_arrives_whole_however_many_rows_there_are(tmp_path, monkeyp
     rows = pd.concat(pd.DataFrame(**json.loads(page.read_text())) for page in pages)
     assert rows.graph.value_counts().to_dict() == lengths
     assert all((rows[column] == rows.iteration - 1).all() for column in columns)
+
+
+def test_a_relative_folder_gets_its_run_wherever_the_service_started(tmp_path, monkeypatch):
+    for name in "ab":
+        (tmp_path / name).mkdir()
+        monkeypatch.chdir(tmp_path / name)
+        with (tracker := Tracker()).running(Path("run"), "evaluate", name, "group", {}):
+            tracker.log({name: 1})
+        (file,) = tmp_path.glob(f"{name}/run/{RUN_FILE}")
+        assert name in logged_keys(file)

@@ -90,7 +90,7 @@ class Tracker:
             allow_val_change=True,
             mode=self.mode,  # type: ignore[arg-type]
             tags=list(self.tags) or None,
-            dir=folder,
+            dir=folder.resolve(),  # W&B's service may have started in another folder.
             job_type=info.job,
             **self._place,
             config=dict(info.config),
