@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import tarfile
 from fractions import Fraction
 from functools import partial
 from importlib import import_module
@@ -12,9 +13,12 @@ import pytest
 
 import ascg
 from ascg.cli.solve import SOLUTION
+from ascg.cli.steps import PROGRESS
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry, MatildaLike
 from ascg.evaluation.callback import EVALUATION
+from ascg.evaluation.store import RUN
+from ascg.evaluation.tracking import TRACKED
 from ascg.graphs.families import mycielski
 from ascg.report.build import build_report
 
@@ -75,3 +79,21 @@ def test_version_1_results_plans_and_scores_are_reported():
 def test_a_version_1_solution_and_evaluation_open():
     assert sum(SOLUTION.read(V1 / "solution.json")["weights"]) == pytest.approx(2.9)
     assert EVALUATION.read(V1 / "evaluation.json")["summary"]["graphs"] == 1
+
+
+def test_version_1_records_of_a_run_and_of_a_step_open():
+    assert RUN.read(V1 / "run.json")["swept"] == ["model.l2=0"]
+    assert TRACKED.read(V1 / "tracked.json")["place"]["name"] == "model.l2=0"
+    assert PROGRESS.read(V1 / "reproduction.json")["seconds"] > 0
+
+
+def test_the_runs_behind_the_manual_open_and_give_its_table(tmp_path):
+    docs = V1.parents[2] / "docs"
+    with tarfile.open(docs / "report/runs.tar.xz") as archive:
+        for member in archive:
+            (path := tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(archive.extractfile(member).read())
+    table = build_report(tmp_path)["matilda"][0].frame
+    page = (docs / "reproduction.md").read_text().lower()
+    assert len(table) == 8
+    assert all(f"| {row.Method} | {row.Iterations:.1f} |" in page for row in table.itertuples())

@@ -35,7 +35,8 @@ def test_a_notebook_runs(path, tmp_path, environment):
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.stem
 )
 def test_a_pages_examples_run(page, tmp_path, environment):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for folder in ("examples", "docs/report"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     for language, code in BLOCK.findall(page.read_text()):
         if target := re.match(r"# file: (\S+)\n", code):
             (tmp_path / target[1]).parent.mkdir(parents=True, exist_ok=True)

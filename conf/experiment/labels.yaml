@@ -11,4 +11,5 @@ hydra:
   sweeper:
     params:
       seed: range(1, 11)
+      complete_columns: false, true # The paper's counts are those of completed columns.
       prediction.extreme: false, true
