@@ -11,5 +11,5 @@ hydra:
   sweeper:
     params:
       seed: range(1, 11)
-      complete_columns: false, true # The paper's counts are those of completed columns.
+      complete_columns: false, true # Completed columns come nearer to the paper's counts.
       prediction.extreme: false, true
