@@ -16,6 +16,7 @@ $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	$(BIN)/python -m compileall -q src
+	$(ASCG) solve examples/myciel5.col >/dev/null # Compiles the kernels.
 	touch $@
 
 run: $(READY) ## Generate, label, train both networks and compare them with CG

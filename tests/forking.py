@@ -21,6 +21,8 @@ FORK_STEPS = {"FORK_STEPS": "1"}  # In its environment, `ascg reproduce` forks f
 
 
 def load_kernels():
+    from highspy import Highs
+
     from ascg import solve
     from ascg.graphs.families import mycielski
     from ascg.kernel_cache import compile_in_turn
@@ -28,6 +30,7 @@ def load_kernels():
     compile_in_turn()
     for method in ("fast", "ascg-ffnn"):
         solve(mycielski(4), method)
+    Highs.resetGlobalScheduler(True)  # Ends its threads, which a fork would lack.
 
 
 def serve():
