@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # `sh` and `python` blocks run. A block that starts with "# file: PATH" is written there instead.
 # Commands that take long or need a network are in `bash` blocks.
 BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def plain_commands(code):
+    """The arguments of each line, if all are calls of `ascg` that need no shell."""
+    lines = [shlex.split(line) for line in code.replace("\\\n", " ").splitlines()]
+    is_plain = all(words[:1] == ["ascg"] for words in lines) and not set(code) & set("|<>$*&;#(")
+    return [words[1:] for words in lines] if is_plain else []
 
 
 @pytest.fixture
@@ -34,13 +42,16 @@ def test_a_notebook_runs(path, tmp_path, environment):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.stem
 )
-def test_a_pages_examples_run(page, tmp_path, environment):
+def test_a_pages_examples_run(page, tmp_path, environment, shell):
     for folder in ("examples", "docs/report"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     for language, code in BLOCK.findall(page.read_text()):
         if target := re.match(r"# file: (\S+)\n", code):
             (tmp_path / target[1]).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / target[1]).write_text(code[target.end() :])
+        elif language == "sh" and (commands := plain_commands(code)):
+            for arguments in commands:
+                shell.run(*arguments)
         elif language != "yaml":
             runner = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
             done = subprocess.run(

@@ -87,6 +87,7 @@ def test_every_trace_arrives_whole_however_many_rows_there_are(tmp_path, monkeyp
     tracker, table = Tracker(), pd.DataFrame({"graph": list(traces)})
     with tracker.running(tmp_path, "evaluate", "name", "group", {}):
         tracker.log(lambda module: charts(module, "test", table, traces))
+    wandb.teardown()
     pages = tmp_path.glob("wandb/offline-run-*/files/media/table/test/epsilon*")
     rows = pd.concat(pd.DataFrame(**json.loads(page.read_text())) for page in pages)
     assert rows.graph.value_counts().to_dict() == lengths
@@ -99,5 +100,7 @@ def test_a_relative_folder_gets_its_run_wherever_the_service_started(tmp_path, m
         monkeypatch.chdir(tmp_path / name)
         with (tracker := Tracker()).running(Path("run"), "evaluate", name, "group", {}):
             tracker.log({name: 1})
+    wandb.teardown()  # Waits for the service to write its files.
+    for name in "ab":
         (file,) = tmp_path.glob(f"{name}/run/{RUN_FILE}")
         assert name in logged_keys(file)

@@ -7,6 +7,7 @@ import io
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from ascg.report.items import Figure, Item, Table
 
@@ -86,9 +87,11 @@ def as_latex(table: Table) -> str:
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 
 
+@lru_cache(maxsize=256)  # The page shows the same PNG as the folder.
 def as_image(figure: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     figure.canvas.savefig(buffer, format=kind, dpi=130)
+    figure.canvas.set_layout_engine("none")  # The layout is done, and half of the work.
     return buffer.getvalue()
 
 
