@@ -53,9 +53,8 @@ def reading(scratch: Path) -> None:
                 file.write((b"e %d " % (v + 1)).join([b"", *names[v + 1 : v + 401]]))
         size = f"{400 * n:,} edges, {path.stat().st_size >> 20} MB"
         report(f"Reading {n:,} vertices, {size}", *measure(*READ, path))
-    (path := scratch / "ring.csv").write_text(
-        "".join(f"{v},{(v + k) % 10_000}\n" for v in range(10_000) for k in range(1, 101))
-    )
+    with (path := scratch / "ring.csv").open("w") as text:
+        text.writelines(f"{v},{(v + k) % 10_000}\n" for v in range(10_000) for k in range(1, 101))
     report("Reading an edge list of 1,000,000 edges", *measure(*READ, path))
     (scratch / "claim.col").write_text("p edge 1000000000 1\ne 1 2\n")
     report("Refusing a billion vertices", *measure(*ASCG, "solve", scratch / "claim.col", code=1))
