@@ -46,8 +46,8 @@ class Matrix:
         apart = self.entries[~np.eye(n, dtype=bool)]
         if np.isnan(apart).any() and (apart == 0).any() and self.is_symmetric:
             raise source.error("the matrix has zeros and blanks, and either could mean no edge")
-        sums = np.nansum(self.entries[:-1], axis=0)
-        if n > 2 and linked[-1, -1] and np.allclose(sums, self.entries[-1]):
+        others, last = self.entries[:-1], self.entries[-1]
+        if n > 2 and linked[-1, -1] and np.allclose(np.nansum(others, axis=0), last):
             raise source.error("the last row and column are totals; remove them")
         if (self.entries[linked] != 1).any():
             source.note("took every entry but 0 for an edge, and ignored the weights")
@@ -76,11 +76,14 @@ def labelled_matrix(table: Table) -> Matrix | None:
     That may be for a title above. For any other cause it raises AscgError.
     """
     for place, row in enumerate(table.rows[:TITLE_ROWS]):
-        above, body = row.cells[1:], table.rows[place + 1 :]
+        above = row.cells[1:]
+        if len(words := {name for name in above if not is_number(name)}) < 3:
+            continue  # As in most edge lists, whose rows need not be gone through.
+        body = table.rows[place + 1 :]
         beside = {other.cells[0] for other in body}
-        common = {name for name in above if not is_number(name)} & beside
+        common = words & beside
         cells = [cell for other in body[:20] for cell in other.cells[1:]]
-        numeric = 2 * sum(map(is_number, cells)) > len(cells) if len(common) >= 3 else False
+        numeric = len(common) >= 3 and 2 * sum(map(is_number, cells)) > len(cells)
         if numeric and 2 * len(common) > max(len(above), len(beside)):
             return _matrix(row.cells, [other.cells for other in body], 1) or _refuse(table, place)
     return None
