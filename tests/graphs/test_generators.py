@@ -54,7 +54,7 @@ def test_no_training_graph_has_the_degrees_of_a_test_or_benchmark_graph(shared):
     forbidden = {tuple(np.sort(read_graph(path).degrees)) for path in files}
     for source in (
         Diverse(name="", train=1350, validation=135, seed=1),
-        MatildaLike(name="", train=1600),
+        MatildaLike(name="", train=2400),
     ):
         splits = source.splits(None)
         for entry in splits.train + splits.validation:
