@@ -14,8 +14,9 @@ install: $(READY) ## Create .venv with the tested versions
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
-	$(BIN)/python -m compileall -q src
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
+	@# On every core, unlike pip. A few files that libraries ship are for another Python.
+	$(BIN)/python -m compileall -qq -j 0 src $(VENV)/lib || true
 	$(ASCG) solve examples/myciel5.col >/dev/null # Compiles the kernels.
 	touch $@
 

@@ -6,7 +6,7 @@ import numpy as np
 from harness import cases, geometric_mean, heading, row, timed
 
 from ascg.colgen.highs import Highs
-from ascg.coloring.pricers import ExactPricing
+from ascg.coloring.pricing.pricers import ExactPricing
 from ascg.graphs.benchmarks import CLASS_OF
 from ascg.methods import METHODS
 

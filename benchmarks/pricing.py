@@ -9,7 +9,8 @@ import numpy as np
 from harness import cases, heading, row, timed
 
 import ascg
-from ascg.coloring.pricers import ExactPricing, Instance
+from ascg.coloring.instance import Instance
+from ascg.coloring.pricing.pricers import ExactPricing
 
 SCALE = 10**9  # networkx needs whole weights.
 

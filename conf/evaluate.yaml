@@ -10,6 +10,7 @@ defaults:
   - prediction: model
   - optional model: null # Only for a checkpoint of a network class of your own.
   - logger: wandb
+  - problem: coloring # After data and model, whose defaults another problem replaces.
   - _self_
   - optional experiment: null
   - override hydra/job_logging: none

@@ -4,6 +4,8 @@ defaults:
   - lp: auto
   - pricing: auto
   - optional model: null # Only for a checkpoint of a network class of your own.
+  - optional data: null # Not used, but a problem may name its own.
+  - problem: coloring
   - _self_
 
 # Where a table can be read in two ways, these decide. null leaves it to the content.

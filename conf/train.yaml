@@ -8,6 +8,7 @@ defaults:
   - model: ffnn
   - callbacks: default
   - logger: wandb
+  - problem: coloring # After data and model, whose defaults another problem replaces.
   - _self_
   - optional experiment: null
   - override hydra/job_logging: none

@@ -23,13 +23,14 @@ FORK_STEPS = {"FORK_STEPS": "1"}  # In its environment, `ascg reproduce` forks f
 def load_kernels():
     from highspy import Highs
 
-    from ascg import solve
+    from ascg import CuttingStock, solve
     from ascg.graphs.families import mycielski
     from ascg.kernel_cache import compile_in_turn
 
     compile_in_turn()
     for method in ("fast", "ascg-ffnn"):
         solve(mycielski(4), method)
+        solve(CuttingStock([5, 4, 3], [3, 2, 7], 11), method)
     Highs.resetGlobalScheduler(True)  # Ends its threads, which a fork would lack.
 
 

@@ -12,11 +12,9 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
-ROOT = Path(__file__).parents[1]
+from tests.manual import BLOCK, FILE, ROOT, write_files
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# `sh` and `python` blocks run. A block that starts with "# file: PATH" is written there instead.
-# Commands that take long or need a network are in `bash` blocks.
-BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def plain_commands(code):
@@ -45,11 +43,11 @@ def test_a_notebook_runs(path, tmp_path, environment):
 def test_a_pages_examples_run(page, tmp_path, environment, shell):
     for folder in ("examples", "docs/report"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
+    write_files(page, tmp_path)
     for language, code in BLOCK.findall(page.read_text()):
-        if target := re.match(r"# file: (\S+)\n", code):
-            (tmp_path / target[1]).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / target[1]).write_text(code[target.end() :])
-        elif language == "sh" and (commands := plain_commands(code)):
+        if FILE.match(code):
+            continue
+        if language == "sh" and (commands := plain_commands(code)):
             for arguments in commands:
                 shell.run(*arguments)
         elif language != "yaml":

@@ -1,5 +1,5 @@
 # Generated graphs of many kinds, with about 30 to 300 vertices and densities from 0.03 to 0.95.
-_target_: ascg.data.sources.Diverse
+_target_: ascg.coloring.datasets.generated.Diverse
 name: diverse
 train: 1350 # Graphs in each split. Three kinds occur in the test split only.
 validation: 135

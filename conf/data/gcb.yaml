@@ -1,5 +1,5 @@
 # The Graph Coloring Benchmarks, for evaluation only.
-_target_: ascg.data.sources.Benchmarks
+_target_: ascg.coloring.datasets.benchmarks.Benchmarks
 name: gcb
 root: ${paths.data}/gcb
 subset: paper42 # Or paper30, all, or defined: those that need no download.

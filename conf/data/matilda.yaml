@@ -1,5 +1,5 @@
 # The real Matilda archive, whole or in part.
-_target_: ascg.data.sources.Matilda
+_target_: ascg.coloring.datasets.matilda.Matilda
 name: matilda
 root: ${paths.data}/matilda/graphs.zip # The zip file, or a folder of graphs.
 lists: null # A folder with the authors' train.txt and test.txt, in place of the rule below.

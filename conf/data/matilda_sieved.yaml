@@ -1,5 +1,5 @@
 # The graphs of the archive and of the test set that pass the paper's sieve, for evaluation only.
-_target_: ascg.data.matilda.MatildaSieved
+_target_: ascg.coloring.datasets.matilda.MatildaSieved
 name: matilda_sieved
 root: ${paths.data}/matilda/graphs.zip # Left out if absent.
 test_root: ${paths.data}/matilda/instances

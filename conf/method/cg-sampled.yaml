@@ -6,6 +6,6 @@ name: cg-sampled
 model: ffnn
 start: singletons # Or maximal: beside the usual colouring.
 seeding:
-  _target_: ascg.coloring.seeding.SampledSets
+  _target_: ascg.coloring.pricing.seeding.SampledSets
   count: 10
   per_vertex: 50 # Samples to choose from.

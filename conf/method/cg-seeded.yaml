@@ -4,5 +4,5 @@ base: cg
 name: cg-seeded
 model: ffnn
 seeding:
-  _target_: ascg.coloring.seeding.HeaviestSets
+  _target_: ascg.coloring.pricing.seeding.HeaviestSets
   count: 10

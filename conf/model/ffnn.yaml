@@ -4,7 +4,7 @@ network:
   layers: 3 # Linear layers, the output included.
   width: 32
   features:
-    _target_: ascg.prediction.features.PaperFeatures
+    _target_: ascg.coloring.learning.features.PaperFeatures
     samples_per_vertex: 5 # Sampled maximal stable sets.
     scaling: max # Or minmax.
 learning_rate: 1e-2

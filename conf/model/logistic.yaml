@@ -2,4 +2,4 @@ _target_: ascg.models.baselines.Baseline
 kind: logistic
 max_vertices: 80000 # The sample to fit on.
 features:
-  _target_: ascg.prediction.features.PaperFeatures
+  _target_: ascg.coloring.learning.features.PaperFeatures

@@ -1,4 +1,4 @@
-"""The fractional chromatic number by column generation, stabilized with learned duals."""
+"""Column generation stabilized with learned duals: for colouring, cutting stock and your own LP."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -8,20 +8,30 @@ from ascg.errors import AscgError, AscgWarning
 from ascg.version import __version__
 
 if TYPE_CHECKING:
-    from ascg.coloring.verify import verify
+    from ascg.colgen.columns import Columns
+    from ascg.coloring.certificates.verify import verify
+    from ascg.coloring.solving.result import Result
+    from ascg.cutting_stock.problem import CuttingStock
+    from ascg.cutting_stock.read import read_cutting_stock
     from ascg.graphs.graph import Graph
     from ascg.graphs.read import read_graph
-    from ascg.result import Result
+    from ascg.problem.protocol import Problem
+    from ascg.problem.result import CoveringResult
     from ascg.solver import certificate, predict, solve
 
 __all__ = [
     "AscgError",
     "AscgWarning",
+    "Columns",
+    "CoveringResult",
+    "CuttingStock",
     "Graph",
+    "Problem",
     "Result",
     "__version__",
     "certificate",
     "predict",
+    "read_cutting_stock",
     "read_graph",
     "solve",
     "verify",
@@ -29,13 +39,18 @@ __all__ = [
 
 # Imported on first use, so that `ascg --help` and `ascg verify` do not wait for numba.
 _HOMES = {
+    "Columns": "ascg.colgen.columns",
+    "CoveringResult": "ascg.problem.result",
+    "CuttingStock": "ascg.cutting_stock.problem",
     "Graph": "ascg.graphs.graph",
-    "Result": "ascg.result",
+    "Problem": "ascg.problem.protocol",
+    "Result": "ascg.coloring.solving.result",
     "certificate": "ascg.solver",
     "predict": "ascg.solver",
+    "read_cutting_stock": "ascg.cutting_stock.read",
     "read_graph": "ascg.graphs.read",
     "solve": "ascg.solver",
-    "verify": "ascg.coloring.verify",
+    "verify": "ascg.coloring.certificates.verify",
 }
 
 

@@ -1,7 +1,7 @@
 """Each named method, defined once from its parts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 from ascg.colgen.centering import CentralDuals
@@ -11,40 +11,14 @@ from ascg.colgen.highs import Highs
 from ascg.colgen.interior import Interior
 from ascg.colgen.master import Backend
 from ascg.colgen.persistent import PersistentPenalty
-from ascg.colgen.smoothing import Smoothing
-from ascg.colgen.stabilization import AdaptivePenalty, ConstantPenalty, PreviousDuals, Rule
-from ascg.coloring.batch_pricer import BatchPricing
-from ascg.coloring.pricers import ExactPricing, HeuristicPricing, Pricing
-from ascg.coloring.seeding import Seeding, VariedHeavySets
+from ascg.colgen.smoothing import BlendedSmoothing, Smoothing, TrailingSmoothing
+from ascg.colgen.stabilization import AdaptivePenalty, ConstantPenalty, PreviousDuals
+from ascg.coloring.pricing.batch_pricer import BatchPricing
+from ascg.coloring.pricing.pricers import ExactPricing, HeuristicPricing, Pricing
+from ascg.coloring.pricing.seeding import VariedHeavySets
+from ascg.coloring.solving.method import Method
 from ascg.errors import AscgError, unknown
 from ascg.storage import describe
-
-_STARTS = ("maximal", "classes", "singletons")
-
-
-@dataclass(frozen=True)
-class Method:
-    """A way to run the loop. The defaults are classic column generation."""
-
-    name: str
-    rule: Rule = field(default_factory=Rule)
-    model: str | None = None  # Where the prediction comes from, unless the caller gives one.
-    pricing: Pricing = field(default_factory=ExactPricing)
-    lp: Backend = field(default_factory=Highs)
-    tabu_steps: int = 10_000  # What the warm start spends on each attempt to drop a colour.
-    seeding: Seeding | None = None  # More columns to start from, drawn from the prediction.
-    reduce: bool = False  # Remove needless vertices first, and solve the components apart.
-    stop_when_bounds_meet: bool = False
-    keep_columns: float | None = None  # Retire all but this many columns per vertex.
-    recolor: bool = False  # Go on looking for better colourings, with the LP's help.
-    # The first columns: a colouring's classes made "maximal", those "classes" as they are, or
-    # "singletons", which in the dual say no more than π ≤ 1.
-    start: str = "maximal"
-
-    def __post_init__(self) -> None:
-        if self.start not in _STARTS:
-            raise unknown("method.start", self.start, _STARTS)
-
 
 _PAPER = [
     Method("cg"),
@@ -59,6 +33,8 @@ _PAPER = [
 _OURS = [
     Method("ascg", AdaptivePenalty(), "ffnn"),  # The paper's rule, for any model or prediction.
     Method("wentges", Smoothing(), "dualnet"),
+    Method("neame", TrailingSmoothing()),
+    Method("blend", BlendedSmoothing(), "dualnet"),
     Method("ascg-plus", PersistentPenalty(), "dualnet"),
 ]
 _FAST = Method(
@@ -92,6 +68,16 @@ def method_named(base: str, **changes: Any) -> Method:
             raise unknown(f"setting of {base}'s rule", strange[0], known)
         changes["rule"] = replace(method.rule, **settings)
     return replace(method, **changes)
+
+
+def renamed(method: Method) -> Method:
+    """For a problem other than colouring, where no method is named after a graph's model."""
+    rule, _, model = method.name.partition("-")
+    if method.name not in PAPER_METHODS or not model:
+        return method
+    if model == "deg":
+        return replace(method, name=f"{rule}-guess")
+    return replace(method, name="ascg" if rule == "ascg" else "scg-ml", model="ffnn")
 
 
 def departures(method: Method) -> list[str] | None:

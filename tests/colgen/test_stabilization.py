@@ -10,7 +10,7 @@ from ascg.colgen.highs import Highs
 from ascg.colgen.loop import generate_columns
 from ascg.colgen.pricing import Priced
 from ascg.colgen.stabilization import AdaptivePenalty
-from ascg.coloring.pricers import HeuristicPricing
+from ascg.coloring.pricing.pricers import HeuristicPricing
 from ascg.methods import method_named
 from tests.oracles import random_graph
 

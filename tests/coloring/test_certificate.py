@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ascg
-from ascg.coloring.verify import _has_heavier_set
+from ascg.coloring.certificates.verify import _has_heavier_set
 from ascg.graphs.families import mycielski
 from tests.oracles import enumerated_optimum, maximal_stable_sets, random_graph, small_graphs
 

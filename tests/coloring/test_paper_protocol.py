@@ -8,8 +8,9 @@ import pytest
 
 import ascg
 from ascg.colgen.highs import Highs
-from ascg.coloring.pricers import ExactPricing, Instance
-from ascg.coloring.seeding import SampledSets
+from ascg.coloring.instance import Instance
+from ascg.coloring.pricing.pricers import ExactPricing
+from ascg.coloring.pricing.seeding import SampledSets
 from ascg.methods import PAPER_METHODS, method_named
 from tests.oracles import enumerated_optimum, maximal_stable_sets, random_graph, small_graphs
 

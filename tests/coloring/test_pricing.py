@@ -4,12 +4,13 @@ import pytest
 
 from ascg import Graph
 from ascg.colgen.clock import Clock
-from ascg.coloring.clique_search import CliqueSearch
-from ascg.coloring.exact import heaviest_stable_sets
-from ascg.coloring.flow_search import FlowSearch
-from ascg.coloring.pricers import ExactPricing, HeuristicPricing, Instance
+from ascg.coloring.heuristics.tabu import TabuSearch
+from ascg.coloring.instance import Instance
+from ascg.coloring.pricing.pricers import ExactPricing, HeuristicPricing
+from ascg.coloring.search.clique_search import CliqueSearch
+from ascg.coloring.search.exact import heaviest_stable_sets
+from ascg.coloring.search.flow_search import FlowSearch
 from ascg.coloring.stable_sets import sample_maximal
-from ascg.coloring.tabu import TabuSearch
 from ascg.graphs.families import insertions
 from tests.oracles import (
     as_networkx,

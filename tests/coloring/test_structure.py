@@ -5,10 +5,10 @@ import pytest
 import ascg
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import random_state
-from ascg.coloring.clique import greedy_clique
-from ascg.coloring.reduction import Reduction
+from ascg.coloring.heuristics.clique import greedy_clique
+from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring, improve_coloring
+from ascg.coloring.solving.reduction import Reduction
 from ascg.coloring.stable_sets import adjacency_bitsets
-from ascg.coloring.warm_start import color_classes, greedy_coloring, improve_coloring
 from ascg.graphs.convert import as_graph
 from ascg.graphs.families import queen
 from tests.oracles import (

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ascg import AscgError, AscgWarning
+from ascg.coloring.datasets.matilda import MatildaMixed, MatildaSieved
 from ascg.data.cache import LabelCache
-from ascg.data.matilda import MatildaMixed, MatildaSieved
 from ascg.data.module import DualDataModule
 from ascg.data.sources import Benchmarks, Folder, Matilda
 

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from ascg.colgen import gurobi
-from ascg.coloring.pricers import ExactPricing
+from ascg.coloring.pricing.pricers import ExactPricing
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry
 from ascg.evaluation import store

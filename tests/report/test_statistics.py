@@ -2,10 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ascg.coloring.tables.benchmarks import benchmarks
 from ascg.evaluation.statistics import shifted_geometric_mean
 from ascg.methods import METHODS
 from ascg.report.averages import by_class, half_width
-from ascg.report.benchmark_tables import benchmarks
 from ascg.report.paper import BENCHMARK_METHODS, benchmark_results
 
 COLUMNS = [(pricing, method) for pricing in ("exact", "heuristic") for method in BENCHMARK_METHODS]

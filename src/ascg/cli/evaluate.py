@@ -17,14 +17,16 @@ from ascg.cli.solver_settings import (
     warn_of_other_kind,
 )
 from ascg.data.cache import LabelCache
-from ascg.data.sources import Entry, GraphSource
+from ascg.data.sources import Entry, GraphSource, first_readable
 from ascg.errors import AscgError, require_whole, unknown
 from ascg.evaluation.charts import charts
 from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.runner import Setting, run_job
 from ascg.evaluation.statistics import shifted_geometric_mean
 from ascg.evaluation.store import Store
-from ascg.result import SOLVED
+from ascg.methods import Method, renamed
+from ascg.problem.protocol import Problem
+from ascg.problem.result import SOLVED
 from ascg.storage import key_of, write_atomically
 
 _COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds", "lp"]
@@ -39,10 +41,13 @@ def main(arguments: list[str]) -> int:
 def evaluate(job: Job) -> float:
     """Returns the mean iterations, which a Hydra sweeper minimises."""
     config = job.config
-    setting, source = _setting(job), instantiate(config.data)
+    source, cache = job.source(), job.label_cache()
     for key, least in (("every", 1), ("shards", 1), ("shard", 0)):
         require_whole(key, config[key], least)
-    entries = _entries(job, source, setting.cache)
+    method = renamed(method_from(config)) if source.labels else method_from(config)
+    options, nouns = options_from(config), f"{source.noun}s"
+    entries = _entries(job, source, cache)
+    setting = _setting(job, method, options, first_readable(entries))
     data = source.name if config.split == "test" else f"{source.name}_{config.split}"
     swept = " ".join(w for w in job.swept if not w.startswith(("method=", "seed=", "data=")))
     name = f"{setting.method.name}{swept and f' ({swept})'}, seed {config.seed}"
@@ -50,6 +55,7 @@ def evaluate(job: Job) -> float:
     bookmark = job.root / "jobs" / f"{key_of(job.resolved())}.json"  # There until the job is done.
     with job.tracked("evaluate", name, folder, bookmark=bookmark) as tracker:
         labels = {"experiment": job.experiment, "data": data, "source": source.identity}
+        labels |= source.labels
         shard = (config.shard, config.shards)
         store = Store(job.root)
         records = run_job(setting, entries, store, labels, shard, job.workers, job.described())
@@ -68,7 +74,7 @@ def evaluate(job: Job) -> float:
     backends = ", ".join(sorted(set(table.lp.dropna()) - {"none"}))
     others = f" ({len(source.left_out)} other file(s) left out)" * bool(source.left_out)
     print(
-        f"{name} on {data}: {len(solved)} of {len(table)} graphs solved"
+        f"{name} on {data}: {len(solved)} of {len(table)} {nouns} solved"
         f"{backends and f' with {backends}'}{others}, "
         f"{summary['iterations']:.1f} iterations, {summary['seconds']:.1f} s"
         f"{f' ({reused} stored earlier)' if reused else ''}; results are in {job.root}",
@@ -77,7 +83,7 @@ def evaluate(job: Job) -> float:
     if errors := [record["error"] for record in records if record["status"] == "error"]:
         for error in errors:
             complain(error)
-        raise AscgError(f"{len(errors)} of {len(records)} graphs failed; the others are stored")
+        raise AscgError(f"{len(errors)} of {len(records)} {nouns} failed; the others are stored")
     return summary["iterations"]
 
 
@@ -91,12 +97,13 @@ def _entries(job: Job, source: GraphSource, cache: LabelCache) -> list[Entry]:
     if config.degenerate_only:
         entries = cache.degenerate(entries)
     if not entries:
-        raise AscgError(f"data={source.name} has no {config.split} graphs")
+        raise AscgError(f"data={source.name} has no {config.split} {source.noun}s")
     return entries
 
 
-def _setting(job: Job) -> Setting:
-    config, method = job.config, method_from(job.config)
+def _setting(job: Job, method: Method, options: dict[str, Any], example: Problem | None) -> Setting:
+    """`example` is one of the instances, whose problem decides what the method's own model is."""
+    config = job.config
     given = instantiate(config.prediction) if method.model else None
     if isinstance(given, PredictionsByRole):
         given = given.for_role(str(method.model))
@@ -104,9 +111,9 @@ def _setting(job: Job) -> Setting:
     return Setting(
         method,
         job.label_cache(),
-        options_from(config),
-        model=None if given else predictor_for(method, config),
-        model_name=_model_name(str(model_for(method, config))) if method.model else "",
+        options,
+        model=None if given else predictor_for(method, config, example),
+        model_name=_model_name(str(model_for(method, config, example))) if method.model else "",
         prediction=given,
         score=config.score,
     )

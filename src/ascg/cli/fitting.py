@@ -25,11 +25,12 @@ from ascg.models.module import DualRegressor
 from ascg.models.networks import architecture_of
 from ascg.models.training import EarlyStop, KeepSigterm
 from ascg.models.workspace import Workspace
+from ascg.moved import first_path
 from ascg.prediction.predictor import Predictor
 from ascg.storage import key_of, write_atomically
 
 _BOOKMARK = "wandb.json"
-_SAME_EXPERIMENT = ("model", "data", "labels", "batch_size", "seed")
+_SAME_EXPERIMENT = ("problem", "model", "data", "labels", "batch_size", "seed")
 
 
 def training_settings(job: Job) -> dict[str, Any]:
@@ -37,7 +38,13 @@ def training_settings(job: Job) -> dict[str, Any]:
     resolved = job.resolved()
     resolved["stopping"] = (resolved.get("callbacks") or {}).get("early_stopping")
     keys = ("model", "labels", "trainer", "stopping", "batch_size", "seed")
-    return {key: resolved[key] for key in keys}
+    return {key: _with_first_paths(resolved[key]) for key in keys}
+
+
+def _with_first_paths(node: Any) -> Any:
+    if not isinstance(node, dict):
+        return node
+    return {k: first_path(v) if k == "_target_" else _with_first_paths(v) for k, v in node.items()}
 
 
 class Fitting:
@@ -77,7 +84,7 @@ class Fitting:
         if not resume or tracker_from(self.job.config).mode == "disabled":
             return None
         before = (RUN.recall(resume.with_name(RUN_FILE), quietly=True) or {}).get("config", {})
-        same = all(before.get(key) == config[key] for key in _SAME_EXPERIMENT)
+        same = all(before.get(key) == config.get(key) for key in _SAME_EXPERIMENT)
         return resume.with_name(_BOOKMARK) if same else None
 
     def _fit(self, folder: Path, loggers: list[Any], start: Path | None) -> pl.Trainer:

@@ -15,8 +15,10 @@ from ascg.cli.compiling import announce_compilation
 from ascg.cli.configuration import PATH_KEY, instantiate
 from ascg.cli.messages import allow_logs, quiet_libraries
 from ascg.cli.signals import minding_the_time_limit
+from ascg.cli.solver_settings import family_from
 from ascg.cli.sweep import Watcher, searches
 from ascg.data.cache import LabelCache
+from ascg.data.sources import GraphSource
 from ascg.errors import AscgError
 from ascg.evaluation.tracking import Tracker
 from ascg.storage import flattened, write_atomically
@@ -83,6 +85,10 @@ class Job:
         """For a job that writes nothing to the folder that Hydra has made for it."""
         with suppress(OSError):
             self.folder.rmdir()
+
+    def source(self, key: str = "data") -> GraphSource:
+        """The data set under that key, with instances of the job's problem."""
+        return instantiate(self.config[key]).of(family_from(self.config))
 
     def label_cache(self) -> LabelCache:
         config = self.config

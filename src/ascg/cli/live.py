@@ -3,7 +3,7 @@
 import sys
 from typing import Self
 
-from ascg.result import Progress
+from ascg.problem.result import Progress
 
 _QUIET = 1.0  # Seconds before anything is shown.
 

@@ -28,7 +28,7 @@ class Outputs:
 
     def of(self, file: str, name: str) -> dict[str, Path]:
         """By kind. Raises AscgError if one would overwrite a graph or another output."""
-        if name == stem_of(file):
+        if name in (stem_of(file), Path(file).stem, Path(Path(file).stem).stem):
             return self._planned[file]
         # A pipe does not tell whether more will come, so its first graph may have a named file.
         is_first_of_pipe = name == f"{stem_of(file)}-1" and not Path(file).is_file()

@@ -7,32 +7,36 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from ascg.builtin import DEFAULT_FAMILY
+from ascg.cli.answers import SOLUTION, answer, save_certificate, save_solution
 from ascg.cli.compiling import announce_compilation
 from ascg.cli.configuration import compose, refuse_extra
 from ascg.cli.live import LiveBounds
 from ascg.cli.messages import collected_warnings, complain
 from ascg.cli.outputs import Outputs, stem_of
 from ascg.cli.signals import INTERRUPTED
-from ascg.cli.solver_settings import method_from, options_from, predictor_for
-from ascg.cli.verify import in_words
+from ascg.cli.solver_settings import (
+    family_from,
+    method_from,
+    model_for,
+    options_from,
+    predictor_for,
+)
 from ascg.errors import AscgError, AscgWarning
-from ascg.graphs.formats.source import Hints
-from ascg.graphs.graph import Graph
-from ascg.graphs.read import STANDARD_INPUT, graphs_in, hints_from
+from ascg.graphs.read import STANDARD_INPUT, hints_from
+from ascg.methods import renamed
 from ascg.prediction.predictor import read_prediction
-from ascg.result import Result
-from ascg.solver import certificate, solve
-from ascg.storage import Format, write_atomically
+from ascg.problem.family import Family
+from ascg.solver import solve
 from ascg.warm_up import warm_up
 
-SOLUTION = Format("solution", 1)
+__all__ = ["SOLUTION", "main"]
 
 
 def main(arguments: list[str]) -> int:
@@ -41,23 +45,25 @@ def main(arguments: list[str]) -> int:
     refuse_extra(
         "solve", [file for file in files if file.startswith("-") and file != STANDARD_INPUT]
     )
+    family = family_from(config)
     if not (files := files or [STANDARD_INPUT] * _is_piped()):
-        raise AscgError("name at least one graph file; see `ascg solve --help`")
+        raise AscgError(f"name at least one {family.noun} file; see `ascg solve --help`")
     announce_compilation()
-    columns = list(config.columns) if OmegaConf.is_list(config.columns) else config.columns
-    hints = hints_from(config.format, columns, config.header)
+    hints = _hints(config, family)
     with collected_warnings() as remarks:
-        settings = _settings(config)
+        settings = _settings(config, family)
     outputs, code = Outputs(config, files), 0
-    for file, name, read in _graphs(files, hints):
-        row: dict[str, Any] = {"graph": name, "file": file}
+    for file, name, read in _instances(family, files, hints):
+        row: dict[str, Any] = {family.noun: name, "file": file}
         with collected_warnings() as own:
             try:
-                graph = read()
+                problem = read()
                 paths = outputs.of(file, name)
-                warm_up(settings["method"], graph, settings["model"], settings["complete_columns"])
+                warm_up(
+                    settings["method"], problem, settings["model"], settings["complete_columns"]
+                )
                 with LiveBounds(name) as live:
-                    result = solve(graph, progress=live, **settings)
+                    result = solve(problem, progress=live, **settings)
             except AscgError as error:
                 complain(str(error))
                 code, row = 1, row | {"status": "error", "error": str(error)}
@@ -66,10 +72,10 @@ def main(arguments: list[str]) -> int:
                 continue
             row |= result.summary()
             try:
-                row |= _write(paths, graph, result, settings["time_limit"])
+                row |= _write(paths, problem, result, row, settings["time_limit"])
             finally:  # A file that cannot be written must not cost the answer.
                 row["warnings"] = remarks + own
-                print(json.dumps(row) if as_json else _in_words(row, graph), flush=True)
+                print(json.dumps(row) if as_json else answer(result, problem, row), flush=True)
         if result.status == "interrupted":
             return INTERRUPTED
     return code
@@ -83,10 +89,26 @@ def _is_piped() -> bool:
     return False
 
 
-def _settings(config: DictConfig) -> dict[str, Any]:
+def _hints(config: DictConfig, family: Family) -> dict[str, Any]:
+    columns = list(config.columns) if OmegaConf.is_list(config.columns) else config.columns
+    hints = {"format": config.format, "columns": columns, "header": config.header}
+    if family == DEFAULT_FAMILY:
+        hints_from(**hints)  # A bad one is told once, not for each file.
+    return hints
+
+
+def _settings(config: DictConfig, family: Family) -> dict[str, Any]:
     """The keyword arguments of `solve`."""
     method, settings = method_from(config), options_from(config)
-    settings.update(method=method, model=predictor_for(method, config))
+    if family == DEFAULT_FAMILY:
+        model = predictor_for(method, config)
+    elif config.certificate:
+        raise AscgError("certificate= is for graphs; solution= saves the duals and the columns")
+    else:  # Unless the user has chosen one, `solve` takes the problem's own model.
+        method = renamed(method)
+        is_chosen = config.checkpoint or model_for(method, config) != method.model
+        model = predictor_for(method, config) if is_chosen else None
+    settings.update(method=method, model=model)
     uses = {"checkpoint": method.model, "prediction_file": method.model}
     for key, use in (uses | {"penalty": method.rule.epsilon}).items():
         if config[key] and not use:
@@ -98,55 +120,27 @@ def _settings(config: DictConfig) -> dict[str, Any]:
     return settings
 
 
-def _graphs(files: list[str], hints: Hints) -> Iterator[tuple[str, str, Callable[[], Graph]]]:
-    """Each graph's file, its name and what reads it. A bad file gives one that raises its error."""
+def _instances(
+    family: Family, files: list[str], hints: dict[str, Any]
+) -> Iterator[tuple[str, str, Callable[[], Any]]]:
+    """Each one's file, its name and what reads it. A bad file gives one that raises its error."""
 
-    def fail(error: AscgError) -> Graph:
+    def fail(error: AscgError) -> None:
         raise error
 
     for file in files:
         try:
-            yield from ((file, *graph) for graph in graphs_in(file, hints))
+            yield from ((file, *pending) for pending in family.read(file, **hints))
         except AscgError as error:
             yield file, stem_of(file), partial(fail, error)
 
 
 def _write(
-    paths: dict[str, Path], graph: Graph, result: Result, time_limit: float | None
+    paths: dict[str, Path], problem: Any, result: Any, row: dict[str, Any], time_limit: float | None
 ) -> dict[str, Any]:
     written: dict[str, Any] = {kind: str(path) for kind, path in paths.items()}
     if "solution" in paths:
-        fields = {
-            "vertices": list(result.vertices),
-            "coloring": list(result.coloring.values()),
-            "duals": result.duals.tolist(),
-            "columns": result.columns,
-            "weights": result.weights.tolist(),
-        }
-        SOLUTION.write(paths["solution"], {"graph": graph.name, **result.summary(), **fields})
+        save_solution(result, problem, row, paths["solution"])
     if "certificate" in paths:
-        left = None if time_limit is None else max(time_limit - result.seconds, 0.0)
-        left = 0.0 if result.status == "interrupted" else left
-        proof = certificate(graph, result, time_limit=left)
-        write_atomically(paths["certificate"], json.dumps(proof) + "\n")
-        written |= {f"certified_{side}": proof[side]["value"] for side in ("lower", "upper")}
+        written |= save_certificate(result, problem, paths["certificate"], time_limit)
     return written
-
-
-def _in_words(row: dict[str, Any], graph: Graph) -> str:
-    bounds = f"between {row['lower_bound']:.6f} and {row['upper_bound']:.6f}"
-    value = f"{row['value']:.6f}" if row["status"] == "optimal" else bounds
-    most, proven = row["colors"], row["coloring_is_optimal"]
-    colors = f"{most} (optimal)" if proven else f"between {row['chromatic_bound']} and {most}"
-    lines = [
-        f"{graph.name}: {graph.n} vertices, {graph.m} edges",
-        f"  fractional chromatic number  {value} ({row['status'].replace('_', ' ')})",
-        f"  chromatic number             {colors}",
-        f"  work                         {row['iterations']} iterations in {row['seconds']:.3f} s",
-    ]
-    if "certificate" in row:
-        claim = in_words(Fraction(row["certified_lower"]), Fraction(row["certified_upper"]))
-        lines.append(f"  certificate                  {claim}, in {row['certificate']}")
-    if "solution" in row:
-        lines.append(f"  solution                     in {row['solution']}")
-    return "\n".join(lines)

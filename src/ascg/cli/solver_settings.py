@@ -6,12 +6,24 @@ from typing import Any
 
 from omegaconf import DictConfig
 
+from ascg.builtin import DEFAULT_FAMILY, adapter_of
 from ascg.cli.configuration import instantiate
-from ascg.errors import AscgWarning
+from ascg.errors import AscgError, AscgWarning
 from ascg.methods import PAPER_METHODS, Method, configure
-from ascg.options import Options
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, origin_of
+from ascg.problem.family import Family
+from ascg.problem.options import Options
+
+
+def family_from(config: DictConfig) -> Family:
+    family = instantiate(config.get("problem")) or DEFAULT_FAMILY
+    if not isinstance(family, Family):
+        raise AscgError(
+            "a config in problem/ starts with `defaults: [custom, _self_]`, and names a generator "
+            "or a reader"
+        )
+    return family
 
 
 def method_from(config: DictConfig) -> Method:
@@ -26,15 +38,22 @@ def options_from(config: DictConfig) -> dict[str, Any]:
     return options
 
 
-def model_for(method: Method, config: DictConfig) -> str | None:
-    """The checkpoint, else the method's own model. A role's name means that role's model."""
-    model = method.model if config.checkpoint is None else str(config.checkpoint)
-    return str(dict(config.models).get(model) or model) if model else None
+def model_for(method: Method, config: DictConfig, problem: Any = None) -> str | None:
+    """The checkpoint, else the method's own model for `problem`, which by default is a graph.
+
+    A role's name means that role's model.
+    """
+    if (model := method.model if config.checkpoint is None else str(config.checkpoint)) is None:
+        return None
+    if chosen := dict(config.models).get(model):
+        return str(chosen)
+    is_own = config.checkpoint is None and problem is not None
+    return adapter_of(problem).model_for(model) if is_own else model
 
 
-def predictor_for(method: Method, config: DictConfig) -> Predictor | None:
+def predictor_for(method: Method, config: DictConfig, problem: Any = None) -> Predictor | None:
     """None if the method uses no prediction. A bad checkpoint is an error all the same."""
-    if (model := model_for(method, config)) is None:
+    if (model := model_for(method, config, problem)) is None:
         return None
     if config.get("model") and Path(model).is_file():
         from ascg.models.export import predictor_from

@@ -24,7 +24,7 @@ from ascg.models.module import DualRegressor
 from ascg.models.networks import GCN
 from ascg.models.workspace import checked_resume
 from ascg.prediction.model_file import read_checkpoint
-from ascg.prediction.predictor import Predictor
+from ascg.prediction.predictor import Guess, Predictor
 from ascg.storage import key_of
 from ascg.version import REVISION
 
@@ -76,20 +76,22 @@ def train(job: Job) -> float:
         say(f"ascg: warning: {' '.join(job.swept)}: {divergence}")
         return math.inf  # The search goes on, and learns to avoid these settings.
     if data.failures:
-        raise AscgError(f"trained without the {len(data.failures)} graph(s) named above")
+        raise AscgError(
+            f"trained without the {len(data.failures)} {data.source.noun}(s) named above"
+        )
     return error
 
 
 def _data(job: Job, model: object) -> DualDataModule:
     config, network = job.config, getattr(model, "network", None)
     data = DualDataModule(
-        instantiate(config.data),
+        job.source(),
         job.label_cache(),
         features=network.features if network else None,
         with_edges=bool(network and network.uses_edges),
         batch_size=config.batch_size,
         seed=config.seed,
-        test_source=instantiate(config.test_data) if config.get("test_data") else None,
+        test_source=job.source("test_data") if config.get("test_data") else None,
     )
     data.setup()
     return data
@@ -133,7 +135,7 @@ class _Training:
             "data": data.source.name,
             "test_data": (data.test_source or data.source).name,
             "variant": key_of(training_settings(job) | {"seed": None}, data.digest)[:8],
-        }
+        } | data.source.labels
 
     def run(self) -> float:
         job, data = self.job, self.data
@@ -194,6 +196,8 @@ class _Training:
             best["best/validation_iterations"] = iterations
         tracker.log(best | ({"epoch": details["epochs"] - 1} if self.fitting else {}))
         known = {"trained_on": data.trained_on, "validated_on": data.digest_of("validation")}
+        if data.source.labels:
+            known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
         Store(folder).save_score(self.about, document := self.about | known | details | scores)
         return document
 
@@ -206,7 +210,10 @@ class _Training:
         if solver := scores["solver"]:
             lines.append(
                 f"  {solver['iterations']:.1f} iterations with the model, "
-                f"{solver['baseline_iterations']:.1f} without, on {solver['graphs']} test graphs "
-                f"(reduction {solver['reduction_percent']:.0f}%)"
+                f"{solver['baseline_iterations']:.1f} without, on {solver['graphs']} test "
+                f"{self.data.source.noun}s (reduction {solver['reduction_percent']:.0f}%)"
             )
+        if "guess_mse" in scores:
+            guessed = f", and takes {solver['guess_iterations']:.1f} iterations" if solver else ""
+            lines.append(f"  The free guess has a test MSE of {scores['guess_mse']:.2e}{guessed}")
         return "\n".join([*lines, f"  Results are in {folder}"])

@@ -1,7 +1,8 @@
 """The help texts."""
 
 OVERVIEW = """\
-ascg: column generation for graph colouring, stabilized with learned duals.
+ascg: column generation stabilized with learned duals, for graph colouring,
+cutting stock and your own covering problem.
 
 usage: ascg COMMAND [arguments]
 
@@ -14,7 +15,7 @@ Research
   download   Fetch the paper's graphs
 
 Solving
-  solve      Bound the chromatic number of graph files
+  solve      Bound a graph's chromatic number, or plan how to cut an order
   verify     Check a certificate in exact arithmetic
 
 `ascg COMMAND --help` tells more, and `ascg --version` prints the version."""
@@ -28,8 +29,10 @@ _SWEEP = f"""{_CONFIG}
   -m                  Sweep over comma-separated values, and print the ranking
   hydra/launcher=joblib | slurm     Run a sweep's jobs in parallel"""
 _DATA = """\
+  problem=NAME        coloring (the default), cutting_stock, or your own
   data=NAME           matilda_like (generated, the default), diverse, matilda_mixed,
-                      matilda, matilda_test, gcb, or folder with data.root=DIR"""
+                      matilda, matilda_test, gcb, or folder with data.root=DIR;
+                      for other problems generated (the default) or folder"""
 
 COMMANDS = {
     "solve": f"""\
@@ -40,13 +43,16 @@ matrices and lists, DIMACS, graph6, GraphML, GML, Pajek, METIS, Matrix Market an
 JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
 
   --json              One JSON object per graph on standard output
+  problem=cutting_stock    Read orders, and print the LP bound and a cutting plan;
+                      a CSV file also needs problem.stock_length=LENGTH
   format=NAME  columns=[A,B]  header=true|false   If a table has two readings
   method=NAME         fast (default), cg, scg, scg-deg, scg-ffnn, scg-gcn,
-                      ascg-deg, ascg-ffnn, ascg-gcn, ascg, ascg-plus, wentges
+                      ascg-deg, ascg-ffnn, ascg-gcn, ascg, ascg-plus, wentges,
+                      neame, blend
   time_limit=SECONDS  Stop there, with valid bounds
   target=chromatic_bound   Stop once the rounded-up bound is settled
   certificate=OUT.json     Write a proof of both bounds, for `ascg verify`
-  solution=OUT.json   Write the colouring, columns and duals by vertex name
+  solution=OUT.json   Write the colouring or the plan, with columns and duals
   checkpoint=PATH     Predict with your own trained model
   threads=N  seed=N  lp=highs|gurobi|gurobi-dual  pricing=exact|heuristic{_CONFIG}
 
@@ -75,7 +81,8 @@ usage: ascg train [key=value ...]
 Labels the data, trains a model, then runs ASCG with it against plain CG. After
 an interruption, the same command continues from the last finished epoch.
 
-  model=NAME          ffnn (default), gcn, dualnet, or a baseline such as logistic
+  model=NAME          ffnn (default), gcn, dualnet, or a baseline such as logistic;
+                      bipartite fits any problem
 {_DATA}
   experiment=NAME     smoke, quickstart, paper_ffnn, paper_gcn, dualnet, models, optuna
   trainer.max_epochs=N    resume=RUN/last.ckpt    logger.mode=online

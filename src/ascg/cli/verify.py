@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ascg.cli.flags import CommandLine
-from ascg.coloring.verify import CERTIFICATE, verify
+from ascg.coloring.certificates.verify import CERTIFICATE, verify
 from ascg.errors import AscgError
 from ascg.graphs.read import graphs_in, hints_from
 

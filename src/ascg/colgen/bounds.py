@@ -4,24 +4,29 @@ import math
 
 import numpy as np
 
-from ascg.colgen.master import Solution
+from ascg.colgen.columns import Batch, cost_of
+from ascg.colgen.master import Solution, dual_value
 
 _NEGLIGIBLE = 1e-10
 
 
 class Bounds:
-    """`duals` is feasible for the full dual and sums to `lower`; `cover()` proves `upper`."""
+    """`duals` is feasible for the full dual and is worth `lower`; `cover()` proves `upper`.
 
-    def __init__(self, rows: int) -> None:
+    Without `demands`, every row's is 1.
+    """
+
+    def __init__(self, rows: int, demands: np.ndarray | None = None) -> None:
         self.lower = 0.0
         self.upper = math.inf
         self.duals = np.zeros(rows)
-        self._columns = np.zeros((0, rows), dtype=bool)
+        self._demands = demands
+        self._columns: Batch = np.zeros((0, rows), dtype=bool)
         self._weights = np.zeros(0)
 
     def offer_duals(self, duals: np.ndarray, ceiling: float) -> float:
         """Returns the Lagrangian bound of duals under which no column outweighs `ceiling`."""
-        total = float(duals.sum())
+        total = dual_value(duals, self._demands)
         bound = total / ceiling if total > 0 else 0.0
         if bound > self.lower:
             self.lower, self.duals = bound, duals / ceiling
@@ -31,16 +36,24 @@ class Bounds:
         """Takes a lower bound proven elsewhere, below which this LP's value does not matter."""
         self.lower = max(self.lower, lower)
 
-    def offer_cover(self, columns: np.ndarray, weights: np.ndarray, coverage: float = 1.0) -> None:
-        """Takes weighted columns that cover every row at least `coverage` times."""
-        if coverage > 0 and (value := float(weights.sum()) / coverage) <= self.upper:
+    def offer_cover(self, columns: Batch, weights: np.ndarray, coverage: float = 1.0) -> None:
+        """Takes weighted columns that give every row at least `coverage` times its demand."""
+        if coverage > 0 and (value := cost_of(columns, weights) / coverage) <= self.upper:
             self.upper, self._columns, self._weights = value, columns, weights
 
     def offer_solution(self, solution: Solution) -> None:
         self.offer_cover(solution.columns, solution.weights, solution.coverage)
 
-    def cover(self) -> tuple[np.ndarray, np.ndarray]:
+    def cover(self) -> tuple[Batch, np.ndarray]:
         """The columns in use and their weights, scaled to cover despite the LP's rounding."""
-        used = self._weights > _NEGLIGIBLE
-        columns, weights = self._columns[used], self._weights[used]
-        return columns, weights / (weights @ columns).min() if len(weights) else weights
+        columns, weights = self._columns, self._weights
+        if self._demands is None:
+            used, demands = weights > _NEGLIGIBLE, np.ones(len(self.duals))
+        else:
+            demands = self._demands
+            shares = np.divide(1.0, demands, out=np.zeros(len(demands)), where=demands > 0)
+            used = weights * (columns @ shares) > _NEGLIGIBLE
+        columns, weights, needed = columns[used], weights[used], demands > 0
+        if not len(weights):
+            return columns, weights
+        return columns, weights / ((weights @ columns)[needed] / demands[needed]).min()

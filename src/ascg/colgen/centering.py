@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ascg.colgen.master import Solution
+from ascg.colgen.master import Solution, dual_value
 from ascg.colgen.pricing import Priced
 from ascg.colgen.stabilization import Rule
 
@@ -41,7 +41,7 @@ class CentralDuals(Rule):
 
     def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
         weight = max(priced.weight, 1.0)
-        gap, estimate = 1 - 1 / weight, point.sum() / weight
+        gap, estimate = 1 - 1 / weight, dual_value(point, solution.demands) / weight
         accuracy = min(self.error, max(self.error_per_gap * gap, self.memory * self._accuracy))
         self._accuracy = accuracy if gap and accuracy >= self.error_floor else 0.0
         epsilon = min(

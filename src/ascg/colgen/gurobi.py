@@ -4,11 +4,13 @@ import warnings
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Batch, as_columns
 from ascg.colgen.highs import Highs, HighsMaster
 from ascg.colgen.master import Backend, Master, Solution
 
@@ -83,7 +85,7 @@ class GurobiModel(Master):
         self._handles: list[Any] = []  # What stands for each column in the model.
 
     @abstractmethod
-    def _add_column(self, rows: list[int]) -> Any: ...
+    def _add_column(self, rows: list[int], entries: list[float], cost: float) -> Any: ...
 
     @abstractmethod
     def _set_penalty(self) -> None: ...
@@ -95,11 +97,16 @@ class GurobiModel(Master):
     @abstractmethod
     def _solution(self) -> Solution: ...
 
-    def _append(self, columns: np.ndarray) -> None:
+    def _append(self, columns: Batch) -> None:
         if self._successor:
-            self._successor.add(columns)
-        else:
-            self._handles += [self._add_column(np.flatnonzero(c).tolist()) for c in columns]
+            self._successor.add(self.columns[-len(columns) :])  # With their own costs.
+            return
+        new = as_columns(columns)
+        rows, entries = new.index.tolist(), new.values.tolist()
+        for (first, end), cost in zip(
+            pairwise(new.start.tolist()), new.costs.tolist(), strict=True
+        ):
+            self._handles.append(self._add_column(rows[first:end], entries[first:end], cost))
 
     def _remove(self, unwanted: np.ndarray) -> None:
         if self._successor:
@@ -122,7 +129,7 @@ class GurobiModel(Master):
                 cause = "the master outgrew the Gurobi licence" if too_large else f"Gurobi: {error}"
                 _warn_once(f"{cause}; continuing with HiGHS")
                 self.name = HANDED_OVER
-                self._successor = HighsMaster(self.rows, self.clock, self._warm_start)
+                self._successor = HighsMaster.like(self, self.clock, self._warm_start)
                 self._successor.add(self.columns)
         self._successor.stabilize(self.center, self.epsilon)
         return self._successor.solve()
@@ -153,16 +160,22 @@ class GurobiMaster(GurobiModel):
         self._cover = [self._model.addLConstr(self._api.LinExpr(), ">", 1.0) for _ in range(rows)]
         self._slacks: list[Any] = []  # Made on first use: they count towards the licence's limit.
 
-    def _add_column(self, rows: list[int]) -> Any:
-        column = self._api.Column([1.0] * len(rows), [self._cover[row] for row in rows])
-        return self._model.addVar(obj=1.0, column=column)
+    def _require(self) -> None:
+        self._model.update()
+        self._model.setAttr("RHS", self._cover, self._needs.tolist())
+        if self._slacks:
+            self._penalize()
+
+    def _add_column(self, rows: list[int], entries: list[float], cost: float) -> Any:
+        column = self._api.Column(entries, [self._cover[row] for row in rows])
+        return self._model.addVar(obj=cost, column=column)
 
     def _set_penalty(self) -> None:
         if not self._slacks:
-            self._slacks = [self._add_column([row]) for row in range(self.rows)]
-        self._model.setAttr("Obj", self._slacks, self.center.tolist())
-        self._model.setAttr("LB", self._slacks, [-self.epsilon] * self.rows)
-        self._model.setAttr("UB", self._slacks, [self.epsilon] * self.rows)
+            self._slacks = [self._add_column([row], [1.0], 1.0) for row in range(self.rows)]
+        self._model.setAttr("Obj", self._slacks, (self.center / self._cost_unit).tolist())
+        self._model.setAttr("LB", self._slacks, (-self.epsilon * self._needs).tolist())
+        self._model.setAttr("UB", self._slacks, (self.epsilon * self._needs).tolist())
 
     def _simplex_method(self, only_columns_added: bool) -> int:
         codes = self._api.GRB

@@ -19,7 +19,10 @@ class GurobiDual(Gurobi):
 
 
 class GurobiDualMaster(GurobiModel):
-    """Maximises Σπ − ε·Σ(w⁻ + w⁺) over π in [0, 1], with a constraint for each column."""
+    """Maximises d·π − ε·d·(w⁻ + w⁺), with a constraint for each column.
+
+    With boolean columns, π and w also have the paper's upper bound of 1.
+    """
 
     def __init__(self, rows: int, clock: Clock, warm_start: bool = True) -> None:
         super().__init__(rows, clock, warm_start)
@@ -31,9 +34,15 @@ class GurobiDualMaster(GurobiModel):
         self._deviations: list[Any] = []
         self._distances: list[Any] = []
 
-    def _add_column(self, rows: list[int]) -> Any:
-        weight = self._api.LinExpr([1.0] * len(rows), [self._duals[row] for row in rows])
-        return self._model.addLConstr(weight, "<", 1.0)
+    def _require(self) -> None:
+        self._model.update()
+        self._model.setAttr("Obj", self._duals, self._needs.tolist())
+        self._model.setAttr("UB", self._duals, [np.inf] * self.rows)
+        self._penalize()
+
+    def _add_column(self, rows: list[int], entries: list[float], cost: float) -> Any:
+        worth = self._api.LinExpr(entries, [self._duals[row] for row in rows])
+        return self._model.addLConstr(worth, "<", cost)
 
     def _set_penalty(self) -> None:
         model = self._model
@@ -47,11 +56,12 @@ class GurobiDualMaster(GurobiModel):
                     self._deviations.append(model.addVar())
                     excess = self._api.LinExpr([sign, -1.0], [dual, self._deviations[-1]])
                     self._distances.append(model.addLConstr(excess, "<", 0.0))
-        limits = np.column_stack([-self.center, self.center]).ravel()
+        limits = np.column_stack([-self.center, self.center]).ravel() / self._cost_unit
         model.setAttr("RHS", self._distances, limits.tolist())
-        model.setAttr("Obj", self._deviations, [-self.epsilon] * len(self._deviations))
+        model.setAttr("Obj", self._deviations, np.repeat(-self.epsilon * self._needs, 2).tolist())
         # The paper's bound of 1, wherever the centre is within [0, 1].
-        model.setAttr("UB", self._deviations, np.maximum(abs(limits), 1.0).tolist())
+        most = 1.0 if self.demands is None else np.inf
+        model.setAttr("UB", self._deviations, np.maximum(abs(limits), most).tolist())
 
     def _simplex_method(self, only_columns_added: bool) -> int:
         codes = self._api.GRB
@@ -62,6 +72,6 @@ class GurobiDualMaster(GurobiModel):
         weights = np.maximum(model.getAttr("Pi", self._handles), 0.0)
         # A binding π ≤ 1 stands for a column of that row alone. Any column with the row will do.
         alone = np.array(model.getAttr("RC", self._duals))
-        for row in np.flatnonzero(alone > 0):
+        for row in np.flatnonzero((alone > 0) & (self.demands is None)):
             weights[self.columns[:, row].argmax()] += alone[row]
         return self._vertex(model.ObjVal, np.array(model.getAttr("X", self._duals)), weights)

@@ -1,11 +1,12 @@
 """The master on HiGHS's simplex method."""
 
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, Self, cast
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Batch, as_columns
 from ascg.colgen.master import Master, Solution
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
@@ -53,22 +54,35 @@ class HighsMaster(Master):
         slacks = self._slacks
         self.model.addCols(rows, zeros, zeros, zeros, rows, slacks, slacks, np.ones(rows))
 
-    def _append(self, columns: np.ndarray) -> None:
-        count = len(columns)
-        owners, rows = np.nonzero(columns)
-        starts = np.searchsorted(owners, np.arange(count)).astype(np.int32)
-        costs, lower, upper = np.ones(count), np.zeros(count), np.full(count, np.inf)
-        self.model.addCols(
-            count, costs, lower, upper, len(rows), starts, rows.astype(np.int32), np.ones(len(rows))
-        )
+    @classmethod
+    def like(cls, master: Master, clock: Clock, warm_start: bool = True) -> Self:
+        """With another master's rows and demands, and no columns yet."""
+        twin = cls(master.rows, clock, warm_start)
+        if master.demands is not None:
+            twin.require(master.demands)
+        return twin
+
+    def _require(self) -> None:
+        self._bound_rows(self._needs)
+        self._penalize()
+
+    def _bound_rows(self, lower: np.ndarray) -> None:
+        self.model.changeRowsBounds(self.rows, self._slacks, lower, np.full(self.rows, np.inf))
+        self._basis_is_feasible = False
+
+    def _append(self, columns: Batch) -> None:
+        new, count = as_columns(columns), len(columns)
+        starts, rows = new.start[:-1].astype(np.int32), new.index.astype(np.int32)
+        lower, upper = np.zeros(count), np.full(count, np.inf)
+        self.model.addCols(count, new.costs, lower, upper, len(rows), starts, rows, new.values)
 
     def _remove(self, unwanted: np.ndarray) -> None:
         indices = np.flatnonzero(unwanted).astype(np.int32) + self.rows
         self.model.deleteCols(len(indices), indices)
 
     def _penalize(self) -> None:
-        limit = np.full(self.rows, self.epsilon)
-        self.model.changeColsCost(self.rows, self._slacks, self.center)
+        limit = self.epsilon * self._needs
+        self.model.changeColsCost(self.rows, self._slacks, self.center / self._cost_unit)
         self.model.changeColsBounds(self.rows, self._slacks, -limit, limit)
         self._basis_is_feasible = False
 

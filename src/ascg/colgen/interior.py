@@ -13,8 +13,10 @@ from scipy.linalg.lapack import dpotrf
 
 from ascg.colgen import newton
 from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Batch
 from ascg.colgen.highs import HighsMaster
 from ascg.colgen.master import Master, Solution
+from ascg.colgen.unit_form import UnitForm
 
 _CONVERGED = 1e-9  # The relative gap that counts as solved.
 _GOOD_ENOUGH = 2e-8  # The same, once rounding errors stop all progress.
@@ -44,7 +46,7 @@ class InteriorMaster(Master):
         self._weights = np.zeros(0)  # Of the last solution, with 0 for later columns.
         self._upper = np.inf  # The lightest cover so far.
 
-    def _append(self, columns: np.ndarray) -> None:
+    def _append(self, columns: Batch) -> None:
         self._weights = np.concatenate([self._weights, np.zeros(len(columns))])
 
     def _remove(self, unwanted: np.ndarray) -> None:
@@ -53,39 +55,60 @@ class InteriorMaster(Master):
     def _penalize(self) -> None:
         """`solve` reads the penalty afresh."""
 
+    def _require(self) -> None:
+        """And the demands."""
+
+    def _unit_form(self) -> UnitForm:
+        if self.demands is None:
+            return UnitForm.of_incidence(self.columns)
+        guess = self._upper if self._upper < np.inf else self.demands @ self.center
+        return UnitForm.of(self.columns, self.demands, guess or self.columns.costs.sum())
+
     def solve(self, gap: float = 0.0) -> Solution:
-        columns, m = self.columns, len(self.columns)
-        start, index = newton.compress(columns)
-        point = self._starting_point(start, index)
+        lp, m = self._unit_form(), len(self.columns)
+        center = lp.row_scale * self.center[lp.kept]
+        point = self._starting_point(lp, center)
         weights, surplus, duals = point.primal[:m], point.primal[m:], point.dual[m:]
-        pull, idle = self.epsilon / max(self.center.mean(), 1e-3), 0
+        pull = self.epsilon / np.maximum(lp.row_scale * self.center.mean(), 1e-3)
+        penalized, idle = self.epsilon > 0, 0
         self._shift = 1e-15  # By how much the diagonal is raised, relatively.
-        demand = 1 - pull * (duals - self.center)
+        demand = 1 - pull * (duals - center)
         for _ in range(_MAX_STEPS):
-            factor = self._factorize(start, index, point.primal / point.dual, pull)
-            covered = newton.advance(start, index, factor, demand, point, pull > 0)
-            demand, total = 1 - pull * (duals - self.center), weights.sum()
+            factor = self._factorize(lp, point.primal / point.dual, pull)
+            covered = newton.advance(
+                lp.start, lp.index, factor, demand, point, penalized, lp.entries
+            )
+            demand, total = 1 - pull * (duals - center), weights.sum()
             complementarity = point.primal @ point.dual / total
             error = complementarity + max((demand - covered).max(), 0.0)
             idle += complementarity < _CONVERGED
             if error <= max(gap, _CONVERGED) or idle > 3:
                 break
-        if not (gap or pull or error <= _GOOD_ENOUGH):
+        if not (gap or penalized or error <= _GOOD_ENOUGH):
             return self._by_simplex()
-        self._weights, self._duals = weights, duals
-        self._upper = min(self._upper, total / covered.min())
+        self._weights, self._duals = weights / lp.column_scale, duals / lp.row_scale
+        self._upper = min(self._upper, lp.unit * total / covered.min())
         # Even under a penalty the duals may be optimal, and then they are the best kind to price.
-        if converged := not (gap or pull) or duals.sum() >= self._upper * (1 - 2 * _CONVERGED):
+        is_optimal = lp.unit * duals.sum() >= self._upper * (1 - 2 * _CONVERGED)
+        if converged := bool(not (gap or penalized) or is_optimal):
             duals = np.where(duals * 1e4 < surplus, 0.0, duals)  # What tends to 0 is made 0.
-        return Solution(total, duals, columns, weights, covered.min(), bool(converged))
+        prices = np.zeros(self.rows)
+        prices[lp.kept] = duals / lp.row_scale
+        return Solution(
+            lp.unit * total,
+            prices,
+            self.columns,
+            self._weights,
+            covered.min(),
+            converged,
+            demands=self.demands,
+        )
 
-    def _factorize(
-        self, start: np.ndarray, index: np.ndarray, scale: np.ndarray, pull: float
-    ) -> np.ndarray:
+    def _factorize(self, lp: UnitForm, scale: np.ndarray, pull: np.ndarray) -> np.ndarray:
         """The normal matrix's Cholesky factor, with its diagonal raised until there is one."""
-        n = self.rows
+        n = lp.rows
         while self._shift < 1:
-            matrix = self._outer_products(start, index, scale[:-n])
+            matrix = self._outer_products(lp, scale[:-n])
             diagonal = matrix.ravel()[:: n + 1]
             diagonal += scale[-n:] + pull + self._shift * diagonal
             # LAPACK sees the transpose, so its lower triangle is our upper one.
@@ -95,42 +118,38 @@ class InteriorMaster(Master):
             self._shift *= 30
         raise ArithmeticError("the interior-point master broke down; use lp=highs")
 
-    def _outer_products(
-        self, start: np.ndarray, index: np.ndarray, scale: np.ndarray
-    ) -> np.ndarray:
+    def _outer_products(self, lp: UnitForm, scale: np.ndarray) -> np.ndarray:
         """The upper triangle of A·diag(scale)·Aᵀ, a block of columns at a time."""
-        matrix, columns = np.zeros((self.rows, self.rows)), self.columns
+        matrix, columns = np.zeros((lp.rows, lp.rows)), self.columns
         for first in range(0, len(columns), _BLOCK):
             self.clock.check()
             block = slice(first, first + _BLOCK)
-            if len(index) > _DENSE_FROM * columns.size:
+            if lp.entries is None and len(lp.index) > _DENSE_FROM * columns.size:
                 scaled = columns[block] * np.sqrt(scale[block, None])
                 dsyrk(1.0, scaled.T, 1.0, matrix.T, lower=True, overwrite_c=True)
             else:
-                newton.add_outer_products(
-                    start[first : first + _BLOCK + 1], index, scale[block], matrix
-                )
+                start = lp.start[first : first + _BLOCK + 1]
+                newton.add_outer_products(start, lp.index, scale[block], matrix, lp.entries)
         return matrix
 
-    def _starting_point(self, start: np.ndarray, index: np.ndarray) -> newton.Point:
+    def _starting_point(self, lp: UnitForm, center: np.ndarray) -> newton.Point:
         """The last solution, pulled into the interior as far as the new columns cut it off."""
         if self._duals is None:
-            duals, depth = self.center + 0.3 * self.center.mean() + 1e-3, 0.2
+            duals, depth = center + 0.3 * center.mean() + 1e-3, 0.2
         else:
-            cut = newton.column_sums(start, index, self._duals).max() - 1
-            depth = min(0.5, max(cut, 1e-3))
-            duals = self._duals + depth * self._duals.mean()
-        sums = newton.column_sums(start, index, duals)
+            last = lp.row_scale * self._duals
+            depth = min(0.5, max(lp.column_sums(last).max() - 1, 1e-3))
+            duals = last + depth * last.mean()
+        sums, weights = lp.column_sums(duals), lp.column_scale * self._weights
         scale = 1 / (sums.max() * (1 + depth))
         dual = np.concatenate([1 - scale * sums, scale * duals])
         product = depth * scale * duals.sum() / len(dual)
-        surplus = newton.row_sums(start, index, self._weights, self.rows) - 1
-        old = np.concatenate([self._weights, np.maximum(surplus, 0)])
+        old = np.concatenate([weights, np.maximum(lp.row_sums(weights) - 1, 0)])
         return newton.Point((1 - depth) * old + product / dual, dual)
 
     def _by_simplex(self) -> Solution:
         """For the rare LP on which rounding errors stop the method short of its tolerance."""
         self.name = "interior+highs"
-        simplex = HighsMaster(self.rows, self.clock)
+        simplex = HighsMaster.like(self, self.clock)
         simplex.add(self.columns)
         return simplex.solve()

@@ -2,11 +2,14 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Batch, Columns, as_columns
+from ascg.colgen.pool import IncidencePool, SparsePool
+from ascg.errors import AscgError
 
 
 @dataclass(frozen=True)
@@ -15,18 +18,23 @@ class Solution:
 
     objective: float  # With the penalty, if any.
     duals: np.ndarray  # Shape (rows,), not negative.
-    columns: np.ndarray
+    columns: Batch
     weights: np.ndarray  # One per column.
-    coverage: float = 1.0  # Every row is covered at least this much.
+    coverage: float = 1.0  # Every row gets at least this share of its demand.
     converged: bool = True  # False if the back end stopped short of the optimum on purpose.
     penalized: bool = False  # Whether ε was above 0.
+    demands: np.ndarray | None = None  # None is 1 in every row.
+
+
+def dual_value(duals: np.ndarray, demands: np.ndarray | None) -> float:
+    return float(duals.sum() if demands is None else demands @ duals)
 
 
 class Master(ABC):
     """The columns found so far, without repeats, and an LP over them.
 
-    With a penalty ε and a centre ŷ, each row gains a slack in [−ε, ε] that costs ŷ. In
-    the dual that is the paper's G-RDP: maximise Σπ − ε·|π − ŷ|₁.
+    With a penalty ε and a centre ŷ, each row gains a slack in [−ε·d, ε·d] that costs ŷ. In the
+    dual that is the paper's G-RDP, where d is 1: maximise d·π − ε·d·|π − ŷ|.
     """
 
     name: str
@@ -37,35 +45,59 @@ class Master(ABC):
         self.clock = clock
         self.epsilon = 0.0
         self.center = np.zeros(rows)
-        self._store = np.zeros((64, rows), dtype=bool)
-        self._known: set[bytes] = set()
+        self.demands: np.ndarray | None = None  # None is 1 in every row, with boolean columns.
+        self._pool: Any = IncidencePool(rows)
+        # An LP solver's tolerances are absolute, so it gets costs and demands in these units.
+        self._cost_unit = self._demand_unit = 1.0
+        self._needs = np.ones(rows)
 
     @property
-    def columns(self) -> np.ndarray:
-        return self._store[: len(self._known)]
+    def columns(self) -> Batch:
+        return self._pool.columns
 
-    def add(self, columns: np.ndarray) -> int:
+    def require(self, demands: np.ndarray) -> None:
+        """Sets each row's demand, of which one must be above 0. From now on columns are sparse."""
+        self.demands, self._demand_unit = demands, _unit_for(demands[demands > 0].min())
+        self._needs = demands / self._demand_unit
+        self._pool = SparsePool(as_columns(self.columns))
+        self._require()
+
+    def add(self, columns: Batch) -> int:
         """Adds the columns that are new, and returns how many were."""
-        before, fresh = len(self._known), []
-        for index, key in enumerate(_keys(columns)):
-            if key not in self._known:
-                self._known.add(key)
-                fresh.append(index)
-        if len(self._known) > len(self._store):
-            grown = np.zeros((2 * len(self._known), self.rows), dtype=bool)
-            grown[:before] = self._store[:before]
-            self._store = grown
-        if fresh:
-            self._store[before : len(self._known)] = columns[fresh]
-            self._append(self.columns[before:])
+        if self.demands is None and getattr(columns, "dtype", None) != np.bool_:
+            self.require(np.ones(self.rows))
+        if self.demands is None:
+            fresh = self._pool.add(columns)
+        else:
+            self._fit_cost_unit(columns := as_columns(columns))
+            fresh = self._in_units(self._pool.add(columns))
+        if len(fresh):
+            self._append(fresh)
         return len(fresh)
 
     def retire(self, unwanted: np.ndarray) -> None:
         """Removes the columns marked in a boolean array. Pricing may bring them back."""
-        columns = self.columns
-        self._known.difference_update(_keys(columns[unwanted]))
-        self._store = columns[~unwanted]  # A copy, so earlier solutions keep their columns.
+        self._pool.remove(unwanted)
         self._remove(unwanted)
+
+    def _in_units(self, columns: Columns) -> Columns:
+        return columns.with_costs(columns.costs / self._cost_unit)
+
+    def _fit_cost_unit(self, coming: Columns) -> None:
+        """Follows the cheapest column, since the first ones may be artificial and very costly."""
+        if not len(coming):
+            return
+        unit, known = _unit_for(coming.costs.min()), len(self.columns)
+        if not known:
+            self._cost_unit = unit
+        elif unit < self._cost_unit:
+            self._cost_unit = unit
+            self._remove(np.ones(known, dtype=bool))
+            self._append(self._in_units(self.columns))
+        else:
+            return
+        if self.epsilon:
+            self._penalize()
 
     def stabilize(self, center: np.ndarray, epsilon: float) -> None:
         if epsilon == 1 and self.breaks_ties:
@@ -80,8 +112,20 @@ class Master(ABC):
             self._penalize()
 
     def _vertex(self, objective: float, duals: np.ndarray, weights: np.ndarray) -> Solution:
-        duals, coverage = np.maximum(duals, 0.0), 1 - self.epsilon
-        return Solution(objective, duals, self.columns, weights, coverage, True, self.epsilon > 0)
+        """The solution, from what the LP solver gives in its own units."""
+        return Solution(
+            objective * self._cost_unit * self._demand_unit,
+            np.maximum(duals, 0.0) * self._cost_unit,
+            self.columns,
+            weights * self._demand_unit,
+            coverage=1 - self.epsilon,
+            penalized=self.epsilon > 0,
+            demands=self.demands,
+        )
+
+    def _require(self) -> None:
+        """Brings the rows in line with `_needs`, the demands in the LP solver's unit."""
+        raise AscgError(f"the back end {self.name} takes boolean columns only; use lp=highs")
 
     @abstractmethod
     def solve(self, gap: float = 0.0) -> Solution:
@@ -91,7 +135,7 @@ class Master(ABC):
         """
 
     @abstractmethod
-    def _append(self, columns: np.ndarray) -> None: ...
+    def _append(self, columns: Batch) -> None: ...
 
     @abstractmethod
     def _remove(self, unwanted: np.ndarray) -> None: ...
@@ -107,6 +151,7 @@ class Backend(Protocol):
     def build(self, rows: int, clock: Clock) -> Master: ...
 
 
-def _keys(columns: np.ndarray) -> list[bytes]:
-    packed = np.ascontiguousarray(np.packbits(columns, axis=1))
-    return packed.view(f"V{packed.shape[1]}").ravel().tolist()
+def _unit_for(least: float) -> float:
+    """A power of 1024 that brings the least value between 1/32 and 2^15; 1 if it is there."""
+    power = np.log2(least) / 10
+    return float(1024.0 ** (np.floor(power + 0.5) if power < 0 else max(np.ceil(power - 1.5), 0)))

@@ -1,7 +1,8 @@
 """One step of Mehrotra's predictor-corrector method on a covering LP.
 
 Primal: min Σx with Ax − w = demand. Dual: max demand·y with Aᵀy + s = 1. All four vectors stay
-positive, and the dual stays feasible. Column j holds the rows `index[start[j]:start[j + 1]]`.
+positive, and the dual stays feasible. Column j holds the rows `index[start[j]:start[j + 1]]`,
+and `entries` has their values; None is all ones.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,8 @@ import numpy as np
 from numba import njit
 
 _kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+
+Entries = np.ndarray | None
 
 
 class Point(NamedTuple):
@@ -31,37 +34,52 @@ def compress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 @_kernel
-def column_sums(start: np.ndarray, index: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _entry(entries: Entries, k: int) -> float:
+    if entries is None:  # Decided when the kernel is compiled.
+        return 1.0
+    return entries[k]
+
+
+@_kernel
+def column_sums(
+    start: np.ndarray, index: np.ndarray, values: np.ndarray, entries: Entries = None
+) -> np.ndarray:
     sums = np.empty(len(start) - 1)
     for j in range(len(sums)):
         total = 0.0
         for k in range(start[j], start[j + 1]):
-            total += values[index[k]]
+            total += _entry(entries, k) * values[index[k]]
         sums[j] = total
     return sums
 
 
 @_kernel
-def row_sums(start: np.ndarray, index: np.ndarray, values: np.ndarray, rows: int) -> np.ndarray:
+def row_sums(
+    start: np.ndarray, index: np.ndarray, values: np.ndarray, rows: int, entries: Entries = None
+) -> np.ndarray:
     sums = np.zeros(rows)
     for j in range(len(start) - 1):
         value = values[j]
         for k in range(start[j], start[j + 1]):
-            sums[index[k]] += value
+            sums[index[k]] += _entry(entries, k) * value
     return sums
 
 
 @_kernel
 def add_outer_products(
-    start: np.ndarray, index: np.ndarray, scale: np.ndarray, matrix: np.ndarray
+    start: np.ndarray,
+    index: np.ndarray,
+    scale: np.ndarray,
+    matrix: np.ndarray,
+    entries: Entries = None,
 ) -> None:
     """Adds A·diag(scale)·Aᵀ to the upper triangle of `matrix`."""
     for j in range(len(start) - 1):
-        value, end = scale[j], start[j + 1]
+        end = start[j + 1]
         for k in range(start[j], end):
-            row = index[k]
+            row, value = index[k], _entry(entries, k) * scale[j]
             for other in range(k, end):
-                matrix[row, index[other]] += value
+                matrix[row, index[other]] += _entry(entries, other) * value
 
 
 @_kernel
@@ -87,14 +105,15 @@ def _direction(
     demand: np.ndarray,
     point: Point,
     aim: np.ndarray,
+    entries: Entries,
 ) -> Point:
     """The Newton step to primal feasibility and `primal * dual == aim * dual`."""
     m, n = len(start) - 1, len(factor)
-    change = row_sums(start, index, aim, n)
+    change = row_sums(start, index, aim, n, entries)
     for i in range(n):
         change[i] = demand[i] + aim[m + i] - change[i]
     _substitute(factor, change)
-    sums = column_sums(start, index, change)
+    sums = column_sums(start, index, change, entries)
     step = Point(np.empty(m + n), np.empty(m + n))
     for k in range(m + n):
         step.dual[k] = -sums[k] if k < m else change[k - m]
@@ -120,6 +139,7 @@ def advance(
     demand: np.ndarray,
     point: Point,
     tied: bool,
+    entries: Entries = None,
 ) -> np.ndarray:
     """Moves the point, given the Cholesky factor of its normal matrix. Returns Ax.
 
@@ -127,7 +147,7 @@ def advance(
     """
     primal, dual = point
     aim = np.zeros(len(primal))
-    step = _direction(start, index, factor, demand, point, aim)
+    step = _direction(start, index, factor, demand, point, aim, entries)
     along, across = min(1.0, _reach(primal, step.primal)), min(1.0, _reach(dual, step.dual))
     gap = predicted = 0.0
     for k in range(len(aim)):
@@ -138,7 +158,7 @@ def advance(
     product = max(centring * gap, 2e-10 * primal[: len(start) - 1].sum()) / len(aim)
     for k in range(len(aim)):
         aim[k] = (product - step.primal[k] * step.dual[k]) / dual[k]
-    step = _direction(start, index, factor, demand, point, aim)
+    step = _direction(start, index, factor, demand, point, aim, entries)
     caution = 1.0 - min(0.1, max(centring, 1e-3))
     along = min(1.0, caution * _reach(primal, step.primal))
     across = min(1.0, caution * _reach(dual, step.dual))
@@ -147,4 +167,4 @@ def advance(
     for k in range(len(aim)):
         primal[k] += along * step.primal[k]
         dual[k] += across * step.dual[k]
-    return row_sums(start, index, primal, len(factor))
+    return row_sums(start, index, primal, len(factor), entries)

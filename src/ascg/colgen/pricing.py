@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ascg.colgen.columns import Batch
 from ascg.colgen.master import Solution
 
 TOLERANCE = 1e-6
@@ -12,14 +13,15 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Priced:
-    """The outcome of one pricing call. A column's weight is the sum of its rows' duals."""
+    """The outcome of one pricing call. A column's weight is π·a / c."""
 
-    columns: np.ndarray  # They need not all have a negative reduced cost.
+    columns: Batch  # They need not all have a negative reduced cost.
     weight: float  # Of the heaviest column found.
     ceiling: float | None = None  # No column weighs more. None unless the search was exhaustive.
 
     @property
     def reduced_cost(self) -> float:
+        """Per unit of the column's cost."""
         return 1.0 - self.weight
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ascg.colgen.columns import weigh
 from ascg.colgen.loop import Iteration
 from ascg.colgen.master import Master
 
@@ -21,7 +22,7 @@ class Retirement:
         columns, weights = self._master.columns, step.solution.weights
         excess = len(columns) - self._limit - 5 * step.number
         if excess > 0:
-            merit = np.einsum("jr,r->j", columns, step.solution.duals)
+            merit = weigh(columns, step.solution.duals)
             merit[: len(weights)] += weights
             merit[: self._first] = merit[len(weights) :] = np.inf
             unwanted = np.zeros(len(columns), dtype=bool)

@@ -14,6 +14,11 @@ def bounds_meet(bounds: Bounds, iterations: int) -> str | None:
     return "optimal" if bounds.upper - bounds.lower <= allowed else None
 
 
+def bounds_meet_relatively(bounds: Bounds, iterations: int) -> str | None:
+    """For an LP whose costs and demands may have any scale."""
+    return "optimal" if bounds.upper - bounds.lower <= 3e-8 * bounds.lower else None
+
+
 def rounded_up(bound: float) -> int:
     """The integer bound that a fractional one gives, with room for rounding errors."""
     return math.ceil(bound - 1e-6)

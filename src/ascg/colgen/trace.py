@@ -78,7 +78,7 @@ class GapRecorder:
 
     def __init__(self, trace: Trace, master: Master) -> None:
         self._trace = trace
-        self._plain = HighsMaster(master.rows, Clock())
+        self._plain = HighsMaster.like(master, Clock())
 
     def __call__(self, step: Iteration) -> None:
         self._plain.add(step.solution.columns)

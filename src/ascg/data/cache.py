@@ -1,21 +1,21 @@
-"""Per-graph results on disk, keyed by content and settings, computed in parallel when absent."""
+"""Per-instance results on disk, keyed by content and settings, computed in parallel when absent."""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ascg.coloring.pricers import ExactPricing
+from ascg.builtin import as_problem
 from ascg.data.labels import Label, Labeller
 from ascg.data.sources import Entry
 from ascg.errors import AscgError, require_whole
-from ascg.graphs.graph import Graph
 from ascg.kernel_cache import compile_in_turn
-from ascg.methods import method_named
+from ascg.methods import PRICINGS, method_named
+from ascg.problem.protocol import Problem
 from ascg.progress import tracked
 from ascg.solver import solve
 from ascg.storage import Format, key_of, locked
@@ -23,7 +23,8 @@ from ascg.version import REVISION
 
 LABEL = Format("label", 1)
 DIFFICULTY = Format("difficulty", 1)
-_FIRST_CG = method_named("cg", start="classes", pricing=ExactPricing(incumbents=False))
+_EXACT: Any = PRICINGS["exact"]
+_FIRST_CG = method_named("cg", start="classes", pricing=replace(_EXACT, incumbents=False))
 
 Document = dict[str, Any]
 
@@ -57,15 +58,16 @@ class LabelCache:
     workers: int | None = None
     time_limit: float | None = None  # Seconds per graph.
 
-    def labels(self, graphs: Sequence[Graph]) -> list[Label | AscgError]:
-        """One label per graph, or the error that stands in for it."""
+    def labels(self, graphs: Sequence[Any]) -> list[Label | AscgError]:
+        """One label per graph or Problem, or the error that stands in for it."""
         compute = partial(_label, self.labeller, self.time_limit)
+        problems = [as_problem(graph) for graph in graphs]
         return [
             found if isinstance(found, AscgError) else _as_label(found)
-            for found in self._fetch(LABEL, self.labeller, compute, graphs, "Labelling")
+            for found in self._fetch(LABEL, self.labeller, compute, problems, "Labelling")
         ]
 
-    def require(self, graphs: Sequence[Graph]) -> list[Label]:
+    def require(self, graphs: Sequence[Any]) -> list[Label]:
         """One label per graph. Raises the first error, once all the others are stored."""
         labels = self.labels(graphs)
         for label in labels:
@@ -75,7 +77,7 @@ class LabelCache:
 
     def labelled(
         self, entries: Sequence[Entry]
-    ) -> tuple[list[tuple[Entry, Graph, Label]], list[str]]:
+    ) -> tuple[list[tuple[Entry, Problem, Label]], list[str]]:
         """The entries that can be read and labelled, and a message for each of the others."""
         readable, failures = _load(entries)
         outcomes = list(zip(readable, self.labels([graph for _, graph in readable]), strict=True))
@@ -109,8 +111,8 @@ class LabelCache:
         self,
         kind: Format,
         settings: object,
-        compute: Callable[[Graph], Document],
-        graphs: Sequence[Graph],
+        compute: Callable[[Problem], Document],
+        graphs: Sequence[Problem],
         activity: str,
     ) -> list[Document | AscgError]:
         folder = Path(self.folder) / kind.name
@@ -122,18 +124,18 @@ class LabelCache:
         return [found[path] for path in paths]
 
 
-def _load(entries: Sequence[Entry]) -> tuple[list[tuple[Entry, Graph]], list[str]]:
+def _load(entries: Sequence[Entry]) -> tuple[list[tuple[Entry, Problem]], list[str]]:
     readable, failures = [], []
     for entry in entries:
         try:
-            readable.append((entry, entry.load()))
+            readable.append((entry, entry.problem()))
         except AscgError as error:
             failures.append(str(error))
     return readable, failures
 
 
 def _store(
-    kind: Format, path: Path, compute: Callable[[Graph], Document], graph: Graph
+    kind: Format, path: Path, compute: Callable[[Problem], Document], graph: Problem
 ) -> tuple[Path, Document | AscgError]:
     with locked(path):
         if document := kind.recall(path, quietly=True):  # Another process got there first.
@@ -146,7 +148,7 @@ def _store(
     return path, document
 
 
-def _label(labeller: Labeller, time_limit: float | None, graph: Graph) -> Document:
+def _label(labeller: Labeller, time_limit: float | None, graph: Problem) -> Document:
     label = labeller(graph, time_limit)
     return asdict(label) | {"duals": label.duals.tolist()}
 
@@ -156,7 +158,7 @@ def _as_label(document: Document) -> Label:
     return Label(np.array(document["duals"]), *fields)
 
 
-def _difficulty(iterations: int, corrected: bool, graph: Graph) -> Document:
+def _difficulty(iterations: int, corrected: bool, graph: Problem) -> Document:
     method = "cg" if corrected else _FIRST_CG
     result = solve(graph, method, complete_columns=False, max_iterations=iterations)
     return {"hard": result.unless_interrupted().status != "optimal"}

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from ascg.errors import AscgError
-from ascg.graphs.formats.archives import archived_files, load_member
+from ascg.files.archives import archived_files, load_member
+from ascg.files.text import File
 from ascg.storage import check_writable, write_atomically
 
 
@@ -101,7 +102,9 @@ def _unpack(archive: zipfile.ZipFile, inside: str, destination: Path) -> Path | 
     root = min(roots, key=lambda root: (len(root.parts), root))
     for name, path in members.items():
         if root in path.parents:
-            write_atomically(destination / path.relative_to(root), load_member(archive, name).data)
+            write_atomically(
+                destination / path.relative_to(root), load_member(archive, name, File).data
+            )
     return destination
 
 

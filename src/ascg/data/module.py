@@ -1,7 +1,8 @@
-"""The Lightning DataModule: solved graphs as PyG data with optimal-dual targets."""
+"""The Lightning DataModule: solved instances as PyG data with optimal-dual targets."""
 
 import copy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pytorch_lightning as pl
@@ -10,30 +11,51 @@ from torch.utils.data import DistributedSampler
 from torch_geometric.data import Data
 from torch_geometric.loader import DataLoader
 
+from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
 from ascg.data.cache import LabelCache
-from ascg.data.sources import GraphSource
+from ascg.data.sources import Entry, GraphSource, first_readable
 from ascg.errors import AscgError
-from ascg.graphs.graph import Graph
-from ascg.prediction.features import Features
-from ascg.prediction.predictor import dual_limits, features_of
+from ascg.prediction.features import Features, check_fit, features_of
+from ascg.prediction.sampled_columns import Sample
+from ascg.problem.protocol import Problem
 from ascg.storage import key_of
 
 
 @dataclass(frozen=True)
 class Example:
     name: str
-    graph: Graph
+    graph: Problem
     duals: np.ndarray
     repeats: int = 1
     generated: bool = False
 
 
-def as_data(graph: Graph, features: np.ndarray, with_edges: bool) -> Data:
-    """A network's input. `edge_index` holds each edge in both directions."""
-    data = Data(x=torch.from_numpy(features), num_nodes=graph.n)
-    if with_edges:
-        arcs = np.concatenate([graph.edges, graph.edges[:, ::-1]]).T
+class _SampleData(Data):
+    """`entry_index` has each entry's row above its column, and a batch renumbers the two apart."""
+
+    def __inc__(self, key: str, value: Any, *args: Any, **kwargs: Any) -> Any:
+        if key == "entry_index":
+            return torch.tensor([[self.num_nodes], [len(self.of_columns)]])
+        return super().__inc__(key, value, *args, **kwargs)
+
+
+def as_data(graph: Any, features: np.ndarray | Sample, with_edges: bool) -> Data:
+    """A network's input for a graph or Problem. `edge_index` holds each edge in both directions."""
+    if isinstance(features, Sample):
+        rows, columns = len(features.of_rows), features.columns
+        data = _SampleData(
+            x=torch.from_numpy(features.of_rows),
+            of_columns=torch.from_numpy(features.of_columns),
+            entry_index=torch.from_numpy(np.stack([columns.index, columns.owner])),
+            shares=torch.from_numpy(features.shares),
+            unit=torch.full((rows,), features.unit),
+            num_nodes=rows,
+        )
+    else:
+        data = Data(x=torch.from_numpy(features), num_nodes=len(features))
+    if with_edges and (edges := adapter_of(graph).edges) is not None:
+        arcs = np.concatenate([edges, edges[:, ::-1]]).T
         data.edge_index = torch.from_numpy(np.ascontiguousarray(arcs))
     return data
 
@@ -68,20 +90,29 @@ class DualDataModule(pl.LightningDataModule):
         taken: set[str] = set()
         examples = {}
         for split in ("test", "validation", "train"):
+            self._check_fit(entries[split])
             labelled, failures = self.cache.labelled(entries[split])
             self.failures += failures
             examples[split] = [
                 Example(entry.name, graph, label.duals, entry.repeats, entry.generated)
                 for entry, graph, label in labelled
-                if graph.n and graph.fingerprint not in taken
+                if len(label.duals) and graph.fingerprint not in taken
             ]
             taken.update(example.graph.fingerprint for example in examples[split])
             if not examples[split]:
                 cause = f" ({failures[0]})" if failures else ""
                 raise AscgError(
-                    f"data={self.source.name} leaves no graphs for the {split} split{cause}"
+                    f"data={self.source.name} leaves no {self.source.noun}s for the {split} "
+                    f"split{cause}"
                 )
         self.examples = examples
+
+    def _check_fit(self, entries: list[Entry]) -> None:
+        """A model for another problem is refused before the labelling, which takes long."""
+        if (problem := first_readable(entries)) is not None:
+            check_fit(self.features, problem)
+            if self.with_edges and not self.features:
+                adapter_of(problem).require_edges()
 
     @property
     def digest(self) -> str:
@@ -96,11 +127,11 @@ class DualDataModule(pl.LightningDataModule):
     @property
     def trained_on(self) -> str:
         """The training graphs, in words."""
-        examples = self.examples["train"]
+        examples, nouns = self.examples["train"], f"{self.source.noun}s"
         made = sum(example.generated for example in examples)
         if made == len(examples):
-            return f"{made} generated graphs and no real ones"
-        return f"{len(examples) - made} real{f' and {made} generated' * bool(made)} graphs"
+            return f"{made} generated {nouns} and no real ones"
+        return f"{len(examples) - made} real{f' and {made} generated' * bool(made)} {nouns}"
 
     def digest_of(self, split: str) -> str:
         """Changes with one split's graphs and with the kind of their labels."""
@@ -114,7 +145,7 @@ class DualDataModule(pl.LightningDataModule):
             features = features_of(example.graph, self.features, Clock())
             data = as_data(example.graph, features, self.with_edges)
             data.y = torch.from_numpy(example.duals.astype(np.float32))
-            data.limits = torch.from_numpy(dual_limits(example.graph))
+            data.limits = torch.from_numpy(adapter_of(example.graph).limits().astype(np.float32))
             dataset += [data] * (example.repeats if split == "train" else 1)
         return dataset
 

@@ -17,9 +17,9 @@ from ascg.evaluation.store import EVALUATION
 from ascg.evaluation.tracking import Tracker
 from ascg.methods import Method, configure
 from ascg.models.export import TorchPredictor, predictor_from
-from ascg.prediction.predictor import Predictor
+from ascg.prediction.predictor import Guess, Predictor
+from ascg.problem.result import Outcome
 from ascg.progress import tracked
-from ascg.result import Result
 from ascg.solver import solve
 from ascg.storage import write_atomically
 
@@ -52,6 +52,8 @@ class SolverEvaluation(pl.Callback):
     After training it uses the best checkpoint on test graphs, and `method` alone on validation
     graphs, for choosing between trainings. Every `every_n_epochs` it uses the current weights on
     validation graphs, so that watching it cannot leak the test set. Under DDP, rank 0 does it all.
+
+    A problem other than colouring has a second baseline: `method` with its free guess.
     """
 
     def __init__(
@@ -79,7 +81,7 @@ class SolverEvaluation(pl.Callback):
             "seed": seed,
         }
         self.summary: dict[str, float] = {}
-        self._baseline_results: dict[str, Result] = {}
+        self._baseline_results: dict[str, dict[str, Outcome]] = {}
 
     def on_train_epoch_end(self, trainer: Any, pl_module: Any) -> None:
         epoch = trainer.current_epoch + 1
@@ -97,7 +99,9 @@ class SolverEvaluation(pl.Callback):
         predictor = predictor_from(Path(best), network) if best else TorchPredictor(network)
         examples = self._examples(trainer, "validation")
         solves = (self._solve(example, self.method, predictor) for example in examples)
-        counts = [r.iterations for r in tracked(solves, len(examples), "Solving validation graphs")]
+        counts = [
+            r.iterations for r in tracked(solves, len(examples), "Solving the validation set")
+        ]
         chosen = {"validation_iterations": shifted_geometric_mean(counts)}
         self._evaluate(trainer, predictor, "test", max(trainer.current_epoch - 1, 0))
         self.summary |= chosen
@@ -107,20 +111,26 @@ class SolverEvaluation(pl.Callback):
             raise AscgError("SolverEvaluation solves a DualDataModule's graphs; pass datamodule=")
         return trainer.datamodule.examples[split][: 1 if trainer.fast_dev_run else self.graphs]
 
-    def _solve(self, example: Example, method: Method, model: Predictor | None = None) -> Result:
+    def _solve(self, example: Example, method: Method, model: Predictor | None = None) -> Outcome:
         return solve(example.graph, method, model=model, **self.options).unless_interrupted()
+
+    def _baselines(self, trainer: Any, example: Example) -> dict[str, Outcome]:
+        """By the prefix of their columns."""
+        results = {"baseline_": self._solve(example, self.baseline)}
+        if trainer.datamodule.source.labels:
+            results["guess_"] = self._solve(example, self.method, Guess())
+        return results
 
     def _evaluate(self, trainer: Any, predictor: Predictor, split: str, epoch: int) -> None:
         examples = self._examples(trainer, split)
         rows, traces = [], {}
-        for example in tracked(examples, len(examples), "Solving held-out graphs"):
+        for example in tracked(examples, len(examples), "Solving held-out instances"):
             key = example.graph.fingerprint
             if key not in self._baseline_results:
-                self._baseline_results[key] = self._solve(example, self.baseline)
-            results = {
-                "": self._solve(example, self.method, predictor),
-                "baseline_": self._baseline_results[key],
-            }
+                self._baseline_results[key] = self._baselines(trainer, example)
+            results = {"": self._solve(example, self.method, predictor)} | self._baseline_results[
+                key
+            ]
             rows.append(
                 {"graph": example.name}
                 | {
@@ -141,6 +151,8 @@ class SolverEvaluation(pl.Callback):
                 ((table.status != "optimal") | (table.baseline_status != "optimal")).sum()
             ),
         }
+        if "guess_iterations" in table:
+            self.summary["guess_iterations"] = shifted_geometric_mean(table.guess_iterations)
         if trainer.fast_dev_run:
             return
         folder = Path(trainer.default_root_dir) / "evaluation"

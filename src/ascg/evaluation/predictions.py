@@ -1,17 +1,18 @@
-"""Predictions that come from no model: files, or the labels themselves. See conf/prediction."""
+"""Predictions that come from no model: files, a free guess, or the labels. See conf/prediction."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Protocol
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
+from ascg.builtin import adapter_of
 from ascg.data.cache import LabelCache
 from ascg.data.labels import Labeller
 from ascg.errors import AscgError
-from ascg.graphs.graph import Graph
 from ascg.prediction.predictor import Origin, read_prediction
+from ascg.problem.adapter import GUESS
 
 
 class PredictionSource(Protocol):
@@ -20,7 +21,7 @@ class PredictionSource(Protocol):
         """How reports call it."""
         ...
 
-    def __call__(self, graph: Graph, cache: LabelCache) -> np.ndarray: ...
+    def __call__(self, graph: Any, cache: LabelCache) -> np.ndarray: ...
 
 
 @dataclass(frozen=True)
@@ -41,11 +42,12 @@ class PredictionFiles:
                 f"the prediction folder {self.root} does not exist; see `ascg download`"
             )
 
-    def __call__(self, graph: Graph, cache: LabelCache) -> np.ndarray:
+    def __call__(self, graph: Any, cache: LabelCache) -> np.ndarray:
+        name = adapter_of(graph).name
         for path in sorted(Path(self.root).iterdir()):
-            if path.name == graph.name or path.name.startswith(f"{graph.name}."):
+            if path.name == name or path.name.startswith(f"{name}."):
                 return read_prediction(path)
-        raise AscgError(f"{self.root} has no prediction for {graph.name}")
+        raise AscgError(f"{self.root} has no prediction for {name}")
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,14 @@ class PredictionsByRole:
         if role not in self.roles:
             return None
         return PredictionFiles(str(Path(self.root, role)), f"{self.name}_{role}", role)
+
+
+@dataclass(frozen=True)
+class FreeGuess:
+    name: ClassVar[str] = GUESS
+
+    def __call__(self, graph: Any, cache: LabelCache) -> np.ndarray:
+        return adapter_of(graph).guess()
 
 
 @dataclass(frozen=True)
@@ -78,10 +88,10 @@ class NoisyLabel:
         kind = "extreme" if self.extreme else "interior"
         return "shuffled" if self.shuffle else f"{kind}+{self.noise:g}" if self.noise else kind
 
-    def __call__(self, graph: Graph, cache: LabelCache) -> np.ndarray:
+    def __call__(self, graph: Any, cache: LabelCache) -> np.ndarray:
         if self.extreme:
             cache = replace(cache, labeller=Labeller(max_duals=0))
         duals = cache.require([graph])[0].duals
         rng = np.random.default_rng(int(graph.fingerprint[:8], 16))
-        noisy = duals + rng.normal(0, self.noise * duals.sum() / max(graph.n, 1), graph.n)
+        noisy = duals + rng.normal(0, self.noise * duals.sum() / max(len(duals), 1), len(duals))
         return rng.permutation(noisy) if self.shuffle else noisy

@@ -10,15 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from ascg.builtin import adapter_of
 from ascg.colgen.gurobi import Gurobi
 from ascg.data.cache import LabelCache, in_parallel
 from ascg.data.sources import Entry
 from ascg.errors import AscgError
 from ascg.evaluation.predictions import PredictionSource
 from ascg.evaluation.store import Store
-from ascg.graphs.graph import Graph
 from ascg.methods import Method, departures
 from ascg.prediction.predictor import Predictor, checked, origin_of
+from ascg.problem.protocol import Problem
 from ascg.progress import tracked
 from ascg.solver import predict, solve
 from ascg.storage import describe, key_of, locked
@@ -94,12 +95,12 @@ def _short_name(part: object) -> str:
 class _Task:
     name: str
     key: str
-    graph: Graph | None = None
+    graph: Problem | None = None
     prediction: np.ndarray | None = None
     error: str | None = None  # Why there is no graph or prediction.
 
     def about(self) -> dict[str, Any]:
-        size = {"vertices": self.graph.n, "edges": self.graph.m} if self.graph else {}
+        size = {} if self.graph is None else adapter_of(self.graph).size
         return {"graph": self.name, "key": self.key, **size}
 
 
@@ -114,7 +115,8 @@ def run_job(
 ) -> list[Record]:
     """Solves this shard's graphs that the store lacks, and returns a record for each of them.
 
-    `labels` holds the experiment, and the data set's name and identity. `job` goes into the plan:
+    `labels` holds the experiment, and the data set's name and identity, and a "problem"
+    other than colouring. `job` goes into the plan:
     the "sweep", its "swept" overrides and this job's "config", by which a report names the setting.
     A graph that fails gets the status "error".
     """
@@ -123,6 +125,8 @@ def run_job(
         raise AscgError(f"shard must be between 0 and shards − 1 = {shards - 1}, not {index}")
     setting = setting.as_solvable()
     described, column = setting.described(), labels | setting.column()
+    if "problem" in labels:
+        column |= {"built_in": False}  # The paper's methods are for colouring.
     tasks = [_prepare(entry, setting, described) for entry in entries[index::shards]]
     plan = {"column": column, "graphs": [entry.name for entry in entries], "created": time.time()}
     runs = [task.about() for task in tasks]
@@ -142,7 +146,7 @@ def run_job(
 
 def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> _Task:
     try:
-        graph = entry.load()
+        graph = entry.problem()
         source = setting.prediction
         given = checked(source(graph, setting.cache), graph) if source else None
     except AscgError as error:
@@ -163,7 +167,11 @@ def _run(task: _Task, setting: Setting, described: Record, store: Store) -> tupl
         if record is None:
             record = task.about() | {"settings": described} | _attempt(task, setting)
             store.save_result(task.key, record)
-        if task.graph and record["status"] != "error" and not _is_complete(record, setting):
+        if (
+            task.graph is not None
+            and record["status"] != "error"
+            and not _is_complete(record, setting)
+        ):
             record["label"] = _score(task.graph, task.prediction, setting)
             store.save_result(task.key, record)
     return task.key, record
@@ -189,12 +197,12 @@ def _attempt(task: _Task, setting: Setting) -> Record:
     }
 
 
-def _score(graph: Graph, given: np.ndarray | None, setting: Setting) -> Record:
+def _score(graph: Problem, given: np.ndarray | None, setting: Setting) -> Record:
     label = replace(setting.cache, workers=1).labels([graph])[0]
     if isinstance(label, AscgError):
         return {"error": str(label)}
     scored = {"settings": describe(setting.cache.labeller), "degeneracy": label.degeneracy}
     prediction = predict(graph, setting.model) if setting.model else given
-    if prediction is not None and graph.n:
+    if prediction is not None and len(prediction):
         scored["mse"] = float(np.mean((prediction - label.duals) ** 2))
     return scored

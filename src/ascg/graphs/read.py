@@ -11,10 +11,11 @@ from pathlib import Path, PurePath
 from typing import IO
 
 from ascg.errors import AscgError
+from ascg.files.archives import COMPRESSED_SUFFIXES, read_pipe, unpacked
+from ascg.files.hints import Hints
 from ascg.graphs.formats import graph6
-from ascg.graphs.formats.archives import COMPRESSED_SUFFIXES, load, read_pipe, unpacked
 from ascg.graphs.formats.detect import BY_SUFFIX, LINE_BY_LINE, PARSERS, checked_format, detected
-from ascg.graphs.formats.source import Hints, Source
+from ascg.graphs.formats.source import Source, load
 from ascg.graphs.graph import Graph
 from ascg.moved import forwarded
 from ascg.storage import StrPath

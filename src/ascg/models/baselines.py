@@ -10,10 +10,10 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 from sklearn.svm import SVR, LinearSVR
 
+from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
 from ascg.data.module import Example
 from ascg.errors import unknown
-from ascg.graphs.graph import Graph
 from ascg.prediction.features import Features
 from ascg.prediction.predictor import LearnedPredictor, Predictor, features_of
 
@@ -38,12 +38,12 @@ class _Fitted(LearnedPredictor):
         super().__init__(baseline.features, {"kind": np.array(baseline.kind), "x": x, "y": y})
         self._estimator = baseline.estimator().fit(x, y)
 
-    def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
+    def forward(self, features: np.ndarray, graph: Any) -> np.ndarray:
         return self._estimator.predict(_inputs(features, graph))
 
 
-def _inputs(features: np.ndarray, graph: Graph) -> np.ndarray:
-    return features.astype(float) if features.size else graph.degrees[:, None] / max(graph.n - 1, 1)
+def _inputs(features: np.ndarray, graph: Any) -> np.ndarray:
+    return features.astype(float) if features.size else adapter_of(graph).guess()[:, None]
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Baseline:
     """A cubic in the degree, logistic regression, or support vector regression by kernel."""
 
     kind: str
-    features: Features | None = None  # None leaves degree / (n − 1) as the only input.
+    features: Features | None = None  # None leaves the free guess as the only input.
     max_vertices: int = 80_000  # The sample to fit on; kernel methods are quadratic in it.
 
     def __post_init__(self) -> None:

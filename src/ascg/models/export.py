@@ -2,13 +2,14 @@
 
 import copy
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
 
+from ascg.builtin import adapter_of
 from ascg.data.module import as_data
 from ascg.errors import AscgError
-from ascg.graphs.graph import Graph
 from ascg.models.networks import Network
 from ascg.prediction.forward import FORWARD
 from ascg.prediction.model_file import as_arrays, load_predictor, origin_in, read_model
@@ -22,7 +23,9 @@ class TorchPredictor(LearnedPredictor):
         self.network = copy.deepcopy(network).cpu().float().eval()
         super().__init__(network.features, as_arrays(self.network.state_dict()))
 
-    def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
+    def forward(self, features: Any, graph: Any) -> np.ndarray:
+        if self.network.uses_edges:
+            adapter_of(graph).require_edges()
         with torch.no_grad(), torch.device("cpu"):
             return self.network(as_data(graph, features, self.network.uses_edges)).numpy()
 

@@ -22,7 +22,7 @@ from ascg.storage import describe
 from ascg.version import __version__
 
 _SCHEDULES = ("constant", "cosine")
-_SETTINGS = ("learning_rate", "l2", "schedule", "shortfall_weight", "clip")
+_SETTINGS = ("learning_rate", "l2", "schedule", "shortfall_weight", "clip", "error_scale")
 
 
 class DualRegressor(pl.LightningModule):
@@ -30,10 +30,11 @@ class DualRegressor(pl.LightningModule):
 
     In the loss, an error counts `shortfall_weight` times if the prediction is too low. ASCG bears
     those worse: low predictions are feasible, so its penalty vanishes early. The paper uses 1.
-    `clip` caps the gradient's norm, unless the Trainer has a clipping of its own.
+    `clip` caps the gradient's norm, unless the Trainer has a clipping of its own. With an
+    `error_scale` s, an error e counts as log(1 + e²/s²), so that it pays to be exact where one can.
 
     The logged `loss` is of the network's output. The `mse` is of what the solver gets: that output
-    clipped to [0, 1], with the known duals put in.
+    clipped to the limits that the duals are known to have.
     """
 
     def __init__(
@@ -44,14 +45,16 @@ class DualRegressor(pl.LightningModule):
         schedule: str = "constant",
         shortfall_weight: float = 1.0,
         clip: float | None = None,
+        error_scale: float | None = None,
     ) -> None:
         super().__init__()
         if schedule not in _SCHEDULES:
             raise unknown("schedule", schedule, _SCHEDULES)
         self.network = network
         self.learning_rate, self.l2, self.schedule = learning_rate, l2, schedule
-        self.shortfall_weight, self.clip = shortfall_weight, clip
-        for name in ("learning_rate", "l2", "shortfall_weight", *["clip"] * (clip is not None)):
+        self.shortfall_weight, self.clip, self.error_scale = shortfall_weight, clip, error_scale
+        optional = [name for name in ("clip", "error_scale") if getattr(self, name) is not None]
+        for name in ("learning_rate", "l2", "shortfall_weight", *optional):
             if not isinstance(value := getattr(self, name), int | float) or not value >= 0:
                 raise AscgError(f"model.{name} must be a number, 0 or more, not {value!r}")
         self.hparams.update({name: getattr(self, name) for name in _SETTINGS})
@@ -105,9 +108,10 @@ class DualRegressor(pl.LightningModule):
         return output.to(torch.promote_types(output.dtype, torch.float32))
 
     def _loss(self, error: Tensor) -> Tensor:
+        losses = (error / self.error_scale).square().log1p() if self.error_scale else error.square()
         if self.shortfall_weight == 1:
-            return error.square().mean()
-        return torch.where(error < 0, self.shortfall_weight * error.square(), error.square()).mean()
+            return losses.mean()
+        return torch.where(error < 0, self.shortfall_weight * losses, losses).mean()
 
     def _log(self, split: str, output: Tensor, labels: Tensor, limits: Tensor) -> None:
         metrics = {

@@ -11,13 +11,14 @@ from torch_geometric.nn.conv.gcn_conv import gcn_norm
 
 from ascg.errors import require_whole
 from ascg.prediction.features import Features
-from ascg.prediction.forward import DENSE_UP_TO, NORM_EPSILON
+from ascg.prediction.layers import DENSE_UP_TO, NORM_EPSILON
 
 
 class Network(nn.Module):
-    """Maps a batch of graphs to one predicted dual per vertex, shape (vertices,).
+    """Maps a batch of instances to one predicted dual per row, shape (rows,). A vertex is a row.
 
-    `data.x` holds the output of `features`, and `data.edge_index` is there if `uses_edges`.
+    `data.x` holds the output of `features`, and `data.edge_index` is there if `uses_edges`,
+    which only a graph can serve.
     """
 
     architecture = "custom"  # Built-in ones name their twin in `prediction.forward`.

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from torch import Tensor
 
+from ascg.builtin import NETWORKS, part
 from ascg.errors import AscgError
-from ascg.models.dualnet import DualNet
+from ascg.models.bipartite import Bipartite
 from ascg.models.gcn import LaplacianGCN
 from ascg.models.networks import FFNN, GCN, Network
 from ascg.prediction.model_file import Header, features_in
@@ -29,6 +30,10 @@ def network_for(header: Header, state: Mapping[str, Tensor]) -> Network:
             # A trained network's scaling is settled, however many batches that was meant to take.
             settled = any(".norms." in name for name in state)
             return GCN(count("convolutions"), inputs("output"), standardize=int(settled))
-        case DualNet.architecture:
-            return DualNet(features_in(header), count("own"), inputs("output"))
+        case Bipartite.architecture:
+            return Bipartite(features_in(header), count("shared"), inputs("output"))
+        case architecture if architecture in NETWORKS:
+            kind = part(NETWORKS[architecture])
+            depth = count("own")
+            return kind(features_in(header), depth, inputs(f"own.{depth - 1}"))
     raise AscgError("the checkpoint holds a network of your own; pass one like it as network=")

@@ -1,77 +1,64 @@
-"""The paper's nine features of a vertex, from randomly sampled maximal stable sets."""
+"""What turns a problem into a network's input."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
+from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import kernel, random_state
-from ascg.coloring.stable_sets import adjacency_bitsets, sample_maximal
-from ascg.errors import AscgError, unknown
-from ascg.graphs.graph import Graph
-
-_CELLS = 4_000_000  # Samples times vertices between two looks at the clock.
+from ascg.errors import AscgError, require_whole
+from ascg.moved import forwarded
 
 
 class Features(Protocol):
-    """Settings that turn a graph into a network's input. A checkpoint stores them."""
+    """Settings that a checkpoint stores. `made_for`, if there, names the problem that they fit."""
 
-    width: ClassVar[int]
+    @property
+    def width(self) -> int: ...
 
-    def __call__(self, graph: Graph, clock: Clock) -> np.ndarray:
-        """A float32 array of shape (n, width)."""
+    def __call__(self, problem: Any, clock: Clock, /) -> Any:
+        """A float32 array of shape (rows, width), or a `Sample` with one."""
         ...
 
 
-@kernel
-def _tally(samples: np.ndarray, degrees: np.ndarray, table: np.ndarray) -> None:
-    """Adds to each vertex's count and its (max, min, sum) of set size and of mean degree."""
-    members = np.empty(len(degrees) + 1, np.int64)
-    for sample in samples:
-        size = total = 0
-        for v in range(len(degrees)):
-            members[size] = v
-            size += sample[v]
-            total += sample[v] * degrees[v]
-        for v in members[:size]:
-            table[v, 0] += 1
-            for column, value in ((1, float(size)), (4, total / size)):
-                table[v, column] = max(table[v, column], value)
-                table[v, column + 1] = min(table[v, column + 1], value)
-                table[v, column + 2] += value
-
-
 @dataclass(frozen=True)
-class PaperFeatures:
-    """Frequency; max, min and mean set size; the same of a set's mean degree; degree; density.
+class OwnFeatures:
+    """What the problem's method `features()` returns."""
 
-    All but density are scaled within the graph: by the maximum ("max", as in the authors' runs)
-    or to [0, 1] ("minmax", as in their text).
-    """
-
-    samples_per_vertex: int = 5
-    scaling: str = "max"
-    seed: int = 0
-    width: ClassVar[int] = 9
+    width: int
 
     def __post_init__(self) -> None:
-        if self.scaling not in ("max", "minmax"):
-            raise unknown("feature scaling", self.scaling, ("max", "minmax"))
-        if not 1 <= self.samples_per_vertex <= 10_000:
-            raise AscgError("samples_per_vertex must be between 1 and 10000")
+        require_whole("model.network.features.width", self.width, 1)
 
-    def __call__(self, graph: Graph, clock: Clock) -> np.ndarray:
-        rows, random = adjacency_bitsets(graph), random_state(self.seed)
-        table = np.zeros((graph.n, 8))
-        table[:, [2, 5]], table[:, 7] = np.inf, graph.degrees
-        count, step = self.samples_per_vertex * graph.n, _CELLS // graph.n + 1
-        for first in range(0, count, step):
-            clock.check()
-            samples = sample_maximal(rows, first, min(step, count - first), random)
-            _tally(samples, graph.degrees, table)
-        table[:, [3, 6]] /= table[:, :1]
-        if self.scaling == "minmax":
-            table -= table.min(axis=0)
-        table /= np.maximum(table.max(axis=0), 1e-12)
-        return np.column_stack([table, np.full(graph.n, graph.density)]).astype(np.float32)
+    def __call__(self, problem: Any, clock: Clock) -> np.ndarray:
+        adapter = adapter_of(problem)
+        if (table := adapter.own("features", 2)) is None:
+            raise AscgError(
+                f"{type(problem).__name__} has no method features(); use model=bipartite"
+            )
+        if table.shape[1] != self.width:
+            raise AscgError(
+                f"{adapter.name} has {table.shape[1]} features, but the network takes "
+                f"{self.width}; train with model.network.features.width={table.shape[1]}"
+            )
+        return table.astype(np.float32)
+
+
+def check_fit(features: Features | None, problem: Any) -> None:
+    """Raises AscgError if the features are made for another problem."""
+    adapter = adapter_of(problem)
+    if getattr(features, "made_for", adapter.kind) != adapter.kind:
+        raise AscgError(
+            f"this model is for problem={features.made_for}, and {adapter.name} is of another; "  # type: ignore[union-attr]
+            "use one trained on its own kind, such as model=bipartite"
+        )
+
+
+def features_of(graph: Any, features: Features | None, clock: Clock) -> Any:
+    """`graph` is a graph or a Problem."""
+    check_fit(features, graph)
+    return features(graph, clock) if features else np.zeros((adapter_of(graph).rows, 0), np.float32)
+
+
+__getattr__ = forwarded(__name__)

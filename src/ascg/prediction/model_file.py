@@ -9,18 +9,26 @@ from typing import IO, Any
 
 import numpy as np
 
+from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
+from ascg.coloring.learning.features import PaperFeatures
+from ascg.coloring.learning.sampled_features import SampledFeatures
+from ascg.cutting_stock.features import OrderFeatures
 from ascg.errors import AscgError, unknown
 from ascg.graphs.graph import Graph
-from ascg.prediction.features import PaperFeatures
+from ascg.prediction.features import OwnFeatures
 from ascg.prediction.forward import FORWARD
-from ascg.prediction.predictor import Degree, LearnedPredictor, Origin, Predictor
-from ascg.prediction.sampled_features import SampledFeatures
+from ascg.prediction.predictor import Degree, Guess, LearnedPredictor, Origin, Predictor
+from ascg.prediction.sampled_columns import SampledColumns
+from ascg.problem.adapter import GUESS
 from ascg.storage import Format, StrPath, key_of, write_atomically
 
 MODEL = Format("model", 1)
 SHIPPED = Path(__file__).with_name("weights")
-_FEATURES = {kind.__name__: kind for kind in (PaperFeatures, SampledFeatures)}
+_FEATURES = {
+    kind.__name__: kind
+    for kind in (PaperFeatures, SampledFeatures, OrderFeatures, OwnFeatures, SampledColumns)
+}
 _KINDS = {"laplacian_gcn": "gcn"}  # Where an architecture is not its own kind.
 _SEED = re.compile(r" seed=(\d+)")
 
@@ -33,8 +41,18 @@ class NumpyPredictor(LearnedPredictor):
         self._forward = FORWARD[header["architecture"]]
         self.origin = origin_in(header)
 
-    def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
+    def forward(self, features: Any, graph: Any) -> np.ndarray:
+        if not self.features:
+            adapter_of(graph).require_edges()
         return self._forward(self.weights, features, graph)
+
+    def try_out(self) -> None:
+        """Raises whatever NumPy does if the weights do not fit the architecture."""
+        edge, features = Graph(2, [(0, 1)]), self.features
+        if features and not isinstance(features, SampledColumns):
+            self.forward(np.ones((2, features.width), np.float32), edge)
+        else:
+            self.predict(edge, Clock())
 
 
 def origin_in(header: Header) -> Origin:
@@ -67,7 +85,7 @@ def load_predictor(model: Predictor | StrPath) -> Predictor:
         )
     try:
         predictor = NumpyPredictor(header, weights)
-        predictor.predict(Graph(2, [(0, 1)]), Clock())
+        predictor.try_out()
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise AscgError(f"the weights in {path} do not fit its architecture ({error})") from error
     return predictor
@@ -75,13 +93,13 @@ def load_predictor(model: Predictor | StrPath) -> Predictor:
 
 @cache
 def _shipped() -> list[str]:
-    return ["degree", *sorted(path.stem for path in SHIPPED.glob("*.safetensors"))]
+    return ["degree", GUESS, *sorted(path.stem for path in SHIPPED.glob("*.safetensors"))]
 
 
 @cache
 def _load_shipped(name: str) -> Predictor:
-    if name == "degree":
-        return Degree()
+    if name in ("degree", GUESS):
+        return Guess() if name == GUESS else Degree()
     return NumpyPredictor(*read_model(SHIPPED / f"{name}.safetensors"))
 
 

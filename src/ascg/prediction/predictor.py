@@ -1,21 +1,23 @@
-"""What predicts a graph's optimal duals, and the check that every prediction passes."""
+"""What predicts a problem's optimal duals, and the check that every prediction passes."""
 
 import hashlib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
-from ascg.errors import AscgError, NotFiniteError
-from ascg.graphs.formats.archives import load
-from ascg.graphs.formats.source import excerpt
-from ascg.graphs.graph import Graph
-from ascg.prediction.features import Features
+from ascg.files.archives import load
+from ascg.files.text import File, excerpt
+from ascg.prediction.features import Features, features_of
+from ascg.prediction.sampled_columns import SampledColumns
+from ascg.problem.adapter import GUESS
+from ascg.problem.request import Forecast
 from ascg.storage import key_of
 
 
@@ -23,7 +25,7 @@ from ascg.storage import key_of
 class Origin:
     """Where a prediction comes from, so that a report can tell which rows belong together."""
 
-    kind: str = ""  # "degree", "ffnn", "gcn" or "dualnet"; empty for anything else.
+    kind: str = ""  # "degree", "guess" or a built-in architecture; empty for anything else.
     recipe: str = ""  # Equal for trainings that differ in their seed alone; empty if unknown.
     seed: int = 0
     trained_on: str = ""  # In words.
@@ -41,20 +43,27 @@ class Predictor(Protocol):
         """Changes whenever the predictions would, so stored results are never mixed up."""
         ...
 
-    def predict(self, graph: Graph, clock: Clock) -> np.ndarray:
-        """One number per vertex. Books its time on the clock, as "features" and "prediction"."""
+    def predict(self, graph: Any, clock: Clock) -> np.ndarray:
+        """One number per row of a graph or Problem. Books "features" and "prediction" seconds."""
         ...
 
 
-class Degree:
-    """The paper's baseline without learning: degree / (n − 1)."""
+class Guess:
+    """A problem's free guess."""
+
+    digest = GUESS
+    origin = Origin(GUESS)
+
+    def predict(self, graph: Any, clock: Clock) -> np.ndarray:
+        with clock.timing("prediction"):
+            return adapter_of(graph).guess()
+
+
+class Degree(Guess):
+    """Colouring's guess, under the paper's name for it."""
 
     digest = "degree"
     origin = Origin("degree")
-
-    def predict(self, graph: Graph, clock: Clock) -> np.ndarray:
-        with clock.timing("prediction"):
-            return graph.degrees / max(graph.n - 1, 1)
 
 
 class LearnedPredictor:
@@ -71,55 +80,45 @@ class LearnedPredictor:
         content = b"".join(self.weights[name].tobytes() for name in sorted(self.weights))
         return key_of(self.features, hashlib.sha256(content).hexdigest())
 
-    def predict(self, graph: Graph, clock: Clock) -> np.ndarray:
-        with clock.timing("features"):
-            features = features_of(graph, self.features, clock)
-        with clock.timing("prediction"):
-            return self.forward(features, graph)
+    def predict(self, graph: Any, clock: Clock) -> np.ndarray:
+        return self.predict_from(self.inputs(graph, clock), graph, clock)
 
-    def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
+    def inputs(self, problem: Any, clock: Clock) -> Any:
+        with clock.timing("features"):
+            return features_of(problem, self.features, clock)
+
+    def predict_from(self, inputs: Any, problem: Any, clock: Clock) -> np.ndarray:
+        with clock.timing("prediction"):
+            return self.forward(inputs, problem)
+
+    def forward(self, features: Any, graph: Any) -> np.ndarray:
         raise NotImplementedError
 
 
-def features_of(graph: Graph, features: Features | None, clock: Clock) -> np.ndarray:
-    return features(graph, clock) if features else np.zeros((graph.n, 0), np.float32)
+def forecast(predictor: Predictor, problem: Any, clock: Clock) -> Forecast:
+    """The checked prediction, and whatever the predictor has asked of the pricer for it."""
+    features = getattr(predictor, "features", None)
+    if not isinstance(predictor, LearnedPredictor) or not isinstance(features, SampledColumns):
+        return Forecast(checked(predictor.predict(problem, clock), problem))
+    sample = predictor.inputs(problem, clock)
+    duals = checked(predictor.predict_from(sample, problem, clock), problem)
+    return Forecast(duals, sample.calls, sample.columns)
 
 
-def checked(prediction: ArrayLike, graph: Graph) -> np.ndarray:
-    """The prediction clipped to [0, 1], with the duals that are known put in.
+def checked(prediction: ArrayLike, graph: Any) -> np.ndarray:
+    """The prediction for a graph or Problem, within the limits that its duals are known to have.
 
-    Those are 0 for an isolated vertex and 1 for one adjacent to all others. Raises AscgError
-    unless the prediction is one number per vertex.
+    Raises AscgError unless it is one number per row.
     """
-    try:
-        values = np.asarray(prediction, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise AscgError("a prediction is an array of numbers, one per vertex") from error
-    if values.shape != (graph.n,):
-        raise AscgError(
-            f"the prediction has shape {values.shape}, but {graph.name} has {graph.n} vertices; "
-            "give one number per vertex"
-        )
-    if not np.isfinite(values).all():
-        vertex = graph.vertices[int(np.argmin(np.isfinite(values)))]
-        raise NotFiniteError(
-            f"the prediction for vertex {vertex} of {graph.name} is NaN or infinite"
-        )
-    return np.clip(values, *dual_limits(graph).T)
-
-
-def dual_limits(graph: Graph) -> np.ndarray:
-    """The least and the greatest value that a prediction may take, shape (vertices, 2)."""
-    universal = graph.degrees == graph.n - 1
-    return np.column_stack([universal, universal | (graph.degrees > 0)]).astype(np.float32)
+    return adapter_of(graph).checked(prediction)
 
 
 def read_prediction(path: Path) -> np.ndarray:
-    """A text file with one number per line, in the order of the graph's vertices.
+    """A text file with one number per line, in the order of the vertices or rows.
 
     A decimal comma will do for a point, and # or % starts a comment.
     """
-    source, values, before_commas = load(path).as_text(), [], []
+    source, values, before_commas = load(path, File).as_text(), [], []
     for number, line in source.lines():
         if not (text := re.split(rb"[#%]|^\s*//", line)[0].strip(b' \t";')):
             continue

@@ -6,9 +6,9 @@ import pandas as pd
 
 from ascg.methods import METHODS
 from ascg.report.averages import comparable, extent, shift_for
-from ascg.report.comparison import MEANS, per_graph, solved_curve, summary
+from ascg.report.comparison import MEANS, PLAIN_MEANS, per_graph, solved_curve, summary
 from ascg.report.items import Figure, Item, Table
-from ascg.report.naming import PROTOCOL, in_words, named
+from ascg.report.naming import PROTOCOL, in_words, named, noun_of
 from ascg.report.plotting import line_styles
 from ascg.report.runs import trace_of
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
@@ -26,9 +26,10 @@ def ranked_methods(rows: pd.DataFrame) -> Table:
     frame = frame.sort_values(["Iterations", "share"], kind="stable", ignore_index=True)
     frame["Rank"] = frame.index + 1
     shown = ["Rank", "Method", "Solved", "Seeds", "Iterations", "± it.", "Cut %", "Seconds", "± s"]
-    means = MEANS if frame["± it."].notna().any() else MEANS.rpartition(";")[0] + "."
+    means = MEANS if frame["± it."].notna().any() else f"{PLAIN_MEANS}."
     note = f"{extent(runs, group)} {means.format(shift)}"
-    if shared := [name for name in PROTOCOL if group[name].nunique(dropna=False) == 1]:
+    relevant = [name for name in PROTOCOL if name != "complete_columns" or not group.problem.any()]
+    if shared := [name for name in relevant if group[name].nunique(dropna=False) == 1]:
         note += f" Protocol: {in_words(group.iloc[0], shared)}."
     swept = differing([jobs[-1] for jobs in group.drop_duplicates("variant").jobs])
     return Table(
@@ -48,7 +49,8 @@ def _advice(winner: pd.Series, swept: list[str]) -> str:
     path = values.get(key)
     if not winner.model or not path or key not in swept:
         return ""
-    caution = " These are test graphs; to choose a model, use split=validation."
+    tested = "instances" if winner.problem else "graphs"
+    caution = f" These are test {tested}; to choose a model, use split=validation."
     return f"{caution * ('_validation' not in winner.data)} The winner's checkpoint: {path}"
 
 
@@ -58,8 +60,9 @@ def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
         yield (ranking := ranked_methods(group))
         if not (group := named(group)).solved.any():
             continue
-        table = per_graph(group[group.solved], "iterations").reset_index(names="Graph")
-        yield Table(f"{data}_graphs", f"Iterations by graph on {data}", table, headline=False)
+        noun = noun_of(group)
+        table = per_graph(group[group.solved], "iterations").reset_index(names=noun.title())
+        yield Table(f"{data}_{noun}s", f"Iterations by {noun} on {data}", table, headline=False)
         leaders = group[group.setting.isin(ranking.frame.Method[:_MOST_CURVES])]
         title = f"Runs solved within an iteration limit, {data}"
         yield solved_curve(f"{data}_solved", title, leaders)

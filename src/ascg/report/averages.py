@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ascg.evaluation.statistics import BENCHMARK_SHIFT, MATILDA_SHIFT, shifted_geometric_mean
-from ascg.graphs.benchmarks import CLASS_OF
-from ascg.report.naming import listed
+from ascg.moved import forwarded
+from ascg.report.naming import listed, noun_of
 
 
 def shift_for(data: str) -> float:
@@ -54,7 +54,7 @@ def comparable(rows: pd.DataFrame) -> pd.DataFrame:
 def extent(runs: pd.DataFrame, rows: pd.DataFrame) -> str:
     """Says which graphs and how many seeds an average covers."""
     graphs, seeds = runs.graph.nunique(), runs.seed.nunique()
-    text = f"{graphs} graph{'s' * (graphs != 1)}, {seeds} seed{'s' * (seeds != 1)}."
+    text = f"{graphs} {noun_of(rows)}{'s' * (graphs != 1)}, {seeds} seed{'s' * (seeds != 1)}."
     trainings = runs.groupby(["setting", "pricing"], sort=False).variant.nunique()
     for setting, count in dict(trainings[trainings > 1].droplevel(1)).items():
         text += f" {setting} is the mean of {count} training seeds, and its interval is over those."
@@ -63,13 +63,10 @@ def extent(runs: pd.DataFrame, rows: pd.DataFrame) -> str:
     return text
 
 
-def by_class(per_graph: pd.DataFrame) -> pd.DataFrame:
-    """The paper's per-class table from a table with one row per benchmark graph."""
-    classes = per_graph.index.map(lambda name: CLASS_OF.get(name, "other"))
-    return per_graph.groupby(classes).agg(lambda v: shifted_geometric_mean(v, BENCHMARK_SHIFT))
-
-
 def pooled_mse(runs: pd.DataFrame) -> float:
-    """The mean over all vertices, as in training."""
+    """The mean over all vertices or rows, as in training."""
     scored = runs.dropna(subset="mse").drop_duplicates(["variant", "graph"])
     return float(np.average(scored.mse, weights=scored.vertices)) if len(scored) else np.nan
+
+
+__getattr__ = forwarded(__name__)

@@ -1,10 +1,10 @@
-"""Past the paper: what a better prediction buys under each rule, and where a model fails."""
+"""Past the paper: what a better prediction buys under each rule."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from ascg.graphs.diverse import HELD_OUT, kind_of
+from ascg.moved import forwarded
 from ascg.report.averages import comparable, extent, mean_iterations, pooled_mse, shift_for
 from ascg.report.items import Figure, Item, Table
 from ascg.report.naming import named
@@ -54,11 +54,4 @@ def noise(rows: pd.DataFrame) -> Iterator[Item]:
     )
 
 
-def kinds(rows: pd.DataFrame) -> Iterator[Item]:
-    lines = []
-    for kind, own in rows.groupby(rows.graph.map(kind_of)):
-        errors = {str(model): pooled_mse(runs) for model, runs in own.groupby("model")}
-        about = {"Kind": kind, "In training": "no" if kind in HELD_OUT else "yes"}
-        lines.append(about | {"Graphs": own.dropna(subset="mse").graph.nunique()} | errors)
-    frame = pd.DataFrame(lines).sort_values("In training", ascending=False, kind="stable")
-    yield Table("mse", "MSE by kind of graph", frame, formats=dict.fromkeys(rows.model, ".1e"))
+__getattr__ = forwarded(__name__)

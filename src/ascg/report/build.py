@@ -8,14 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from ascg.report import beyond, comparison, ranking, studies, traces
+from ascg.builtin import TABLES, part
+from ascg.report import ranking
 from ascg.report.any_sweep import any_methods
-from ascg.report.benchmark_tables import benchmarks
 from ascg.report.formats import as_csv, as_image, as_latex, as_markdown, as_page
-from ascg.report.graph_statistics import graph_statistics
 from ascg.report.items import Item, Table
 from ascg.report.model_table import models
-from ascg.report.naming import gaps, provenance
+from ascg.report.naming import gaps, noun_of, provenance
 from ascg.report.plotting import styled
 from ascg.report.runs import Runs
 from ascg.report.training_figures import training_figures
@@ -27,27 +26,13 @@ Sections = dict[str, list[Item]]
 Maker = Callable[[pd.DataFrame], Iterator[Item]]
 
 _OUTDATED = "From revision {} of the methods, which have been corrected since; run it again."
-# By the name of the experiment's config. Any other gets `any_methods`.
-_EXPERIMENTS: dict[str, Maker] = {
-    "matilda": comparison.matilda,
-    "authors": comparison.authors,
-    "gcb": benchmarks,
-    "generalization": studies.generalization,
-    "labels": studies.labels,
-    "penalty": studies.penalty,
-    "trajectories": traces.trajectories,
-    "epsilon": traces.penalties,
-    "statistics": graph_statistics,
-    "noise": beyond.noise,
-    "kinds": beyond.kinds,
-}
 
 
 def build_report(folder: StrPath) -> Sections:
     """The tables and figures for all results stored below a folder, by experiment."""
     runs = Runs.load(Path(folder))
     experiments = dict(runs.experiments())
-    order = [name for name in _EXPERIMENTS if name in experiments]
+    order = [name for name in TABLES if name in experiments]
     sections: Sections = {}
     with styled():
         for name in [*order, *sorted(set(experiments) - set(order))]:
@@ -79,10 +64,19 @@ def _trainings(scores: pd.DataFrame) -> Iterator[Item]:
 def _experiment(name: str, rows: pd.DataFrame) -> Iterator[Item]:
     if rows.present.any():
         origin = provenance(rows)
-        yield from (_noted(item, origin) for item in _EXPERIMENTS.get(name, any_methods)(rows))
+        yield from (_noted(item, origin) for item in _maker(name, rows)(rows))
     if holes := list(gaps(rows)):
-        frame = pd.DataFrame(holes, columns=["Data", "Method", "Seed", "Cause", "Graphs"])
+        frame = pd.DataFrame(
+            holes, columns=["Data", "Method", "Seed", "Cause", f"{noun_of(rows).title()}s"]
+        )
         yield Table("missing", f"Missing runs of {name or 'runs'}", frame)
+
+
+def _maker(experiment: str, rows: pd.DataFrame) -> Maker:
+    """The experiment's own tables, unless they are colouring's and the runs are not."""
+    home = TABLES.get(experiment, "")
+    misfit = home.startswith("coloring.") and rows.problem.any()
+    return part(home) if home and not misfit else any_methods
 
 
 def _by_revision(title: str, rows: pd.DataFrame, make: Maker, prefixed: bool) -> Sections:

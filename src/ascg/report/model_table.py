@@ -15,6 +15,8 @@ _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
     "Features s": ".2f",
     "Predict s": ".2f",
     "Graphs": ".0f",
+    "Instances": ".0f",
+    "Guess MSE": ".2e",
 }
 _IN_SOLVER = {
     "Graphs": "solver.graphs",
@@ -26,7 +28,7 @@ _PRINTED = {title: figures for title, *figures in paper.MODELS.values()}
 _STARS = " A star marks a training that reached its last epoch without stopping early."
 _MOST_SHOWN = 8  # With more variants, the terminal shows the ranking alone.
 _NETWORKS = {"ffnn": "FFNN", "laplacian_gcn": "GCN", "gcn": "GCN of the equation"}
-_OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on"]
+_OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on", "problem"]
 
 
 def models(scores: pd.DataFrame) -> Iterator[Item]:
@@ -46,6 +48,12 @@ def models(scores: pd.DataFrame) -> Iterator[Item]:
         title = "Table 8. Models" if is_table_8 else "Models"
         tried = table[["Model", "Test MSE", *_IN_SOLVER]].dropna(subset="Graphs")
         errors, few = table.drop(columns=[*_IN_SOLVER]), len(table) <= _MOST_SHOWN
+        if group.problem.notna().any():  # The paper's figures are for colouring.
+            guessed = group.reindex(columns=["guess_mse", "solver.guess_iterations"]).mean()
+            tried = tried.rename(columns={"Graphs": "Instances"})
+            tried = tried.assign(**{"With the guess": guessed.iloc[1]})
+            errors = errors.assign(**{"Guess MSE": guessed.iloc[0]})
+            errors = errors.drop(columns=[name for name in errors if name.startswith("Paper")])
         stars = _STARS * bool(group.stopped_early.eq(False).any())
         yield Table(
             name, title, errors, note + stars, _FORMATS, is_table_8 or (tried.empty and few)

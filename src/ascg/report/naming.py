@@ -27,6 +27,11 @@ def in_words(row: Any, names: list[str]) -> str:
     return ", ".join(filter(None, (_WORDING[name](row[name]) for name in names)))  # type: ignore[operator]
 
 
+def noun_of(rows: pd.DataFrame) -> str:
+    """What the runs solved. Their `problem` is empty for colouring."""
+    return "instance" if "problem" in rows and rows.problem.any() else "graph"
+
+
 def listed(names: list[str]) -> str:
     more = len(names) - _MOST_LISTED
     return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
@@ -82,6 +87,8 @@ def by_protocol(rows: pd.DataFrame, *more: str) -> Iterator[tuple[str, pd.DataFr
 def _has_usual_model(row: Any) -> bool:
     """Whether the method's name says which kind of model it used."""
     own = getattr(METHODS.get(row.method), "model", None)
+    if row.method.endswith("-guess"):
+        own = "guess"
     return row.method != "ascg" and (row.model in ("", own) or row.paper == row.method)
 
 
@@ -97,7 +104,9 @@ def _first_training(variants: pd.DataFrame) -> pd.Series:
 def provenance(rows: pd.DataFrame) -> str:
     """Says which models the runs used, and which runs Gurobi did not finish itself."""
     sentences = []
-    models = rows[rows.model_kind.isin(["ffnn", "gcn", "dualnet"])].drop_duplicates("model")
+    models = rows[
+        rows.model_kind.isin(["ffnn", "gcn", "dualnet", "bipartite", "ordernet"])
+    ].drop_duplicates("model")
     for data, own in models.groupby("trained_on"):
         names = ", ".join(own.model)
         sentences.append(f"Trained on {data}: {names}." if data else f"Predictions: {names}.")

@@ -34,6 +34,11 @@ _BY_METHOD = {
     "ascg-gcn": COLORS[4],
     "ascg-plus": COLORS[5],
     "wentges": COLORS[6],
+    "blend": COLORS[4],
+    "neame": COLORS[1],
+    "scg-guess": COLORS[2],
+    "ascg-guess": COLORS[2],
+    "scg-ml": COLORS[3],
 }
 
 

@@ -11,18 +11,19 @@ import pandas as pd
 from ascg.errors import AscgError
 from ascg.evaluation.store import PLAN, RESULT, RUN_FILE, SCORE, Store
 from ascg.methods import METHODS, PAPER_METHODS
+from ascg.problem.result import SOLVED
 from ascg.report.documents import documents, read
 from ascg.report.naming import PROTOCOL, gaps, in_words, named
 from ascg.report.variants import Settings, distinct_names
-from ascg.result import SOLVED
 from ascg.version import REVISION
 
 __all__ = ["PROTOCOL", "Runs", "as_published", "gaps", "in_words", "named", "trace_of"]
 
-_MEASURES = ["value", "iterations", "seconds", "pricing_seconds"]
+_MEASURES = ["value", "iterations", "seconds", "pricing_seconds", "rolls", "rolls_bound"]
 _OPTIONAL = [*_MEASURES, "vertices", "edges", "mse"]
 # What a plan of revision 1 does not say.
 _UNSTATED = {
+    "problem": "",  # Nor does any plan for colouring.
     "revision": 1,
     "changes": "",
     "built_in": False,
@@ -64,13 +65,18 @@ class Runs:
             for graph in plan["graphs"]:  # Another shard's graphs, until its plan turns up.
                 rows.setdefault((*cell, graph), column | {"graph": graph, "status": "missing"})
             for run in plan["runs"]:
-                rows[*cell, run["graph"]] = column | run | _outcome(store, run["key"])
+                rows[*cell, run["graph"]] = column | _sized(run) | _outcome(store, run["key"])
         frame = pd.DataFrame(rows.values())
         return cls(_tidy(frame) if rows else frame, scores)
 
     def experiments(self) -> Iterator[tuple[str, pd.DataFrame]]:
         if len(self.rows):
             yield from self.rows.groupby("experiment")
+
+
+def _sized(run: dict[str, Any]) -> dict[str, Any]:
+    """Another problem's rows count as a graph's vertices do."""
+    return run | {"vertices": run["rows"]} if "rows" in run else run
 
 
 def _settings(plan: dict[str, Any], store: Store) -> Settings:
@@ -89,10 +95,11 @@ def _data_titles(plans: list[dict[str, Any]]) -> dict[tuple[str, str], str]:
         sources[plan["column"]["data"]][plan["column"]["source"]] = plan
     titles = {}
     for name, own in sources.items():
-        configs = [
-            (plan.get("job") or {}).get("config", {}).get("data", {}) for plan in own.values()
+        configs = [(plan.get("job") or {}).get("config", {}) for plan in own.values()]
+        settings = [
+            Settings.of({key: config.get(key) or {} for key in ("data", "problem")})
+            for config in configs
         ]
-        settings = [Settings.of({"data": config}) for config in configs]
         details = distinct_names(settings, [plan["created"] for plan in own.values()])
         for source, detail in zip(own, details, strict=True):
             titles[name, source] = f"{name} ({detail})" if detail else name

@@ -100,4 +100,4 @@ def epsilon_traces(
         axes.set(title=graph[-40:], xlabel="Iteration", ylim=(0, None))
     all_axes[0].set_ylabel("Penalty ε")
     legend_below(canvas, all_axes)
-    return Figure(name, "The penalty by iteration", canvas, "The first graphs, with one seed.")
+    return Figure(name, "The penalty by iteration", canvas, "The first instances, with one seed.")

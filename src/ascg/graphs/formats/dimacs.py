@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ascg.graphs.formats.source import Source, excerpt
+from ascg.files.text import excerpt
+from ascg.graphs.formats.source import Source
 from ascg.graphs.graph import MAX_EDGES, Graph, check_size
 
 _PLAIN_EDGES = re.compile(rb"(?:[eE][ \t]++\d{1,9}+[ \t]++\d{1,9}+[ \t]*+\n)++")

@@ -5,7 +5,8 @@ import re
 
 import numpy as np
 
-from ascg.graphs.formats.source import Source, excerpt
+from ascg.files.text import excerpt
+from ascg.graphs.formats.source import Source
 from ascg.graphs.graph import Graph, check_size
 
 

@@ -3,7 +3,8 @@
 import re
 
 from ascg.errors import AscgError
-from ascg.graphs.formats.source import Source, excerpt
+from ascg.files.text import excerpt
+from ascg.graphs.formats.source import Source
 from ascg.graphs.graph import Graph, check_size
 
 _SIZES = re.compile(rb"\s*(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?\s*")

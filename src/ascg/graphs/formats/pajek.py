@@ -7,7 +7,8 @@ section of edges, skips *Edgeslist, and merges vertices that share a label.
 import re
 from collections.abc import Iterator
 
-from ascg.graphs.formats.source import Source, excerpt
+from ascg.files.text import excerpt
+from ascg.graphs.formats.source import Source
 from ascg.graphs.graph import Graph, check_size
 
 _LABELLED = re.compile(rb'\s*\d+\s+(?:"((?:[^"\\]|\\.)*)"|(\S+))')

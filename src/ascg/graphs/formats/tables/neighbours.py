@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from ascg.graphs.formats.source import Source, excerpt
+from ascg.files.text import excerpt
+from ascg.graphs.formats.source import Source
 from ascg.graphs.formats.tables.edge_list import with_sorted_names
 from ascg.graphs.formats.tables.table import Table
 from ascg.graphs.graph import Graph

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 
+from ascg.files.delimited import COMMENT_MARKS, Row, rows_of
 from ascg.graphs.formats.source import Source
-from ascg.graphs.formats.tables.delimited import COMMENT_MARKS, Row, rows_of
 from ascg.graphs.formats.tables.headings import is_number, names_ends
 from ascg.graphs.graph import MAX_VERTICES
 

@@ -1,0 +1,2 @@
+_target_: ascg.methods.method_named
+base: neame

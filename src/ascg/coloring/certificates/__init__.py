@@ -1,0 +1,1 @@
+"""Proofs of the bounds in whole numbers: making them, and checking them."""

@@ -1,0 +1,101 @@
+"""Turns a solve's floating-point bounds into a proof in whole numbers. See `verify`."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ascg.colgen.bounds import Bounds
+from ascg.colgen.clock import Clock, Stopped
+from ascg.colgen.highs import HighsMaster
+from ascg.colgen.loop import Iteration, generate_columns
+from ascg.colgen.stabilization import Rule
+from ascg.colgen.stopping import MaxIterations
+from ascg.coloring.certificates.verify import CERTIFICATE
+from ascg.coloring.instance import Instance
+from ascg.coloring.pricing.pricers import ExactPricing
+from ascg.coloring.search.exact import heaviest_stable_sets
+from ascg.graphs.graph import Graph
+
+_SCALE = 2**40
+_LARGEST_DENOMINATOR = 10**6  # Beyond it, a float no longer tells one fraction from the next.
+_MARGIN = 1e-9  # More than the rounding error of any pricing call.
+
+Part = dict[str, Any]
+
+
+def certify(
+    graph: Graph, duals: np.ndarray, columns: np.ndarray, weights: np.ndarray, clock: Clock
+) -> dict[str, Any]:
+    """A certificate for feasible duals and a cover, exact if the time on `clock` allows.
+
+    Rounding loses about 1e-9 of each bound. Where the optimum has a small denominator, the two
+    sides are recovered as fractions and meet.
+    """
+    lower = _part(np.floor(duals * _SCALE * (1 - _MARGIN)), _SCALE)
+    upper = _cover(columns, np.ceil(weights * _SCALE))
+    if graph.n and weights.sum() - duals.sum() < 1e-4:
+        try:
+            lowers, uppers = _exact_parts(graph, duals, columns, clock)
+        except Stopped:
+            lowers, uppers = [], []
+        lower, upper = max([lower, *lowers], key=_value), min([upper, *uppers], key=_value)
+    about = {"vertices": graph.n, "edges": graph.m, "sha256": graph.fingerprint}
+    return CERTIFICATE.stamp({"graph": about, "lower": lower, "upper": upper})
+
+
+def _value(part: Part) -> Fraction:
+    return Fraction(part["value"])
+
+
+def _part(numerators: np.ndarray, denominator: int) -> Part:
+    weights = [int(number) for number in numerators]
+    value = str(Fraction(sum(weights), denominator))
+    return {"value": value, "denominator": denominator, "weights": weights}
+
+
+def _cover(columns: np.ndarray, numerators: np.ndarray) -> Part:
+    """Whatever the numerators, the least coverage is a denominator that makes them a cover."""
+    used = numerators > 0
+    columns, numerators = columns[used], numerators[used].astype(np.int64)
+    least = int((numerators @ columns).min()) if columns.size else 1
+    return _part(numerators, least) | {"sets": [np.flatnonzero(c).tolist() for c in columns]}
+
+
+def _exact_parts(
+    graph: Graph, duals: np.ndarray, columns: np.ndarray, clock: Clock
+) -> tuple[list[Part], list[Part]]:
+    """Exact sides, from a vertex of the LP: the middle of a face has no small fractions."""
+    master = HighsMaster(graph.n, clock)
+    master.add(columns)
+    cover = _numerators(master.solve().weights)
+    uppers = [] if cover is None else [_cover(master.columns, cover)]
+    if lowers := _exact_duals(graph, duals, clock):
+        return lowers, uppers
+    if not uppers:
+        return [], []
+    steps: list[Iteration] = []
+    pricer, rule = ExactPricing(50).build(Instance(graph, clock)), Rule().start(duals)
+    generate_columns(master, pricer, rule, Bounds(graph.n), [MaxIterations(100)], [steps.append])
+    return _exact_duals(graph, steps[-1].point, clock) if steps else [], uppers
+
+
+def _exact_duals(graph: Graph, duals: np.ndarray, clock: Clock) -> list[Part]:
+    if (numerators := _numerators(duals)) is None or not numerators.any():
+        return []
+    # Small whole numbers are exact as floats, so this search makes no rounding error.
+    heaviest = heaviest_stable_sets(graph, numerators, clock).weights[0]
+    return [_part(numerators, int(heaviest))]
+
+
+def _numerators(values: np.ndarray) -> np.ndarray | None:
+    """The values times their least common denominator, if they have a small one."""
+    denominator = 1
+    for value in values:
+        fraction = Fraction(value * denominator).limit_denominator(
+            _LARGEST_DENOMINATOR // denominator
+        )
+        if abs(fraction / denominator - value) > 1e-11:
+            return None
+        denominator *= fraction.denominator
+    return np.round(values * denominator)

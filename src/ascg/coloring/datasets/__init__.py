@@ -1,0 +1,1 @@
+"""The sets of graphs behind the entries of conf/data."""

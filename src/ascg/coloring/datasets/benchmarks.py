@@ -1,0 +1,35 @@
+"""The Graph Coloring Benchmarks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from ascg.data.sources import Entry, GraphSource, Sieve, Splits
+from ascg.errors import unknown
+from ascg.graphs.benchmarks import DEFINITIONS, SUBSETS
+from ascg.graphs.read import graph_name, read_graph
+
+
+@dataclass(frozen=True, kw_only=True)
+class Benchmarks(GraphSource):
+    """The paper's benchmark graphs. One whose file is absent is built, if it has a definition."""
+
+    root: str
+    subset: str = "paper42"
+    only: Sequence[str] = field(default_factory=tuple)  # Graph names, in place of the subset.
+    made_for: ClassVar[str] = "coloring"
+
+    def splits(self, sieve: Sieve) -> Splits:
+        if self.subset not in SUBSETS:
+            raise unknown("data.subset", self.subset, SUBSETS)
+        root = Path(self.root)
+        files = {graph_name(path.name): path for path in sorted(root.glob("*"))}
+
+        def entry(name: str) -> Entry:
+            if name not in files and name in DEFINITIONS:
+                return Entry(name, DEFINITIONS[name])
+            return Entry(name, partial(read_graph, files.get(name, root / f"{name}.col")))
+
+        return Splits([], [], [entry(name) for name in self.only or SUBSETS[self.subset]])

@@ -1,0 +1,34 @@
+"""Generated graphs."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ascg.data.sources import Generated
+from ascg.graphs.diverse import HELD_OUT, TRAINED, diverse, kind_of
+from ascg.graphs.generators import matilda_like
+from ascg.graphs.graph import Graph
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatildaLike(Generated):
+    vertices: int = 100
+    made_for: ClassVar[str] = "coloring"
+
+    def generate(self, rng: np.random.Generator, name: str) -> Graph:
+        return matilda_like(self.vertices, rng)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diverse(Generated):
+    """Many kinds in turn. The test split also has kinds that training never sees."""
+
+    made_for: ClassVar[str] = "coloring"
+
+    def name_of(self, split: str, number: int) -> str:
+        kinds = [*TRAINED, *HELD_OUT] if split == "test" else list(TRAINED)
+        return f"{kinds[number % len(kinds)]}-{super().name_of(split, number)}"
+
+    def generate(self, rng: np.random.Generator, name: str) -> Graph:
+        return diverse(kind_of(name), rng)

@@ -1,0 +1,1 @@
+"""Heavy stable sets, cliques and colourings, found quickly and without proof."""

@@ -1,0 +1,145 @@
+"""Many heavy stable sets at once, from short tabu searches.
+
+A move brings in the best vertex that is not tabu and evicts its neighbours. Each vertex has one
+integer score, gain·2¹⁷ + vertex, so choosing a move is a single vectorized maximum.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ascg.coloring.bitset import ONE, below, bit, inline, kernel, lowest_bit, unpack
+from ascg.coloring.instance import Instance
+from ascg.graphs.graph import Graph
+
+_VERTEX_BITS = 17
+_BARRED = 1 << 60  # Taken from the score of a vertex that is inside or tabu.
+_TOTAL = 2.0**41  # What all weights together are scaled to.
+_SLICE = 100_000_000  # Steps times vertices between two looks at the clock.
+_DENSE_FROM = 0.06  # The density from which a whole matrix row beats a list of neighbours.
+
+
+class Neighbourhoods(NamedTuple):
+    """One graph three ways. `matrix` is empty where the lists are faster."""
+
+    rows: np.ndarray
+    start: np.ndarray
+    heads: np.ndarray
+    matrix: np.ndarray  # −1 for an edge, to be used as a mask.
+
+    @classmethod
+    def of(cls, graph: Graph, rows: np.ndarray) -> "Neighbourhoods":
+        matrix = np.zeros((0, 0), np.int8)
+        if graph.density >= _DENSE_FROM:
+            bits = np.unpackbits(rows.view(np.uint8), 1, bitorder="little")
+            matrix = -bits.view(np.int8)
+        return cls(rows, *graph.neighbours, matrix)
+
+
+@inline
+def _spread(graph: Neighbourhoods, scores: np.ndarray, v: int, amount: int) -> None:
+    if len(graph.matrix):
+        for u in range(len(scores)):
+            scores[u] += amount & graph.matrix[v, u]
+    else:
+        for edge in range(graph.start[v], graph.start[v + 1]):
+            scores[graph.heads[edge]] += amount
+
+
+@inline
+def _slot(table: np.ndarray, key: int) -> int:
+    """Where the key is in an open-addressing table, or the free place for it."""
+    place = key & (len(table) - 1)
+    while table[place] != 0 and table[place] != key:
+        place = (place + 1) & (len(table) - 1)
+    return place
+
+
+@kernel
+def _harvest(
+    graph: Neighbourhoods,
+    weights: np.ndarray,
+    keys: np.ndarray,
+    starts: np.ndarray,
+    steps: int,
+    above: int,
+    taken: np.ndarray,
+    random: np.ndarray,
+) -> np.ndarray:
+    """From each start, the heaviest set met whose hash is not in `taken`; empty if none is."""
+    n, words = graph.rows.shape
+    found = np.zeros((len(starts), words), np.uint64)
+    # Padded with barred vertices, so that the vectorized loops have no scalar tail.
+    scores, inside = np.full((n + 31) // 32 * 32, -_BARRED), np.empty(words, np.uint64)
+    waiting, following = np.empty(32, np.int64), np.empty(n, np.int64)  # Tabu lists, by end step.
+    for run in range(len(starts)):
+        inside[:], waiting[:] = 0, -1
+        weight = key = best_key = 0
+        for v in range(n):
+            scores[v] = weights[v] + v
+        for v in range(n):
+            if starts[run, v]:
+                inside[v >> 6] |= bit(v)
+                weight, key = weight + weights[v], key ^ keys[v]
+                scores[v] -= _BARRED
+                _spread(graph, scores, v, -weights[v])
+        best = above
+        for step in range(steps):
+            v, waiting[step & 31] = waiting[step & 31], -1
+            while v >= 0:
+                scores[v] += _BARRED
+                v = following[v]
+            top = -_BARRED
+            for v in range(len(scores)):
+                top = max(top, scores[v])
+            if top < 1 << _VERTEX_BITS and weight > best and taken[_slot(taken, key)] == 0:
+                best, best_key = weight, key
+                for i in range(words):
+                    found[run, i] = inside[i]
+            v = top & ((1 << _VERTEX_BITS) - 1)
+            if top < 1 << _VERTEX_BITS and below(random, 50) == 0:
+                v = below(random, n)
+            if top < -_BARRED // 2 or scores[v] < -_BARRED // 2:
+                continue
+            for i in range(words):
+                evicted = inside[i] & graph.rows[v, i]
+                inside[i] ^= evicted
+                while evicted:
+                    u = 64 * i + lowest_bit(evicted)
+                    evicted &= evicted - ONE
+                    weight, key = weight - weights[u], key ^ keys[u]
+                    _spread(graph, scores, u, weights[u])
+                    end = (step + 3 + below(random, 10)) & 31
+                    following[u], waiting[end] = waiting[end], u
+            inside[v >> 6] |= bit(v)
+            weight, key = weight + weights[v], key ^ keys[v]
+            scores[v] -= _BARRED
+            _spread(graph, scores, v, -weights[v])
+        if best_key:
+            taken[_slot(taken, best_key)] = best_key
+    return found
+
+
+class TabuSearch:
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._graph = Neighbourhoods.of(instance.graph, instance.rows)
+        self._keys = np.random.default_rng(0).integers(1, 2**62, instance.graph.n)
+
+    def harvest(
+        self, weights: np.ndarray, starts: np.ndarray, steps: int, above: float
+    ) -> np.ndarray:
+        """Distinct stable sets that outweigh `above`, at most one per start. Raises Stopped."""
+        n, scale = len(weights), _TOTAL / max(weights.sum(), 1e-9)
+        integers = (weights * scale).astype(np.int64) << _VERTEX_BITS
+        threshold = int(min(above * scale, _TOTAL)) << _VERTEX_BITS
+        taken = np.zeros(4 << len(starts).bit_length(), np.int64)
+        found, batch = [], max(1, _SLICE // (n * steps))
+        for first in range(0, len(starts), batch):
+            self._instance.clock.check()
+            some, random = starts[first : first + batch], self._instance.random
+            found.append(
+                _harvest(self._graph, integers, self._keys, some, steps, threshold, taken, random)
+            )
+        sets = np.concatenate(found)
+        return unpack(sets[sets.any(axis=1)], np.arange(n), n)

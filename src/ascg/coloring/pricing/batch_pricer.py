@@ -1,0 +1,89 @@
+"""Pricing for speed: many varied columns per round, and an exact search only when it must be."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ascg.colgen.master import Solution
+from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
+from ascg.coloring.heuristics.tabu import TabuSearch
+from ascg.coloring.instance import Instance
+from ascg.coloring.pricing.pricers import denoised
+from ascg.coloring.search.clique_search import CliqueSearch
+from ascg.coloring.search.exact import Found, heaviest_stable_sets
+from ascg.coloring.search.flow_search import FlowSearch
+
+_MOST_COLUMNS = 1000  # Per round.
+# The flow bound starts at half the duals' sum, so it is only tight for nearly bipartite graphs.
+_FLOW_BELOW = 2.6
+
+
+@dataclass(frozen=True)
+class BatchPricing:
+    """Tabu searches from the master's best columns, then an exact search if they find nothing.
+
+    Columns that fall short of a negative reduced cost by less than `margin` are returned too: the
+    next duals are likely to violate them.
+    """
+
+    columns_per_vertex: float = 1.0
+    effort: float = 0.04  # Moves per tabu search, over n^1.5: a larger LP deserves better columns.
+    margin: float = 0.03
+    flow_search: bool = True  # Whether sparse graphs may get the flow-based exact search.
+    kind: ClassVar[str] = "batch"
+
+    def build(self, instance: Instance) -> Pricer:
+        return _BatchPricer(instance, self)
+
+
+class _BatchPricer:
+    def __init__(self, instance: Instance, settings: BatchPricing) -> None:
+        n = instance.graph.n
+        self._instance, self._settings, self._tabu = instance, settings, TabuSearch(instance)
+        self._count = min(int(settings.columns_per_vertex * n) + 1, _MOST_COLUMNS)
+        self._steps = int(settings.effort * min(n, _MOST_COLUMNS) ** 1.5) + 10
+        self._nodes = 100 * n
+
+    def price(self, duals: np.ndarray, solution: Solution) -> Priced:
+        finish, duals = self._instance.finish, denoised(duals)
+        best = np.argsort(-solution.weights, kind="stable")[: self._count]
+        starts = solution.columns[np.resize(best, self._count)]
+        columns, weight = self._harvest(duals, starts, self._steps)
+        if weight > 1 + TOLERANCE or not solution.converged:
+            return Priced(finish(columns), weight)
+        # Only what outweighs the master's own columns is news, whatever its solver's tolerance.
+        above = max(1.0, np.einsum("jr,r->j", solution.columns, duals).max()) + 1e-10
+        if weight > above:
+            return Priced(finish(columns), weight)
+        found = self._search(duals, above, self._nodes)
+        if found.ceiling is None and not len(found.columns):
+            # The proof will be long, so first make sure that it is likely to be the last.
+            for factor in (4, 16):
+                columns, weight = self._harvest(duals, starts, factor * self._steps)
+                if weight > above:
+                    return Priced(finish(columns), weight)
+            found = self._search(duals, above, np.inf)
+        columns = finish(np.concatenate([found.columns, columns]))
+        return Priced(columns, float(found.weights.max(initial=weight)), found.ceiling)
+
+    def _harvest(
+        self, duals: np.ndarray, starts: np.ndarray, steps: int
+    ) -> tuple[np.ndarray, float]:
+        columns = self._tabu.harvest(duals, starts, steps, 1 - self._settings.margin)
+        return columns, float((columns @ duals).max(initial=0.0))
+
+    def _search(self, duals: np.ndarray, above: float, nodes: float) -> Found:
+        instance = self._instance
+        flow = self._settings.flow_search and duals.sum() < _FLOW_BELOW
+        return heaviest_stable_sets(
+            instance.graph,
+            duals,
+            instance.clock,
+            count=self._count,
+            above=above,
+            node_limit=nodes / 10 if flow else nodes,
+            threads=1 if nodes < np.inf else instance.threads,
+            kind=FlowSearch if flow else CliqueSearch,
+            patience=self._nodes,
+        )

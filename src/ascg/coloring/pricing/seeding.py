@@ -1,0 +1,80 @@
+"""Columns to start from: the heaviest stable sets under the predicted duals."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ascg.coloring.heuristics.tabu import TabuSearch
+from ascg.coloring.instance import Instance
+from ascg.coloring.search.exact import heaviest_stable_sets
+from ascg.coloring.stable_sets import complete, sample_maximal
+from ascg.errors import require_whole
+
+Seeds = tuple[np.ndarray, np.ndarray]  # The columns, and the prediction to go on with.
+
+
+class Seeding(Protocol):
+    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds: ...
+
+
+@dataclass(frozen=True)
+class HeaviestSets:
+    """The `count` heaviest sets, or the best found in `nodes` nodes of branch and bound."""
+
+    count: int = 10
+    nodes: int = 1_000_000
+
+    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
+        found = heaviest_stable_sets(
+            instance.graph, prediction, instance.clock, count=self.count, node_limit=self.nodes
+        )
+        return instance.finish(found.columns), prediction
+
+
+@dataclass(frozen=True)
+class SampledSets:
+    """The `count` heaviest of `per_vertex` × n sampled maximal sets.
+
+    A sample takes the vertices that still fit, each with a chance in proportion to its predicted
+    dual, after the sampling heuristic of Shen et al. (AAAI 2022).
+    """
+
+    count: int = 10
+    per_vertex: int = 50
+
+    def __post_init__(self) -> None:
+        require_whole("method.seeding.count", self.count, 1)
+        require_whole("method.seeding.per_vertex", self.per_vertex, 1)
+
+    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
+        n, rng = instance.graph.n, np.random.default_rng(instance.seed)
+        best = np.zeros((0, n), dtype=bool)
+        for _ in range(self.per_vertex):
+            instance.clock.check()
+            samples = np.zeros((n, n), dtype=bool)
+            for i in range(n):
+                order = np.argsort(rng.exponential(size=n) / (prediction + 1e-9))
+                complete(instance.rows, samples[i : i + 1], order)
+            pool = np.unique(np.concatenate([best, samples]), axis=0)
+            best = pool[np.argsort(-(pool @ prediction), kind="stable")[: self.count]]
+        return best, prediction
+
+
+@dataclass(frozen=True)
+class VariedHeavySets:
+    """The best set of each of many short tabu searches, which start all over the graph."""
+
+    per_vertex: float = 3.0
+    steps: int = 20
+
+    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
+        n = instance.graph.n
+        starts = sample_maximal(
+            instance.rows, 0, min(int(self.per_vertex * n) + 1, 3000), instance.random
+        )
+        weights = prediction + 0.05 * prediction.mean() + 1e-3  # Every vertex is worth having.
+        columns = TabuSearch(instance).harvest(weights, starts, self.steps, 0.0)
+        # A model misjudges the scale of an unfamiliar graph first; its heavy sets should weigh 1.
+        scale = np.median(columns @ weights) if len(columns) else 1.0
+        return instance.finish(columns), weights / scale

@@ -1,0 +1,74 @@
+"""The heaviest stable sets, by an exact search that heeds the clock and can use threads."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from ascg.colgen.clock import Clock
+from ascg.coloring.bitset import unpack
+from ascg.coloring.search.clique_search import CliqueSearch
+from ascg.coloring.search.flow_search import FlowSearch
+from ascg.coloring.search.podium import SLACK
+from ascg.graphs.graph import Graph
+
+Search = CliqueSearch | FlowSearch
+
+
+@dataclass(frozen=True)
+class Found:
+    """Stable sets, heaviest first. `ceiling` bounds every set's weight if the search finished."""
+
+    columns: np.ndarray
+    weights: np.ndarray
+    ceiling: float | None
+
+
+def heaviest_stable_sets(
+    graph: Graph,
+    weights: np.ndarray,
+    clock: Clock,
+    *,
+    count: int = 1,
+    above: float = 0.0,
+    node_limit: float = np.inf,
+    patience: float = np.inf,
+    threads: int = 1,
+    kind: type[Search] = CliqueSearch,
+) -> Found:
+    """The `count` heaviest stable sets that outweigh `above`. Raises Stopped.
+
+    The sets are maximal among the vertices of positive weight, and hold no others. The search
+    gives up after `node_limit` nodes, or `patience` nodes after its first find.
+    """
+    support = np.flatnonzero(weights > 0)
+    order = support[np.argsort(weights[support], kind="stable")]  # Lightest first is 4× faster.
+    searches = [kind(graph, order, weights, count, above) for _ in range(threads)]
+    while node_limit > 0 and not all(search.over for search in searches):
+        clock.check()
+        nodes = int(min(searches[0].slice, node_limit))
+        _advance(searches, nodes)
+        node_limit -= nodes * threads
+        if any(search.podium.weights.max() >= 0 for search in searches):
+            node_limit = min(node_limit, patience)
+    podiums = [search.podium for search in searches]
+    found = np.concatenate([podium.weights for podium in podiums])
+    best = np.argsort(-found, kind="stable")[: min(count, np.count_nonzero(found >= 0))]
+    sets = np.concatenate([podium.sets[podium.slots] for podium in podiums])[best]
+    over = all(search.over for search in searches)
+    ceiling = max(above, float(found.max())) + SLACK if over else None
+    return Found(unpack(sets, order, graph.n), found[best], ceiling)
+
+
+def _advance(searches: Sequence[Search], nodes: int) -> None:
+    """Runs one slice of every share. Thresholds pass only between slices, so runs repeat."""
+    shares = len(searches)
+    if shares == 1:
+        searches[0].advance(nodes, (0, 1))
+        return
+    with ThreadPoolExecutor(shares) as pool:
+        list(pool.map(lambda i: searches[i].advance(nodes, (i, shares)), range(shares)))
+    threshold = max(search.podium.threshold[0] for search in searches)
+    for search in searches:
+        search.podium.threshold[0] = threshold

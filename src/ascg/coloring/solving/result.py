@@ -1,0 +1,55 @@
+"""What solving a graph returns."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from ascg.colgen.stopping import rounded_up
+from ascg.colgen.trace import Trace
+from ascg.problem.result import Outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Outcome):
+    """Bounds on the fractional chromatic number, and a colouring.
+
+    `duals[i]` belongs to `vertices[i]`; no stable set's duals sum to more than 1, and all of them
+    sum to `lower_bound`. `columns` with their `weights` cover every vertex and sum to
+    `upper_bound`.
+    """
+
+    vertices: Sequence[Hashable] = field(repr=False)
+    duals: np.ndarray = field(repr=False)
+    weights: np.ndarray = field(repr=False)
+    incidence: np.ndarray = field(repr=False)  # Boolean, shape (columns, vertices).
+    trace: Trace = field(repr=False)
+    _colors: np.ndarray = field(repr=False)
+    _more_scalars: ClassVar[tuple[str, ...]] = ("chromatic_bound", "colors", "coloring_is_optimal")
+
+    @cached_property
+    def columns(self) -> list[tuple[Hashable, ...]]:
+        """The stable sets of the fractional colouring, by vertex name."""
+        return [
+            tuple(self.vertices[i] for i in np.flatnonzero(row).tolist()) for row in self.incidence
+        ]
+
+    @property
+    def coloring(self) -> dict[Hashable, int]:
+        """The best proper colouring found: a colour from 0 for each vertex name."""
+        return dict(zip(self.vertices, self._colors.tolist(), strict=True))
+
+    @property
+    def colors(self) -> int:
+        return int(self._colors.max(initial=-1)) + 1
+
+    @property
+    def chromatic_bound(self) -> int:
+        """No proper colouring has fewer colours."""
+        return rounded_up(self.lower_bound)
+
+    @property
+    def coloring_is_optimal(self) -> bool:
+        return self.colors == self.chromatic_bound

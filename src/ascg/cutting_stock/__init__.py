@@ -1,0 +1,1 @@
+"""One-dimensional cutting stock: Gilmore and Gomory's LP, and a plan in whole rolls."""

@@ -1,0 +1,128 @@
+"""An order as a spreadsheet saves it: which columns hold the lengths and the demands."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
+
+from ascg.cutting_stock.cells import Item, OrderFile, number_in
+from ascg.files.delimited import Row, rows_of
+from ascg.files.hints import Hints
+
+# By role, the words of a heading. The first role that matches counts.
+_ROLES = {
+    "stock": {"stock", "capacity", "stocklength"},
+    "other": {"id", "no", "nr", "index", "total", "sum", "price", "cost", "unnamed"},
+    "demand": {"demand", "quantity", "qty", "count", "pieces", "pcs", "amount", "d", "q", "n"},
+    "length": {"length", "len", "width", "size", "weight", "l", "w"},
+}
+_STOCK_OF = {"roll", "bar", "raw", "bin", "board"}  # As in "roll width".
+# The headings that pandas writes for columns without names, and their roles.
+_UNNAMED: dict[tuple[str, ...], list[str | None]] = {
+    ("0", "1"): ["length", "demand"],
+    ("", "0", "1"): ["other", "length", "demand"],
+}
+_CHOOSE = "name them, as in columns=[length,demand]"
+
+
+def table_items(
+    source: OrderFile, rows: list[Row], hints: Hints
+) -> tuple[float | None, list[Item]]:
+    """The stock length, if the table has one, and its items."""
+    stocks = [(row.line, row.cells[1]) for row in rows if _is_stock_row(row)]
+    rows = [row for row in rows if not _is_stock_row(row)]
+    above = list(takewhile(_is_heading, rows)) if hints.header is None else rows[: hints.header]
+    if not (body := rows[len(above) :]):
+        raise source.error("the file holds no lengths; each line needs a length and a demand")
+    headings = above[-1].cells if above else _commented_headings(source, body[0], hints)
+    roles = _UNNAMED.get(tuple(headings)) or [_role(heading) for heading in headings]
+    width = len(headings or body[0].cells)
+    if hints.columns:
+        places = [_place(source, column, headings, width) for column in hints.columns]
+    else:
+        places = _places(source, roles, body)
+    items = []
+    for row in body:
+        if len(row.cells) > width and (above or len(places) == width):
+            raise source.error(f"there are {len(row.cells)} values for {width} columns", row.line)
+        cells = row.cells + [""] * width
+        items.append(source.item(row.line, *(cells[place] for place in places)))
+        own = (i for i, role in enumerate(roles) if role == "stock" and i not in places)
+        stocks += [(row.line, cells[place]) for place in own if cells[place]]
+    return _only_stock(source, stocks), items
+
+
+def _is_heading(row: Row) -> bool:
+    return all(number_in(cell) is None for cell in row.cells) or tuple(row.cells) in _UNNAMED
+
+
+def _is_stock_row(row: Row) -> bool:
+    """As in "stock length,6000"."""
+    if len(row.cells) != 2 or number_in(row.cells[1]) is None:
+        return False
+    return _role(row.cells[0]) == "stock"
+
+
+def _role(heading: str) -> str | None:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[].*", "", heading))
+    words = {word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", spaced.lower())}
+    words |= {f"{word}s" for word in words} | ({"quantity"} if "quantitie" in words else set())
+    if not heading:
+        return "other"
+    role = next((role for role, known in _ROLES.items() if words & known), None)
+    return "stock" if role == "length" and words & _STOCK_OF else role
+
+
+def _commented_headings(source: OrderFile, first: Row, hints: Hints) -> list[str]:
+    """Those in a comment just above the data, as NumPy writes them."""
+    above = [text for number, text in takewhile(lambda line: line[0] != first.line, source.lines())]
+    if hints.header is not None or not above or not above[-1].isascii():
+        return []
+    bare = replace(source, data=above[-1].lstrip(b"#%/ \t").replace(b'"', b""))
+    cells = next((row.cells for row in rows_of(bare)), [])
+    is_heading = len(cells) == len(first.cells) and {"length", "demand"} & set(map(_role, cells))
+    return cells if is_heading else []
+
+
+def _place(source: OrderFile, column: str | int, headings: Sequence[str], width: int) -> int:
+    names = [heading.casefold() for heading in headings]
+    if isinstance(column, str) and column.casefold() in names:
+        return names.index(column.casefold())
+    if str(column).isdecimal() and 1 <= int(column) <= width:
+        return int(column) - 1
+    known = ", ".join(headings) or f"1 to {width}"
+    raise source.error(f"there is no column {column!r}; the columns are {known}")
+
+
+def _places(source: OrderFile, roles: list[str | None], body: list[Row]) -> list[int]:
+    """The column of the lengths, and that of the demands if there is one."""
+    numeric = [i for i, cell in enumerate(body[0].cells) if number_in(cell) is not None]
+    if not roles:
+        if len(numeric) > 2:
+            raise source.error(
+                "more than two columns hold numbers; name the length's and the demand's, as in "
+                "columns=[1,2]"
+            )
+        # A column that is numbers further down has a bad cell in its first row.
+        later = body[-1].cells[: len(body[0].cells)]
+        numeric += [i for i, cell in enumerate(later) if number_in(cell) is not None]
+        return sorted(set(numeric))[:2] or [0]
+    lengths, demands = (
+        [i for i, r in enumerate(roles) if r == role] for role in ("length", "demand")
+    )
+    unnamed = [i for i in numeric if i >= len(roles) or roles[i] is None]
+    if len(unnamed) == 1 and len(demands) == 1 and not lengths:
+        lengths = unnamed
+    if len(lengths) != 1 or len(demands) > 1 or (unnamed and not demands):
+        cause = "the headings do not tell the lengths and the demands from the other columns"
+        raise source.error(f"{cause}; {_CHOOSE}")
+    return lengths + demands
+
+
+def _only_stock(source: OrderFile, cells: list[tuple[int | None, str]]) -> float | None:
+    lengths = [source.number(cell, line, "a stock length") for line, cell in cells]
+    for (line, _), length in zip(cells, lengths, strict=True):
+        if length != lengths[0]:
+            cause = f"the stock length {length:.12g} is not {lengths[0]:.12g}, as above"
+            raise source.error(f"{cause}; an order has one stock length", line)
+    return lengths[0] if lengths else None

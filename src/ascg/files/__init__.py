@@ -1,0 +1,1 @@
+"""Users' files as bytes and lines, whatever their encoding and packing."""

@@ -1,0 +1,42 @@
+"""A network for any problem, on the bipartite graph of its rows and its sampled columns."""
+
+from torch import Tensor, nn
+from torch_geometric.data import Data
+from torch_geometric.nn import GraphConv
+from torch_geometric.utils import scatter
+
+from ascg.models.networks import Network, check_shape, graph_of_vertex
+from ascg.prediction.sampled_columns import SampledColumns
+
+
+class Bipartite(Network):
+    """In each residual layer the columns gather from their rows, and spread back to them.
+
+    The output corrects the sample's estimate in the sample's unit, so it has the scale of the
+    problem's costs before any training.
+    """
+
+    architecture = "bipartite"
+
+    def __init__(self, features: SampledColumns, layers: int = 3, width: int = 32) -> None:
+        super().__init__()
+        check_shape(layers, width)
+        self.features = features
+        self.row_input = nn.Linear(features.width, width)
+        self.column_input = nn.Linear(features.column_width, width)
+        self.gather = nn.ModuleList(GraphConv(width, width) for _ in range(layers))
+        self.spread = nn.ModuleList(GraphConv(width, width) for _ in range(layers))
+        self.shared = nn.ModuleList(nn.Linear(width, width, bias=False) for _ in range(layers))
+        self.output = nn.Linear(width, 1)
+        nn.init.zeros_(self.output.weight)
+        nn.init.zeros_(self.output.bias)
+
+    def forward(self, data: Data) -> Tensor:
+        owner, edges, shares = graph_of_vertex(data), data.entry_index, data.shares.to(data.x.dtype)
+        rows = self.row_input(data.x).relu()
+        columns = self.column_input(data.of_columns.to(data.x.dtype)).relu()
+        for gather, spread, shared in zip(self.gather, self.spread, self.shared, strict=True):
+            columns = columns + gather((rows, columns), edges, shares[:, 0]).relu()
+            context = shared(scatter(rows, owner, reduce="mean")).index_select(0, owner)
+            rows = rows + (spread((columns, rows), edges.flip(0), shares[:, 1]) + context).relu()
+        return data.unit * (data.x[:, 0] + self.output(rows)[:, 0])

@@ -1,0 +1,125 @@
+"""A network's input that takes nothing but the pricer: rows, and a few columns sampled from it.
+
+Each call prices the problem's free guess, discounted for the rows that earlier calls have covered,
+so the columns spread over all rows. The guess is scaled down whenever a column outweighs it.
+"""
+
+from dataclasses import dataclass
+from math import ceil
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ascg.builtin import adapter_of
+from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Columns, weigh
+from ascg.errors import AscgError, require_whole
+from ascg.prediction.features import OwnFeatures
+from ascg.problem.adapter import Adapter
+
+_OVERSHOOT = 1.5  # Under duals that are feasible, the best column tells little.
+_DISCOUNT = 0.5
+_WAVES = 4  # A row's position, in case the rows mean the same in every instance.
+_FARTHEST = 6.0  # A ratio's logarithm is capped here.
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The bipartite graph of rows and columns. Duals are in `unit`, their estimated mean."""
+
+    of_rows: np.ndarray  # The first feature is an estimate of the dual.
+    of_columns: np.ndarray
+    columns: Columns  # The first ones, then the sampled.
+    shares: np.ndarray  # Per entry: of its column's worth, and of its row's entries.
+    unit: float
+    calls: int
+
+
+@dataclass(frozen=True)
+class SampledColumns:
+    """Takes `calls_per_row` × rows pricing calls, up to `most_calls`.
+
+    `own` is the number of the problem's `features()`, if the network is to see them too.
+    """
+
+    calls_per_row: float = 0.25
+    most_calls: int = 100
+    own: int = 0
+    column_width: ClassVar[int] = 4
+
+    def __post_init__(self) -> None:
+        require_whole("model.network.features.most_calls", self.most_calls, 0)
+        require_whole("model.network.features.own", self.own, 0)
+        if not (isinstance(self.calls_per_row, int | float) and 0 <= self.calls_per_row < np.inf):
+            raise AscgError("model.network.features.calls_per_row must be a number, 0 or more")
+
+    @property
+    def width(self) -> int:
+        return 10 + 2 * _WAVES + self.own
+
+    def __call__(self, problem: Any, clock: Clock) -> Sample:
+        adapter = adapter_of(problem)
+        calls = min(ceil(self.calls_per_row * adapter.rows), self.most_calls)
+        columns, estimate = _sample(adapter, calls, clock)
+        unit = float(estimate.mean())
+        of_rows = _row_features(adapter, columns, estimate, unit)
+        if self.own:
+            of_rows = np.column_stack([of_rows, OwnFeatures(self.own)(problem, clock)])
+        sizes = np.bincount(columns.owner, minlength=len(columns))
+        of_columns = [
+            weigh(columns, estimate),
+            np.log1p(sizes),
+            _logarithm(columns.costs / unit),
+            np.arange(len(columns)) < len(adapter.first_columns),
+        ]
+        worth = columns.values * estimate[columns.index]
+        shares = [
+            worth / (columns @ estimate)[columns.owner],
+            columns.values / (np.ones(len(columns)) @ columns)[columns.index],
+        ]
+        tables = (of_rows, np.column_stack(of_columns), np.column_stack(shares))
+        of_rows, by_column, by_entry = (table.astype(np.float32) for table in tables)
+        return Sample(of_rows, by_column, columns, by_entry, unit, calls)
+
+
+def _sample(adapter: Adapter, calls: int, clock: Clock) -> tuple[Columns, np.ndarray]:
+    """All columns, and the guess at a scale that they allow. Every estimate is above 0."""
+    guess = adapter.checked(adapter.guess())
+    estimate = guess + 1e-3 * (guess.mean() or 1.0)
+    batches, seen = [adapter.first_columns], np.zeros(adapter.rows)
+    for _ in range(calls):
+        clock.check()
+        point = _OVERSHOOT * estimate * _DISCOUNT ** (seen - np.median(seen)).clip(-1, 4)
+        if len(found := adapter.price(point)):
+            found = found[np.argsort(found.costs - found @ point)[: adapter.rows]]
+            estimate = estimate / max(weigh(found, estimate).max(), 1.0)
+            seen[found[0].index] += 1
+            batches.append(found)
+    return Columns.joined(batches), estimate
+
+
+def _row_features(
+    adapter: Adapter, columns: Columns, estimate: np.ndarray, unit: float
+) -> np.ndarray:
+    demands, rows = adapter.demands, adapter.rows
+    position = (np.arange(rows) + 0.5) / rows
+    angles = np.outer(2 * np.pi * position, np.arange(1, _WAVES + 1))
+    tightest = np.zeros(rows)
+    np.maximum.at(tightest, columns.index, weigh(columns, estimate)[columns.owner])
+    table = [
+        estimate / unit,
+        _logarithm(estimate / unit),
+        _logarithm(adapter.limits()[:, 1] / unit),
+        tightest,
+        demands / (demands.mean() or 1.0),
+        np.log1p(demands),
+        np.log1p(np.bincount(columns.index, minlength=rows)),
+        np.argsort(np.argsort(estimate, kind="stable")) / rows,
+        np.full(rows, np.log(rows / 30)),
+        position,
+    ]
+    return np.column_stack([*table, 0.3 * np.sin(angles), 0.3 * np.cos(angles)])
+
+
+def _logarithm(ratios: np.ndarray) -> np.ndarray:
+    return np.log(ratios.clip(np.exp(-_FARTHEST), np.exp(_FARTHEST)))

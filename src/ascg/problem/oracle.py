@@ -1,0 +1,103 @@
+"""A problem's own methods, with every answer checked."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ascg.colgen.columns import Columns
+from ascg.errors import AscgError, NotFiniteError
+
+
+class Oracle:
+    """Raises AscgError, with the method's name, for an answer that breaks the protocol."""
+
+    def __init__(self, problem: Any) -> None:
+        self.problem = problem
+
+    @property
+    def name(self) -> str:
+        return str(getattr(self.problem, "name", None) or type(self.problem).__name__)
+
+    @property
+    def rows(self) -> int:
+        return len(self.demands)
+
+    @cached_property
+    def demands(self) -> np.ndarray:
+        demands = self._array("demands", getattr(self.problem, "demands", None))
+        if demands.ndim != 1:
+            raise self._error("demands", "it must be an array with one number per row")
+        if len(bad := np.flatnonzero(~(np.isfinite(demands) & (demands >= 0)))):
+            cause = f"row {bad[0]} has {demands[bad[0]]:g}, but a demand is finite and not negative"
+            raise self._error("demands", cause)
+        return demands
+
+    @cached_property
+    def first_columns(self) -> Columns:
+        columns = self._columns("first_columns()", self.problem.first_columns)
+        uncovered = np.flatnonzero((np.ones(len(columns)) @ columns == 0) & (self.demands > 0))
+        if len(uncovered):
+            more = f" and {len(uncovered) - 1} more" * (len(uncovered) > 1)
+            cause = f"they leave row {uncovered[0]}{more} uncovered; add a column, however costly"
+            raise self._error("first_columns()", cause)
+        return columns
+
+    @property
+    def least_cost(self) -> float | None:
+        if (given := getattr(self.problem, "least_cost", None)) is None:
+            return None
+        if (cost := self._array("least_cost", given)).shape or not 0 < cost < np.inf:
+            raise self._error("least_cost", f"it must be a number above 0, not {given!r}")
+        return float(cost)
+
+    @property
+    def has_heuristic(self) -> bool:
+        return hasattr(self.problem, "price_heuristically")
+
+    def price(self, duals: np.ndarray, method: str = "price") -> Columns:
+        """The pricer gets a copy of the duals, which it may change."""
+        found = self._columns(f"{method}()", getattr(self.problem, method), duals.copy())
+        if (least := self.least_cost) and found.costs.min(initial=least) < least * (1 - 1e-12):
+            cause = f"a column costs {found.costs.min():g}, less than least_cost, {least:g}"
+            raise self._error(f"{method}()", cause)
+        return found
+
+    def own(self, method: str, dimensions: int) -> np.ndarray | None:
+        """What an optional method gives for each row. None if the problem has no such method."""
+        if (given := getattr(self.problem, method, None)) is None:
+            return None
+        table = self._array(f"{method}()", given() if callable(given) else given)
+        if table.ndim != dimensions or len(table) != self.rows:
+            wanted = f"({self.rows},{' features' * (dimensions - 1)})"
+            raise self._error(f"{method}()", f"the shape is {table.shape}, not {wanted}")
+        if not np.isfinite(table).all():
+            raise NotFiniteError(str(self._error(f"{method}()", "a value is NaN or infinite")))
+        return table
+
+    def _columns(self, method: str, call: Callable[..., Any], *arguments: Any) -> Columns:
+        try:
+            found = call(*arguments)
+            if not isinstance(found, Columns):
+                if not isinstance(found, list | np.ndarray) and not hasattr(found, "tocsr"):
+                    raise AscgError(f"it returned {type(found).__name__}; return ascg.Columns")
+                found = Columns(found)
+        except AscgError as error:
+            raise self._error(method, str(error)) from error
+        if not len(found):
+            return Columns(np.zeros((0, self.rows)))
+        if found.rows != self.rows:
+            cause = f"the entries have the shape {found.shape}, but {self.rows} demands need "
+            raise self._error(method, f"{cause}(columns, {self.rows})")
+        return found
+
+    def _array(self, place: str, values: Any) -> np.ndarray:
+        try:
+            return np.array(values, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise self._error(place, "it must be an array of numbers") from error
+
+    def _error(self, place: str, cause: str) -> AscgError:
+        kind = type(self.problem).__name__
+        return AscgError(f"{f'{self.name}: ' * (self.name != kind)}{kind}.{place}: {cause}")

@@ -1,0 +1,80 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from ascg.colgen.columns import Columns
+from ascg.colgen.trace import Trace
+
+SOLVED = ("optimal", "target_reached")  # The statuses of a solve that was not cut short.
+PARTS = ("features", "prediction", "warm_start", "lp", "pricing")
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve that is under way."""
+
+    seconds: float
+    iterations: int
+    lower_bound: float
+    upper_bound: float
+
+
+class _Proof:
+    """What each kind of result has as fields, in an order of its own."""
+
+    duals: np.ndarray
+    weights: np.ndarray
+    trace: Trace
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome(_Proof):
+    """Bounds on the LP's value, which hold whatever the status.
+
+    `status` is "optimal", "time_limit", "interrupted", "iteration_limit" or "target_reached".
+    `iterations` counts the pricing calls of a network that samples columns too. `seconds` counts
+    everything after reading, and `times` splits it by part.
+    """
+
+    status: str
+    lower_bound: float
+    upper_bound: float
+    iterations: int
+    seconds: float
+    times: dict[str, float] = field(repr=False)
+    lp: str = field(repr=False)  # The back ends that did the work, such as "gurobi+highs".
+    _more_scalars: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def value(self) -> float:
+        """The LP's optimum if the status is "optimal", else the upper bound."""
+        return self.upper_bound
+
+    def unless_interrupted(self) -> Self:
+        """Passes on the Ctrl-C that `solve` caught, for callers that have more to solve."""
+        if self.status == "interrupted":
+            raise KeyboardInterrupt
+        return self
+
+    def summary(self) -> dict[str, Any]:
+        """The scalar fields, as `ascg solve --json` prints them."""
+        names = ["status", "value", "lower_bound", "upper_bound", "iterations", "seconds"]
+        names += [*self._more_scalars, "lp"]
+        times = {f"{part}_seconds": seconds for part, seconds in self.times.items()}
+        return {name: getattr(self, name) for name in names} | times
+
+
+@dataclass(frozen=True, eq=False)
+class CoveringResult(Outcome):
+    """`duals` are feasible for every column, and `demands @ duals` is the lower bound.
+
+    `weights @ columns` meets the demands, and `columns.costs @ weights` is the upper bound.
+    """
+
+    duals: np.ndarray = field(repr=False)
+    weights: np.ndarray = field(repr=False)
+    columns: Columns = field(repr=False)
+    trace: Trace = field(repr=False)
