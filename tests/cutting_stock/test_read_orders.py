@@ -66,13 +66,19 @@ def test_tables_as_pandas_and_numpy_write_them(tmp_path):
         ("Stück;Länge\n97;45\n610;36\n211;14\n", 100, {"columns": ["länge", "stück"]}, ORDER),
         ("length;demand\n1,25;2\n0,5;3\n", 6, {}, ([1.25, 0.5], [2, 3], 6)),
         ("4\n10\n5\n3\n5\n5\n", None, {}, ([5, 3], [3, 1], 10)),
-        ("length\n5\n3\n5\n", 10, {}, ([5, 3], [2, 1], 10)),
+        ("Order,\nqty,length\npcs,mm\n2,5\n#7,4\n", 10, {}, ([5], [2], 10)),
+        ("part,length,qty\n#1,5,2\n#2,4,7\n", 10, {}, ([5, 4], [2, 7], 10)),
         ("2 10\n5 1\n5 2\n", None, {}, ([5, 5], [1, 2], 10)),
         ("2,10\n5,1\n4,2\n", 20, {"format": "csv"}, ([2, 5, 4], [10, 1, 2], 20)),
     ],
 )
 def test_other_layouts(tmp_path, text, stock, hints, expected):
     assert read(tmp_path, text, stock, **hints) == expected
+
+
+def test_lengths_alone_are_single_pieces_with_a_warning(tmp_path):
+    with pytest.warns(AscgWarning, match="each line counts as one piece"):
+        assert read(tmp_path, "length\n5\n3\n5\n", 10) == ([5, 3], [2, 1], 10)
 
 
 def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
@@ -95,6 +101,7 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("length,demand\n4,\n", 10, "line 2: expected a demand, found nothing"),
         ("length,demand\n4 m,2\n", 10, "line 2: expected a length, found '4 m'"),
         ("4 m,2\n3,1\n", 10, "line 1: expected a length, found '4 m'"),
+        ("length,demand\n#N/A,2\n4,2\n", 10, "line 2: expected a length, found '#N/A'"),
         ("length,demand\nnan,2\n", 10, "expected a length"),
         ("length,demand\n1,5,2\n", 10, "line 2: there are 3 values for 2 columns"),
         ("length;demand\n1,200;2\n", 6000, "1,200 could be 1.2 or 1200"),

@@ -28,7 +28,8 @@ class OrderFile(File):
     def number(self, cell: str, line: int | None, what: str = "a number") -> float:
         if (value := number_in(cell)) is None:
             found = excerpt(cell.encode()) if cell else "nothing"
-            raise self.error(f"expected {what}, found {found}; write numbers without units", line)
+            way_out = "; write numbers in plain digits, without units" * any(map(str.isdigit, cell))
+            raise self.error(f"expected {what}, found {found}{way_out}", line)
         if _GROUPED.fullmatch(cell):
             raise self.error(
                 f"{cell} could be {value:g} or {cell.replace(',', '')}; write one of those", line

@@ -36,7 +36,7 @@ def read_cutting_stock(
     """
     hints = checked_hints(stock_length, format, columns, header)
     source = _load(path).as_text()
-    rows = list(islice((row for row in rows_of(source) if not row.marked), _MOST_ROWS + 1))
+    rows = list(islice(filter(_is_data, rows_of(source)), _MOST_ROWS + 1))
     if not rows:
         raise source.error("the file holds no lengths")
     if len(rows) > _MOST_ROWS:
@@ -79,6 +79,15 @@ def _load(path: StrPath) -> OrderFile:
         data = read_pipe(sys.stdin.buffer, "standard input")
         return unpacked(OrderFile("standard input", "stdin", data))
     return load(Path(path), OrderFile)
+
+
+def _is_data(row: Row) -> bool:
+    """A row with a name such as #12, or an error such as #N/A, only looks like a comment."""
+    first, *others = row.cells
+    if not row.marked:
+        return not first.startswith("```")
+    is_struck_out = len(others) == 1 and number_in(first.lstrip("#%/")) is not None
+    return not is_struck_out and any(number_in(cell) is not None for cell in others)
 
 
 def _opening_rows(source: OrderFile, rows: list[Row], stock: float | None, hints: Hints) -> int:

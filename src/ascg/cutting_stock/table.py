@@ -34,13 +34,17 @@ def table_items(
     above = list(takewhile(_is_heading, rows)) if hints.header is None else rows[: hints.header]
     if not (body := rows[len(above) :]):
         raise source.error("the file holds no lengths; each line needs a length and a demand")
-    headings = above[-1].cells if above else _commented_headings(source, body[0], hints)
+    # A title may stand above the headings, and units below them.
+    candidates = [row.cells for row in above[::-1]] or [_commented_headings(source, body[0], hints)]
+    headings = max(candidates, key=lambda cells: (len(cells) >= len(body[0].cells), _known(cells)))
     roles = _UNNAMED.get(tuple(headings)) or [_role(heading) for heading in headings]
     width = len(headings or body[0].cells)
     if hints.columns:
         places = [_place(source, column, headings, width) for column in hints.columns]
     else:
         places = _places(source, roles, body)
+    if len(places) == 1:
+        source.note("there is no column of demands, so each line counts as one piece")
     items = []
     for row in body:
         if len(row.cells) > width and (above or len(places) == width):
@@ -73,6 +77,10 @@ def _role(heading: str) -> str | None:
     return "stock" if role == "length" and words & _STOCK_OF else role
 
 
+def _known(headings: list[str]) -> int:
+    return len({"length", "demand"} & set(map(_role, headings)))
+
+
 def _commented_headings(source: OrderFile, first: Row, hints: Hints) -> list[str]:
     """Those in a comment just above the data, as NumPy writes them."""
     above = [text for number, text in takewhile(lambda line: line[0] != first.line, source.lines())]
@@ -80,8 +88,7 @@ def _commented_headings(source: OrderFile, first: Row, hints: Hints) -> list[str
         return []
     bare = replace(source, data=above[-1].lstrip(b"#%/ \t").replace(b'"', b""))
     cells = next((row.cells for row in rows_of(bare)), [])
-    is_heading = len(cells) == len(first.cells) and {"length", "demand"} & set(map(_role, cells))
-    return cells if is_heading else []
+    return cells if len(cells) == len(first.cells) and _known(cells) else []
 
 
 def _place(source: OrderFile, column: str | int, headings: Sequence[str], width: int) -> int:
