@@ -66,9 +66,7 @@ def _(result: Result, problem: Any, row: Row, path: Path) -> None:
 
 def save_certificate(result: Result, graph: Any, path: Path, time_limit: float | None) -> Row:
     """Returns the bounds that it proves."""
-    left = None if time_limit is None else max(time_limit - result.seconds, 0.0)
-    left = 0.0 if result.status == "interrupted" else left
-    proof = certificate(graph, result, time_limit=left)
+    proof = certificate(graph, result, time_limit=result.time_left(time_limit))
     write_atomically(path, json.dumps(proof) + "\n")
     return {f"certified_{side}": proof[side]["value"] for side in ("lower", "upper")}
 

@@ -68,9 +68,8 @@ class CuttingAdapter(Adapter):
         return order.knapsack.patterns(prediction + 0.05 * order.guess(), count, wear, least=0)
 
     def solve(self, request: Request) -> CuttingResult:
-        result, limit = CoveringRun(self, request).solve(), request.options.time_limit
-        left = None if limit is None else max(limit - result.seconds, 0.0)
-        left = 0.0 if result.status == "interrupted" else left
+        result = CoveringRun(self, request).solve()
+        left = result.time_left(request.options.time_limit)
         return CuttingResult(**vars(result), _order=self.problem, _time_left=left)
 
     def warm_up(self, request: Request, model: type) -> None:

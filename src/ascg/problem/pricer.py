@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ascg.colgen.columns import Columns, weigh
+from ascg.colgen.columns import Columns
 from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced
 from ascg.problem.oracle import Oracle
@@ -26,9 +26,10 @@ class ProblemPricer:
 
     def price(self, duals: np.ndarray, solution: Solution) -> Priced:
         known = solution.columns
+        worth = known @ duals
         # At the master's own duals, a column that gains no more than one of the master's is no
         # news: it shows the LP solver's rounding. So the loop ends unless it gets a new column.
-        rounding = (known @ duals - known.costs).max() if duals is solution.duals else 0.0
+        rounding = (worth - known.costs).max() if duals is solution.duals else 0.0
         if self._heuristic:
             priced, gain = self._best(self._heuristic(duals), duals)
             if (priced.weight > 1 + TOLERANCE and gain > rounding) or solution.penalized:
@@ -46,7 +47,7 @@ class ProblemPricer:
         if is_news and least is None:
             return Priced(priced.columns, weight)
         # The first columns need not be among those that the pricer searches.
-        return Priced(priced.columns, weight, max(ceiling, float(weigh(known, duals).max())))
+        return Priced(priced.columns, weight, max(ceiling, float((worth / known.costs).max())))
 
     def _best(self, found: Columns, duals: np.ndarray) -> tuple[Priced, float]:
         """The columns that improve the LP, or else the best one; and −r, if r is negative."""

@@ -53,6 +53,12 @@ class Outcome(_Proof):
         """The LP's optimum if the status is "optimal", else the upper bound."""
         return self.upper_bound
 
+    def time_left(self, time_limit: float | None) -> float | None:
+        """For work that follows the solve under the same limit. Ctrl-C leaves none."""
+        if self.status == "interrupted":
+            return 0.0
+        return None if time_limit is None else max(time_limit - self.seconds, 0.0)
+
     def unless_interrupted(self) -> Self:
         """Passes on the Ctrl-C that `solve` caught, for callers that have more to solve."""
         if self.status == "interrupted":

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ascg.colgen.columns import weigh
 from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
 from ascg.coloring.heuristics.tabu import TabuSearch
@@ -53,7 +54,7 @@ class _BatchPricer:
         if weight > 1 + TOLERANCE or not solution.converged:
             return Priced(finish(columns), weight)
         # Only what outweighs the master's own columns is news, whatever its solver's tolerance.
-        above = max(1.0, np.einsum("jr,r->j", solution.columns, duals).max()) + 1e-10
+        above = max(1.0, weigh(solution.columns, duals).max()) + 1e-10
         if weight > above:
             return Priced(finish(columns), weight)
         found = self._search(duals, above, self._nodes)

@@ -5,6 +5,7 @@ from typing import ClassVar, Protocol
 
 import numpy as np
 
+from ascg.colgen.columns import weigh
 from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
 from ascg.coloring.heuristics.lscc import lscc
@@ -63,7 +64,7 @@ class _ExactPricer:
         )
         weight = float(found.weights.max(initial=0.0))
         if self.incumbents and self.count == 1 and not instance.complete_columns:
-            optimal = np.einsum("jr,r->j", instance.incumbents, duals) >= weight - _TIE
+            optimal = weigh(instance.incumbents, duals) >= weight - _TIE
             if optimal.any():
                 return Priced(instance.incumbents[[optimal.argmax()]], weight, found.ceiling)
         return Priced(instance.finish(found.columns), weight, found.ceiling)
