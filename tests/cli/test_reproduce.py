@@ -115,6 +115,16 @@ def test_the_users_models_go_in_the_tables_and_what_is_missing_is_listed(shell, 
     assert (study / "report/tables/gcb_iterations.csv").exists()
 
 
+def test_the_users_models_have_their_rows_in_the_model_table(shell, study):
+    given = ["models.ffnn=ffnn", f"models.gcn={V1 / 'gcn.safetensors'}"]
+    shell.run(*REPRODUCE, *given, "steps=models", "plan.models.run=[]", env=FORK_STEPS)
+    (table,) = map(pd.read_csv, study.glob("report/tables/models_*.csv"))
+    rows = table.set_index("Model")
+    assert rows["Paper test"]["FFNN, 3 layers"] == 3.34e-3
+    assert [name.partition(",")[0] for name in rows.index] == ["FFNN", "GCN of the equation"]
+    assert rows["Test MSE"].between(0, 1, "neither").all()
+
+
 @pytest.mark.parametrize("size", ["quick", "docs", "full"])
 def test_a_dry_run_gives_the_cost_and_the_commands_with_their_launcher(shell, size):
     launcher = ["launcher=slurm", "hydra.launcher.partition=batch"]

@@ -17,7 +17,7 @@ from ascg.cli.download import fetch_sets
 from ascg.cli.flags import CommandLine
 from ascg.cli.messages import say
 from ascg.cli.signals import INTERRUPTED, Terminated, stop_on_sigterm
-from ascg.cli.steps import Command, Ledger, Step, signature, with_needs
+from ascg.cli.steps import Command, Ledger, Step, merged, signature, with_needs
 from ascg.errors import AscgError, require_whole
 from ascg.prediction.model_file import load_predictor
 from ascg.report.naming import gaps, listed
@@ -105,7 +105,20 @@ class Reproduction:
             settings["train"].append(f"experiment={','.join(f'paper_{r}' for r in trained)}")
         if step.name in ("label", "train") and not trained:
             return []
-        return step.commands(settings, self.models)
+        scored = self._scoring(settings["train"]) if step.name == "models" else []
+        return [*step.commands(settings, self.models), *scored]
+
+    def _scoring(self, settings: Command) -> list[Command]:
+        """The commands that give the user's models their rows in Table 8."""
+        own = ["train", "experiment=models", "model=trained", "~data@test_data"]
+        return [
+            merged([*own, f"model.checkpoint={path}", *settings, "seed=1", subdir])
+            for role, paths in self.given.items()
+            for path in paths
+            for subdir in [
+                f"hydra.sweep.subdir=given-{role}-{load_predictor(str(path)).digest[:8]}"
+            ]
+        ]
 
     def _inputs(self, step: Step) -> Any:
         """What the step's outcome depends on; not the launcher."""

@@ -40,19 +40,20 @@ class Step:
         """
         commands = []
         for name, *own in map(shlex.split, self.run):
-            merged = list({_key(word): word for word in [*own, *settings[name]]}.values())
+            words = merged([*own, *settings[name]])
             if name != "evaluate" or "train" not in self.needs:
-                commands.append([name, *merged])
+                commands.append([name, *words])
                 continue
             trainings = max(map(len, models.values()))
             for paths in islice(zip(*map(cycle, models.values()), strict=False), trainings):
                 chosen = (f"models.{role}={path}" for role, path in zip(models, paths, strict=True))
-                commands.append([name, *merged, *chosen])
+                commands.append([name, *words, *chosen])
         return commands
 
 
-def _key(argument: str) -> str:
-    return argument.partition("=")[0]
+def merged(arguments: Command) -> Command:
+    """Of the arguments with one key, the last counts."""
+    return list({word.partition("=")[0]: word for word in arguments}.values())
 
 
 def with_needs(steps: Mapping[str, Step], wanted: Iterable[str]) -> list[Step]:

@@ -22,6 +22,7 @@ from ascg.evaluation.store import RUN, RUN_FILE, SCORE, Store
 from ascg.evaluation.tracking import Tracker
 from ascg.models.module import DualRegressor
 from ascg.models.networks import GCN
+from ascg.models.trained import Trained
 from ascg.models.workspace import checked_resume
 from ascg.prediction.model_file import read_checkpoint
 from ascg.prediction.predictor import Guess, Predictor
@@ -127,6 +128,7 @@ class _Training:
     def __init__(self, job: Job, model: Any, data: DualDataModule, fitting: Fitting | None) -> None:
         self.job, self.model, self.data, self.fitting = job, model, data, fitting
         self.name = job.choices.get("model") or type(getattr(model, "network", model)).__name__
+        weights = [model.predictor.digest] if isinstance(model, Trained) else []
         self.about = {
             "revision": REVISION,
             "experiment": job.experiment,
@@ -134,7 +136,7 @@ class _Training:
             "seed": job.config.seed,
             "data": data.source.name,
             "test_data": (data.test_source or data.source).name,
-            "variant": key_of(training_settings(job) | {"seed": None}, data.digest)[:8],
+            "variant": key_of(training_settings(job) | {"seed": None}, data.digest, *weights)[:8],
         } | data.source.labels
 
     def run(self) -> float:
@@ -172,7 +174,8 @@ class _Training:
         if not self.fitting:
             with job.tracked("train", title, folder) as tracker:
                 predictor = self.model.fit(self.data.examples["train"], job.config.seed)
-                return self._score(predictor, {"solver": {}}, tracker, folder)
+                details = self.model.details if isinstance(self.model, Trained) else {}
+                return self._score(predictor, details | {"solver": {}}, tracker, folder)
         record = {"recipe": self.about["variant"], "seed": job.config.seed}
         self.model.training_record = record | {"data": self.data.trained_on}
         with self.fitting.tracked(title, folder) as tracker:

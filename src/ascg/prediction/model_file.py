@@ -39,7 +39,7 @@ class NumpyPredictor(LearnedPredictor):
     def __init__(self, header: Header, weights: Mapping[str, np.ndarray]) -> None:
         super().__init__(features_in(header), weights)
         self._forward = FORWARD[header["architecture"]]
-        self.origin = origin_in(header)
+        self.header, self.origin = header, origin_in(header)
 
     def forward(self, features: Any, graph: Any) -> np.ndarray:
         if not self.features:
