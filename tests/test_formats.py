@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hydra.utils import get_object
 
 import ascg
+from ascg.cli.answers import COVER
 from ascg.cli.solve import SOLUTION
 from ascg.cli.steps import PROGRESS
 from ascg.data.cache import LabelCache
@@ -31,6 +33,13 @@ def test_every_released_name_can_still_be_imported():
     released = [(import_module(module), name) for module, *names in lines for name in names]
     assert len(released) > 200
     assert [(module, name) for module, name in released if not hasattr(module, name)] == []
+
+
+def test_hydra_finds_every_released_target():
+    targets = (V1 / "targets.txt").read_text().split()
+    assert [get_object(target).__name__ for target in targets] == [
+        target.rpartition(".")[2] for target in targets
+    ]
 
 
 def test_the_released_fit_and_graph_files_still_work(tmp_path):
@@ -79,6 +88,10 @@ def test_version_1_results_plans_and_scores_are_reported():
 def test_a_version_1_solution_and_evaluation_open():
     assert sum(SOLUTION.read(V1 / "solution.json")["weights"]) == pytest.approx(2.9)
     assert EVALUATION.read(V1 / "evaluation.json")["summary"]["graphs"] == 1
+
+
+def test_a_version_1_cutting_plan_opens():
+    assert sum(cut["rolls"] for cut in COVER.read(V1 / "cover.json")["plan"]) == 453
 
 
 def test_version_1_records_of_a_run_and_of_a_step_open():

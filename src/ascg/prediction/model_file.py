@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import IO, Any
@@ -49,7 +50,11 @@ class NumpyPredictor(LearnedPredictor):
     def try_out(self) -> None:
         """Raises whatever NumPy does if the weights do not fit the architecture."""
         edge, features = Graph(2, [(0, 1)]), self.features
-        if features and not isinstance(features, SampledColumns):
+        if isinstance(features, SampledColumns):
+            sample = replace(features, own=0)(edge, Clock())
+            padded = np.pad(sample.of_rows, [(0, 0), (0, features.own)])
+            self.forward(replace(sample, of_rows=padded), edge)
+        elif features:
             self.forward(np.ones((2, features.width), np.float32), edge)
         else:
             self.predict(edge, Clock())
