@@ -20,6 +20,18 @@ def small_graphs(count, most=16):
         yield random_graph(int(rng.integers(1, most)), rng.uniform(0.05, 0.9), seed)
 
 
+def hajos_sums(count, seed):
+    """K₄ with `count` more, each joined at a random edge. It needs four colours."""
+    rng, graph = np.random.default_rng(seed), nx.complete_graph(4)
+    for _ in range(count):
+        (u, v), a = rng.permutation(rng.choice(list(graph.edges))).tolist(), len(graph)
+        graph.remove_edge(u, v)
+        graph.add_edges_from(
+            [(v, a), (u, a + 1), (u, a + 2), *nx.cycle_graph([a, a + 1, a + 2]).edges]
+        )
+    return Graph(len(graph), list(graph.edges))
+
+
 def as_networkx(graph):
     result = nx.empty_graph(graph.n)
     result.add_edges_from(graph.edges.tolist())

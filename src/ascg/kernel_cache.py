@@ -49,3 +49,24 @@ def compile_in_turn() -> None:
             lock_of(os.getpid()).release()
 
     event.register("numba:compiler_lock", Turn())
+
+
+def load_lightly() -> None:
+    """From now on, loading a kernel does not import all that numba would need to compile one.
+
+    That takes a quarter of a second, and numba's compiler does it again for itself. This reaches
+    into numba, so it is for our own commands, and leaves a numba that is built otherwise alone.
+    """
+    with suppress(ImportError, AttributeError):
+        from numba.core.caching import Cache
+        from numba.core.runtime import rtsys
+
+        load, guard = Cache._load_overload, Cache._guard_against_spurious_io_errors
+        start_runtime = rtsys.initialize
+
+        def load_overload(cache: Any, signature: Any, context: Any) -> Any:
+            start_runtime(context)
+            with guard(cache):
+                return load(cache, signature, context)
+
+        Cache.load_overload = load_overload  # type: ignore[method-assign]

@@ -1,5 +1,6 @@
 """`solve` and `predict`: from the user's graph or problem to the loop, and back."""
 
+import sys
 from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
@@ -10,6 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
+from ascg.colgen.interior import lapack_for
 from ascg.colgen.master import Backend
 from ascg.coloring.certificates.certify import certify
 from ascg.coloring.pricing.pricers import Pricing
@@ -83,7 +85,7 @@ def solve(
     given = None if prediction is None else adapter.checked(prediction)
     source = (method.model and adapter.model_for(method.model)) if model is None else model
     predictor = partial(forecast, load_predictor(source)) if source and given is None else None
-    with one_blas_thread():
+    with one_blas_thread(adapter.rows):
         return adapter.solve(Request(method, options, given, predictor, progress))
 
 
@@ -100,10 +102,11 @@ def certificate(graph: Any, result: Result, time_limit: float | None = None) -> 
 
 
 @cache
-def _thread_pools() -> Any:
+def _thread_pools(lapack: object) -> Any:
+    """Those that are loaded by now."""
     return ThreadpoolController().select(user_api="blas")
 
 
-def one_blas_thread() -> Any:
+def one_blas_thread(rows: int = sys.maxsize) -> Any:
     """Our matrices are small, and sums must not depend on the number of cores."""
-    return _thread_pools().limit(limits=1)
+    return _thread_pools(lapack_for(rows)).limit(limits=1)

@@ -20,5 +20,5 @@ def warm_up(
     source = model or (method.model and adapter.model_for(method.model))
     predictor = partial(forecast, load_predictor(source)) if source else None
     request = Request(method, Options(complete_columns=complete_columns), forecast=predictor)
-    with one_blas_thread():
+    with one_blas_thread(adapter.rows):
         adapter.warm_up(request, type(model))

@@ -6,16 +6,20 @@ import ascg
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import random_state
 from ascg.coloring.heuristics.clique import greedy_clique
+from ascg.coloring.heuristics.memetic import generations
 from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring, improve_coloring
+from ascg.coloring.instance import Instance
 from ascg.coloring.solving.reduction import Reduction
 from ascg.coloring.stable_sets import adjacency_bitsets
 from ascg.graphs.convert import as_graph
 from ascg.graphs.families import queen
 from tests.oracles import (
+    as_networkx,
     assert_bounds_hold,
     assert_cover_holds,
     assert_stable,
     enumerated_optimum,
+    random_graph,
     small_graphs,
 )
 
@@ -26,6 +30,20 @@ def test_tabucol_improves_on_the_greedy_colouring():
     colors = improve_coloring(graph, greedy, 100_000, random_state(1), Clock())
     assert colors.max() + 1 == 7 < greedy.max() + 1
     assert_stable(graph, color_classes(colors))
+
+
+def test_crossing_finds_a_colouring_with_the_chromatic_number():
+    graph, rng = queen(9, 9), np.random.default_rng(0)
+    search = generations(Instance(graph), 10, lambda: rng.integers(10, size=graph.n))
+    colors = next(found for _, found in search if found is not None)
+    assert colors.max() + 1 == 10
+    assert_stable(graph, color_classes(colors))
+
+
+def test_the_greedy_colouring_is_dsaturs():
+    graph = random_graph(600, 0.02, 0)
+    expected = nx.greedy_color(as_networkx(graph), "DSATUR")
+    assert greedy_coloring(graph).tolist() == [expected[v] for v in range(graph.n)]
 
 
 def test_the_greedy_clique_is_one():

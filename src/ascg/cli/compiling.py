@@ -5,7 +5,7 @@ from functools import cache
 from numba.core import event
 
 from ascg.cli.messages import say
-from ascg.kernel_cache import compile_in_turn
+from ascg.kernel_cache import compile_in_turn, load_lightly
 
 
 class _Notice(event.Listener):
@@ -24,4 +24,5 @@ class _Notice(event.Listener):
 def announce_compilation() -> None:
     """Numba sends the event only when its cache on disk has no code for a kernel."""
     compile_in_turn()
+    load_lightly()
     event.register("numba:compile", _Notice())

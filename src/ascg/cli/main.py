@@ -44,7 +44,7 @@ def main() -> NoReturn:
 
 def _start_quickly() -> None:
     """Imports make many objects and no garbage, and no matrix here is worth a pool of threads."""
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 

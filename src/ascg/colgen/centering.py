@@ -5,6 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from ascg.colgen.columns import weigh
 from ascg.colgen.master import Solution, dual_value
 from ascg.colgen.pricing import Priced
 from ascg.colgen.stabilization import Rule
@@ -34,12 +35,25 @@ class CentralDuals(Rule):
         self._accuracy: float = self.error
         self._first_epsilon: float = self.epsilon
         self._best: float = 0.0  # The best estimate of the LP's value that any duals gave.
+        self._is_proven = False
 
     @property
     def accuracy(self) -> float:
         return self._accuracy
 
+    def pricing_point(self, solution: Solution) -> np.ndarray:
+        """If the master's optimum is a partition, its most even duals: their proof is easiest."""
+        chosen = solution.weights > 0.5
+        if self._is_proven or solution.demands is not None or chosen.sum() < solution.objective / 2:
+            return solution.duals
+        classes = solution.columns[chosen]
+        if (classes.sum(axis=0) != 1).any():
+            return solution.duals
+        even = (1 / classes.sum(axis=1)) @ classes
+        return even if weigh(solution.columns, even).max() <= 1 + 1e-12 else solution.duals
+
     def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
+        self._is_proven = priced.ceiling is not None
         weight = max(priced.weight, 1.0)
         gap, estimate = 1 - 1 / weight, dual_value(point, solution.demands) / weight
         accuracy = min(self.error, max(self.error_per_gap * gap, self.memory * self._accuracy))

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
+_TURN = 0.02  # The least seconds between two turns of a side task.
+
 
 class Stopped(Exception):
     """Raised by `Clock.check`. The argument is the status to report."""
@@ -27,6 +29,8 @@ class Clock:
         self._start = perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
         self._on_tick = on_tick
+        self._side_task: Callable[[], None] | None = None
+        self._due = _TURN
 
     @property
     def elapsed(self) -> float:
@@ -44,6 +48,32 @@ class Clock:
             raise Stopped("time_limit")
         if self._on_tick:
             self._on_tick()
+        if (task := self._side_task) and self.elapsed >= self._due:
+            with self.sharing(None):
+                task()
+            self._due = self.elapsed + _TURN
+
+    def inner(self, seconds: float | None = None) -> "Clock":
+        """A clock for work within ours, with its own accounts. It stops when this one does."""
+        return Clock(seconds, self.check)
+
+    @contextmanager
+    def sharing(self, task: Callable[[], None] | None) -> Iterator[None]:
+        """Gives the task a turn at a check now and then, but never at one of its own."""
+        before, self._side_task = self._side_task, task
+        try:
+            yield
+        finally:
+            self._side_task = before
+
+    @contextmanager
+    def until(self, elapsed: float) -> Iterator[None]:
+        """Brings the limit forward for a while."""
+        before, self._limit = self._limit, min(self._limit, elapsed)
+        try:
+            yield
+        finally:
+            self._limit = before
 
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:

@@ -6,10 +6,10 @@ which stabilizes column generation (Gondzio, González-Brevis and Munari 2013).
 """
 
 from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
 
 import numpy as np
-from scipy.linalg.blas import dsyrk
-from scipy.linalg.lapack import dpotrf
 
 from ascg.colgen import newton
 from ascg.colgen.clock import Clock
@@ -23,6 +23,12 @@ _GOOD_ENOUGH = 2e-8  # The same, once rounding errors stop all progress.
 _MAX_STEPS = 60
 _BLOCK = 1024  # Columns between two looks at the clock.
 _DENSE_FROM = 0.2  # The share of rows per column from which BLAS builds the normal matrix faster.
+_LAPACK_FROM = 150  # Rows.
+
+
+def lapack_for(rows: int) -> Any:
+    """SciPy's, or None for an LP that is solved before that would be imported."""
+    return import_module("scipy.linalg") if rows >= _LAPACK_FROM else None
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,7 @@ class InteriorMaster(Master):
 
     def __init__(self, rows: int, clock: Clock) -> None:
         super().__init__(rows, clock)
+        self._linalg = lapack_for(rows)
         self._duals: np.ndarray | None = None
         self._weights = np.zeros(0)  # Of the last solution, with 0 for later columns.
         self._upper = np.inf  # The lightest cover so far.
@@ -69,25 +76,22 @@ class InteriorMaster(Master):
         center = lp.row_scale * self.center[lp.kept]
         point = self._starting_point(lp, center)
         weights, surplus, duals = point.primal[:m], point.primal[m:], point.dual[m:]
-        pull = self.epsilon / np.maximum(lp.row_scale * self.center.mean(), 1e-3)
+        pull = np.full(lp.rows, self.epsilon) / np.maximum(lp.row_scale * self.center.mean(), 1e-3)
         penalized, idle = self.epsilon > 0, 0
         self._shift = 1e-15  # By how much the diagonal is raised, relatively.
-        demand = 1 - pull * (duals - center)
         for _ in range(_MAX_STEPS):
             factor = self._factorize(lp, point.primal / point.dual, pull)
-            covered = newton.advance(
-                lp.start, lp.index, factor, demand, point, penalized, lp.entries
+            complementarity, shortfall, coverage = newton.advance_pulled(
+                lp.start, lp.index, factor, *point, center, pull, lp.entries
             )
-            demand, total = 1 - pull * (duals - center), weights.sum()
-            complementarity = point.primal @ point.dual / total
-            error = complementarity + max((demand - covered).max(), 0.0)
-            idle += complementarity < _CONVERGED
+            error, idle = complementarity + shortfall, idle + (complementarity < _CONVERGED)
             if error <= max(gap, _CONVERGED) or idle > 3:
                 break
         if not (gap or penalized or error <= _GOOD_ENOUGH):
             return self._by_simplex()
         self._weights, self._duals = weights / lp.column_scale, duals / lp.row_scale
-        self._upper = min(self._upper, lp.unit * total / covered.min())
+        total = weights.sum()
+        self._upper = min(self._upper, lp.unit * total / coverage)
         # Even under a penalty the duals may be optimal, and then they are the best kind to price.
         is_optimal = lp.unit * duals.sum() >= self._upper * (1 - 2 * _CONVERGED)
         if converged := bool(not (gap or penalized) or is_optimal):
@@ -99,7 +103,7 @@ class InteriorMaster(Master):
             prices,
             self.columns,
             self._weights,
-            covered.min(),
+            coverage,
             converged,
             demands=self.demands,
         )
@@ -109,14 +113,17 @@ class InteriorMaster(Master):
         n = lp.rows
         while self._shift < 1:
             matrix = self._outer_products(lp, scale[:-n])
-            diagonal = matrix.ravel()[:: n + 1]
-            diagonal += scale[-n:] + pull + self._shift * diagonal
-            # LAPACK sees the transpose, so its lower triangle is our upper one.
-            factor, failed = dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
-            if not failed:
-                return factor.T
+            newton.raise_diagonal(matrix, scale, pull, self._shift)
+            if self._cholesky(matrix):
+                return matrix
             self._shift *= 30
         raise ArithmeticError("the interior-point master broke down; use lp=highs")
+
+    def _cholesky(self, matrix: np.ndarray) -> bool:
+        if not self._linalg:
+            return newton.cholesky(matrix)
+        # LAPACK sees the transpose, so its lower triangle is our upper one.
+        return not self._linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1, clean=0)[1]
 
     def _outer_products(self, lp: UnitForm, scale: np.ndarray) -> np.ndarray:
         """The upper triangle of A·diag(scale)·Aᵀ, a block of columns at a time."""
@@ -126,7 +133,10 @@ class InteriorMaster(Master):
             block = slice(first, first + _BLOCK)
             if lp.entries is None and len(lp.index) > _DENSE_FROM * columns.size:
                 scaled = columns[block] * np.sqrt(scale[block, None])
-                dsyrk(1.0, scaled.T, 1.0, matrix.T, lower=True, overwrite_c=True)
+                if self._linalg:
+                    self._linalg.blas.dsyrk(1.0, scaled.T, 1.0, matrix.T, lower=1, overwrite_c=1)
+                else:
+                    matrix += scaled.T @ scaled
             else:
                 start = lp.start[first : first + _BLOCK + 1]
                 newton.add_outer_products(start, lp.index, scale[block], matrix, lp.entries)

@@ -24,7 +24,11 @@ class Point(NamedTuple):
 def compress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Boolean columns as `(start, index)`."""
     start = np.zeros(len(columns) + 1, np.uint64)
-    index, filled = np.empty(columns.sum() + 1, np.uint32), 0
+    entries = 0
+    for j in range(len(columns)):
+        for row in range(columns.shape[1]):
+            entries += columns[j, row]
+    index, filled = np.empty(entries + 1, np.uint32), 0
     for j in range(len(columns)):
         for row in range(columns.shape[1]):
             index[filled] = row
@@ -80,6 +84,43 @@ def add_outer_products(
             row, value = index[k], _entry(entries, k) * scale[j]
             for other in range(k, end):
                 matrix[row, index[other]] += _entry(entries, other) * value
+
+
+@_kernel
+def cholesky(matrix: np.ndarray) -> bool:
+    """Turns the upper triangle into U with UᵀU = matrix, if it can. Quicker than LAPACK if small.
+
+    Each row is updated from a whole number of vectors before its end, so as to have no tail.
+    """
+    n = len(matrix)
+    for i in range(n):
+        row, first = matrix[i], np.uint64(max(i - (i - n) % 16, 0))
+        for k in range(0, i - 3, 4):
+            a, b, c, d = matrix[k, i], matrix[k + 1, i], matrix[k + 2, i], matrix[k + 3, i]
+            for j in range(first, np.uint64(n)):
+                row[j] -= (
+                    a * matrix[k, j]
+                    + b * matrix[k + 1, j]
+                    + c * matrix[k + 2, j]
+                    + d * matrix[k + 3, j]
+                )
+        for k in range(i - i % 4, i):
+            a = matrix[k, i]
+            for j in range(first, np.uint64(n)):
+                row[j] -= a * matrix[k, j]
+        if not row[i] > 0:
+            return False
+        a = 1 / np.sqrt(row[i])
+        for j in range(first, np.uint64(n)):
+            row[j] = a * row[j] if j >= i else 0.0
+    return True
+
+
+@_kernel
+def raise_diagonal(matrix: np.ndarray, scale: np.ndarray, pull: np.ndarray, shift: float) -> None:
+    """By the end of `scale`, which is that of the surplus, by `pull`, and by a share of itself."""
+    for i in range(len(matrix)):
+        matrix[i, i] += scale[len(scale) - len(matrix) + i] + pull[i] + shift * matrix[i, i]
 
 
 @_kernel
@@ -149,13 +190,14 @@ def advance(
     aim = np.zeros(len(primal))
     step = _direction(start, index, factor, demand, point, aim, entries)
     along, across = min(1.0, _reach(primal, step.primal)), min(1.0, _reach(dual, step.dual))
-    gap = predicted = 0.0
+    gap = predicted = total = 0.0
     for k in range(len(aim)):
+        total += primal[k] * (k < len(start) - 1)
         gap += primal[k] * dual[k]
         predicted += (primal[k] + along * step.primal[k]) * (dual[k] + across * step.dual[k])
     centring = (predicted / gap) ** 2
     # A gap far below the tolerance only ruins the matrix, which must still mend infeasibility.
-    product = max(centring * gap, 2e-10 * primal[: len(start) - 1].sum()) / len(aim)
+    product = max(centring * gap, 2e-10 * total) / len(aim)
     for k in range(len(aim)):
         aim[k] = (product - step.primal[k] * step.dual[k]) / dual[k]
     step = _direction(start, index, factor, demand, point, aim, entries)
@@ -168,3 +210,32 @@ def advance(
         primal[k] += along * step.primal[k]
         dual[k] += across * step.dual[k]
     return row_sums(start, index, primal, len(factor), entries)
+
+
+@_kernel
+def advance_pulled(
+    start: np.ndarray,
+    index: np.ndarray,
+    factor: np.ndarray,
+    primal: np.ndarray,
+    dual: np.ndarray,
+    center: np.ndarray,
+    pull: np.ndarray,
+    entries: Entries = None,
+) -> tuple[float, float, float]:
+    """`advance` with the demand 1 − pull·(y − center).
+
+    Returns the relative gap, the most by which a row falls short, and the least coverage.
+    """
+    m, demand = len(start) - 1, np.empty(len(pull))
+    for i in range(len(pull)):
+        demand[i] = 1 - pull[i] * (dual[m + i] - center[i])
+    covered = advance(start, index, factor, demand, Point(primal, dual), pull[0] > 0, entries)
+    gap = total = shortfall = 0.0
+    for k in range(len(primal)):
+        gap, total = gap + primal[k] * dual[k], total + primal[k] * (k < m)
+    least = covered[0]
+    for i in range(len(pull)):
+        shortfall = max(shortfall, 1 - pull[i] * (dual[m + i] - center[i]) - covered[i])
+        least = min(least, covered[i])
+    return gap / total, shortfall, least

@@ -8,7 +8,8 @@ import numpy as np
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import random_state
 from ascg.coloring.heuristics.incumbents import degeneracy_sets
-from ascg.coloring.stable_sets import adjacency_bitsets, complete
+from ascg.coloring.search.elimination import Elimination, may_fall_apart
+from ascg.coloring.stable_sets import adjacency_bitsets, complete_all, sample_maximal, slices
 from ascg.graphs.graph import Graph
 
 
@@ -26,13 +27,22 @@ class Instance:
 
     @cached_property
     def rows(self) -> np.ndarray:
-        return adjacency_bitsets(self.graph)
+        return adjacency_bitsets(self.graph, self.clock)
 
     def finish(self, columns: np.ndarray) -> np.ndarray:
-        """Completes the columns in place to maximal sets, if the solve asks for that."""
+        """Completes the columns in place to maximal sets, if the solve asks. Raises Stopped."""
         if self.complete_columns:
-            complete(self.rows, columns, self._hardest_first)
+            complete_all(self.rows, columns, self._hardest_first, self.clock)
         return columns
+
+    def sample(self, count: int) -> np.ndarray:
+        """Random maximal sets, of which set i holds vertex i mod n. Raises Stopped."""
+        batches = slices(count, self.graph.n, self.clock)
+        return np.vstack([sample_maximal(self.rows, *batch, self.random) for batch in batches])
+
+    def elimination(self, most_states: int) -> Elimination | None:
+        """None if the graph's separators are too large."""
+        return Elimination.of(self.rows, most_states) if may_fall_apart(self.graph) else None
 
     @cached_property
     def incumbents(self) -> np.ndarray:

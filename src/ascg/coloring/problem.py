@@ -1,6 +1,5 @@
 """Graph colouring as a covering problem: a row for each vertex, a column for each stable set."""
 
-from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,19 +11,15 @@ from ascg.colgen.pricing import Pricer
 from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring
 from ascg.coloring.instance import Instance
 from ascg.coloring.pricing.pricers import ExactPricing
-from ascg.coloring.search.clique_search import UNROLLED_WORDS
 from ascg.coloring.search.exact import heaviest_stable_sets
+from ascg.coloring.solving.kernels import load_kernels
 from ascg.coloring.solving.result import Result
 from ascg.coloring.solving.solve import GraphSolve
 from ascg.graphs.convert import as_graph
-from ascg.graphs.families import mycielski
 from ascg.graphs.graph import Graph
 from ascg.problem.adapter import Adapter, adapt
-from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.request import Request, Scheme
-
-_warm: set[object] = set()
 
 
 class Coloring(Graph, Problem):
@@ -90,21 +85,11 @@ class ColoringAdapter(Adapter):
         self, solved: Any, quick: Scheme, clock: Clock, seed: int
     ) -> tuple[FaceMaster, Pricer]:
         instance, master = Instance(self.problem, clock, seed), FaceMaster(self.rows, clock)
-        master.add(instance.finish(solved.incidence))
+        master.add(Instance(self.problem).finish(np.ascontiguousarray(solved.incidence)))
         return master, ExactPricing(50).build(instance)
 
     def warm_up(self, request: Request, model: type) -> None:
-        """Runs the method on a small graph, and the exact search at each width that may come."""
-        method, complete = request.method, request.options.complete_columns
-        kind = (method.name, type(method.pricing), type(method.lp), model, complete)
-        if kind not in _warm:
-            small = replace(request, options=Options(complete_columns=complete))
-            ColoringAdapter(Coloring.of(mycielski(3))).solve(small).unless_interrupted()
-            _warm.add(kind)
-        for size in (64 * words + 1 for words in UNROLLED_WORDS):
-            if size <= self.rows and size not in _warm:
-                heaviest_stable_sets(Graph(size), np.ones(size), Clock())
-                _warm.add(size)
+        load_kernels(self.problem, request, model, Coloring.of)
 
 
 adapt.register(Coloring, ColoringAdapter)

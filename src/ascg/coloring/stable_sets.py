@@ -1,13 +1,48 @@
 """Making stable sets maximal, and sampling them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import ONE, below, bit, induced_bitsets, kernel, lowest_bit
 from ascg.graphs.graph import Graph
 
+AT_ONCE = 20_000  # Vertices whose bitsets take no time worth a look at the clock.
+_SLICE = 5_000_000_000  # Sets times n² between two looks at the clock.
+_CELLS = 5_000_000  # Columns times vertices in one batch.
 
-def adjacency_bitsets(graph: Graph) -> np.ndarray:
-    return induced_bitsets(*graph.neighbours, np.arange(graph.n), -(-graph.n // 64))
+
+def adjacency_bitsets(graph: Graph, clock: Clock | None = None) -> np.ndarray:
+    """Takes n²/8 bytes. Raises Stopped on a large graph."""
+    n, words, (start, index) = graph.n, -(-graph.n // 64), graph.neighbours
+    if n <= AT_ONCE or clock is None:
+        return induced_bitsets(start, index, np.arange(n), words)
+    rows = np.zeros((n, words), np.uint64)
+    for some in np.array_split(np.arange(n), 50):
+        clock.check()
+        heads = index[start[some[0]] : start[some[-1] + 1]]
+        np.bitwise_or.at(rows, (some.repeat(graph.degrees[some]), heads >> 6), ONE << (heads & 63))
+    return rows
+
+
+def batch_size(wanted: float, most: int, n: int) -> int:
+    """How many columns to make at once. On a large graph each has thousands of entries."""
+    return min(int(wanted) + 1, most, _CELLS // n + 1)
+
+
+def slices(count: int, n: int, clock: Clock) -> Iterator[tuple[int, int]]:
+    """The first and the number of as many sets at a time as are quick to make. Raises Stopped."""
+    step = max(1, min(_SLICE // n**2, _CELLS // n))
+    for first in range(0, count, step):
+        clock.check()
+        yield first, min(step, count - first)
+
+
+def complete_all(rows: np.ndarray, columns: np.ndarray, order: np.ndarray, clock: Clock) -> None:
+    """`complete`, heeding the clock."""
+    for first, count in slices(len(columns), len(rows), clock):
+        complete(rows, columns[first : first + count], order)
 
 
 @kernel

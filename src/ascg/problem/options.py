@@ -5,7 +5,7 @@ from numbers import Real
 
 from ascg.errors import AscgError, require_whole, unknown
 
-TARGETS = ("value", "chromatic_bound")
+TARGETS = ("value", "chromatic_bound", "coloring")
 
 
 @dataclass(frozen=True)

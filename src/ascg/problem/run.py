@@ -12,6 +12,7 @@ from ascg.colgen.master import Master
 from ascg.colgen.retirement import Retirement
 from ascg.colgen.stopping import bounds_meet_relatively
 from ascg.colgen.trace import GapRecorder, Recorder, Trace
+from ascg.errors import AscgError
 from ascg.problem.request import Forecast, Request
 from ascg.problem.result import PARTS, CoveringResult, Progress
 
@@ -23,6 +24,8 @@ class CoveringRun:
     """Its bounds are valid from the start, and improve as `solve` goes on."""
 
     def __init__(self, adapter: "Adapter", request: Request) -> None:
+        if request.options.target == "coloring":
+            raise AscgError("target=coloring is for graphs; leave it out")
         self._adapter, self._request = adapter, request
         self._clock = Clock(request.options.time_limit, self._report if request.progress else None)
         self._trace, self._sampling_calls = Trace(), 0

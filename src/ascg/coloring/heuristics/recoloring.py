@@ -1,57 +1,115 @@
-"""Better colourings while the LP is solved, and from its solution afterwards."""
+"""Better colourings before the LP is solved, meanwhile, and from its solution afterwards."""
 
 import numpy as np
 
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.loop import Iteration
 from ascg.colgen.stopping import rounded_up
-from ascg.coloring.heuristics.warm_start import Attempt, color_classes, compact, improve_coloring
+from ascg.coloring.heuristics.eviction import Eviction
+from ascg.coloring.heuristics.memetic import generations
+from ascg.coloring.heuristics.squeeze import Squeeze, SubgraphDuals
+from ascg.coloring.heuristics.warm_start import color_classes, compact, improve_coloring
 from ascg.coloring.instance import Instance
+
+# The squeeze's work over n³, which is about how the time of a master grows.
+_BEFORE, _PER_ROUND = 0.6, 0.05
+_LEAST_BEFORE = 150  # Vertices. A smaller LP is over too soon.
+_LARGEST = 1000  # Vertices, beyond which the work grows no more.
 
 
 class Recoloring:
-    """An observer that runs TabuCol for `clique` colours, which would settle the LP at once.
+    """Owns `colors`, the best colouring so far, and offers each better one to the bounds.
 
-    Its effort grows with the rounds, and it rests once pricing suggests that the LP's value is
-    above the clique's size. `colors` is the best colouring so far.
+    As an observer it goes on with the squeeze, with more effort in later rounds, unless pricing
+    suggests that the LP's value is above the lower bound. All methods raise Stopped.
     """
 
-    def __init__(self, instance: Instance, bounds: Bounds, colors: np.ndarray, clique: int) -> None:
-        self.colors = colors
-        self._instance, self._bounds, self._clique = instance, bounds, clique
-        self._attempt: Attempt | None = None
+    def __init__(
+        self,
+        instance: Instance,
+        bounds: Bounds,
+        colors: np.ndarray,
+        clique: int,
+        duals_of: SubgraphDuals | None = None,
+    ) -> None:
+        self.colors, self._instance, self._bounds, self._clique = colors, instance, bounds, clique
+        self._squeeze = Squeeze(instance, bounds, duals_of)
+
+    def before_master(self) -> None:
+        """The squeeze, and while that has hope but no success, fewer colours by eviction."""
+        instance, graph = self._instance, self._instance.graph
+        if graph.n < _LEAST_BEFORE:
+            return
+        self._advance(_BEFORE / 4)
+        work = _BEFORE / 8 * min(graph.n, _LARGEST) ** 3
+        with instance.clock.timing("warm_start"):
+            while self._squeeze.has_hope and self.colors.max() > rounded_up(self._bounds.lower):
+                eviction = self._eviction()
+                if not eviction.run(graph, work, instance.random, instance.clock):
+                    break
+                self.offer(compact(eviction.colors))
+        self._advance(_BEFORE * 3 / 4)
 
     def __call__(self, step: Iteration) -> None:
-        instance, graph = self._instance, self._instance.graph
         estimate = step.point.sum() / max(step.priced.weight, 1.0)
-        if estimate > self._clique + 0.01 or self._bounds.upper < self._clique + 1e-6:
-            return
+        if estimate <= max(self._bounds.lower, self._clique) + 0.01:
+            self._advance(_PER_ROUND * min(step.number, 10))
+
+    def _advance(self, effort: float) -> None:
+        instance = self._instance
+        self._bounds.offer_floor(self._clique)
         with instance.clock.timing("warm_start"):
-            self._attempt = self._attempt or Attempt.begin(graph, self.colors, self._clique)
-            steps = min(step.number, 10) * graph.n**2 // (20 * self._clique)
-            if self._attempt.run(graph, steps, instance.random, instance.clock):
-                self._offer(compact(self._attempt.colors))
+            work = effort * min(instance.graph.n, _LARGEST) ** 3
+            self.offer(self._squeeze.advance(self.colors, work))
 
     def round_solution(self) -> None:
-        """Colours with the fractional colouring's heaviest sets first. Raises Stopped."""
+        """Colours with the fractional colouring's heaviest sets first."""
         instance, enough = self._instance, rounded_up(self._bounds.lower)
         if self.colors.max() < enough:
             return
-        columns, weights = self._bounds.cover()
-        colors, gains = np.full(instance.graph.n, -1), columns.sum(axis=1)
-        while gains.any():
-            fresh = columns[np.argmax(gains * np.sqrt(weights))] & (colors < 0)
-            colors[fresh] = colors.max() + 1
-            gains -= columns[:, fresh].sum(axis=1)
-        self._offer(colors)
+        self.offer(self._rounded(*self._bounds.cover()))
         steps = min(instance.graph.n**2 // 100, 2000)
-        self._offer(
+        self.offer(
             improve_coloring(
                 instance.graph, self.colors, steps, instance.random, instance.clock, enough
             )
         )
 
-    def _offer(self, colors: np.ndarray) -> None:
+    def drop_color(self) -> None:
+        """Returns once it has a colouring with fewer colours, by eviction or by crossing.
+
+        The two take turns. Crossing starts from random roundings of the fractional colouring.
+        """
+        instance, graph, k = self._instance, self._instance.graph, int(self.colors.max())
+        (columns, weights), rng = self._bounds.cover(), np.random.default_rng(instance.seed)
+        crossing = generations(
+            instance, k, lambda: self._rounded(columns, weights * rng.random(len(weights)))
+        )
+        eviction, work, found = self._eviction(), 100 * (graph.m + graph.n), None
+        while found is None:
+            if eviction.run(graph, work, instance.random, instance.clock):
+                found = eviction.colors
+            else:
+                steps, found = next(crossing)
+                work = steps * (graph.n // 2 + graph.m // graph.n + 2 * k)  # Half of their time.
+        self.offer(compact(found))
+
+    def _eviction(self) -> Eviction:
+        """For a colouring without the smallest class."""
+        by_size = np.argsort(np.argsort(-np.bincount(self.colors), kind="stable"))
+        return Eviction.begin(by_size[self.colors], self.colors.max())
+
+    def _rounded(self, columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        colors, gains = np.full(columns.shape[1], -1), columns.sum(axis=1)
+        merits, color = np.sqrt(weights), 0
+        while gains.any():
+            self._instance.clock.check()
+            fresh = columns[np.argmax(gains * merits)] & (colors < 0)
+            colors[fresh], color = color, color + 1
+            gains -= columns[:, fresh].sum(axis=1)
+        return colors
+
+    def offer(self, colors: np.ndarray) -> None:
         if colors.max() < self.colors.max():
             self.colors, classes = colors, color_classes(colors)
             self._bounds.offer_cover(classes, np.ones(len(classes)))

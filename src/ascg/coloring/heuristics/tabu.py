@@ -4,18 +4,23 @@ A move brings in the best vertex that is not tabu and evicts its neighbours. Eac
 integer score, gain·2¹⁷ + vertex, so choosing a move is a single vectorized maximum.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ascg.coloring.bitset import ONE, below, bit, inline, kernel, lowest_bit, unpack
 from ascg.coloring.instance import Instance
+from ascg.coloring.parallel import each
 from ascg.graphs.graph import Graph
 
 _VERTEX_BITS = 17
 _BARRED = 1 << 60  # Taken from the score of a vertex that is inside or tabu.
 _TOTAL = 2.0**41  # What all weights together are scaled to.
 _SLICE = 100_000_000  # Steps times vertices between two looks at the clock.
+_ONE_LANE = 20_000_000  # Steps times vertices, beyond which the searches are dealt out to lanes.
+_LANES, _BATCH = 8, 12  # A lane learns what the others have found after so many searches.
+_APART = np.uint64(0xD1342543DE82EF95)
 _DENSE_FROM = 0.06  # The density from which a whole matrix row beats a list of neighbours.
 
 
@@ -63,12 +68,18 @@ def _harvest(
     starts: np.ndarray,
     steps: int,
     above: int,
-    taken: np.ndarray,
+    known: np.ndarray,
     random: np.ndarray,
-) -> np.ndarray:
-    """From each start, the heaviest set met whose hash is not in `taken`; empty if none is."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """From each start, the heaviest set met whose hash is new, if there is one; and the hashes."""
     n, words = graph.rows.shape
-    found = np.zeros((len(starts), words), np.uint64)
+    found, count = np.empty((len(starts), words), np.uint64), 0
+    hashes, room = np.empty(len(starts), np.int64), 4
+    while room < 4 * (len(known) + len(starts)):
+        room *= 2
+    taken = np.zeros(room, np.int64)
+    for key in known:
+        taken[_slot(taken, key)] = key
     # Padded with barred vertices, so that the vectorized loops have no scalar tail.
     scores, inside = np.full((n + 31) // 32 * 32, -_BARRED), np.empty(words, np.uint64)
     waiting, following = np.empty(32, np.int64), np.empty(n, np.int64)  # Tabu lists, by end step.
@@ -95,7 +106,7 @@ def _harvest(
             if top < 1 << _VERTEX_BITS and weight > best and taken[_slot(taken, key)] == 0:
                 best, best_key = weight, key
                 for i in range(words):
-                    found[run, i] = inside[i]
+                    found[count, i] = inside[i]
             v = top & ((1 << _VERTEX_BITS) - 1)
             if top < 1 << _VERTEX_BITS and below(random, 50) == 0:
                 v = below(random, n)
@@ -116,15 +127,23 @@ def _harvest(
             scores[v] -= _BARRED
             _spread(graph, scores, v, -weights[v])
         if best_key:
-            taken[_slot(taken, best_key)] = best_key
-    return found
+            taken[_slot(taken, best_key)] = hashes[count] = best_key
+            count += 1
+    return found[:count], hashes[:count]
+
+
+@lru_cache(maxsize=8)
+def _keys(n: int) -> np.ndarray:
+    """A set's hash is the exclusive or of its vertices' keys."""
+    return np.random.default_rng(0).integers(1, 2**62, n)
 
 
 class TabuSearch:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    """With `lanes`, long harvests can use the instance's threads."""
+
+    def __init__(self, instance: Instance, lanes: bool = False) -> None:
+        self._instance, self._has_lanes = instance, lanes
         self._graph = Neighbourhoods.of(instance.graph, instance.rows)
-        self._keys = np.random.default_rng(0).integers(1, 2**62, instance.graph.n)
 
     def harvest(
         self, weights: np.ndarray, starts: np.ndarray, steps: int, above: float
@@ -133,13 +152,23 @@ class TabuSearch:
         n, scale = len(weights), _TOTAL / max(weights.sum(), 1e-9)
         integers = (weights * scale).astype(np.int64) << _VERTEX_BITS
         threshold = int(min(above * scale, _TOTAL)) << _VERTEX_BITS
-        taken = np.zeros(4 << len(starts).bit_length(), np.int64)
-        found, batch = [], max(1, _SLICE // (n * steps))
-        for first in range(0, len(starts), batch):
-            self._instance.clock.check()
-            some, random = starts[first : first + batch], self._instance.random
-            found.append(
-                _harvest(self._graph, integers, self._keys, some, steps, threshold, taken, random)
-            )
-        sets = np.concatenate(found)
-        return unpack(sets[sets.any(axis=1)], np.arange(n), n)
+        instance, each_start = self._instance, n * steps
+        lanes = _LANES if self._has_lanes and each_start * len(starts) > _ONE_LANE else 1
+        batch = max(1, _SLICE // (lanes * each_start))
+        batch = min(batch, _BATCH) if lanes > 1 else batch
+        # Each lane has random numbers of its own, so the threads do not change what is found.
+        randoms = instance.random + np.arange(lanes, dtype=np.uint64)[:, None] * _APART
+        sets, known = [], np.zeros(0, np.int64)
+
+        def search(lane: int) -> tuple[np.ndarray, np.ndarray]:
+            some, random = starts[first + lane * batch :][:batch], randoms[lane]
+            return _harvest(self._graph, integers, _keys(n), some, steps, threshold, known, random)
+
+        for first in range(0, len(starts), lanes * batch):  # noqa: B007
+            instance.clock.check()
+            for found, keys in each(search, lanes, instance.threads):
+                is_new = np.isin(keys, known, invert=True) if len(known) else slice(None)
+                sets.append(found[is_new])
+                known = np.append(known, keys[is_new])
+        instance.random[:] = randoms[0]
+        return unpack(np.concatenate(sets), np.arange(n), n)

@@ -9,6 +9,7 @@ from ascg.coloring.bitset import below, bit, inline, kernel
 from ascg.graphs.graph import Graph
 
 _SLICE = 20_000_000  # Steps times vertices between two looks at the clock.
+_BLOCK = 256
 
 
 def color_classes(colors: np.ndarray) -> np.ndarray:
@@ -16,30 +17,43 @@ def color_classes(colors: np.ndarray) -> np.ndarray:
     return colors == np.arange(colors.max(initial=-1) + 1)[:, None]
 
 
+@inline
+def _largest(values: np.ndarray, first: int, end: int) -> int:
+    top = -1
+    for i in range(np.uint64(first), np.uint64(end)):
+        top = max(top, values[i])
+    return top
+
+
 @kernel
 def _dsatur(start: np.ndarray, index: np.ndarray) -> np.ndarray:
     n = len(start) - 1
     colors, priority = np.zeros(n, np.int64), np.empty(n, np.int64)
+    tops = np.zeros(n // _BLOCK + 1, np.int64)  # The highest priority in each block of vertices.
     most = 0
     for v in range(n):
         priority[v] = start[v + 1] - start[v]
-        most = max(most, priority[v])
-    seen = np.zeros((n, most // 64 + 1), np.uint64)
+        most, tops[v // _BLOCK] = max(most, priority[v]), max(tops[v // _BLOCK], priority[v])
+    # A greedy colouring has an edge between every two colours.
+    seen = np.zeros((n, min(most, int(len(index) ** 0.5) + 1) // 64 + 1), np.uint64)
     for _ in range(n):
-        top = priority[0]
-        for v in range(n):
-            top = max(top, priority[v])
-        v = color = 0
+        top = _largest(tops, 0, len(tops))
+        block = color = 0
+        while tops[block] != top:
+            block += 1
+        v = block * _BLOCK
         while priority[v] != top:
             v += 1
         while seen[v, color >> 6] & bit(color):
             color += 1
         colors[v], priority[v] = color, -1
+        tops[block] = _largest(priority, block * _BLOCK, min(n, (block + 1) * _BLOCK))
         for edge in range(start[v], start[v + 1]):
             u = index[edge]
             if priority[u] >= 0 and not seen[u, color >> 6] & bit(color):
                 seen[u, color >> 6] |= bit(color)
                 priority[u] += n
+                tops[u // _BLOCK] = max(tops[u // _BLOCK], priority[u])
     return colors
 
 
@@ -92,7 +106,10 @@ def _tabucol(
     colors, clashes, tabu, counters = attempt
     for v in range(len(colors)):
         if colors[v] < 0:
-            _recolor(start, index, attempt, v, clashes[v].argmin())
+            best = 0
+            for color in range(clashes.shape[1]):
+                best = color if clashes[v, color] < clashes[v, best] else best
+            _recolor(start, index, attempt, v, best)
     cost = 0
     for v in range(len(colors)):
         cost += clashes[v, colors[v]]

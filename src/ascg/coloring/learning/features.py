@@ -7,11 +7,9 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import kernel, random_state
-from ascg.coloring.stable_sets import adjacency_bitsets, sample_maximal
+from ascg.coloring.stable_sets import adjacency_bitsets, sample_maximal, slices
 from ascg.errors import AscgError, unknown
 from ascg.graphs.graph import Graph
-
-_CELLS = 4_000_000  # Samples times vertices between two looks at the clock.
 
 
 @kernel
@@ -53,14 +51,11 @@ class PaperFeatures:
             raise AscgError("samples_per_vertex must be between 1 and 10000")
 
     def __call__(self, graph: Graph, clock: Clock) -> np.ndarray:
-        rows, random = adjacency_bitsets(graph), random_state(self.seed)
+        rows, random = adjacency_bitsets(graph, clock), random_state(self.seed)
         table = np.zeros((graph.n, 8))
         table[:, [2, 5]], table[:, 7] = np.inf, graph.degrees
-        count, step = self.samples_per_vertex * graph.n, _CELLS // graph.n + 1
-        for first in range(0, count, step):
-            clock.check()
-            samples = sample_maximal(rows, first, min(step, count - first), random)
-            _tally(samples, graph.degrees, table)
+        for first, count in slices(self.samples_per_vertex * graph.n, graph.n, clock):
+            _tally(sample_maximal(rows, first, count, random), graph.degrees, table)
         table[:, [3, 6]] /= table[:, :1]
         if self.scaling == "minmax":
             table -= table.min(axis=0)

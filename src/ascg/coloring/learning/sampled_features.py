@@ -17,7 +17,6 @@ from ascg.coloring.heuristics.clique import greedy_clique
 from ascg.coloring.heuristics.tabu import TabuSearch
 from ascg.coloring.instance import Instance
 from ascg.coloring.solving.reduction import Reduction
-from ascg.coloring.stable_sets import sample_maximal
 from ascg.graphs.graph import Graph
 
 _TEMPERATURES = (0.12, 0.08, 0.06, 0.045, 0.035, 0.03, 0.025, 0.02)  # A tight set weighs 1.
@@ -67,7 +66,7 @@ class SampledFeatures:
     def __call__(self, graph: Graph, clock: Clock) -> np.ndarray:
         n, instance = graph.n, Instance(graph, clock, self.seed)
         count, search = min(int(0.7 * n) + 1, _MOST_SETS), TabuSearch(instance)
-        starts = sample_maximal(instance.rows, 0, n, instance.random)
+        starts = instance.sample(n)
         pool, first = starts, 1 / starts.sum(axis=1)
         estimate, gain, rounds = first.copy(), np.full(n, 0.3), []
         for temperature in _TEMPERATURES:

@@ -1,6 +1,7 @@
 """Pricing for speed: many varied columns per round, and an exact search only when it must be."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -12,12 +13,16 @@ from ascg.coloring.heuristics.tabu import TabuSearch
 from ascg.coloring.instance import Instance
 from ascg.coloring.pricing.pricers import denoised
 from ascg.coloring.search.clique_search import CliqueSearch
+from ascg.coloring.search.elimination import Elimination
 from ascg.coloring.search.exact import Found, heaviest_stable_sets
 from ascg.coloring.search.flow_search import FlowSearch
+from ascg.coloring.stable_sets import batch_size
 
 _MOST_COLUMNS = 1000  # Per round.
 # The flow bound starts at half the duals' sum, so it is only tight for nearly bipartite graphs.
 _FLOW_BELOW = 2.6
+_THREADED_FROM = 20_000  # Nodes.
+_MOST_STATES = 3_000_000  # Of the elimination tables, at about 60 bytes each.
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,7 @@ class BatchPricing:
     effort: float = 0.04  # Moves per tabu search, over n^1.5: a larger LP deserves better columns.
     margin: float = 0.03
     flow_search: bool = True  # Whether sparse graphs may get the flow-based exact search.
+    slack: float = 0.0  # A column counts only if it outweighs 1 by this, which eases the proof.
     kind: ClassVar[str] = "batch"
 
     def build(self, instance: Instance) -> Pricer:
@@ -41,8 +47,9 @@ class BatchPricing:
 class _BatchPricer:
     def __init__(self, instance: Instance, settings: BatchPricing) -> None:
         n = instance.graph.n
-        self._instance, self._settings, self._tabu = instance, settings, TabuSearch(instance)
-        self._count = min(int(settings.columns_per_vertex * n) + 1, _MOST_COLUMNS)
+        self._instance, self._settings = instance, settings
+        self._tabu = TabuSearch(instance, lanes=True)
+        self._count = batch_size(settings.columns_per_vertex * n, _MOST_COLUMNS, n)
         self._steps = int(settings.effort * min(n, _MOST_COLUMNS) ** 1.5) + 10
         self._nodes = 100 * n
 
@@ -51,13 +58,17 @@ class _BatchPricer:
         best = np.argsort(-solution.weights, kind="stable")[: self._count]
         starts = solution.columns[np.resize(best, self._count)]
         columns, weight = self._harvest(duals, starts, self._steps)
-        if weight > 1 + TOLERANCE or not solution.converged:
+        slack = self._settings.slack
+        if weight > 1 + TOLERANCE + slack or not (solution.converged or slack):
             return Priced(finish(columns), weight)
         # Only what outweighs the master's own columns is news, whatever its solver's tolerance.
-        above = max(1.0, weigh(solution.columns, duals).max()) + 1e-10
+        above = max(1 + slack, weigh(solution.columns, duals).max()) + 1e-10
         if weight > above:
             return Priced(finish(columns), weight)
         found = self._search(duals, above, self._nodes)
+        if found.ceiling is None and self._elimination:
+            instance = self._instance
+            found = self._elimination.heaviest(duals, self._count, instance.random, instance.clock)
         if found.ceiling is None and not len(found.columns):
             # The proof will be long, so first make sure that it is likely to be the last.
             for factor in (4, 16):
@@ -68,11 +79,15 @@ class _BatchPricer:
         columns = finish(np.concatenate([found.columns, columns]))
         return Priced(columns, float(found.weights.max(initial=weight)), found.ceiling)
 
+    @cached_property
+    def _elimination(self) -> Elimination | None:
+        return self._instance.elimination(min(_MOST_STATES, self._instance.graph.n**3))
+
     def _harvest(
         self, duals: np.ndarray, starts: np.ndarray, steps: int
     ) -> tuple[np.ndarray, float]:
         columns = self._tabu.harvest(duals, starts, steps, 1 - self._settings.margin)
-        return columns, float((columns @ duals).max(initial=0.0))
+        return columns, float(weigh(columns, duals).max(initial=0.0))
 
     def _search(self, duals: np.ndarray, above: float, nodes: float) -> Found:
         instance = self._instance
@@ -84,7 +99,7 @@ class _BatchPricer:
             count=self._count,
             above=above,
             node_limit=nodes / 10 if flow else nodes,
-            threads=1 if nodes < np.inf else instance.threads,
+            threads=instance.threads if nodes > _THREADED_FROM else 1,
             kind=FlowSearch if flow else CliqueSearch,
             patience=self._nodes,
         )

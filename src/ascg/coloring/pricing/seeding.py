@@ -8,7 +8,7 @@ import numpy as np
 from ascg.coloring.heuristics.tabu import TabuSearch
 from ascg.coloring.instance import Instance
 from ascg.coloring.search.exact import heaviest_stable_sets
-from ascg.coloring.stable_sets import complete, sample_maximal
+from ascg.coloring.stable_sets import batch_size, complete
 from ascg.errors import require_whole
 
 Seeds = tuple[np.ndarray, np.ndarray]  # The columns, and the prediction to go on with.
@@ -70,11 +70,9 @@ class VariedHeavySets:
 
     def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
         n = instance.graph.n
-        starts = sample_maximal(
-            instance.rows, 0, min(int(self.per_vertex * n) + 1, 3000), instance.random
-        )
+        starts = instance.sample(batch_size(self.per_vertex * n, 3000, n))
         weights = prediction + 0.05 * prediction.mean() + 1e-3  # Every vertex is worth having.
-        columns = TabuSearch(instance).harvest(weights, starts, self.steps, 0.0)
+        columns = TabuSearch(instance, lanes=True).harvest(weights, starts, self.steps, 0.0)
         # A model misjudges the scale of an unfamiliar graph first; its heavy sets should weigh 1.
         scale = np.median(columns @ weights) if len(columns) else 1.0
         return instance.finish(columns), weights / scale

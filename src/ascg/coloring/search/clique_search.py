@@ -152,7 +152,7 @@ class CliqueSearch:
         size, needed = len(order), -(-len(order) // 64)
         words = next((unrolled for unrolled in UNROLLED_WORDS if needed <= unrolled), needed)
         self.podium = Podium.empty(count, words, above)
-        self.slice = max(10, _SLICE // (size + 1))
+        self.slice = max(1, _SLICE // ((size + 1) * max(1, words // 16)))
         self._rows = induced_bitsets(*graph.neighbours, order, words)
         self._weights, self._everyone = weights[order], full_set(size, words)
         self._width = (0,) * words if words in UNROLLED_WORDS else ()

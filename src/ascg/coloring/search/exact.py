@@ -1,13 +1,13 @@
 """The heaviest stable sets, by an exact search that heeds the clock and can use threads."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import unpack
+from ascg.coloring.parallel import each
 from ascg.coloring.search.clique_search import CliqueSearch
 from ascg.coloring.search.flow_search import FlowSearch
 from ascg.coloring.search.podium import SLACK
@@ -47,7 +47,9 @@ def heaviest_stable_sets(
     searches = [kind(graph, order, weights, count, above) for _ in range(threads)]
     while node_limit > 0 and not all(search.over for search in searches):
         clock.check()
-        nodes = int(min(searches[0].slice, node_limit))
+        nodes = int(
+            min(searches[0].slice * (4 if threads > 1 else 1), np.ceil(node_limit / threads))
+        )
         _advance(searches, nodes)
         node_limit -= nodes * threads
         if any(search.podium.weights.max() >= 0 for search in searches):
@@ -64,11 +66,7 @@ def heaviest_stable_sets(
 def _advance(searches: Sequence[Search], nodes: int) -> None:
     """Runs one slice of every share. Thresholds pass only between slices, so runs repeat."""
     shares = len(searches)
-    if shares == 1:
-        searches[0].advance(nodes, (0, 1))
-        return
-    with ThreadPoolExecutor(shares) as pool:
-        list(pool.map(lambda i: searches[i].advance(nodes, (i, shares)), range(shares)))
+    each(lambda i: searches[i].advance(nodes, (i, shares)), shares, shares)
     threshold = max(search.podium.threshold[0] for search in searches)
     for search in searches:
         search.podium.threshold[0] = threshold

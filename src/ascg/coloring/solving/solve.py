@@ -3,83 +3,123 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from math import inf
 
 import numpy as np
 
-from ascg.colgen.clock import Clock
-from ascg.colgen.stopping import bounds_meet
+from ascg.colgen.bounds import Bounds
+from ascg.colgen.clock import Clock, Stopped
+from ascg.colgen.loop import Criterion
+from ascg.colgen.stopping import ABSOLUTE_GAP, bounds_meet, rounded_up
 from ascg.colgen.trace import Trace
-from ascg.coloring.heuristics.clique import greedy_clique
 from ascg.coloring.heuristics.warm_start import color_classes
 from ascg.coloring.instance import Instance
-from ascg.coloring.solving.reduction import Reduction
+from ascg.coloring.pricing.batch_pricer import BatchPricing
+from ascg.coloring.solving.parts import Parts
 from ascg.coloring.solving.result import Result
 from ascg.coloring.solving.run import Run
 from ascg.graphs.graph import Graph
+from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.request import Request
 from ascg.problem.result import PARTS, SOLVED, Progress
 
+_COLORING_SECONDS = 10.0  # For `target=coloring` without a time limit.
+_GRACE, _GRACE_SHARE = 0.25, 0.05  # Seconds and share of the limit, for lifting the cover after it.
+
 
 class GraphSolve:
-    """`as_problem` turns a component into what the request's model takes."""
+    """`as_problem` turns a component into what the request's model takes.
+
+    With a `clock` it serves another solve, and takes no bounds from subgraphs of its own.
+    """
 
     def __init__(
-        self, graph: Graph, request: Request, as_problem: Callable[[Graph], Problem]
+        self,
+        graph: Graph,
+        request: Request,
+        as_problem: Callable[[Graph], Problem],
+        clock: Clock | None = None,
     ) -> None:
         self.graph, self.request, self.as_problem = graph, request, as_problem
         self.method, self.options, self.progress = request.method, request.options, request.progress
-        self.sampling_calls = 0
-        self.clock = Clock(self.options.time_limit, self._report if self.progress else None)
-        self.trace = Trace()
-        self.runs: list[Run] = []
-        self.clique = np.zeros(self.graph.n, dtype=bool)
-        self.reduction = Reduction(self.graph, [], np.zeros(0, int), 0)
+        self.sampling_calls, self.trace, self._is_inner = 0, Trace(), clock is not None
+        options = self.options
+        self.clock = clock or Clock(options.time_limit, self._report if self.progress else None)
+        self.parts: Parts | None = None
 
     def solve(self) -> Result:
         with self.clock.catching_interrupts():
-            return self.result(self.run() if self.graph.n else "optimal")
+            parts = self._divide()
+            if self.options.target != "coloring":
+                return self._result(parts, self._solve_parts(parts))
+            with self.clock.until((self.clock.elapsed + self.clock.remaining) / 2):
+                status = self._solve_parts(parts)
+            return self._result(parts, self._recolor(parts, status))
 
     @property
     def iterations(self) -> int:
         return self.sampling_calls + len(self.trace)
 
-    @property
-    def lower(self) -> float:
-        return max([float(self.clique.sum()), *(run.bounds.lower for run in self.runs)])
-
     def _report(self) -> None:
-        if self.progress:
-            upper = max([self.lower, *(run.bounds.upper for run in self.runs)])
-            self.progress(Progress(self.clock.elapsed, self.iterations, self.lower, upper))
+        if self.progress and (parts := self.parts):
+            self.progress(Progress(self.clock.elapsed, self.iterations, parts.lower, parts.upper))
 
-    def _divide(self) -> None:
-        graph, method, options = self.graph, self.method, self.options
+    def _divide(self) -> Parts:
+        options = self.options
         whole = Instance(
-            graph, self.clock, int(options.seed), options.complete_columns, options.threads
+            self.graph, self.clock, int(options.seed), options.complete_columns, options.threads
         )
-        self.clique = greedy_clique(whole.rows, graph.degrees)
-        size = int(self.clique.sum())
-        self.reduction = (
-            Reduction.of(graph, whole.rows, size) if method.reduce else Reduction.none(graph)
-        )
-        for part in self.reduction.subgraphs():
-            instance = whole if part is graph else replace(whole, graph=part)
-            self.runs.append(Run(instance, method, size))
-
-    def run(self) -> str:
         with self.clock.timing("warm_start"):
-            self._divide()
+            self.parts = Parts(whole, self.method, None if self._is_inner else self._duals_of)
+        return self.parts
+
+    def _duals_of(
+        self, graph: Graph, vertices: np.ndarray, slack: float, clock: Clock
+    ) -> np.ndarray:
+        """The best duals that a solve of the subgraph finds, which the graph's sets obey too."""
+
+        def is_near(bounds: Bounds, iterations: int) -> str | None:
+            is_within = bounds.upper <= (1 + 3 * slack) * bounds.lower
+            return "optimal" if is_within else bounds_meet(bounds, iterations)
+
+        method = replace(self.method, recolor=False)
+        if isinstance(method.pricing, BatchPricing):
+            method = replace(method, pricing=replace(method.pricing, slack=slack))
+        request = Request(method, Options(self.options.seed, threads=self.options.threads))
+        inner = GraphSolve(graph.subgraph(vertices), request, self.as_problem, clock)
+        inner._solve_parts(parts := inner._divide(), is_near)
+        duals = np.zeros(graph.n)
+        duals[vertices] = parts.duals()
+        return duals
+
+    def _solve_parts(self, parts: Parts, is_solved: Criterion = bounds_meet) -> str:
         status = "optimal"
-        for run, part in zip(self.runs, self.reduction.parts, strict=True):
-            run.bounds.offer_floor(self.lower)
+        for i, part in enumerate(parts.reduction.parts):
+            if self.method.stop_when_bounds_meet and parts.count(i) <= parts.lower + ABSOLUTE_GAP:
+                continue
+            run = parts.run(i)
             guess = partial(self._predict, run, part)
-            criteria = self.request.criteria(bounds_meet, self.iterations)
+            criteria = self.request.criteria(is_solved, self.iterations)
             outcome = run.solve(guess, criteria, self.options, self.trace)
             if outcome not in SOLVED:
                 return outcome
             status = status if outcome == "optimal" else outcome
         return status
+
+    def _recolor(self, parts: Parts, status: str) -> str:
+        """Drops colours until they meet the bound or the time is up. Returns the new status."""
+        clock = self.clock
+        end = clock.elapsed + _COLORING_SECONDS if clock.remaining == inf else inf
+        try:
+            with clock.until(end), clock.timing("warm_start"):
+                while (worst := parts.worst(rounded_up(parts.lower))) is not None:
+                    parts.run(worst).recoloring.drop_color()
+        except Stopped as stop:
+            return status if str(stop) == "time_limit" else str(stop)
+        if status == "optimal" or parts.upper - parts.lower <= ABSOLUTE_GAP:
+            return "optimal"
+        return "interrupted" if clock.interrupted else "target_reached"
 
     def _predict(self, run: Run, part: np.ndarray) -> np.ndarray:
         graph = run.instance.graph
@@ -91,29 +131,26 @@ class GraphSolve:
             return forecast.duals
         return np.full(graph.n, 0.8 * run.bounds.upper / graph.n)  # All that a colouring suggests.
 
-    def result(self, status: str) -> Result:
-        reduction, duals = self.reduction, self.clique.astype(float)
-        for run, part in zip(self.runs, reduction.parts, strict=True):
-            if run.bounds.duals.sum() > duals.sum():
-                duals = np.zeros(self.graph.n)
-                duals[part] = run.bounds.duals
-        colors = reduction.lift_coloring([run.colors for run in self.runs])
+    def _result(self, parts: Parts, status: str) -> Result:
+        duals, colors, clock = parts.duals(), parts.coloring(), self.clock
         columns = color_classes(colors)
         weights = np.ones(len(columns))
-        if any(run.bounds.upper < len(columns) - 1e-9 for run in self.runs):
-            lifted = reduction.lift_cover([run.bounds.cover() for run in self.runs])
-            if lifted[1].sum() < len(columns):
-                columns, weights = lifted
+        if parts.upper < len(columns) - 1e-9:
+            grace = Clock(max(clock.remaining, 0) + _GRACE + _GRACE_SHARE * clock.elapsed)
+            try:
+                lifted = parts.cover(grace)
+                columns, weights = lifted if lifted[1].sum() < len(columns) else (columns, weights)
+            except Stopped:
+                status = "time_limit" if status in SOLVED else status
         upper = float(weights.sum())
-        backends = {name for run in self.runs if run.master for name in run.master.name.split("+")}
         return Result(
             status,
             min(float(duals.sum()), upper),
             upper,
             self.iterations,
-            self.clock.elapsed,
-            {part: self.clock.seconds[part] for part in PARTS},
-            "+".join(sorted(backends)) or "none",
+            clock.elapsed,
+            {part: clock.seconds[part] for part in PARTS},
+            "+".join(sorted(parts.backends)) or "none",
             self.graph.vertices,
             duals,
             weights,
