@@ -17,7 +17,8 @@ $(READY): pyproject.toml constraints.txt
 	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
 	@# On every core, unlike pip. A few files that libraries ship are for another Python.
 	$(BIN)/python -m compileall -qq -j 0 src $(VENV)/lib || true
-	$(ASCG) solve examples/myciel5.col >/dev/null # Compiles the kernels.
+	@# Compiles the kernels, of which a large graph needs them all.
+	$(BIN)/python -c 'import ascg; ascg.solve(ascg.Graph(1025), time_limit=0)'
 	touch $@
 
 run: $(READY) ## Generate, label, train both networks and compare them with CG
@@ -39,8 +40,8 @@ lint: $(READY) ## Check style, types and the layering of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(READY) ## Measure speed, in about half an hour; needs ASCG_BENCHMARKS=DIR
-	for name in matilda gcb ablation pricing processes; do $(BIN)/python benchmarks/$$name.py || exit; done
+bench: $(READY) ## Measure speed, in about 40 minutes; needs ASCG_BENCHMARKS=DIR
+	for name in matilda gcb hard ablation pricing processes; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 paper: $(READY) ## Reproduce the paper at its full size; LAUNCHER=slurm uses a cluster
 	$(ASCG) reproduce size=full out=outputs/paper launcher=$(LAUNCHER)

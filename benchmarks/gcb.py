@@ -1,41 +1,35 @@
-"""`fast` against exactcolors on the benchmark graphs. Arguments: paper42, rest, baselines."""
+"""`fast` against exactcolors on the benchmark graphs: each graph, then a summary by class."""
 
-import sys
+from harness import cases, heading, largest_error, row
+from versions import names, side_by_side
 
-from harness import Case, cases, heading, largest_error, row, timed
+from ascg.graphs.benchmarks import CLASS_OF
 
 CUT_OFF = 60.0
-BASELINE_CUT_OFF = 5.0  # For cg and ascg-ffnn, which would otherwise take most of an hour.
 
+heading("Each graph", "Graph", "Lower bound", "Upper bound", "Rounds", *names(), "exactcolors")
+seconds, ours, graphs = {}, [], cases("gcb")
+for case in graphs:
+    results = side_by_side(case.path, time_limit=CUT_OFF)
+    ours.append(own := results[0])
+    times = [result.seconds if result.status == "optimal" else None for result in results]
+    seconds[case] = [*times, case.exactcolors]
+    cells = (f"{time:.2f}" if time else "cut off" for time in seconds[case])
+    row(case.name, f"{own.lower_bound:.6f}", f"{own.upper_bound:.6f}", own.iterations, *cells)
 
-def against_exactcolors(title: str, graphs: list[Case]) -> None:
-    heading(title, "Graph", "Lower bound", "Upper bound", "Rounds", "Seconds", "exactcolors")
-    results, slower = [], []
-    for case in graphs:
-        results.append(result := timed(case, "fast", time_limit=CUT_OFF))
-        seconds = f"{result.seconds:.2f}" + " (cut off)" * (result.status != "optimal")
-        bounds = (f"{bound:.6f}" for bound in (result.lower_bound, result.upper_bound))
-        row(case.name, *bounds, result.iterations, seconds, case.exactcolors or "cut off")
-        if 0.1 < (case.exactcolors or CUT_OFF + 1) < result.seconds:
-            slower.append(case.name)
-    print(
-        f"\nSolved {sum(r.status == 'optimal' for r in results)} of {len(graphs)} in "
-        f"{sum(r.seconds for r in results):.1f} s (exactcolors: "
-        f"{sum(bool(case.exactcolors) for case in graphs)} in "
-        f"{sum(case.exactcolors or CUT_OFF for case in graphs):.1f} s); largest error "
-        f"{largest_error(results, graphs):.0e}; slower where it takes over 0.1 s: "
-        f"{', '.join(slower) or 'none'}"
+groups = {name: [] for name in sorted(set(CLASS_OF.values()))}
+for case in graphs:
+    groups[CLASS_OF[case.name]].append(case)
+groups |= {"The paper's 42": [case for case in graphs if case.in_paper_42], "All": graphs}
+title = f"Solved within {CUT_OFF:g} s, and the seconds on those that all solve"
+heading(title, "Class", "Graphs", *names(), "exactcolors")
+for name, group in groups.items():
+    cells = (
+        f"{sum(bool(seconds[case][i]) for case in group)}, "
+        f"{sum(seconds[case][i] for case in group if all(seconds[case])):.2f} s"
+        for i in range(len(names()) + 1)
     )
-
-
-parts = sys.argv[1:] or ["paper42", "baselines", "rest"]
-paper42 = [case for case in cases("gcb") if case.in_paper_42]
-if "paper42" in parts:
-    against_exactcolors("The paper's 42 graphs", paper42)
-if "baselines" in parts:
-    heading(f"The 42 with a cut-off of {BASELINE_CUT_OFF:g} s", "Method", "Solved", "Sum, s")
-    for method in ("fast", "ascg-ffnn", "cg"):
-        runs = [timed(case, method, time_limit=BASELINE_CUT_OFF) for case in paper42]
-        row(method, sum(r.status == "optimal" for r in runs), f"{sum(r.seconds for r in runs):.1f}")
-if "rest" in parts:
-    against_exactcolors("The other graphs", [case for case in cases("gcb") if not case.in_paper_42])
+    row(name, len(group), *cells)
+slower = [c.name for c in graphs if 0.1 < (c.exactcolors or 0) < (seconds[c][0] or CUT_OFF + 1)]
+print(f"\nLargest error: {largest_error(ours, graphs):.0e}")
+print(f"Slower than exactcolors where that takes over 0.1 s: {', '.join(slower) or 'none'}")

@@ -2,7 +2,6 @@
 
 import csv
 import os
-import resource
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +14,7 @@ import ascg
 from ascg.methods import Method, configure
 from ascg.warm_up import warm_up
 
-_FOLDERS = {"matilda": "matilda/instances", "gcb": "gcb"}
+_FOLDERS = {"matilda": "matilda/instances", "gcb": "gcb", "sparse": "sparse"}
 
 
 @dataclass(frozen=True)
@@ -51,17 +50,13 @@ def timed(case: Case, method: Method | str, **options: Any) -> ascg.Result:
     return ascg.solve(ascg.read_graph(case.path), method, **options)
 
 
-def largest_error(results: list[ascg.Result], which: list[Case]) -> float:
+def largest_error(results: list[Any], which: list[Case]) -> float:
     pairs = zip(results, which, strict=True)
     return max(abs(r.value - c.value) for r, c in pairs if c.value and r.status == "optimal")
 
 
 def geometric_mean(values: ArrayLike) -> float:
     return float(np.exp(np.log(values).mean()))
-
-
-def peak_megabytes(who: int = resource.RUSAGE_SELF) -> float:
-    return resource.getrusage(who).ru_maxrss / 1024
 
 
 def heading(title: str, *columns: str) -> None:

@@ -3,43 +3,38 @@
 import sys
 
 import numpy as np
-from harness import cases, geometric_mean, heading, largest_error, peak_megabytes, row, timed
+from harness import cases, geometric_mean, heading, largest_error, row
+from versions import names, side_by_side, versions
 
 import ascg
 
-graphs = cases("matilda")
-theirs = [case.exactcolors for case in graphs]
-heading(
-    "Matilda",
-    "Method",
-    "Geometric mean, ms",
-    "Sum, s",
-    "Speed-up",
-    "Pricing rounds",
-    "Largest error",
-)
-row("exactcolors", f"{1e3 * geometric_mean(theirs):.1f}", f"{sum(theirs):.1f}", "1", "", "")
-for method in sys.argv[1:] or ["fast", "ascg-ffnn", "cg"]:
-    results = [timed(case, method) for case in graphs]
-    assert all(result.status == "optimal" for result in results)
-    seconds, rounds = [r.seconds for r in results], [r.iterations for r in results]
-    row(
-        method,
-        f"{1e3 * geometric_mean(seconds):.1f}",
-        f"{sum(seconds):.1f}",
-        f"{geometric_mean(theirs) / geometric_mean(seconds):.2f}",
-        f"mean {np.mean(rounds):.1f}, median {np.median(rounds):.0f}, most {max(rounds)}",
-        f"{largest_error(results, graphs):.0e}",
-    )
-    if method == "fast":
-        fast = results
-print(f"\nPeak memory: {peak_megabytes():.0f} MB")
+graphs, methods = cases("matilda"), sys.argv[1:] or ["fast", "ascg-ffnn", "cg"]
+theirs = geometric_mean([case.exactcolors for case in graphs])
+results = {}
+if "fast" in methods:
+    turns = zip(*(side_by_side(case.path) for case in graphs), strict=True)
+    results = {f"fast, {name}": runs for name, runs in zip(names(), turns, strict=True)}
+for method in (method for method in methods if method != "fast"):
+    results[method] = [versions()[0].solve(case.path, method) for case in graphs]
 
-if "fast" in (sys.argv[1:] or ["fast"]):
-    proven = [
-        ascg.verify(c.path, ascg.certificate(c.path, r)) for c, r in zip(graphs, fast, strict=True)
-    ]
+columns = ("Solve, ms", "With reading, ms", "exactcolors over that", "Rounds", "Largest error")
+heading("Matilda, geometric means", "Method", *columns)
+row("exactcolors", "", f"{1e3 * theirs:.0f}", "1", "", "")
+for name, runs in results.items():
+    assert all(run.status == "optimal" for run in runs)
+    whole = geometric_mean([run.seconds + run.read_seconds for run in runs])
+    row(
+        name,
+        f"{1e3 * geometric_mean([run.seconds for run in runs]):.1f}",
+        f"{1e3 * whole:.1f}",
+        f"{theirs / whole:.1f}",
+        f"{np.mean([run.iterations for run in runs]):.1f}",
+        f"{largest_error(runs, graphs):.0e}",
+    )
+
+if "fast" in methods:
+    proven = [ascg.verify(c.path, ascg.certificate(c.path, ascg.solve(c.path))) for c in graphs]
     print(
-        f"{len(proven)} certificates verified, {sum(low == high for low, high in proven)} of them "
-        f"exact; the widest gap is {float(max(high - low for low, high in proven)):.0e}"
+        f"\n{len(proven)} certificates verified, {sum(low == high for low, high in proven)} of "
+        f"them exact; the widest gap is {float(max(high - low for low, high in proven)):.0e}"
     )

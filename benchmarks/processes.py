@@ -11,16 +11,17 @@ from pathlib import Path
 
 import networkx as nx
 from harness import cases, heading, row
+from versions import names, versions
 
 ASCG = [sys.executable, "-m", "ascg"]
 READ = [sys.executable, "-c", "import sys, ascg; ascg.read_graph(sys.argv[1])"]
 
 
-def measure(*command: object, code: int = 0) -> tuple[float, float]:
+def measure(*command: object, code: int = 0, env: dict | None = None) -> tuple[float, float]:
     """Seconds, and the megabytes of the largest process."""
     start = time.perf_counter()
     process = subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=env
     )
     _, status, usage = os.wait4(process.pid, 0)
     assert os.waitstatus_to_exitcode(status) == code, command
@@ -32,11 +33,11 @@ def report(task: str, seconds: float, megabytes: float) -> None:
 
 
 def solving(scratch: Path) -> None:
-    runs = [measure(*ASCG, "solve", cases("matilda")[0].path) for _ in range(6)][1:]
-    report(
-        "`ascg solve`, one Matilda graph, median of 5",
-        *map(statistics.median, zip(*runs, strict=True)),
-    )
+    command = [*ASCG, "solve", cases("matilda")[0].path]
+    turns = [[measure(*command, env=v.environment) for v in versions()] for _ in range(12)][1:]
+    for name, runs in zip(names(), zip(*turns, strict=True), strict=True):
+        medians = map(statistics.median, zip(*runs, strict=True))
+        report(f"`ascg solve`, one Matilda graph, median of 11: {name}", *medians)
     largest = next(case for case in cases("gcb") if case.name == "4-FullIns_5")
     report("`ascg solve`, 4-FullIns_5", *measure(*ASCG, "solve", largest.path))
     small = (nx.gnp_random_graph(10, 0.5, seed) for seed in range(10_000))

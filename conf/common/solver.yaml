@@ -3,8 +3,10 @@
 seed: 1 # Of the warm start and the heuristics.
 time_limit: null # Seconds per graph.
 max_iterations: null
-target: value # Or chromatic_bound: stop once the rounded-up bound is settled.
-threads: 1 # For hard pricing calls.
+# chromatic_bound stops once the rounded-up bound is settled. coloring spends the time that the LP
+# leaves on the colouring.
+target: value
+threads: 1 # For pricing.
 complete_columns: true # Fill columns up with zero-dual vertices. The paper does not.
 penalty: null # In place of the method's own ε.
 # A .ckpt or .safetensors file, or a shipped model's name: for whichever method runs, ...

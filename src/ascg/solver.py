@@ -65,13 +65,16 @@ def solve(
         method: "fast", one of the paper's methods such as "ascg-ffnn", or a Method.
         prediction: One number per vertex or row, in place of the method's model.
         model: A shipped model's name or a checkpoint's path, in place of the method's model.
-        time_limit: In seconds. Ctrl-C also ends the solve, with the status "interrupted".
+        time_limit: In seconds, once the code is compiled. Ctrl-C also ends the solve, with the
+            status "interrupted".
         lp: "highs" or "gurobi". None is the method's own: HiGHS for all but "fast".
         pricing: "exact" or "heuristic". None is the method's own: exact for all but "fast".
         complete_columns: Fill each column up to a maximal stable set. The paper does not.
         penalty: In place of the method's own ε.
-        target: "chromatic_bound" stops once the rounded-up bound is settled.
-        threads: For hard pricing calls.
+        target: "chromatic_bound" stops once the rounded-up bound is settled. "coloring" gives
+            the LP up to half of the time limit, and the rest, or 10 s without a limit, to the
+            colouring, until that meets the bound.
+        threads: For the tabu searches of "fast" and for long exact searches.
         trace_duals, trace_gap: Also record each iteration's duals, or its Lagrangian gap.
         progress: Called often, with the bounds so far.
 
@@ -81,11 +84,15 @@ def solve(
     options = Options(
         seed, time_limit, complete_columns, target, threads, max_iterations, trace_duals, trace_gap
     )
+    is_built_in = all(isinstance(part, str | None) for part in (method, model, lp, pricing))
     method, adapter = configure(method, lp, pricing, penalty), adapter_of(graph)
     given = None if prediction is None else adapter.checked(prediction)
     source = (method.model and adapter.model_for(method.model)) if model is None else model
     predictor = partial(forecast, load_predictor(source)) if source and given is None else None
     with one_blas_thread(adapter.rows):
+        if time_limit is not None and is_built_in:  # A user's own part may fit this graph alone.
+            tiny = Request(method, Options(complete_columns=complete_columns), forecast=predictor)
+            adapter.warm_up(tiny, type(model))
         return adapter.solve(Request(method, options, given, predictor, progress))
 
 

@@ -51,6 +51,8 @@ JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
                       neame, blend
   time_limit=SECONDS  Stop there, with valid bounds
   target=chromatic_bound   Stop once the rounded-up bound is settled
+  target=coloring     After the LP, look for fewer colours until the time limit,
+                      or for 10 s without one
   certificate=OUT.json     Write a proof of both bounds, for `ascg verify`
   solution=OUT.json   Write the colouring or the plan, with columns and duals
   checkpoint=PATH     Predict with your own trained model

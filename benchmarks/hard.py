@@ -1,0 +1,93 @@
+"""`fast` on hard graphs. Arguments: sparse, bounds, limit, memory, coloring, threads."""
+
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from families import cycle, hajos_sums, jacobian, preferential_attachment
+from harness import cases, heading, row
+from versions import names, side_by_side, versions
+
+import ascg
+
+LIMIT = 10
+CASES = {case.name: case for kind in ("gcb", "sparse") for case in cases(kind)}
+FACEBOOK = CASES["mug88_1"].path.with_name("ego_facebook.txt")
+
+
+def saved(graph: ascg.Graph) -> Path:
+    edges = "".join(f"e {u} {v}\n" for u, v in (graph.edges + 1).tolist())
+    (path := Path(SCRATCH, f"{graph.name}.col")).write_text(f"p edge {graph.n} {graph.m}\n{edges}")
+    return path
+
+
+def outcome(result: object) -> str:
+    if result.status == "optimal":
+        return f"{result.seconds:.2f} s"
+    return f"{result.lower_bound:.4g} to {result.upper_bound:.4g}"
+
+
+def sparse() -> None:
+    heading(f"Seconds, or the bounds at {LIMIT} s", "Graph", "Value", *names(), "exactcolors")
+    made = [hajos_sums(300), hajos_sums(1000, chain=False), cycle(501), jacobian(700)]
+    public = [(case.path, case.exactcolors) for case in cases("sparse")]
+    for path, theirs in [*public, (FACEBOOK, None), *((saved(graph), None) for graph in made)]:
+        results = side_by_side(path, time_limit=LIMIT)
+        value = f"{results[0].value:.6g}" * (results[0].status == "optimal")
+        row(path.stem, value, *map(outcome, results), f"{theirs:.2f} s" if theirs else "")
+
+
+def bounds() -> None:
+    heading(f"Bounds at {LIMIT} s", "Graph", *names())
+    for name in ("DSJC1000.9", "DSJC1000.5", "DSJC500.1", "DSJC250.1", "1-Insertions_6"):
+        row(name, *map(outcome, side_by_side(CASES[name].path, time_limit=LIMIT)))
+
+
+def limit() -> None:
+    """This version alone: an earlier one may not end for hours."""
+    rng, limits = np.random.default_rng(0), (0.5, 2, 5)
+    heading("Seconds taken, by time limit", "Graph", "Setting", *map(str, limits))
+    for n, m in ((2000, 400_000), (5000, 100_000), (20_000, 200_000), (100_000, 500_000)):
+        path = saved(ascg.Graph(n, rng.integers(n, size=(m, 2)), f"random{n}"))
+        for setting in ({"target": "value"}, {"target": "coloring"}, {"method": "ascg-ffnn"}):
+            runs = (versions()[0].solve(path, time_limit=limit, **setting) for limit in limits)
+            row(path.stem, *setting.values(), *(f"{run.seconds:.2f}" for run in runs))
+    heading("Seconds taken", "Graph", "Limit", *names())
+    for seconds in (0.2, LIMIT):
+        runs = side_by_side(FACEBOOK, time_limit=seconds)
+        row(FACEBOOK.stem, seconds, *(f"{run.seconds:.2f}" for run in runs))
+
+
+def memory() -> None:
+    heading("Preferential attachment: the process's peak, and the solve", "Vertices", *names())
+    for n in (10_000, 30_000, 100_000):
+        path = saved(preferential_attachment(n))
+        runs = [version.solve_afresh(path) for version in versions()]
+        row(f"{n:,}", *(f"{run.megabytes:.0f} MB, {run.seconds:.2f} s" for run in runs))
+
+
+def coloring() -> None:
+    heading(f"Colours within {LIMIT} s", "Graph", "Bound", "target=coloring", *names())
+    for name in ("queen6_6", "DSJC125.5", "DSJC250.5", "DSJC250.9", "le450_15a", "wap06a"):
+        best = versions()[0].solve(CASES[name].path, time_limit=LIMIT, target="coloring")
+        plain = (run.colors for run in side_by_side(CASES[name].path, time_limit=LIMIT))
+        row(name, best.chromatic_bound, f"{best.colors} in {best.seconds:.2f} s", *plain)
+
+
+def threads() -> None:
+    heading("DSJC500.5, the mean of 3 seeds", "Version", "1 thread", "2 threads", "Speed-up")
+    for version in versions():
+        runs = [
+            [version.solve(CASES["DSJC500.5"].path, seed=seed, threads=k).seconds for k in (1, 2)]
+            for seed in (1, 2, 3)
+        ]
+        one, two = map(statistics.mean, zip(*runs, strict=True))
+        row(version.name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}")
+
+
+PARTS = {part.__name__: part for part in (sparse, bounds, limit, memory, coloring, threads)}
+with tempfile.TemporaryDirectory() as SCRATCH:
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
