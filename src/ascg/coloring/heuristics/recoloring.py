@@ -15,6 +15,7 @@ from ascg.coloring.instance import Instance
 _BEFORE, _PER_ROUND = 0.6, 0.05
 _LEAST_BEFORE = 150  # Vertices. A smaller LP is over too soon.
 _LARGEST = 1000  # Vertices, beyond which the work grows no more.
+_QUICK_TO_ROUND = 10_000_000  # Columns times vertices, which are rounded even after the time limit.
 
 
 class Recoloring:
@@ -103,7 +104,8 @@ class Recoloring:
         colors, gains = np.full(columns.shape[1], -1), columns.sum(axis=1)
         merits, color = np.sqrt(weights), 0
         while gains.any():
-            self._instance.clock.check()
+            if columns.size > _QUICK_TO_ROUND:
+                self._instance.clock.check()
             fresh = columns[np.argmax(gains * merits)] & (colors < 0)
             colors[fresh], color = color, color + 1
             gains -= columns[:, fresh].sum(axis=1)

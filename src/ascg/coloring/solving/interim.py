@@ -4,6 +4,7 @@ The loop proves nothing until its last pricing call. So a share of the time goes
 kinds of proof, each in steps that grow. The loop's own path does not depend on them.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from math import log
 
@@ -11,8 +12,7 @@ import numpy as np
 
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock, Stopped
-from ascg.colgen.loop import Iteration
-from ascg.colgen.stopping import bounds_meet
+from ascg.colgen.loop import Criterion, Iteration, first_status
 from ascg.coloring.heuristics.clique import degeneracy_order
 from ascg.coloring.heuristics.squeeze import SubgraphDuals
 from ascg.coloring.instance import Instance
@@ -84,7 +84,14 @@ class _LooseProofs:
 class InterimBounds:
     """An observer of the loop, whose `take_turn` is to share the clock with it."""
 
-    def __init__(self, instance: Instance, bounds: Bounds, duals_of: SubgraphDuals) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        bounds: Bounds,
+        duals_of: SubgraphDuals,
+        criteria: Sequence[Criterion],
+    ) -> None:
+        self._criteria = criteria
         self._clock, self._bounds, self._start = instance.clock, bounds, instance.clock.elapsed
         self._proofs, subgraphs = _LooseProofs(instance), _Subgraphs(instance, duals_of)
         self._spent: dict[_Subgraphs | _LooseProofs, float] = {subgraphs: 0.0, self._proofs: 0.0}
@@ -94,7 +101,7 @@ class InterimBounds:
         self._proofs.take(step)
 
     def take_turn(self) -> None:
-        """Takes the steps that are due. Raises Stopped, also if they close the gap."""
+        """Takes the steps that are due. Raises Stopped, also if they meet a criterion."""
         clock, bounds = self._clock, self._bounds
         elapsed, limit = clock.elapsed, clock.elapsed + clock.remaining
         if elapsed < _QUIET * min(limit, 1):
@@ -112,6 +119,6 @@ class InterimBounds:
                 self._spent[kind] += inner.elapsed
                 if bounds.lower > before:
                     self._best = kind
-                    if status := bounds_meet(bounds, 0):
+                    if status := first_status(self._criteria, bounds, 0):
                         raise Stopped(status)
                 clock.check()

@@ -85,7 +85,7 @@ class Run:
         instance, method, clock = self.instance, self.method, self.instance.clock
         interim = None
         if method.stop_when_bounds_meet and self._duals_of:
-            interim = InterimBounds(instance, self.bounds, self._duals_of)
+            interim = InterimBounds(instance, self.bounds, self._duals_of, criteria)
         with clock.sharing(interim.take_turn if interim else None):
             if method.recolor:
                 self.recoloring.before_master()

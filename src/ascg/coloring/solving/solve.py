@@ -94,9 +94,9 @@ class GraphSolve:
         return duals
 
     def _solve_parts(self, parts: Parts, is_solved: Criterion = bounds_meet) -> str:
-        status = "optimal"
+        status, lower = "optimal", parts.lower
         for i, part in enumerate(parts.reduction.parts):
-            if self.method.stop_when_bounds_meet and parts.count(i) <= parts.lower + ABSOLUTE_GAP:
+            if self.method.stop_when_bounds_meet and parts.count(i) <= lower + ABSOLUTE_GAP:
                 continue
             run = parts.run(i)
             guess = partial(self._predict, run, part)
@@ -104,7 +104,7 @@ class GraphSolve:
             outcome = run.solve(guess, criteria, self.options, self.trace)
             if outcome not in SOLVED:
                 return outcome
-            status = status if outcome == "optimal" else outcome
+            status, lower = status if outcome == "optimal" else outcome, parts.lower
         return status
 
     def _recolor(self, parts: Parts, status: str) -> str:

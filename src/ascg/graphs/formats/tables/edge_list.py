@@ -122,7 +122,8 @@ def _refuse_doubtful_names(source: Source, names: dict[str, int]) -> None:
         seen: dict[str, str] = {}
         for name in names:
             value = re.sub(r"^\+?0*(?=\d)|[.,]0*$", "", name)
-            value = f"{value_of(name):.0f}" if re.search(r"[eE][-+]", name) else value
+            if re.search(r"[eE][-+]", name):
+                value = f"{number:.0f}" if (number := value_of(name)) % 1 == 0 else repr(number)
             if seen.setdefault(value, name) != name:
                 raise source.error(
                     f"the vertices {seen[value]!r} and {name!r} are one number in two spellings; "
