@@ -72,7 +72,9 @@ plan:
     needs: [train]
     run:
       - train experiment=paper_gcn model=gcn_equation,gcn10,gcn5 callbacks.evaluation=null
-      - train experiment=paper_ffnn model=ffnn5,ffnn2 callbacks.evaluation=null
+      - train experiment=paper_ffnn model=ffnn5 callbacks.evaluation=null
+      # It still improves at the paper's last epoch.
+      - train experiment=paper_ffnn model=ffnn2 callbacks.evaluation=null trainer.max_epochs=5000
       - train experiment=models model=degree,logistic,svr_linear,svr_poly,svr_rbf ~data@test_data
   protocol:
     title: What the protocol changes

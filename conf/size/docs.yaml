@@ -18,15 +18,15 @@ noise: seed=1 every=26
 kinds: ""
 minutes:
   label: 6
-  train: 60
-  matilda: 200
+  train: 70
+  matilda: 170
   authors: 35
-  gcb: 120
+  gcb: 70
   generalization: 5
   figures: 2
   statistics: 2
   labels: 40
-  penalty: 40
-  models: 150
-  protocol: 20
-  beyond: 50
+  penalty: 25
+  models: 290
+  protocol: 15
+  beyond: 40

@@ -130,7 +130,7 @@ def test_a_dry_run_gives_the_cost_and_the_commands_with_their_launcher(shell, si
     launcher = ["launcher=slurm", "hydra.launcher.partition=batch"]
     lines = shell.run("reproduce", f"size={size}", "--dry-run", *launcher).stdout.splitlines()
     sweeps = [line for line in lines if line.startswith(("ascg evaluate", "ascg train"))]
-    assert len(sweeps) == 20
+    assert len(sweeps) == 21
     assert all("hydra/launcher=slurm hydra.launcher.partition=batch" in line for line in sweeps)
     assert any(line.startswith("About") and "core-" in line for line in lines)
     assert not shell.files("*")
