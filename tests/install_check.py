@@ -44,6 +44,7 @@ def test_a_read_only_install_works_from_any_folder(origin, tmp_path):
     if origin == "wheel":
         home.mkdir()
     else:
+        environment["NUMBA_OPT"] = "0"  # Every command has to compile, so let that be quick.
         home.touch()  # As in a container whose user has no home.
     try:
         ascg = [venv / "bin/ascg"]
