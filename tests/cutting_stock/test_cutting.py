@@ -164,6 +164,13 @@ def reference(shared):
     return [(shared / "data/cutting_stock" / row["file"], row) for row in rows]
 
 
+def test_an_order_with_hundreds_of_lengths_gets_a_plan_at_its_bound():
+    rng = np.random.default_rng(0)
+    order = CuttingStock(400 + rng.choice(1200, 300, replace=False), rng.integers(1, 20, 300), 3000)
+    assert_plan_cuts_the_order(order, result := ascg.solve(order))
+    assert result.rolls == np.ceil(result.value)
+
+
 def test_fast_gives_the_reference_values_and_plans_within_one_roll(reference):
     for path, row in reference[::13]:
         result = ascg.solve(order := ascg.read_cutting_stock(path))

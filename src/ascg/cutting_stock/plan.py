@@ -14,11 +14,13 @@ import numpy as np
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.columns import Columns
 from ascg.colgen.highs import HighsMaster
+from ascg.colgen.interior import InteriorMaster
 from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE
 from ascg.cutting_stock.problem import CuttingStock
 
-_ROUNDED_UP = 0.1  # The share of the remaining rolls that one round may fix by rounding up.
+_CAREFUL, _HASTY = 0.1, 0.25  # The share of the remaining rolls that a round fixes by rounding up.
+_INTERIOR_ITEMS, _SPREAD = range(200, 3000), 1e-5
 
 Pattern = tuple[tuple[int, int], ...]  # Items with their pieces, by item.
 Rolls = Counter[Pattern]
@@ -62,29 +64,43 @@ def _dive(order: CuttingStock, pool: Columns, weights: np.ndarray, clock: Clock)
     while left.any():
         solution = _relax(order, pool, left, clock)
         pool, weights = solution.columns, solution.weights
-        fixed += _round_down(pool, weights, left) or _round_up(pool, weights, left)
+        fixed += (whole := _round_down(pool, weights, left))
+        if np.count_nonzero(left) >= _INTERIOR_ITEMS.start:  # So many leave room for haste.
+            fixed += _round_up(pool, (weights + TOLERANCE) % 1, left, _HASTY)
+        elif not whole:
+            fixed += _round_up(pool, weights, left, _CAREFUL)
         pool = pool[pool @ solution.duals > 0.98]
         yield fixed + _first_fit(order, left)
 
 
 def _relax(order: CuttingStock, pool: Columns, left: np.ndarray, clock: Clock) -> Solution:
-    """A basic solution for the pieces that are left, with no pattern that holds more than those."""
-    master = HighsMaster(len(left), clock)
+    """A basic solution for the pieces that are left, with no pattern that holds more than those.
+
+    With many items the simplex method takes minutes. Costs that differ a little draw the
+    interior-point method towards a vertex.
+    """
+    is_large = np.count_nonzero(left) in _INTERIOR_ITEMS
+    spread, rng = _SPREAD * is_large, np.random.default_rng(0)
+    master = (InteriorMaster if is_large else HighsMaster)(len(left), clock)
     master.require(left.astype(float))
-    master.add(_trimmed(Columns.joined([order.first_columns(), pool]), left))
+
+    def add(columns: Columns) -> bool:
+        return bool(master.add(_trimmed(columns, left, 1 + spread * rng.random(len(columns)))))
+
+    add(Columns.joined([order.first_columns(), pool]))
     while True:
-        solution = master.solve()
+        solution = master.solve(spread / 100)
         values = np.where(left > 0, solution.duals, 0.0)
         found = order.knapsack.patterns(values, len(left), most=left)
-        if not master.add(found[found @ solution.duals > 1 + TOLERANCE]):
+        if not add(found[found @ solution.duals > 1 + TOLERANCE + 3 * spread]):
             return solution
 
 
-def _trimmed(columns: Columns, left: np.ndarray) -> Columns:
+def _trimmed(columns: Columns, left: np.ndarray, costs: np.ndarray) -> Columns:
     pieces = np.minimum(columns.values, left[columns.index])
     kept = pieces > 0
     owner, index = columns.owner[kept], columns.index[kept]
-    return Columns.from_triplets(owner, index, pieces[kept], columns.costs, columns.rows)
+    return Columns.from_triplets(owner, index, pieces[kept], costs, columns.rows)
 
 
 def _round_down(columns: Columns, weights: np.ndarray, left: np.ndarray) -> Rolls:
@@ -92,8 +108,8 @@ def _round_down(columns: Columns, weights: np.ndarray, left: np.ndarray) -> Roll
     return _take(columns[counts > 0], counts[counts > 0], left)
 
 
-def _round_up(columns: Columns, weights: np.ndarray, left: np.ndarray) -> Rolls:
-    heaviest = np.argsort(-weights, kind="stable")[: int(_ROUNDED_UP * weights.sum()) + 1]
+def _round_up(columns: Columns, weights: np.ndarray, left: np.ndarray, share: float) -> Rolls:
+    heaviest = np.argsort(-weights, kind="stable")[: int(share * weights.sum()) + 1]
     return _take(columns[heaviest], np.ones(len(heaviest)), left)
 
 
