@@ -1,6 +1,9 @@
 # Every step, on samples too small to conclude from.
 name: quick
 about: 1 seed, 7 Matilda graphs or fewer, 8 small benchmark graphs, and 12 epochs of training.
+caveat: >-
+  This shows that every step runs. The samples are too small and the networks too little trained to
+  match the paper's figures or its rankings; size=docs is for that.
 data: [data.train=200, data.validation=20] # Settings for the training graphs, ...
 train: [trainer.max_epochs=12, callbacks.evaluation=null] # ... the training, and each experiment:
 matilda: seed=1 every=40

@@ -36,6 +36,12 @@ def write_atomically(path: Path, content: bytes | str) -> None:
             scratch.unlink()
 
 
+def shown(path: Path) -> str:
+    """For a message: relative, if it is below the current folder."""
+    relative = os.path.relpath(path)
+    return str(path) if relative.startswith("..") else relative
+
+
 def check_writable(path: Path) -> None:
     """Raises AscgError now if `path` could not be written after some long work."""
     try:

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -77,8 +78,17 @@ def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, stu
     (models,) = map(pd.read_csv, study.glob("report/tables/models_*.csv"))
     assert models.Model[models["Paper test"].isna()].tolist() == ["GCN of the equation, 20 layers"]
     assert len(models) == 12
-    assert "Trained on 4 real and 3 generated graphs" in (study / "report/index.html").read_text()
+    page = (study / "report/index.html").read_text()
+    assert "Trained on 4 real and 3 generated graphs" in page
+    assert "The samples are too small" in page.partition("<nav>")[0]
+    assert first["Paper wins"].count() == authors["Difference %"].count() == 0  # Not the 259.
+    assert not re.search(r"\bnan\b|\b0 graphs|\s-0(\.0*)?\s", done.stdout)
+    line = re.search(r"^cg \(pricing=exact\), seed 1 on gcb: .* (\S+) iter", done.stdout, re.M)
+    table = pd.read_csv(study / "report/tables/gcb_iterations.csv")
+    assert line[1] == f"{table.Iterations[0]:.1f}"
     assert "Only the report is left" in shell.run(*REPRODUCE, "--dry-run").stdout
+    (study / "steps/matilda.json").unlink()
+    assert "About 1 core-min to go" in shell.run(*REPRODUCE, "--dry-run").stdout
     next(study.glob("results/*.json")).unlink()
     assert "Only the report is left" not in shell.run(*REPRODUCE, "--dry-run").stdout
 

@@ -22,12 +22,12 @@ from ascg.errors import AscgError, require_whole, unknown
 from ascg.evaluation.charts import charts
 from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.runner import Setting, run_job
-from ascg.evaluation.statistics import shifted_geometric_mean
+from ascg.evaluation.statistics import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
 from ascg.methods import Method, renamed
 from ascg.problem.protocol import Problem
 from ascg.problem.result import SOLVED
-from ascg.storage import key_of, write_atomically
+from ascg.storage import key_of, shown, write_atomically
 
 _COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds", "lp"]
 _SPLITS = ("test", "validation")
@@ -64,7 +64,7 @@ def evaluate(job: Job) -> float:
         solved = table[table.status.isin(SOLVED)]
         summary: dict[str, Any] = {
             "solved": len(solved),
-            "iterations": shifted_geometric_mean(solved.iterations),
+            "iterations": shifted_geometric_mean(solved.iterations, shift_for(data)),
             "seconds": float(table.seconds.sum()),
         }
         traces = {record["graph"]: record.get("trace", {}) for record in records}
@@ -73,11 +73,13 @@ def evaluate(job: Job) -> float:
     reused = sum(record["reused"] for record in records)
     backends = ", ".join(sorted(set(table.lp.dropna()) - {"none"}))
     others = f" ({len(source.left_out)} other file(s) left out)" * bool(source.left_out)
+    outcome = f"{len(solved)} of {len(table)} {nouns} solved{backends and f' with {backends}'}"
+    if config.time_limit == 0:
+        outcome = f"{len(table)} {nouns} read"
+    mean = f", {summary['iterations']:.1f} iterations" * bool(len(solved))
     print(
-        f"{name} on {data}: {len(solved)} of {len(table)} {nouns} solved"
-        f"{backends and f' with {backends}'}{others}, "
-        f"{summary['iterations']:.1f} iterations, {summary['seconds']:.1f} s"
-        f"{f' ({reused} stored earlier)' if reused else ''}; results are in {job.root}",
+        f"{name} on {data}: {outcome}{others}{mean}, {summary['seconds']:.1f} s"
+        f"{f' ({reused} stored earlier)' if reused else ''}; results are in {shown(job.root)}",
         flush=True,
     )
     if errors := [record["error"] for record in records if record["status"] == "error"]:

@@ -1,5 +1,6 @@
 """`ascg report`."""
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ from omegaconf import OmegaConf
 
 from ascg.cli.configuration import compose, refuse_extra
 from ascg.cli.job import tracker_from
+from ascg.cli.steps import Ledger
 from ascg.report.build import build_report, file_stem, write_report
 from ascg.report.formats import as_text
 from ascg.report.items import Item, Table
@@ -17,7 +19,7 @@ def main(arguments: list[str]) -> int:
     refuse_extra("report", extra)
     runs, out, tracker = Path(config.runs), Path(config.out), tracker_from(config)
     sections = build_report(runs)
-    page = write_report(sections, out)
+    page = write_report(sections, out, preface := Ledger(runs).preface)
     items = [item for section in sections.values() for item in section]
     for item in items:
         if isinstance(item, Table) and item.headline:
@@ -25,6 +27,8 @@ def main(arguments: list[str]) -> int:
     settings: Any = OmegaConf.to_container(config, resolve=True)
     with tracker.running(out, "report", "report", runs.name, settings):
         tracker.log(lambda wandb: _media(wandb, items, page))
+    if preface:
+        print(textwrap.fill(preface, 100))
     print(f"The report is {page}, with tables/ and figures/ beside it.")
     return 0
 

@@ -3,6 +3,7 @@
 import shlex
 import subprocess
 import sys
+import textwrap
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -152,25 +153,45 @@ class Reproduction:
                 for kind, graphs in causes.items():
                     yield step.name, f"{step.title}: {kind} on {listed(sorted(graphs))}"
 
+    def _stored(self) -> list[Step]:
+        """The steps whose runs the folder seems to hold, as it does after they are unpacked."""
+        holes = {name for name, _ in self._gaps()}
+        of_roles = {path.parent for paths in self.models.values() for path in paths}
+        others = {path.parent for path in self.out.glob("models/*/scores")} - of_roles
+        return [
+            step
+            for step in self.steps
+            if (step.name not in holes if step.experiments else step.name == "models" and others)
+        ]
+
+    @property
+    def preface(self) -> str:
+        size = self.config.size
+        return f"Size {size.name}: {size.about} {size.get('caveat', '')}".strip()
+
     def estimate(self) -> str:
         pending, cores = self._pending(), cpu_count()
         width = max(len(step.name) for step in self.steps)
-        lines = [f"Size {self.config.size.name}: {self.config.size.about}", ""]
+        lines, stored = [textwrap.fill(self.preface, 100), ""], self._stored()
         for step in self.steps:
             idle = "done" if self.commands(step) else "not needed"
             cost = _duration(step.minutes, "core-") if step in pending else idle
-            lines.append(f"  {step.name:<{width}}  {cost:>16}  {step.title}")
-        minutes = sum(step.minutes for step in pending)
+            cost += "*" if step in pending and step in stored else " "
+            lines.append(f"  {step.name:<{width}}  {cost:>17} {step.title}")
+        minutes = sum(step.minutes for step in pending if step not in stored)
         total = (
             f"About {_duration(minutes, 'core-')} to go, less what unfinished steps have stored: "
             f"{_duration(minutes / cores)} on the {cores} core{'s' * (cores > 1)} here."
         )
+        if any(step in stored for step in pending):
+            total += "\n* Not counted: its runs are stored, and only new or changed ones are made."
         place = f"Results go to {self.out}. After an interruption, the same command resumes."
         return "\n".join([*lines, "", total if pending else "Only the report is left.", place])
 
     def run(self) -> list[str]:
         """Runs what is left to do and writes the report. Returns what is missing."""
         pending = self._pending()
+        self.ledger.introduce(self.preface)
         for number, step in enumerate(self.steps, 1):
             if step.name == "train" and step in pending:  # New models outdate the later steps.
                 pending = [s for s in self.steps if s in pending or "train" in s.needs]

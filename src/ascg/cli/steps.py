@@ -11,6 +11,7 @@ from ascg.storage import Format, key_of
 from ascg.version import REVISION
 
 PROGRESS = Format("reproduction", 1)
+_PREFACE = "reproduction.json"
 
 Command = list[str]  # The arguments of `ascg`.
 
@@ -82,6 +83,14 @@ class Ledger:
 
     def finish(self, step: Step, inputs: object, seconds: float) -> None:
         PROGRESS.write(self._path(step), {"inputs": key_of(REVISION, inputs), "seconds": seconds})
+
+    @property
+    def preface(self) -> str:
+        """What the folder's report opens with."""
+        return (PROGRESS.recall(self.folder / _PREFACE, quietly=True) or {}).get("preface", "")
+
+    def introduce(self, preface: str) -> None:
+        PROGRESS.write(self.folder / _PREFACE, {"preface": preface})
 
 
 def signature(paths: Iterable[Path]) -> list[tuple[str, int, int]]:

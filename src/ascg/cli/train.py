@@ -26,7 +26,7 @@ from ascg.models.trained import Trained
 from ascg.models.workspace import checked_resume
 from ascg.prediction.model_file import read_checkpoint
 from ascg.prediction.predictor import Guess, Predictor
-from ascg.storage import key_of
+from ascg.storage import key_of, shown
 from ascg.version import REVISION
 
 _INCIDENTAL = ("logger", "paths", "workers", "label_time_limit", "threads", "reuse", "choices")
@@ -219,4 +219,4 @@ class _Training:
         if "guess_mse" in scores:
             guessed = f", and takes {solver['guess_iterations']:.1f} iterations" if solver else ""
             lines.append(f"  The free guess has a test MSE of {scores['guess_mse']:.2e}{guessed}")
-        return "\n".join([*lines, f"  Results are in {folder}"])
+        return "\n".join([*lines, f"  Results are in {shown(folder)}"])

@@ -7,6 +7,10 @@ MATILDA_SHIFT = 10.0
 BENCHMARK_SHIFT = 1.0
 
 
+def shift_for(data: str) -> float:
+    return BENCHMARK_SHIFT if data == "gcb" else MATILDA_SHIFT
+
+
 def shifted_geometric_mean(values: ArrayLike, shift: float = MATILDA_SHIFT) -> float:
     """exp(mean(log(value + shift))) − shift, or NaN for no values."""
     array = np.asarray(values, dtype=float)

@@ -51,7 +51,7 @@ def _advice(winner: pd.Series, swept: list[str]) -> str:
         return ""
     tested = "instances" if winner.problem else "graphs"
     caution = f" These are test {tested}; to choose a model, use split=validation."
-    return f"{caution * ('_validation' not in winner.data)} The winner's checkpoint: {path}"
+    return f" The winner's checkpoint is {path}.{caution * ('_validation' not in winner.data)}"
 
 
 def any_methods(rows: pd.DataFrame) -> Iterator[Item]:

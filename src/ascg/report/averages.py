@@ -6,13 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ascg.evaluation.statistics import BENCHMARK_SHIFT, MATILDA_SHIFT, shifted_geometric_mean
+from ascg.evaluation.statistics import shift_for as shift_for
+from ascg.evaluation.statistics import shifted_geometric_mean
 from ascg.moved import forwarded
 from ascg.report.naming import listed, noun_of
-
-
-def shift_for(data: str) -> float:
-    return BENCHMARK_SHIFT if data == "gcb" else MATILDA_SHIFT
 
 
 def half_width(values: pd.Series) -> float:
@@ -53,6 +50,8 @@ def comparable(rows: pd.DataFrame) -> pd.DataFrame:
 
 def extent(runs: pd.DataFrame, rows: pd.DataFrame) -> str:
     """Says which graphs and how many seeds an average covers."""
+    if runs.empty:
+        return f"No {noun_of(rows)} was solved by every run."
     graphs, seeds = runs.graph.nunique(), runs.seed.nunique()
     text = f"{graphs} {noun_of(rows)}{'s' * (graphs != 1)}, {seeds} seed{'s' * (seeds != 1)}."
     trainings = runs.groupby(["setting", "pricing"], sort=False).variant.nunique()

@@ -26,6 +26,24 @@ Sections = dict[str, list[Item]]
 Maker = Callable[[pd.DataFrame], Iterator[Item]]
 
 _OUTDATED = "From revision {} of the methods, which have been corrected since; run it again."
+_HEADINGS = {  # By experiment. Any other keeps its name.
+    "matilda": "Matilda",
+    "authors": "The authors' predictions",
+    "gcb": "Benchmarks",
+    "generalization": "Generalization",
+    "labels": "Interior and extreme labels",
+    "penalty": "The constant penalty",
+    "trajectories": "Dual trajectories",
+    "epsilon": "The adaptive penalty",
+    "statistics": "The graphs",
+    "noise": "Noisy predictions",
+    "kinds": "Kinds of graph",
+    "cutting_stock": "Cutting stock",
+    "beyond": "Past the paper",
+    "formulation": "The master's formulation",
+    "protocol": "The protocol",
+    "training": "Training",
+}
 
 
 def build_report(folder: StrPath) -> Sections:
@@ -101,8 +119,8 @@ def file_stem(item: Item) -> str:
     return re.sub(r"[^\w.-]", "_", item.name)
 
 
-def write_report(sections: Sections, out: Path) -> Path:
-    """Writes tables/, figures/ and the page, and returns the page's path."""
+def write_report(sections: Sections, out: Path, preface: str = "") -> Path:
+    """Writes tables/, figures/ and the page, which opens with `preface`, and returns its path."""
     # A table of missing runs from an earlier report must not outlive the gap.
     for outdated in out.glob("tables/*_missing.*"):
         outdated.unlink()
@@ -116,5 +134,7 @@ def write_report(sections: Sections, out: Path) -> Path:
                     write_atomically(
                         out / "figures" / f"{file_stem(item)}.{kind}", as_image(item, kind)
                     )
-        write_atomically(out / "index.html", as_page(sections))
+        free = {name: title for name, title in _HEADINGS.items() if title not in sections}
+        headed = {free.get(name, name): items for name, items in sections.items()}
+        write_atomically(out / "index.html", as_page(headed, preface))
     return out / "index.html"

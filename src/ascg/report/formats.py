@@ -21,7 +21,8 @@ _LATEX = {
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; max-width: 72rem; margin: 2rem auto;
        padding: 0 1rem }
-h2 { border-bottom: 1px solid #ccc; margin-top: 2.5rem } nav a { margin-right: 1rem }
+h2 { border-bottom: 1px solid #ccc; margin-top: 2.5rem }
+nav a { margin-right: 1rem; white-space: nowrap }
 summary, figcaption { font-weight: 600; margin: 1.2rem 0 .3rem } summary { cursor: pointer }
 .wide { overflow-x: auto } figure { margin: 0 } img { max-width: 100%; max-height: 26rem }
 table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums }
@@ -29,6 +30,7 @@ th, td { padding: .15rem .6rem; text-align: right } th { border-bottom: 1px soli
 .text { text-align: left } .paper { color: #666; background: #f4f4f4 }
 td:first-child { white-space: nowrap }
 p { color: #555; font-size: 13px; margin: .3rem 0 }
+.preface { color: inherit; font-size: inherit; background: #fff4d6; padding: .6rem .8rem }
 """
 
 
@@ -95,7 +97,7 @@ def as_image(figure: Figure, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def as_page(sections: Mapping[str, Sequence[Item]]) -> str:
+def as_page(sections: Mapping[str, Sequence[Item]], preface: str = "") -> str:
     """A page that needs no other file and no network."""
     titles = [html.escape(title) for title in sections]
     links = "".join(f'<a href="#s{i}">{title}</a> ' for i, title in enumerate(titles))
@@ -104,10 +106,11 @@ def as_page(sections: Mapping[str, Sequence[Item]]) -> str:
         for i, items in enumerate(sections.values())
     )
     credit = "<p>Shaded columns are from Shen et al., ICML 2024.</p>" * (' paper">' in body)
+    notice = f'<p class="preface">{html.escape(preface)}</p>' * bool(preface)
     return (
         '<!doctype html>\n<html lang="en"><meta charset="utf-8"><title>ascg report</title>\n'
         f'<meta name="viewport" content="width=device-width"><style>{_STYLE}</style>\n'
-        f"<h1>ascg report</h1>{credit}<nav>{links}</nav>\n{body}</html>\n"
+        f"<h1>ascg report</h1>{notice}{credit}<nav>{links}</nav>\n{body}</html>\n"
     )
 
 

@@ -28,7 +28,8 @@ class Table:
             return value
         if pd.isna(value):
             return "–"
-        return format(value, self.formats.get(column, "d" if isinstance(value, int) else ".1f"))
+        text = format(value, self.formats.get(column, "d" if isinstance(value, int) else ".1f"))
+        return text if text.strip("-0.") else text.removeprefix("-")  # No "-0".
 
     def text_columns(self) -> list[bool]:
         return [

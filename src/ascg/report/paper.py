@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+TEST_GRAPHS, EASY_BENCHMARKS = 259, 30
 # Iterations, their reduction in per cent and wins; the same for time; pricing time against CG's.
 MATILDA = {
     "cg": (341.1, None, 0, 1921, None, 1, 1.0),
@@ -79,6 +80,12 @@ BENCHMARK_STATISTICS = {
     "myciel": (5, "11–191", "0.13–0.364"),
     "queen": (13, "25–256", "0.3879–0.533"),
 }
+
+
+def caution(graphs: int, theirs: int = TEST_GRAPHS) -> str:
+    """For the note of a table whose graphs are fewer than the paper's."""
+    differs = " The paper's figures are for all its {} graphs, so they do not compare with these."
+    return differs.format(theirs) * (graphs < 0.9 * theirs)
 
 
 @cache

@@ -1,6 +1,5 @@
 """The table that answers a sweep's question: which settings did best?"""
 
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from ascg.report.items import Table
 from ascg.report.runs import Runs
 from ascg.report.trainings import Variant, load_trainings, ranked, without_result
 from ascg.report.variants import differing, texts
+from ascg.storage import shown
 
 _MEASURES = {  # A column, that of its interval, and where a score has the figure.
     ("Validation MSE", "±"): ("validation", "mse"),
@@ -32,7 +32,7 @@ def of_trainings(folders: Sequence[Path]) -> list[Table]:
 def of_evaluations(folder: Path, sweep: str) -> list[Table]:
     """For the end of a sweep: its own jobs, whatever else the folder holds."""
     rows = Runs.load(folder, sweep).rows if any(folder.glob("plans/*.json")) else pd.DataFrame()
-    if rows.empty or not rows.present.any():
+    if rows.empty or not (rows.present & (rows.time_limit != 0)).any():  # Nothing to rank.
         return []
     return [ranked_methods(own) for _, own in rows.groupby("data")]
 
@@ -67,7 +67,7 @@ def _verdict(variants: Sequence[Variant]) -> str:
         sentences.append("The intervals of the first two overlap.")
     sentences.append(f"The winner is {variants[0].name}.")
     if (checkpoint := best.folder / "best.ckpt").exists():
-        sentences.append(f"Its best checkpoint, of seed {best.score['seed']}: {_shown(checkpoint)}")
+        sentences.append(f"Its best checkpoint, of seed {best.score['seed']}: {shown(checkpoint)}")
     return " ".join(sentences)
 
 
@@ -76,18 +76,13 @@ def _overlap(first: Variant, second: Variant) -> bool:
     return second.error - first.error < widths.sum()
 
 
-def _shown(path: Path) -> str:
-    relative = os.path.relpath(path)
-    return str(path) if relative.startswith("..") else relative
-
-
 def _cause(record: dict[str, Any]) -> str:
     return record.get("error", "not finished").partition(";")[0]
 
 
 def unfinished(folders: Sequence[Path]) -> Iterator[Table]:
     lines = [
-        [" ".join(record["swept"]), _shown(folder), _cause(record)]
+        [" ".join(record["swept"]), shown(folder), _cause(record)]
         for folder, record in without_result(folders)
     ]
     if lines:

@@ -51,6 +51,8 @@ def _panel(axes: Any, points: Sequence[Point], key: str, others: list[str]) -> N
     for label, place, point in zip(names(settings, others), places, points, strict=True):
         lines[label].append((place, point))
     joined = len(lines) <= len(RANKED) and len(lines) < len(points)
+    if key in settings[0].groups:  # Options have no order, so lines only help to read a grid.
+        joined &= len({len(own) for own in lines.values()}) == 1
     by_method = len({str(own[0][1].style) for own in lines.values()}) == len(lines)
     for number, (label, own) in enumerate(sorted(lines.items(), key=_by_number)):
         own.sort(key=lambda pair: pair[0])

@@ -88,6 +88,7 @@ def _overall(name: str, measure: str, rows: pd.DataFrame, runs: pd.DataFrame, no
                     "Paper, all": _mean(_printed(measure, str(pricing), method)),
                 }
             )
+    note += " The paper's columns are computed from its rounded figures for each graph."
     return Table(
         name, f"Table 2. Benchmarks: {measure}", pd.DataFrame(lines), note, {"Seconds": ".2f"}
     )

@@ -22,8 +22,10 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
         columns = ["Paper", "Paper cut %", "Paper wins", "Paper s", "Paper time cut %"]
         columns += ["Paper time wins", "Paper pricing"]
         printed = pd.DataFrame.from_dict(paper.MATILDA, orient="index", columns=columns)
+        if caution := paper.caution(runs.graph.nunique()):  # Counts and sums grow with the graphs.
+            printed[["Paper wins", "Paper s", "Paper time wins"]] = float("nan")
         frame = frame.join(printed, on="paper").reset_index(names="Method")
-        about = f"{extent(runs, group)} Protocol: {in_words(group.iloc[0], PROTOCOL)}. "
+        about = f"{extent(runs, group)}{caution} Protocol: {in_words(group.iloc[0], PROTOCOL)}. "
         about += MEANS.format(shift_for("matilda"))
         whole = ("Seeds", "Wins", "Time wins", "Cut %", "Time cut %", "Seconds", *columns[1:6])
         formats = dict.fromkeys(whole, ".0f") | dict.fromkeys(("Pricing", "Paper pricing"), ".2f")
@@ -66,9 +68,10 @@ def authors(rows: pd.DataFrame) -> Iterator[Item]:
         frame = summary(group, runs, shift_for("matilda"))
         theirs = frame.paper.map(paper.AUTHORS_RUNS)
         frame = frame.assign(**{"Authors' runs": theirs})
-        frame["Difference %"] = 100 * (frame.Iterations / theirs - 1)
+        caution = paper.caution(runs.graph.nunique())
+        frame["Difference %"] = float("nan") if caution else 100 * (frame.Iterations / theirs - 1)
         shown = ["Method", "Solved", "Iterations", "± it.", "Authors' runs", "Difference %", "MSE"]
-        note = f"{extent(runs, group)} The authors' runs are of their seed 1 on all 259 graphs. "
+        note = f"{extent(runs, group)} The authors' runs are of their seed 1.{caution} "
         note += f"Protocol: {in_words(group.iloc[0], PROTOCOL)}."
         yield Table(
             f"iterations{tag}",

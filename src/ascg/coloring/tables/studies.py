@@ -31,7 +31,8 @@ def generalization(rows: pd.DataFrame) -> Iterator[Item]:
     for data, group in rows.groupby("data"):
         group = named(group)
         runs = comparable(group)
-        notes.append(f"{data}: {extent(runs, group)}")
+        theirs = paper.EASY_BENCHMARKS if data == "gcb" else paper.TEST_GRAPHS
+        notes.append(f"{data}: {extent(runs, group)}{paper.caution(runs.graph.nunique(), theirs)}")
         for setting, planned in group.groupby("setting", sort=False):
             mean, interval = mean_iterations(runs[runs.setting == setting], shift_for(str(data)))
             mse, iterations = paper.GENERALIZATION.get(
@@ -66,7 +67,8 @@ def labels(rows: pd.DataFrame) -> Iterator[Item]:
         first = group.iloc[0]
         note = f"Degenerate graphs only: {extent(runs, group)} Method: {first.method}. "
         note += f"Protocol: {in_words(first, PROTOCOL)}."
-        title = "Table 7. CG started from an interior or an extreme optimal dual"
+        title = "Table 7. CG started from an interior or an extreme optimal dual, "
+        title += in_words(first, ["complete_columns"])
         yield Table(f"iterations{tag}", title, frame, note)
 
 
