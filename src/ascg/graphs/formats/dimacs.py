@@ -25,10 +25,21 @@ class _Parser:
 
     def block(self, first: int, block: bytes) -> np.ndarray:
         """The edges in a run of lines, shape (k, 2), with vertices counted from 0."""
+        if not self.header_line and (end := block.find(b"\ne ") + 1):
+            preamble = self._lines(first, block[:end])  # Apart, so that the rest can be plain.
+            return np.concatenate(
+                [preamble, self._edges(first + block.count(b"\n", 0, end), block[end:])]
+            )
+        return self._edges(first, block)
+
+    def _edges(self, first: int, block: bytes) -> np.ndarray:
         if _PLAIN_EDGES.fullmatch(block):
             ends = np.fromstring(block.translate(None, b"eE"), dtype=np.int32, sep=" ")
             if ends.min() >= 1 and ends.max() <= self.n:
                 return ends.reshape(-1, 2) - 1
+        return self._lines(first, block)
+
+    def _lines(self, first: int, block: bytes) -> np.ndarray:
         edges = []
         for number, line in enumerate(block.split(b"\n"), first):
             words = line.lower().replace(b"\xc2\xa0", b" ").split()
