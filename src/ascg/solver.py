@@ -11,7 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
-from ascg.colgen.interior import lapack_for
+from ascg.colgen.interior import Interior, lapack_for, load_kernels_for_lapack
 from ascg.colgen.master import Backend
 from ascg.coloring.certificates.certify import certify
 from ascg.coloring.pricing.pricers import Pricing
@@ -21,6 +21,7 @@ from ascg.graphs.convert import as_graph
 from ascg.methods import Method, configure
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, forecast
+from ascg.problem.adapter import Adapter
 from ascg.problem.options import Options
 from ascg.problem.request import Request
 from ascg.problem.result import Progress
@@ -91,9 +92,18 @@ def solve(
     predictor = partial(forecast, load_predictor(source)) if source and given is None else None
     with one_blas_thread(adapter.rows):
         if time_limit is not None and is_built_in:  # A user's own part may fit this graph alone.
-            tiny = Request(method, Options(complete_columns=complete_columns), forecast=predictor)
-            adapter.warm_up(tiny, type(model))
+            load_kernels(adapter, method, predictor, type(model), complete_columns)
         return adapter.solve(Request(method, options, given, predictor, progress))
+
+
+def load_kernels(
+    adapter: Adapter, method: Method, predictor: Any, model: type, complete_columns: bool
+) -> None:
+    """Compiles or loads all that such a solve needs. `model` is the class behind `predictor`."""
+    options = Options(complete_columns=complete_columns)
+    adapter.warm_up(Request(method, options, forecast=predictor), model)
+    if isinstance(method.lp, Interior) and lapack_for(adapter.rows):
+        load_kernels_for_lapack()
 
 
 def certificate(graph: Any, result: Result, time_limit: float | None = None) -> dict[str, Any]:

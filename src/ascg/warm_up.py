@@ -7,9 +7,7 @@ from ascg.builtin import adapter_of
 from ascg.methods import Method
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, forecast
-from ascg.problem.options import Options
-from ascg.problem.request import Request
-from ascg.solver import one_blas_thread
+from ascg.solver import load_kernels, one_blas_thread
 
 
 def warm_up(
@@ -19,6 +17,5 @@ def warm_up(
     adapter = adapter_of(graph)
     source = model or (method.model and adapter.model_for(method.model))
     predictor = partial(forecast, load_predictor(source)) if source else None
-    request = Request(method, Options(complete_columns=complete_columns), forecast=predictor)
     with one_blas_thread(adapter.rows):
-        adapter.warm_up(request, type(model))
+        load_kernels(adapter, method, predictor, type(model), complete_columns)

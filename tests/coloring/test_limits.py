@@ -70,11 +70,11 @@ def test_the_lower_bound_rises_before_the_loop_proves_anything(ticking, n, densi
 
 
 def test_bounds_on_the_side_do_not_change_a_finished_solve(ticking, monkeypatch):
-    graph = random_graph(110, 0.5, 0)
+    graph = random_graph(160, 0.5, 0)
     free = ascg.solve(graph)
     monkeypatch.setattr(interim, "_QUIET", 0)
     pressed = ascg.solve(graph)
-    assert pressed.trace.lower_bound[-2] > free.trace.lower_bound[-2]
+    assert sum(pressed.trace.lower_bound) > sum(free.trace.lower_bound)
     assert pressed.trace.objective == free.trace.objective
 
 

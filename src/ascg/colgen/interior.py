@@ -6,21 +6,24 @@ which stabilizes column generation (Gondzio, González-Brevis and Munari 2013).
 """
 
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-from ascg.colgen import newton
+from ascg.colgen import central_path, newton
+from ascg.colgen.central_path import CONVERGED, COVERAGE, ERROR, SHIFT
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Batch
 from ascg.colgen.highs import HighsMaster
 from ascg.colgen.master import Master, Solution
 from ascg.colgen.unit_form import UnitForm
 
-_CONVERGED = 1e-9  # The relative gap that counts as solved.
-_GOOD_ENOUGH = 2e-8  # The same, once rounding errors stop all progress.
-_MAX_STEPS = 60
+_GOOD_ENOUGH = (
+    2e-8  # The relative gap that counts as solved once rounding errors stop all progress.
+)
+_SLICE = 1_000_000  # Entries times steps between two looks at the clock, without LAPACK.
 _BLOCK = 1024  # Columns between two looks at the clock.
 _DENSE_FROM = 0.2  # The share of rows per column from which BLAS builds the normal matrix faster.
 _LAPACK_FROM = 150  # Rows.
@@ -29,6 +32,14 @@ _LAPACK_FROM = 150  # Rows.
 def lapack_for(rows: int) -> Any:
     """SciPy's, or None for an LP that is solved before that would be imported."""
     return import_module("scipy.linalg") if rows >= _LAPACK_FROM else None
+
+
+@cache
+def load_kernels_for_lapack() -> None:
+    """Those that the solve of a small LP does not call by themselves."""
+    start, index = newton.compress(np.ones((1, 1), bool))
+    for entries in (None, np.ones(1)):
+        newton.add_outer_products(start, index, np.ones(1), np.zeros((1, 1)), entries)
 
 
 @dataclass(frozen=True)
@@ -74,26 +85,22 @@ class InteriorMaster(Master):
     def solve(self, gap: float = 0.0) -> Solution:
         lp, m = self._unit_form(), len(self.columns)
         center = lp.row_scale * self.center[lp.kept]
-        point = self._starting_point(lp, center)
-        weights, surplus, duals = point.primal[:m], point.primal[m:], point.dual[m:]
-        pull = np.full(lp.rows, self.epsilon) / np.maximum(lp.row_scale * self.center.mean(), 1e-3)
-        penalized, idle = self.epsilon > 0, 0
-        self._shift = 1e-15  # By how much the diagonal is raised, relatively.
-        for _ in range(_MAX_STEPS):
-            factor = self._factorize(lp, point.primal / point.dual, pull)
-            complementarity, shortfall, coverage = newton.advance_pulled(
-                lp.start, lp.index, factor, *point, center, pull, lp.entries
-            )
-            error, idle = complementarity + shortfall, idle + (complementarity < _CONVERGED)
-            if error <= max(gap, _CONVERGED) or idle > 3:
-                break
+        last = center if self._duals is None else lp.row_scale * self._duals
+        primal, dual = central_path.starting_point(
+            *lp.matrix, last, lp.column_scale * self._weights, self._duals is None
+        )
+        weights, surplus, duals = primal[:m], primal[m:], dual[m:]
+        pull, penalized = np.zeros(lp.rows), self.epsilon > 0
+        if penalized:
+            pull += self.epsilon / np.maximum(lp.row_scale * self.center.mean(), 1e-3)
+        error, coverage = self._follow(lp, primal, dual, center, pull, float(gap))
         if not (gap or penalized or error <= _GOOD_ENOUGH):
             return self._by_simplex()
         self._weights, self._duals = weights / lp.column_scale, duals / lp.row_scale
         total = weights.sum()
         self._upper = min(self._upper, lp.unit * total / coverage)
         # Even under a penalty the duals may be optimal, and then they are the best kind to price.
-        is_optimal = lp.unit * duals.sum() >= self._upper * (1 - 2 * _CONVERGED)
+        is_optimal = lp.unit * duals.sum() >= self._upper * (1 - 2 * CONVERGED)
         if converged := bool(not (gap or penalized) or is_optimal):
             duals = np.where(duals * 1e4 < surplus, 0.0, duals)  # What tends to 0 is made 0.
         prices = np.zeros(self.rows)
@@ -108,54 +115,50 @@ class InteriorMaster(Master):
             demands=self.demands,
         )
 
-    def _factorize(self, lp: UnitForm, scale: np.ndarray, pull: np.ndarray) -> np.ndarray:
-        """The normal matrix's Cholesky factor, with its diagonal raised until there is one."""
-        n = lp.rows
-        while self._shift < 1:
-            matrix = self._outer_products(lp, scale[:-n])
-            newton.raise_diagonal(matrix, scale, pull, self._shift)
-            if self._cholesky(matrix):
-                return matrix
-            self._shift *= 30
+    def _follow(
+        self,
+        lp: UnitForm,
+        primal: np.ndarray,
+        dual: np.ndarray,
+        center: np.ndarray,
+        pull: np.ndarray,
+        goal: float,
+    ) -> tuple[float, float]:
+        """Moves the point until it is near enough. Returns its error and its least coverage."""
+        state, factor = central_path.START.copy(), np.empty((lp.rows, lp.rows))
+        attempts = 0 if self._linalg else 1 + _SLICE // (len(lp.index) + 1)
+        while state[SHIFT] < 1:
+            self.clock.check()
+            if self._linalg and not self._factorize(lp, primal / dual, pull, state[SHIFT], factor):
+                state[SHIFT] *= central_path.RAISE
+            elif central_path.follow(
+                *lp.matrix, primal, dual, center, pull, goal, state, factor, attempts
+            ):
+                return state[ERROR], state[COVERAGE]
         raise ArithmeticError("the interior-point master broke down; use lp=highs")
 
-    def _cholesky(self, matrix: np.ndarray) -> bool:
-        if not self._linalg:
-            return newton.cholesky(matrix)
+    def _factorize(
+        self, lp: UnitForm, scale: np.ndarray, pull: np.ndarray, shift: float, matrix: np.ndarray
+    ) -> bool:
+        """Makes `matrix` the Cholesky factor of the normal matrix, if LAPACK can."""
+        matrix.fill(0.0)
+        self._add_outer_products(lp, scale[: -lp.rows], matrix)
+        matrix.flat[:: lp.rows + 1] += scale[-lp.rows :] + pull + shift * matrix.diagonal()
         # LAPACK sees the transpose, so its lower triangle is our upper one.
         return not self._linalg.lapack.dpotrf(matrix.T, lower=1, overwrite_a=1, clean=0)[1]
 
-    def _outer_products(self, lp: UnitForm, scale: np.ndarray) -> np.ndarray:
+    def _add_outer_products(self, lp: UnitForm, scale: np.ndarray, matrix: np.ndarray) -> None:
         """The upper triangle of A·diag(scale)·Aᵀ, a block of columns at a time."""
-        matrix, columns = np.zeros((lp.rows, lp.rows)), self.columns
+        columns = self.columns
         for first in range(0, len(columns), _BLOCK):
             self.clock.check()
             block = slice(first, first + _BLOCK)
             if lp.entries is None and len(lp.index) > _DENSE_FROM * columns.size:
                 scaled = columns[block] * np.sqrt(scale[block, None])
-                if self._linalg:
-                    self._linalg.blas.dsyrk(1.0, scaled.T, 1.0, matrix.T, lower=1, overwrite_c=1)
-                else:
-                    matrix += scaled.T @ scaled
+                self._linalg.blas.dsyrk(1.0, scaled.T, 1.0, matrix.T, lower=1, overwrite_c=1)
             else:
                 start = lp.start[first : first + _BLOCK + 1]
                 newton.add_outer_products(start, lp.index, scale[block], matrix, lp.entries)
-        return matrix
-
-    def _starting_point(self, lp: UnitForm, center: np.ndarray) -> newton.Point:
-        """The last solution, pulled into the interior as far as the new columns cut it off."""
-        if self._duals is None:
-            duals, depth = center + 0.3 * center.mean() + 1e-3, 0.2
-        else:
-            last = lp.row_scale * self._duals
-            depth = min(0.5, max(lp.column_sums(last).max() - 1, 1e-3))
-            duals = last + depth * last.mean()
-        sums, weights = lp.column_sums(duals), lp.column_scale * self._weights
-        scale = 1 / (sums.max() * (1 + depth))
-        dual = np.concatenate([1 - scale * sums, scale * duals])
-        product = depth * scale * duals.sum() / len(dual)
-        old = np.concatenate([weights, np.maximum(lp.row_sums(weights) - 1, 0)])
-        return newton.Point((1 - depth) * old + product / dual, dual)
 
     def _by_simplex(self) -> Solution:
         """For the rare LP on which rounding errors stop the method short of its tolerance."""

@@ -10,7 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-_kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
+
+_SPREAD_FROM = 4  # Rows per entry of a column.
 
 Entries = np.ndarray | None
 
@@ -20,7 +22,7 @@ class Point(NamedTuple):
     dual: np.ndarray  # s, then y: each is complementary to the primal entry in its place.
 
 
-@_kernel
+@kernel
 def compress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Boolean columns as `(start, index)`."""
     start = np.zeros(len(columns) + 1, np.uint64)
@@ -28,23 +30,35 @@ def compress(columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for j in range(len(columns)):
         for row in range(columns.shape[1]):
             entries += columns[j, row]
-    index, filled = np.empty(entries + 1, np.uint32), 0
+    index, filled = np.empty(entries + 1, np.uint32), np.uint64(0)
     for j in range(len(columns)):
         for row in range(columns.shape[1]):
             index[filled] = row
-            filled += columns[j, row]
+            filled += np.uint64(columns[j, row])
         start[j + 1] = filled
     return start, index[:filled]
 
 
-@_kernel
+@kernel
+def dense_sums(columns: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """`column_sums` for boolean columns."""
+    sums = np.empty(len(columns))
+    for j in range(len(columns)):
+        total = 0.0
+        for row in range(len(values)):
+            total += values[row] * columns[j, row]
+        sums[j] = total
+    return sums
+
+
+@kernel
 def _entry(entries: Entries, k: int) -> float:
     if entries is None:  # Decided when the kernel is compiled.
         return 1.0
     return entries[k]
 
 
-@_kernel
+@kernel
 def column_sums(
     start: np.ndarray, index: np.ndarray, values: np.ndarray, entries: Entries = None
 ) -> np.ndarray:
@@ -57,7 +71,7 @@ def column_sums(
     return sums
 
 
-@_kernel
+@kernel
 def row_sums(
     start: np.ndarray, index: np.ndarray, values: np.ndarray, rows: int, entries: Entries = None
 ) -> np.ndarray:
@@ -69,7 +83,7 @@ def row_sums(
     return sums
 
 
-@_kernel
+@kernel
 def add_outer_products(
     start: np.ndarray,
     index: np.ndarray,
@@ -78,52 +92,25 @@ def add_outer_products(
     entries: Entries = None,
 ) -> None:
     """Adds A·diag(scale)·Aᵀ to the upper triangle of `matrix`."""
+    rows, spread = np.uint64(len(matrix)), np.zeros(len(matrix))
     for j in range(len(start) - 1):
         end = start[j + 1]
+        if (end - start[j]) * _SPREAD_FROM > rows:  # Whole rows, whose loop is vectorized.
+            for k in range(start[j], end):
+                spread[index[k]] = _entry(entries, k)
+            for k in range(start[j], end):
+                row, value = index[k], _entry(entries, k) * scale[j]
+                for i in range(np.uint64(row), rows):
+                    matrix[row, i] += spread[i] * value
+                spread[row] = 0.0
+            continue
         for k in range(start[j], end):
             row, value = index[k], _entry(entries, k) * scale[j]
             for other in range(k, end):
                 matrix[row, index[other]] += _entry(entries, other) * value
 
 
-@_kernel
-def cholesky(matrix: np.ndarray) -> bool:
-    """Turns the upper triangle into U with UᵀU = matrix, if it can. Quicker than LAPACK if small.
-
-    Each row is updated from a whole number of vectors before its end, so as to have no tail.
-    """
-    n = len(matrix)
-    for i in range(n):
-        row, first = matrix[i], np.uint64(max(i - (i - n) % 16, 0))
-        for k in range(0, i - 3, 4):
-            a, b, c, d = matrix[k, i], matrix[k + 1, i], matrix[k + 2, i], matrix[k + 3, i]
-            for j in range(first, np.uint64(n)):
-                row[j] -= (
-                    a * matrix[k, j]
-                    + b * matrix[k + 1, j]
-                    + c * matrix[k + 2, j]
-                    + d * matrix[k + 3, j]
-                )
-        for k in range(i - i % 4, i):
-            a = matrix[k, i]
-            for j in range(first, np.uint64(n)):
-                row[j] -= a * matrix[k, j]
-        if not row[i] > 0:
-            return False
-        a = 1 / np.sqrt(row[i])
-        for j in range(first, np.uint64(n)):
-            row[j] = a * row[j] if j >= i else 0.0
-    return True
-
-
-@_kernel
-def raise_diagonal(matrix: np.ndarray, scale: np.ndarray, pull: np.ndarray, shift: float) -> None:
-    """By the end of `scale`, which is that of the surplus, by `pull`, and by a share of itself."""
-    for i in range(len(matrix)):
-        matrix[i, i] += scale[len(scale) - len(matrix) + i] + pull[i] + shift * matrix[i, i]
-
-
-@_kernel
+@kernel
 def _substitute(factor: np.ndarray, vector: np.ndarray) -> None:
     """Solves UᵀU·v = vector in place."""
     n = np.uint64(len(vector))  # Unsigned indices spare the test for wrapping around.
@@ -138,7 +125,7 @@ def _substitute(factor: np.ndarray, vector: np.ndarray) -> None:
         vector[k] = (vector[k] - total) / factor[k, k]
 
 
-@_kernel
+@kernel
 def _direction(
     start: np.ndarray,
     index: np.ndarray,
@@ -163,7 +150,7 @@ def _direction(
     return step
 
 
-@_kernel
+@kernel
 def _reach(values: np.ndarray, change: np.ndarray) -> float:
     """How far the values can move along `change` before one reaches 0."""
     steepest = 1e-9
@@ -172,7 +159,7 @@ def _reach(values: np.ndarray, change: np.ndarray) -> float:
     return 1.0 / steepest
 
 
-@_kernel
+@kernel
 def advance(
     start: np.ndarray,
     index: np.ndarray,
@@ -210,32 +197,3 @@ def advance(
         primal[k] += along * step.primal[k]
         dual[k] += across * step.dual[k]
     return row_sums(start, index, primal, len(factor), entries)
-
-
-@_kernel
-def advance_pulled(
-    start: np.ndarray,
-    index: np.ndarray,
-    factor: np.ndarray,
-    primal: np.ndarray,
-    dual: np.ndarray,
-    center: np.ndarray,
-    pull: np.ndarray,
-    entries: Entries = None,
-) -> tuple[float, float, float]:
-    """`advance` with the demand 1 − pull·(y − center).
-
-    Returns the relative gap, the most by which a row falls short, and the least coverage.
-    """
-    m, demand = len(start) - 1, np.empty(len(pull))
-    for i in range(len(pull)):
-        demand[i] = 1 - pull[i] * (dual[m + i] - center[i])
-    covered = advance(start, index, factor, demand, Point(primal, dual), pull[0] > 0, entries)
-    gap = total = shortfall = 0.0
-    for k in range(len(primal)):
-        gap, total = gap + primal[k] * dual[k], total + primal[k] * (k < m)
-    least = covered[0]
-    for i in range(len(pull)):
-        shortfall = max(shortfall, 1 - pull[i] * (dual[m + i] - center[i]) - covered[i])
-        least = min(least, covered[i])
-    return gap / total, shortfall, least

@@ -1,7 +1,5 @@
 """The columns that a master holds, without repeats."""
 
-from itertools import count
-
 import numpy as np
 
 from ascg.colgen.columns import Columns
@@ -68,7 +66,9 @@ class SparsePool:
 
 def _fresh(keys: list, known: set) -> list[int]:
     """The places of the keys that are new, which are known from then on."""
-    places = dict(zip(keys, count()))
-    fresh = [place for key, place in places.items() if key not in known]
-    known.update(places)
+    fresh = []
+    for place, key in enumerate(keys):
+        if key not in known:
+            known.add(key)
+            fresh.append(place)
     return fresh

@@ -5,6 +5,7 @@ import numpy as np
 from ascg.colgen.columns import weigh
 from ascg.colgen.loop import Iteration
 from ascg.colgen.master import Master
+from ascg.colgen.newton import dense_sums
 
 
 class Retirement:
@@ -22,7 +23,9 @@ class Retirement:
         columns, weights = self._master.columns, step.solution.weights
         excess = len(columns) - self._limit - 5 * step.number
         if excess > 0:
-            merit = weigh(columns, step.solution.duals)
+            merit = (dense_sums if isinstance(columns, np.ndarray) else weigh)(
+                columns, step.solution.duals
+            )
             merit[: len(weights)] += weights
             merit[: self._first] = merit[len(weights) :] = np.inf
             unwanted = np.zeros(len(columns), dtype=bool)

@@ -46,8 +46,6 @@ class UnitForm:
             unit,
         )
 
-    def column_sums(self, duals: np.ndarray) -> np.ndarray:
-        return newton.column_sums(self.start, self.index, duals, self.entries)
-
-    def row_sums(self, weights: np.ndarray) -> np.ndarray:
-        return newton.row_sums(self.start, self.index, weights, self.rows, self.entries)
+    @property
+    def matrix(self) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        return self.start, self.index, self.entries

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import ONE, below, bit, induced_bitsets, kernel, lowest_bit
+from ascg.colgen.newton import dense_sums
+from ascg.coloring.bitset import ONE, below, bit, bit_count, induced_bitsets, kernel, lowest_bit
 from ascg.graphs.graph import Graph
 
 AT_ONCE = 20_000  # Vertices whose bitsets take no time worth a look at the clock.
@@ -39,6 +40,15 @@ def slices(count: int, n: int, clock: Clock) -> Iterator[tuple[int, int]]:
         yield first, min(step, count - first)
 
 
+def heaviest_columns(columns: np.ndarray, weights: np.ndarray, count: int) -> np.ndarray:
+    """The heaviest first, and all of them again if there are too few."""
+    return columns.take((-weights).argsort().take(np.arange(count), mode="wrap"), axis=0)
+
+
+def greatest_weight(columns: np.ndarray, duals: np.ndarray) -> float:
+    return float(dense_sums(columns, duals).max(initial=0.0))
+
+
 def complete_all(rows: np.ndarray, columns: np.ndarray, order: np.ndarray, clock: Clock) -> None:
     """`complete`, heeding the clock."""
     for first, count in slices(len(columns), len(rows), clock):
@@ -48,13 +58,19 @@ def complete_all(rows: np.ndarray, columns: np.ndarray, order: np.ndarray, clock
 @kernel
 def complete(rows: np.ndarray, columns: np.ndarray, order: np.ndarray) -> None:
     """Grows each column in place to a maximal stable set, trying vertices in `order`."""
-    blocked = np.empty(rows.shape[1], np.uint64)
+    blocked, members = np.empty(rows.shape[1], np.uint64), np.empty(len(rows) + 1, np.uint64)
     for c in range(len(columns)):
-        blocked[:] = 0
+        size, covered = np.uint64(0), 0
         for v in range(len(rows)):
-            if columns[c, v]:
-                for i in range(len(blocked)):
-                    blocked[i] |= rows[v, i]
+            members[size] = v
+            size += np.uint64(columns[c, v])
+        for i in range(len(blocked)):
+            word = np.uint64(0)
+            for k in range(size):
+                word |= rows[members[k], i]
+            blocked[i], covered = word, covered + bit_count(word)
+        if covered + np.int64(size) == len(rows):  # It is maximal already.
+            continue
         for v in order:
             if not blocked[v >> 6] & bit(v):
                 columns[c, v] = True

@@ -13,7 +13,7 @@ from ascg.coloring.instance import Instance
 
 # The squeeze's work over n³, which is about how the time of a master grows.
 _BEFORE, _PER_ROUND = 0.6, 0.05
-_LEAST_BEFORE = 150  # Vertices. A smaller LP is over too soon.
+_LEAST = 150  # Vertices for the squeeze. A smaller LP is over too soon.
 _LARGEST = 1000  # Vertices, beyond which the work grows no more.
 _QUICK_TO_ROUND = 10_000_000  # Columns times vertices, which are rounded even after the time limit.
 
@@ -39,7 +39,7 @@ class Recoloring:
     def before_master(self) -> None:
         """The squeeze, and while that has hope but no success, fewer colours by eviction."""
         instance, graph = self._instance, self._instance.graph
-        if graph.n < _LEAST_BEFORE:
+        if graph.n < _LEAST:
             return
         self._advance(_BEFORE / 4)
         work = _BEFORE / 8 * min(graph.n, _LARGEST) ** 3
@@ -52,6 +52,8 @@ class Recoloring:
         self._advance(_BEFORE * 3 / 4)
 
     def __call__(self, step: Iteration) -> None:
+        if self._instance.graph.n < _LEAST:
+            return
         estimate = step.point.sum() / max(step.priced.weight, 1.0)
         if estimate <= max(self._bounds.lower, self._clique) + 0.01:
             self._advance(_PER_ROUND * min(step.number, 10))

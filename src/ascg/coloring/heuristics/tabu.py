@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ascg.coloring.bitset import ONE, below, bit, inline, kernel, lowest_bit, unpack
+from ascg.coloring.bitset import ONE, below, bit, inline, kernel, lowest_bit
 from ascg.coloring.instance import Instance
 from ascg.coloring.parallel import each
 from ascg.graphs.graph import Graph
@@ -63,17 +63,21 @@ def _slot(table: np.ndarray, key: int) -> int:
 @kernel
 def _harvest(
     graph: Neighbourhoods,
-    weights: np.ndarray,
+    duals: np.ndarray,
+    scale: float,
     keys: np.ndarray,
     starts: np.ndarray,
     steps: int,
-    above: int,
+    least: float,
     known: np.ndarray,
     random: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """From each start, the heaviest set met whose hash is new, if there is one; and the hashes."""
     n, words = graph.rows.shape
-    found, count = np.empty((len(starts), words), np.uint64), 0
+    weights, above = np.empty(n, np.int64), int(min(least * scale, _TOTAL)) << _VERTEX_BITS
+    for v in range(n):
+        weights[v] = int(duals[v] * scale) << _VERTEX_BITS
+    found, count, kept = np.zeros((len(starts), n), np.bool_), 0, np.empty(words, np.uint64)
     hashes, room = np.empty(len(starts), np.int64), 4
     while room < 4 * (len(known) + len(starts)):
         room *= 2
@@ -106,7 +110,7 @@ def _harvest(
             if top < 1 << _VERTEX_BITS and weight > best and taken[_slot(taken, key)] == 0:
                 best, best_key = weight, key
                 for i in range(words):
-                    found[count, i] = inside[i]
+                    kept[i] = inside[i]
             v = top & ((1 << _VERTEX_BITS) - 1)
             if top < 1 << _VERTEX_BITS and below(random, 50) == 0:
                 v = below(random, n)
@@ -128,6 +132,10 @@ def _harvest(
             _spread(graph, scores, v, -weights[v])
         if best_key:
             taken[_slot(taken, best_key)] = hashes[count] = best_key
+            for i in range(words):
+                while kept[i]:
+                    found[count, 64 * i + lowest_bit(kept[i])] = True
+                    kept[i] &= kept[i] - ONE
             count += 1
     return found[:count], hashes[:count]
 
@@ -150,19 +158,21 @@ class TabuSearch:
     ) -> np.ndarray:
         """Distinct stable sets that outweigh `above`, at most one per start. Raises Stopped."""
         n, scale = len(weights), _TOTAL / max(weights.sum(), 1e-9)
-        integers = (weights * scale).astype(np.int64) << _VERTEX_BITS
-        threshold = int(min(above * scale, _TOTAL)) << _VERTEX_BITS
         instance, each_start = self._instance, n * steps
-        lanes = _LANES if self._has_lanes and each_start * len(starts) > _ONE_LANE else 1
+        given, known = (self._graph, weights, scale, _keys(n)), np.zeros(0, np.int64)
+        if each_start * len(starts) <= _ONE_LANE:
+            instance.clock.check()
+            return _harvest(*given, starts, steps, float(above), known, instance.random)[0]
+        lanes = _LANES if self._has_lanes else 1
         batch = max(1, _SLICE // (lanes * each_start))
         batch = min(batch, _BATCH) if lanes > 1 else batch
         # Each lane has random numbers of its own, so the threads do not change what is found.
         randoms = instance.random + np.arange(lanes, dtype=np.uint64)[:, None] * _APART
-        sets, known = [], np.zeros(0, np.int64)
+        sets = []
 
         def search(lane: int) -> tuple[np.ndarray, np.ndarray]:
             some, random = starts[first + lane * batch :][:batch], randoms[lane]
-            return _harvest(self._graph, integers, _keys(n), some, steps, threshold, known, random)
+            return _harvest(*given, some, steps, float(above), known, random)
 
         for first in range(0, len(starts), lanes * batch):  # noqa: B007
             instance.clock.check()
@@ -171,4 +181,4 @@ class TabuSearch:
                 sets.append(found[is_new])
                 known = np.append(known, keys[is_new])
         instance.random[:] = randoms[0]
-        return unpack(np.concatenate(sets), np.arange(n), n)
+        return np.concatenate(sets)

@@ -6,7 +6,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from ascg.colgen.columns import weigh
 from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
 from ascg.coloring.heuristics.tabu import TabuSearch
@@ -16,7 +15,7 @@ from ascg.coloring.search.clique_search import CliqueSearch
 from ascg.coloring.search.elimination import Elimination
 from ascg.coloring.search.exact import Found, heaviest_stable_sets
 from ascg.coloring.search.flow_search import FlowSearch
-from ascg.coloring.stable_sets import batch_size
+from ascg.coloring.stable_sets import batch_size, greatest_weight, heaviest_columns
 
 _MOST_COLUMNS = 1000  # Per round.
 # The flow bound starts at half the duals' sum, so it is only tight for nearly bipartite graphs.
@@ -34,7 +33,7 @@ class BatchPricing:
     """
 
     columns_per_vertex: float = 1.0
-    effort: float = 0.04  # Moves per tabu search, over n^1.5: a larger LP deserves better columns.
+    effort: float = 0.04  # About the moves per search over n^1.5: a large LP deserves good columns.
     margin: float = 0.03
     flow_search: bool = True  # Whether sparse graphs may get the flow-based exact search.
     slack: float = 0.0  # A column counts only if it outweighs 1 by this, which eases the proof.
@@ -50,19 +49,18 @@ class _BatchPricer:
         self._instance, self._settings = instance, settings
         self._tabu = TabuSearch(instance, lanes=True)
         self._count = batch_size(settings.columns_per_vertex * n, _MOST_COLUMNS, n)
-        self._steps = int(settings.effort * min(n, _MOST_COLUMNS) ** 1.5) + 10
+        self._steps = max(int(settings.effort * min(n, _MOST_COLUMNS) ** 1.5) - 12, 12)
         self._nodes = 100 * n
 
     def price(self, duals: np.ndarray, solution: Solution) -> Priced:
         finish, duals = self._instance.finish, denoised(duals)
-        best = np.argsort(-solution.weights, kind="stable")[: self._count]
-        starts = solution.columns[np.resize(best, self._count)]
+        starts = heaviest_columns(solution.columns, solution.weights, self._count)
         columns, weight = self._harvest(duals, starts, self._steps)
         slack = self._settings.slack
         if weight > 1 + TOLERANCE + slack or not (solution.converged or slack):
             return Priced(finish(columns), weight)
         # Only what outweighs the master's own columns is news, whatever its solver's tolerance.
-        above = max(1 + slack, weigh(solution.columns, duals).max()) + 1e-10
+        above = max(1 + slack, greatest_weight(solution.columns, duals)) + 1e-10
         if weight > above:
             return Priced(finish(columns), weight)
         found = self._search(duals, above, self._nodes)
@@ -87,7 +85,7 @@ class _BatchPricer:
         self, duals: np.ndarray, starts: np.ndarray, steps: int
     ) -> tuple[np.ndarray, float]:
         columns = self._tabu.harvest(duals, starts, steps, 1 - self._settings.margin)
-        return columns, float(weigh(columns, duals).max(initial=0.0))
+        return columns, greatest_weight(columns, duals)
 
     def _search(self, duals: np.ndarray, above: float, nodes: float) -> Found:
         instance = self._instance

@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ascg.colgen.newton import dense_sums
 from ascg.coloring.heuristics.tabu import TabuSearch
 from ascg.coloring.instance import Instance
 from ascg.coloring.search.exact import heaviest_stable_sets
@@ -74,5 +75,6 @@ class VariedHeavySets:
         weights = prediction + 0.05 * prediction.mean() + 1e-3  # Every vertex is worth having.
         columns = TabuSearch(instance, lanes=True).harvest(weights, starts, self.steps, 0.0)
         # A model misjudges the scale of an unfamiliar graph first; its heavy sets should weigh 1.
-        scale = np.median(columns @ weights) if len(columns) else 1.0
+        sums = np.sort(dense_sums(columns, weights))
+        scale = sums[len(sums) // 2] if len(sums) else 1.0
         return instance.finish(columns), weights / scale
