@@ -21,10 +21,10 @@ def hajos_sums(n: int, seed: int = 0, chain: bool = True) -> Graph:
     return Graph(size, edges, f"hajos{size}")
 
 
-def preferential_attachment(n: int, links: int = 5, seed: int = 0) -> Graph:
-    """From a star on, each vertex picks `links` others, with chances in proportion to degree."""
+def preferential_attachment(n: int, links: int = 5, seed: int = 0, star: bool = False) -> Graph:
+    """From a clique or a star on, each vertex picks `links` others, in proportion to degree."""
     rng = np.random.default_rng(seed)
-    ends = [end for v in range(1, links + 1) for end in (0, v)]
+    ends = [end for v in range(1, links + 1) for u in range(1 if star else v) for end in (u, v)]
     for v in range(links + 1, n):
         chosen: set[int] = set()
         while len(chosen) < links:

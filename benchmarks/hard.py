@@ -61,11 +61,15 @@ def limit() -> None:
 
 
 def memory() -> None:
-    heading("Preferential attachment: the process's peak, and the solve", "Vertices", *names())
-    for n in (10_000, 30_000, 100_000):
-        path = saved(preferential_attachment(n))
-        runs = [version.solve_afresh(path) for version in versions()]
-        row(f"{n:,}", *(f"{run.megabytes:.0f} MB, {run.seconds:.2f} s" for run in runs))
+    """Grown from a star, the graph may lack the clique that lets the reduction remove it all."""
+    title = "Preferential attachment: the process's peak, and the solve"
+    heading(title, "Vertices", "Grown from", *names())
+    for n, star in ((10_000, False), (30_000, False), (100_000, False), (30_000, True)):
+        path = saved(preferential_attachment(n, star=star))
+        solvers = versions()[:1] if star else versions()  # An earlier one may not end for hours.
+        runs = [version.solve_afresh(path, time_limit=LIMIT) for version in solvers]
+        cells = (f"{run.megabytes:.0f} MB, {outcome(run)}" for run in runs)
+        row(f"{n:,}", "a star" if star else "a clique", *cells)
 
 
 def coloring() -> None:
