@@ -4,7 +4,7 @@ defaults:
   - override /problem: cutting_stock
   - override /data: kraul
 
-score: true
+score: true # Labels take a minute for each order of data=berden; add score=false there.
 time_limit: 1000
 hydra:
   mode: MULTIRUN

@@ -171,6 +171,12 @@ def test_an_order_with_hundreds_of_lengths_gets_a_plan_at_its_bound():
     assert result.rolls == np.ceil(result.value)
 
 
+def test_fast_does_not_go_round_in_circles_on_an_order_with_short_pieces():
+    order = random_order(np.random.default_rng(913), (500, 1500), 10_000, distinct=True)
+    epsilon = ascg.solve(order).trace.epsilon
+    assert len(epsilon) <= 6
+
+
 def test_fast_gives_the_reference_values_and_plans_within_one_roll(reference):
     for path, row in reference[::13]:
         result = ascg.solve(order := ascg.read_cutting_stock(path))

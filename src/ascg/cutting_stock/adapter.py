@@ -18,7 +18,7 @@ from ascg.problem.request import Request, Scheme
 from ascg.problem.run import CoveringRun
 
 _TIES = ("longest", "shortest")
-_SEEDS, _BATCH = 8, 3  # Patterns per item, ...
+_SEEDS, _BATCH = 8, 6  # Patterns per item, ...
 _MOST_PATTERNS = 20_000  # ... up to this many.
 _warm: set[object] = set()
 
@@ -68,6 +68,8 @@ class CuttingAdapter(Adapter):
         return order.knapsack.patterns(prediction + 0.05 * order.guess(), count, wear, least=0)
 
     def solve(self, request: Request) -> CuttingResult:
+        if keep := request.method.keep_columns:  # With less than a few batches, rounds repeat.
+            request = replace(request, method=replace(request.method, keep_columns=_BATCH * keep))
         result = CoveringRun(self, request).solve()
         left = result.time_left(request.options.time_limit)
         return CuttingResult(**vars(result), _order=self.problem, _time_left=left)
