@@ -18,6 +18,7 @@ from ascg.coloring.search.flow_search import FlowSearch
 from ascg.coloring.stable_sets import batch_size, greatest_weight, heaviest_columns
 
 _MOST_COLUMNS = 1000  # Per round.
+_FULL_SIZE, _FEWEST_STEPS = 11, 30  # Sets of fewer vertices are found in fewer moves.
 # The flow bound starts at half the duals' sum, so it is only tight for nearly bipartite graphs.
 _FLOW_BELOW = 2.6
 _THREADED_FROM = 20_000  # Nodes.
@@ -55,7 +56,9 @@ class _BatchPricer:
     def price(self, duals: np.ndarray, solution: Solution) -> Priced:
         finish, duals = self._instance.finish, denoised(duals)
         starts = heaviest_columns(solution.columns, solution.weights, self._count)
-        columns, weight = self._harvest(duals, starts, self._steps)
+        share = min(np.count_nonzero(starts) / (_FULL_SIZE * len(starts)), 1) ** 2
+        steps = min(max(int(share * self._steps), _FEWEST_STEPS), self._steps)
+        columns, weight = self._harvest(duals, starts, steps)
         slack = self._settings.slack
         if weight > 1 + TOLERANCE + slack or not (solution.converged or slack):
             return Priced(finish(columns), weight)
@@ -70,7 +73,7 @@ class _BatchPricer:
         if found.ceiling is None and not len(found.columns):
             # The proof will be long, so first make sure that it is likely to be the last.
             for factor in (4, 16):
-                columns, weight = self._harvest(duals, starts, factor * self._steps)
+                columns, weight = self._harvest(duals, starts, factor * steps)
                 if weight > above:
                     return Priced(finish(columns), weight)
             found = self._search(duals, above, np.inf)

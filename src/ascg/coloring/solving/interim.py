@@ -113,10 +113,12 @@ class InterimBounds:
             while kind.is_ready(bounds) and self._spent[kind] < (
                 own := allowed * (1 - _RUNNER_UP if kind is self._best else _RUNNER_UP)
             ):
-                before, inner = bounds.lower, clock.inner(own + 0.1)
+                patience = 2 if kind is self._best else 0.5  # A step that is cut short is lost.
+                before, inner = bounds.lower, clock.inner(patience * own + 0.05)
                 with suppress(Stopped):
                     kind.step(bounds, inner)
-                self._spent[kind] += inner.elapsed
+                is_vain = kind is not self._best and inner.remaining <= 0
+                self._spent[kind] += inner.elapsed * (4 if is_vain else 1)
                 if bounds.lower > before:
                     self._best = kind
                     if status := first_status(self._criteria, bounds, 0):
