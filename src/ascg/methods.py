@@ -88,6 +88,8 @@ def departures(method: Method) -> list[str] | None:
     if (own := METHODS.get(method.name)) is None:
         return None
     pricing = next((p for p in PRICINGS.values() if type(p) is type(method.pricing)), None)
+    if hasattr(method.pricing, "reported_as"):
+        pricing = type(method.pricing)()
     usual = describe(configure(own, method.lp, pricing, method.rule.epsilon))
     changes = []
     for name, value in describe(method).items():

@@ -65,6 +65,8 @@ def test_tables_as_pandas_and_numpy_write_them(tmp_path):
         ("1,97,45\n2,610,36\n3,211,14\n", 100, {"columns": [3, 2]}, ORDER),
         ("Stück;Länge\n97;45\n610;36\n211;14\n", 100, {"columns": ["länge", "stück"]}, ORDER),
         ("length;demand\n1,25;2\n0,5;3\n", 6, {}, ([1.25, 0.5], [2, 3], 6)),
+        ("length,demand\n1.200,2\n2.125,3\n", 6, {}, ([1.2, 2.125], [2, 3], 6)),
+        ("length;demand\n1.200;2\n0.5;3\n", 6, {}, ([1.2, 0.5], [2, 3], 6)),
         ("4\n10\n5\n3\n5\n5\n", None, {}, ([5, 3], [3, 1], 10)),
         ("Order,\nqty,length\npcs,mm\n2,5\n#7,4\n", 10, {}, ([5], [2], 10)),
         ("part,length,qty\n#1,5,2\n#2,4,7\n", 10, {}, ([5, 4], [2, 7], 10)),
@@ -79,6 +81,13 @@ def test_other_layouts(tmp_path, text, stock, hints, expected):
 def test_lengths_alone_are_single_pieces_with_a_warning(tmp_path):
     with pytest.warns(AscgWarning, match="each line counts as one piece"):
         assert read(tmp_path, "length\n5\n3\n5\n", 10) == ([5, 3], [2, 1], 10)
+
+
+@pytest.mark.parametrize("total", ["Total,7,3", ",Sum:,3", "Subtotal,,3\nGrand total,7,"])
+def test_a_row_of_totals_is_left_out_with_a_warning(tmp_path, total):
+    with pytest.warns(AscgWarning, match="left out the total"):
+        order = read(tmp_path, f"part,length,qty\nA,4,2\nB,3,1\n{total}\n", 10)
+    assert order == ([4, 3], [2, 1], 10)
 
 
 def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
@@ -105,7 +114,10 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("length,demand\nnan,2\n", 10, "expected a length"),
         ("length,demand\n1,5,2\n", 10, "line 2: there are 3 values for 2 columns"),
         ("length;demand\n1,200;2\n", 6000, "1,200 could be 1.2 or 1200"),
-        ("length,width,qty\n4,2,1\n", 10, "columns="),
+        ("Length;Qty\n120;1.000\n85;2.000\n", 600, "line 2: 1.000 could be 1.0000 or 1000"),
+        ("length\tqty\n850\t3\n1.200\t4\n", 6000, "line 3: 1.200 could be"),
+        ("part,length,qty\nA,4,2\nB,3,1\nTotal,7,5\n", 10, "line 4: this looks like a total"),
+        ("length,width,qty\n4,2,1\n", 10, "length, width, qty, as columns="),
         ("length,Anzahl\n4,2\n", 10, "columns="),
         ("1,4,2\n2,3,1\n", 10, "columns="),
         ("length,qty,stock\n4,2,10\n3,1,12\n", None, "line 3: .* one stock length"),

@@ -182,6 +182,34 @@ def test_a_pricer_that_repeats_one_column_cannot_hang_the_loop(method, cost):
     assert (result.status, result.value) == ("optimal", pytest.approx(9 + 1.5 * (cost or 1)))
 
 
+@pytest.mark.parametrize("forgetful", ["first_columns", "price"])
+def test_costs_that_one_method_forgets_get_a_warning(forgetful):
+    problem = random_listed(np.random.default_rng(0), 6)
+    own = getattr(problem, forgetful)
+    setattr(problem, forgetful, lambda *duals: Columns(own(*duals).entries))
+    with pytest.warns(ascg.AscgWarning, match=rf"{forgetful}\(\): it gives no costs"):
+        ascg.solve(problem, "cg")
+
+
+def test_first_columns_below_the_least_cost_are_refused():
+    problem = Three()
+    problem.least_cost = 2
+    with pytest.raises(AscgError, match=r"first_columns\(\): a column costs 1, less than least"):
+        ascg.solve(problem)
+
+
+@pytest.mark.parametrize("method", ["cg", "ascg", "fast"])
+def test_only_a_pricer_that_is_plainly_not_exact_gets_a_warning(method, recwarn):
+    problem = random_listed(np.random.default_rng(0), 6)
+    ascg.solve(problem, method)
+    assert not recwarn
+    problem.price = lambda duals: problem.columns(
+        [np.argmax(problem.costs - problem.entries @ duals)]
+    )
+    with pytest.warns(ascg.AscgWarning, match="may not be exact"):
+        ascg.solve(problem, method)
+
+
 def test_no_demand_and_no_improving_column_are_no_errors():
     assert ascg.solve(Three(demands=[0, 0, 0])).value == 0
     assert ascg.solve(Three(list)).value == pytest.approx(12)

@@ -78,7 +78,7 @@ def answer(result: Any, problem: Any, row: Row) -> str:
         claim = in_words(Fraction(row["certified_lower"]), Fraction(row["certified_upper"]))
         facts["certificate"] = f"{claim}, in {row['certificate']}"
     if "solution" in row:
-        facts["solution"] = f"in {row['solution']}"
+        facts["solution"] = f"in {row['solution']}" + ", as JSON" * (".json" not in row["solution"])
     width = max(map(len, facts))
     indented = {name: text.replace("\n", f"\n{'':{width + 4}}") for name, text in facts.items()}
     return "\n".join([title, *(f"  {name:{width}}  {text}" for name, text in indented.items())])
@@ -96,7 +96,9 @@ def _whole(least: int, most: int) -> str:
 
 @singledispatch
 def _findings(result: Any, problem: Any, row: Row) -> tuple[str, dict[str, str]]:
-    facts = {"LP value": _value(row, ".9g"), "columns": f"{len(result.weights)} in use"}
+    spent = result.weights * result.columns.costs  # An interior solution leaves traces on others.
+    used = (spent > 1e-7 * row["value"]).sum()
+    facts = {"LP value": _value(row, ".9g"), "columns": f"{used} in use"}
     return f"{row['instance']}: {len(result.duals)} rows", facts
 
 

@@ -85,7 +85,10 @@ def _explain_config(error: BaseException) -> str:
     text = str(error).strip() or str(error.__cause__)
     if missing := re.search(r"Could not find '(.*)/(.*)'", text):
         options = re.findall(r"(?m)^\t(\S+)$", text.partition("Config search path")[0])
-        return str(unknown(missing[1], missing[2], options))
+        own = "; one of your own needs --config-dir" * (missing[1] == "problem")
+        return f"{unknown(missing[1], missing[2], options)}{own}"
+    if "Could not override 'stock_length'" in text:
+        return "unknown config key 'stock_length'; write problem.stock_length="
     if key := re.search(r"Could not override '(.*?)'", text):
         return (
             f"unknown config key '{key[1]}'; write +{key[1]}=... to add a new key, or add "

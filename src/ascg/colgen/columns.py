@@ -149,7 +149,8 @@ def _nonzeros(entries: Any) -> tuple[tuple[int, int], np.ndarray, np.ndarray, np
 def _checked_costs(costs: ArrayLike, count: int) -> np.ndarray:
     values = _numbers(costs, "the costs")
     if values.shape not in ((), (count,)):
-        raise AscgError(f"the costs have the shape {values.shape}, for {count} column(s)")
+        cause = f"the costs have the shape {values.shape}, for {count} column(s)"
+        raise AscgError(f"{cause}; the entries' shape is (columns, rows)")
     if len(bad := values[~(np.isfinite(values) & (values > 0))]):
         raise AscgError(f"a column costs {bad[0]:g}, but costs must be finite and above 0")
     return np.full(count, values)

@@ -33,6 +33,7 @@ class KnapsackPricing:
     columns: int = 1
     ties: str = "longest"
     kind: ClassVar[str] = "exact"
+    reported_as: ClassVar[str] = "exact"  # With those of its settings that are not the default.
 
     def __post_init__(self) -> None:
         require_whole("pricing.columns", self.columns, 1)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import takewhile
+from math import isclose
 
 from ascg.cutting_stock.cells import Item, OrderFile, number_in
 from ascg.files.delimited import Row, rows_of
@@ -22,7 +23,7 @@ _UNNAMED: dict[tuple[str, ...], list[str | None]] = {
     ("0", "1"): ["length", "demand"],
     ("", "0", "1"): ["other", "length", "demand"],
 }
-_CHOOSE = "name them, as in columns=[length,demand]"
+_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 
 
 def table_items(
@@ -42,10 +43,12 @@ def table_items(
     if hints.columns:
         places = [_place(source, column, headings, width) for column in hints.columns]
     else:
-        places = _places(source, roles, body)
+        places = _places(source, headings, roles, body)
     if len(places) == 1:
         source.note("there is no column of demands, so each line counts as one piece")
-    items = []
+    body, items = _without_totals(source, body, places[-1]), []
+    for place in places:
+        source.refuse_grouping([(row.line, "".join(row.cells[place : place + 1])) for row in body])
     for row in body:
         if len(row.cells) > width and (above or len(places) == width):
             raise source.error(f"there are {len(row.cells)} values for {width} columns", row.line)
@@ -54,6 +57,23 @@ def table_items(
         own = (i for i, role in enumerate(roles) if role == "stock" and i not in places)
         stocks += [(row.line, cells[place]) for place in own if cells[place]]
     return _only_stock(source, stocks), items
+
+
+def _without_totals(source: OrderFile, body: list[Row], summed: int) -> list[Row]:
+    """A row that is called a total has to add up the rows above it, or those since the last."""
+    kept, whole, part = [], 0.0, 0.0
+    for row in body:
+        value = number_in("".join(row.cells[summed : summed + 1]))
+        if not any(map(_TOTAL.fullmatch, row.cells)):
+            kept.append(row)
+            whole, part = whole + (value or 0), part + (value or 0)
+        elif value is None or isclose(value, whole) or isclose(value, part):
+            source.note(f"left out the total in line {row.line}")
+            part = 0.0
+        else:
+            cause = f"this looks like a total, but the lines above add up to {whole:.12g}"
+            raise source.error(f"{cause}; remove it, or rename the part", row.line)
+    return kept
 
 
 def _is_heading(row: Row) -> bool:
@@ -101,7 +121,9 @@ def _place(source: OrderFile, column: str | int, headings: Sequence[str], width:
     raise source.error(f"there is no column {column!r}; the columns are {known}")
 
 
-def _places(source: OrderFile, roles: list[str | None], body: list[Row]) -> list[int]:
+def _places(
+    source: OrderFile, headings: list[str], roles: list[str | None], body: list[Row]
+) -> list[int]:
     """The column of the lengths, and that of the demands if there is one."""
     numeric = [i for i, cell in enumerate(body[0].cells) if number_in(cell) is not None]
     if not roles:
@@ -122,7 +144,8 @@ def _places(source: OrderFile, roles: list[str | None], body: list[Row]) -> list
         lengths = unnamed
     if len(lengths) != 1 or len(demands) > 1 or (unnamed and not demands):
         cause = "the headings do not tell the lengths and the demands from the other columns"
-        raise source.error(f"{cause}; {_CHOOSE}")
+        known = ", ".join(filter(None, headings))
+        raise source.error(f"{cause}; name two of {known}, as columns=[LENGTH,DEMAND]")
     return lengths + demands
 
 

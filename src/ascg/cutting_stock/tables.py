@@ -31,9 +31,7 @@ def cutting_stock(rows: pd.DataFrame) -> Iterator[Item]:
             yield Table(
                 f"{data}_plans", f"Cutting plans on {data}", _plans(group), note, headline=False
             )
-        single = runs[
-            runs.method.isin(["cg", "neame", "ascg", "blend"]) & (runs.pricing == "exact")
-        ]
+        single = runs[runs.method.isin(["cg", "neame", "ascg", "blend"]) & (runs.changes == "")]
         if len(single):
             yield solved_curve(
                 f"{data}_solved", f"Runs solved within an iteration limit, {data}", single

@@ -87,7 +87,7 @@ class Setting:
 
 
 def _short_name(part: object) -> str:
-    name = type(part).__name__.removesuffix("Pricing")
+    name = getattr(part, "reported_as", type(part).__name__.removesuffix("Pricing"))
     return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()
 
 

@@ -1,5 +1,6 @@
 """A problem's own methods, with every answer checked."""
 
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ascg.colgen.columns import Columns
-from ascg.errors import AscgError, NotFiniteError
+from ascg.errors import AscgError, AscgWarning, NotFiniteError
 
 
 class Oracle:
@@ -59,10 +60,19 @@ class Oracle:
     def price(self, duals: np.ndarray, method: str = "price") -> Columns:
         """The pricer gets a copy of the duals, which it may change."""
         found = self._columns(f"{method}()", getattr(self.problem, method), duals.copy())
-        if (least := self.least_cost) and found.costs.min(initial=least) < least * (1 - 1e-12):
-            cause = f"a column costs {found.costs.min():g}, less than least_cost, {least:g}"
-            raise self._error(f"{method}()", cause)
+        if len(found) and found.has_costs != self.first_columns.has_costs:
+            self._doubt_costs(found)
         return found
+
+    def _doubt_costs(self, found: Columns) -> None:
+        """First columns of one high cost may be artificial, beside columns that cost 1."""
+        first = self.first_columns.costs
+        if (found.costs != 1).any() if found.has_costs else first.max() > first.min() != 1:
+            place = "first_columns()" if found.has_costs else "price()"
+            self.warn(place, "it gives no costs, so each is 1, though other columns have costs")
+
+    def warn(self, place: str, cause: str) -> None:
+        warnings.warn(str(self._error(place, cause)), AscgWarning, stacklevel=1)
 
     def own(self, method: str, dimensions: int) -> np.ndarray | None:
         """What an optional method gives for each row. None if the problem has no such method."""
@@ -81,7 +91,8 @@ class Oracle:
             found = call(*arguments)
             if not isinstance(found, Columns):
                 if not isinstance(found, list | np.ndarray) and not hasattr(found, "tocsr"):
-                    raise AscgError(f"it returned {type(found).__name__}; return ascg.Columns")
+                    way_out = "return ascg.Columns" + ", or [] for no column" * (found is None)
+                    raise AscgError(f"it returned {type(found).__name__}; {way_out}")
                 found = Columns(found)
         except AscgError as error:
             raise self._error(method, str(error)) from error
@@ -90,6 +101,9 @@ class Oracle:
         if found.rows != self.rows:
             cause = f"the entries have the shape {found.shape}, but {self.rows} demands need "
             raise self._error(method, f"{cause}(columns, {self.rows})")
+        if (least := self.least_cost) and found.costs.min() < least * (1 - 1e-12):
+            cause = f"a column costs {found.costs.min():g}, less than least_cost, {least:g}"
+            raise self._error(method, cause)
         return found
 
     def _array(self, place: str, values: Any) -> np.ndarray:

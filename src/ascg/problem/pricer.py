@@ -9,6 +9,8 @@ from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced
 from ascg.problem.oracle import Oracle
 
+_CLEARLY_LESS = 0.999
+
 Search = Callable[[np.ndarray], Columns]
 
 
@@ -21,6 +23,7 @@ class ProblemPricer:
 
     def __init__(self, oracle: Oracle, exact: Search, heuristic: Search | None = None) -> None:
         self._exact, self._heuristic, self._least_cost = exact, heuristic, oracle.least_cost
+        self._warn = oracle.warn
         self._cheapest = float(oracle.first_columns.costs.min())  # Of all columns seen.
         self._unit_costs: bool | None = None  # Unknown until pricing has returned a column.
 
@@ -35,6 +38,11 @@ class ProblemPricer:
             if (priced.weight > 1 + TOLERANCE and gain > rounding) or solution.penalized:
                 return priced
         priced, gain = self._best(found := self._exact(duals), duals)
+        # The master's duals make one of its columns weigh 1, so an exact pricer can do no worse.
+        is_final = duals is solution.duals and solution.converged and not solution.penalized
+        if is_final and len(found) and priced.weight < _CLEARLY_LESS:
+            cause = "its best column is worse than one found before, so it may not be exact"
+            self._warn("price()", f"{cause}, and the value may be too high")
         if len(found):
             self._unit_costs = self._unit_costs is not False and not found.has_costs
         least = 1.0 if self._unit_costs else self._least_cost

@@ -66,6 +66,7 @@ def solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
         counts = np.array([*range(len(own) + 1), len(own)]) / own.variant.nunique()
         axes.step(steps, counts, where="post", label=setting, **styles[setting])
     axes.set(xlabel="Iterations", ylabel="Solved runs", xlim=(0, right))
+    axes.yaxis.get_major_locator().set_params(integer=True)
     canvas.legend(loc="outside right upper")
     return Figure(name, title, canvas)
 

@@ -75,7 +75,7 @@ def _note(runs: pd.DataFrame, data: str, test: str) -> str:
     graphs = runs.trained_on.astype(object).fillna(runs["train.graphs"].astype(str) + " graphs")
     tested = "/".join(map(str, runs["test.graphs"].unique()))
     of_test = "its test split" if test == data else test
-    return f"Trained on {' or '.join(graphs.unique())} of {data}, tested on {tested} of {of_test}."
+    return f"Trained on {' or '.join(graphs.unique())} ({data}). Tested on {tested} of {of_test}."
 
 
 def _details(runs: pd.DataFrame) -> dict[str, str]:

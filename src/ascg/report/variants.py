@@ -30,6 +30,7 @@ class Settings:
         is_coloring = (config.get("problem") or {}).get("name") == DEFAULT_FAMILY.name
         incidental = _INCIDENTAL | ({"problem"} if is_coloring else set())
         rest = flattened({key: value for key, value in config.items() if key != "choices"})
+        rest = {key: v for key, v in rest.items() if v is not None or not choices.get(key)}
         values = {
             key: _comparable(key, value)
             for key, value in (choices | rest).items()
