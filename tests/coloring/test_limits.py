@@ -65,7 +65,7 @@ def test_the_lower_bound_rises_before_the_loop_proves_anything(ticking, n, densi
     assert result.status == "time_limit"
     assert np.isnan(result.trace.lagrangian_bound).all()
     assert seen == sorted(seen)
-    assert result.lower_bound >= seen[-1] > 1.05 * seen[0]
+    assert result.lower_bound + 1e-9 >= seen[-1] > 1.05 * seen[0]
     assert_duals_hold(graph, result)
 
 

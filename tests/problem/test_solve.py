@@ -192,7 +192,7 @@ def test_costs_that_one_method_forgets_get_a_warning(forgetful):
 
 
 def test_first_columns_below_the_least_cost_are_refused():
-    problem = Three()
+    problem = Listed(np.eye(3), None, np.ones(3))
     problem.least_cost = 2
     with pytest.raises(AscgError, match=r"first_columns\(\): a column costs 1, less than least"):
         ascg.solve(problem)

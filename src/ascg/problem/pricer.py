@@ -9,9 +9,13 @@ from ascg.colgen.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced
 from ascg.problem.oracle import Oracle
 
-_CLEARLY_LESS = 0.999
-
 Search = Callable[[np.ndarray], Columns]
+
+
+def _is_worse(found: Columns, known: Columns, duals: np.ndarray) -> bool:
+    """Whether a known column has a clearly lower reduced cost than all that were found."""
+    least = (known.costs - known @ duals).min()
+    return bool((0.999 * found.costs - found @ duals).min() > least)
 
 
 class ProblemPricer:
@@ -38,9 +42,7 @@ class ProblemPricer:
             if (priced.weight > 1 + TOLERANCE and gain > rounding) or solution.penalized:
                 return priced
         priced, gain = self._best(found := self._exact(duals), duals)
-        # The master's duals make one of its columns weigh 1, so an exact pricer can do no worse.
-        is_final = duals is solution.duals and solution.converged and not solution.penalized
-        if is_final and len(found) and priced.weight < _CLEARLY_LESS:
+        if len(found) and not gain and _is_worse(found, known, duals):
             cause = "its best column is worse than one found before, so it may not be exact"
             self._warn("price()", f"{cause}, and the value may be too high")
         if len(found):
