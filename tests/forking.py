@@ -14,8 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 
 LIBRARIES = """ascg.cli.train ascg.cli.evaluate ascg.cli.report ascg.cli.solve ascg.cli.reproduce
-ascg.models.baselines torch._dynamo torch.profiler wandb.sdk.launch rich.progress
-matplotlib.backends.backend_agg matplotlib.backends.backend_pdf"""
+ascg.cli.solve_config ascg.models.baselines torch._dynamo torch.profiler wandb.sdk.launch
+rich.progress matplotlib.backends.backend_agg matplotlib.backends.backend_pdf"""
 
 FORK_STEPS = {"FORK_STEPS": "1"}  # In its environment, `ascg reproduce` forks for its steps too.
 

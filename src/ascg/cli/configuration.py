@@ -7,8 +7,8 @@ from typing import Any
 import hydra
 from omegaconf import DictConfig
 
-from ascg.cli.flags import CommandLine, quoted
-from ascg.cli.primary import CONF, locate
+from ascg.cli.flags import CONF, CommandLine, quoted, refuse_extra
+from ascg.cli.primary import locate
 from ascg.errors import AscgError
 
 __all__ = ["CONF", "PATH_KEY", "compose", "instantiate", "protect_path", "refuse_extra"]
@@ -56,8 +56,3 @@ def compose(command: str, arguments: list[str]) -> tuple[DictConfig, list[str]]:
     overrides = [*primary.overrides, *(protect_path(o, False) for o in line.overrides)]
     with hydra.initialize_config_dir(str(primary.folder), version_base="1.3"):
         return hydra.compose(primary.name, overrides), line.extra
-
-
-def refuse_extra(command: str, extra: list[str]) -> None:
-    if extra:
-        raise AscgError(f"unexpected argument '{extra[0]}'; see `ascg {command} --help`")

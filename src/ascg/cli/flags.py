@@ -6,8 +6,13 @@ Hydra's own parser refuses overrides on both sides of a flag, and knows no file 
 import os
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from ascg.errors import AscgError, unknown
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries conf/ inside the package; a checkout has it at the top level.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
 
 OVERRIDE = re.compile(r"~[\w./@]+|[+~]{0,2}[A-Za-z_][\w./@]*=.*", re.DOTALL)
 _SHORT = {
@@ -82,6 +87,11 @@ def _checked(name: str, value: str) -> str:
     if name in _CHOICES and value not in _CHOICES[name]:
         raise unknown(f"value of {name}", value, _CHOICES[name])
     return value
+
+
+def refuse_extra(command: str, extra: list[str]) -> None:
+    if extra:
+        raise AscgError(f"unexpected argument '{extra[0]}'; see `ascg {command} --help`")
 
 
 def quoted(text: str) -> str:

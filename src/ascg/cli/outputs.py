@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from omegaconf import DictConfig
-
 from ascg.errors import AscgError
 from ascg.graphs.read import STANDARD_INPUT, graph_name, is_graph_file
 from ascg.storage import check_writable
@@ -17,10 +15,8 @@ def stem_of(file: str) -> str:
 class Outputs:
     """A setting names a file for a single graph, and a folder for several."""
 
-    def __init__(self, config: DictConfig, files: list[str]) -> None:
-        self._targets = {
-            kind: str(config[kind]) for kind in ("certificate", "solution") if config[kind]
-        }
+    def __init__(self, targets: dict[str, str], files: list[str]) -> None:
+        self._targets = targets
         self._several = len(files) > 1
         self._taken = {Path(file).resolve() for file in files}
         # What can be known before any solving is checked now.

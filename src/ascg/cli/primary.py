@@ -10,12 +10,8 @@ import hydra
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 
-from ascg.cli.flags import CommandLine, quoted
+from ascg.cli.flags import CONF, CommandLine, quoted
 from ascg.errors import AscgError
-
-_PACKAGE = Path(__file__).parents[1]
-# A wheel carries conf/ inside the package; a checkout has it at the top level.
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
 
 _TELLING_KEY = {"train": "trainer", "evaluate": "shards"}  # What only this command's config has.
 

@@ -73,7 +73,8 @@ def origin_in(header: Header) -> Origin:
 
 def load_predictor(model: Predictor | StrPath) -> Predictor:
     """A predictor from a shipped model's name, or the path of a checkpoint or safetensors file."""
-    if not isinstance(model, str) and isinstance(model, Predictor):
+    # The test for the protocol would compute a network's digest.
+    if not isinstance(model, str) and isinstance(model, (LearnedPredictor, Predictor)):
         return model
     shipped = _shipped()
     if model in shipped:
