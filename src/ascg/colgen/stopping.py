@@ -9,9 +9,12 @@ ABSOLUTE_GAP = 3e-7
 _RELATIVE_GAP = 3e-9
 
 
+def is_closed(lower: float, upper: float) -> bool:
+    return upper - lower <= max(ABSOLUTE_GAP, _RELATIVE_GAP * lower)
+
+
 def bounds_meet(bounds: Bounds, iterations: int) -> str | None:
-    allowed = max(ABSOLUTE_GAP, _RELATIVE_GAP * bounds.lower)
-    return "optimal" if bounds.upper - bounds.lower <= allowed else None
+    return "optimal" if is_closed(bounds.lower, bounds.upper) else None
 
 
 def bounds_meet_relatively(bounds: Bounds, iterations: int) -> str | None:

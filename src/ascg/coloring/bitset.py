@@ -31,6 +31,17 @@ def lowest_bit(_context: Any, word: Any) -> Any:
 
 
 @_instruction
+def fresh(_context: Any, cells: Any) -> Any:
+    """The first of some 64-bit integers, read anew each time: another thread may write it."""
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        first = context.make_array(cells)(context, builder, arguments[0]).data
+        return builder.load_atomic(first, "monotonic", 8)
+
+    return types.int64(cells), generate
+
+
+@_instruction
 def bit_count(_context: Any, word: Any) -> Any:
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])

@@ -11,7 +11,7 @@ import numpy as np
 
 from ascg.coloring.bitset import ONE, below, bit, inline, kernel, lowest_bit
 from ascg.coloring.instance import Instance
-from ascg.coloring.parallel import each
+from ascg.coloring.parallel import each, unshared
 from ascg.graphs.graph import Graph
 
 _VERTEX_BITS = 17
@@ -167,7 +167,8 @@ class TabuSearch:
         batch = max(1, _SLICE // (lanes * each_start))
         batch = min(batch, _BATCH) if lanes > 1 else batch
         # Each lane has random numbers of its own, so the threads do not change what is found.
-        randoms = instance.random + np.arange(lanes, dtype=np.uint64)[:, None] * _APART
+        offsets = np.arange(lanes, dtype=np.uint64) * _APART
+        randoms = [unshared(instance.random + offset) for offset in offsets]
         sets = []
 
         def search(lane: int) -> tuple[np.ndarray, np.ndarray]:

@@ -13,6 +13,7 @@ from ascg.coloring.bitset import (
     inline,
     lowest_bit,
 )
+from ascg.coloring.parallel import unshared
 from ascg.coloring.search.podium import SLACK, Podium, admit
 from ascg.graphs.graph import Graph
 
@@ -167,8 +168,8 @@ class CliqueSearch:
             bound=np.empty(16 * size + 1),
             residual=np.empty(size),
             clique=np.empty(size, np.uint64),
-            left=np.empty(words, np.uint64),
-            joinable=np.empty(words, np.uint64),
+            left=unshared(self._everyone),
+            joinable=unshared(self._everyone),
         )
         self._stack.candidates[0] = self._everyone
 

@@ -11,6 +11,7 @@ from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import random_state
 from ascg.coloring.heuristics.clique import sparse_clique
 from ascg.coloring.heuristics.eviction import Eviction
+from ascg.coloring.parallel import spin
 from ascg.coloring.search.clique_search import UNROLLED_WORDS
 from ascg.coloring.search.elimination import Elimination, may_fall_apart
 from ascg.coloring.search.exact import heaviest_stable_sets
@@ -59,6 +60,7 @@ def _search_of_size(size: int) -> None:
 @cache
 def _for_large_graphs() -> None:
     sparse_clique(mycielski(3))
+    spin(np.ones(1, np.int64), 1)
 
 
 @cache

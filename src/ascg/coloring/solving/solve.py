@@ -10,7 +10,7 @@ import numpy as np
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.loop import Criterion
-from ascg.colgen.stopping import ABSOLUTE_GAP, bounds_meet, rounded_up
+from ascg.colgen.stopping import bounds_meet, is_closed, rounded_up
 from ascg.colgen.trace import Trace
 from ascg.coloring.heuristics.warm_start import color_classes
 from ascg.coloring.instance import Instance
@@ -96,7 +96,7 @@ class GraphSolve:
     def _solve_parts(self, parts: Parts, is_solved: Criterion = bounds_meet) -> str:
         status, lower = "optimal", parts.lower
         for i, part in enumerate(parts.reduction.parts):
-            if self.method.stop_when_bounds_meet and parts.count(i) <= lower + ABSOLUTE_GAP:
+            if self.method.stop_when_bounds_meet and is_closed(lower, parts.count(i)):
                 continue
             run = parts.run(i)
             guess = partial(self._predict, run, part)
@@ -117,7 +117,7 @@ class GraphSolve:
                     parts.run(worst).recoloring.drop_color()
         except Stopped as stop:
             return status if str(stop) == "time_limit" else str(stop)
-        if status == "optimal" or parts.upper - parts.lower <= ABSOLUTE_GAP:
+        if status == "optimal" or is_closed(parts.lower, parts.upper):
             return "optimal"
         return "interrupted" if clock.interrupted else "target_reached"
 
