@@ -3,6 +3,7 @@
 import statistics
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -64,12 +65,20 @@ def memory() -> None:
     """Grown from a star, the graph may lack the clique that lets the reduction remove it all."""
     title = "Preferential attachment: the process's peak, and the solve"
     heading(title, "Vertices", "Grown from", *names())
-    for n, star in ((10_000, False), (30_000, False), (100_000, False), (30_000, True)):
+    for star, n in product((False, True), (10_000, 30_000, 100_000)):
         path = saved(preferential_attachment(n, star=star))
         solvers = versions()[:1] if star else versions()  # An earlier one may not end for hours.
         runs = [version.solve_afresh(path, time_limit=LIMIT) for version in solvers]
         cells = (f"{run.megabytes:.0f} MB, {outcome(run)}" for run in runs)
         row(f"{n:,}", "a star" if star else "a clique", *cells)
+    paths = (saved(preferential_attachment(100_000, seed=s, star=True)) for s in range(1, 21))
+    runs = [versions()[0].solve_afresh(path, time_limit=LIMIT) for path in paths]
+    for is_solved in (True, False):
+        if peaks := [run.megabytes for run in runs if (run.status == "optimal") == is_solved]:
+            what = "solved" if is_solved else "not solved"
+            print(
+                f"Of 20 more from a star, {len(peaks)} are {what}, in at most {max(peaks):.0f} MB"
+            )
 
 
 def coloring() -> None:

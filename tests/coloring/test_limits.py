@@ -89,6 +89,21 @@ def test_a_small_limit_ends_a_solve_whose_first_round_would_take_minutes(method,
     assert_cover_holds(graph, result)
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_large_graph_with_hubs_that_does_not_reduce_needs_no_square_either(seed):
+    graph = as_graph(network := nx.barabasi_albert_graph(30_000, 5, seed))
+    oldest = ascg.solve(network.subgraph(range(40)), "cg")  # Its value is a lower bound.
+    assert oldest.value < 6 == graph.degrees.min() + 1
+    ascg.solve(ascg.Graph(1025), time_limit=0)
+    tracemalloc.start()
+    result = ascg.solve(graph, time_limit=60)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (result.status, result.value) == ("optimal", pytest.approx(oldest.value))
+    assert peak < graph.n**2 / 8 / 2
+    assert_cover_holds(graph, result)
+
+
 def test_a_large_graph_with_a_small_core_needs_no_square_of_its_vertices():
     graph = nx.barabasi_albert_graph(20_000, 3, 0)
     graph.add_edges_from(nx.complement(nx.cycle_graph(range(10_000, 10_021))).edges)

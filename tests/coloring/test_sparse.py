@@ -9,6 +9,7 @@ from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import random_state
 from ascg.coloring.heuristics.clique import degeneracy_order, sparse_clique
+from ascg.coloring.heuristics.eviction import Eviction
 from ascg.coloring.search.elimination import Elimination
 from ascg.coloring.solving.compact import solve_compact
 from ascg.coloring.solving.reduction import Reduction
@@ -81,6 +82,40 @@ def test_a_wheel_in_an_easy_graph_is_found_without_a_master(spokes, value):
     assert (result.status, result.iterations) == ("optimal", 0)
     assert result.value == pytest.approx(value, abs=1e-6)
     assert_cover_holds(as_graph(graph), result)
+
+
+@pytest.mark.parametrize("q", [1, 2, 3])
+def test_eviction_gives_each_vertex_q_colours_that_no_neighbour_has(q):
+    for graph in small_graphs(30):
+        p = q * (int(graph.degrees.max(initial=0)) + 1)
+        search = Eviction.begin(graph, np.arange(graph.n), p, q)
+        assert search.run(graph, 1e6, random_state(q), Clock())
+        held = [set(own) for own in search.colors.reshape(-1, q).tolist()]
+        assert all(len(own) == q and own <= set(range(p)) for own in held)
+        assert not any(held[u] & held[v] for u, v in graph.edges)
+
+
+def test_eviction_finds_2_of_5_colours_for_the_petersen_graph_but_never_2_of_4():
+    graph = as_graph(nx.petersen_graph())
+    for p, exists in ((5, True), (4, False)):
+        search = Eviction.begin(graph, np.arange(10), p, 2)
+        assert search.run(graph, 1e6, random_state(1), Clock()) == exists
+
+
+def test_a_sparse_graph_too_dense_for_3_colours_is_covered_by_fractions_of_them():
+    graph = as_graph(nx.gnm_random_graph(400, 940, 1))
+    result = ascg.solve(graph, max_iterations=1)
+    assert sum(nx.triangles(as_networkx(graph)).values()) > 0
+    assert (result.status, result.iterations, result.value) == ("optimal", 0, pytest.approx(3))
+    assert_cover_holds(graph, result)
+
+
+@pytest.mark.parametrize(("n", "links", "seed"), [(143, 4, 63), (127, 4, 327)])
+def test_retiring_columns_does_not_make_the_duals_swing_among_tied_ones(n, links, seed):
+    graph = as_graph(nx.powerlaw_cluster_graph(n, links, 0.05, seed))
+    result = ascg.solve(graph, max_iterations=70)
+    assert result.status == "optimal"
+    assert_cover_holds(graph, result)
 
 
 def test_the_sparse_benchmarks_have_their_reference_values(shared):

@@ -14,7 +14,8 @@ from ascg.coloring.instance import Instance
 # The squeeze's work over n³, which is about how the time of a master grows.
 _BEFORE, _PER_ROUND = 0.6, 0.05
 _LEAST = 150  # Vertices for the squeeze. A smaller LP is over too soon.
-_LARGEST = 1000  # Vertices, beyond which the work grows no more.
+_LARGEST = 1000  # Vertices, beyond which the work grows no more, ...
+_HUGE = 5000  # ... until the loop has little hope and needs much memory. Then it grows with n.
 _QUICK_TO_ROUND = 10_000_000  # Columns times vertices, which are rounded even after the time limit.
 
 
@@ -35,6 +36,7 @@ class Recoloring:
     ) -> None:
         self.colors, self._instance, self._bounds, self._clique = colors, instance, bounds, clique
         self._squeeze = Squeeze(instance, bounds, duals_of)
+        self._scale = min(instance.graph.n, _LARGEST) ** 3 * max(instance.graph.n / _HUGE, 1)
 
     def before_master(self) -> None:
         """The squeeze, and while that has hope but no success, fewer colours by eviction."""
@@ -42,7 +44,7 @@ class Recoloring:
         if graph.n < _LEAST:
             return
         self._advance(_BEFORE / 4)
-        work = _BEFORE / 8 * min(graph.n, _LARGEST) ** 3
+        work = _BEFORE / 8 * self._scale
         with instance.clock.timing("warm_start"):
             while self._squeeze.has_hope and self.colors.max() > rounded_up(self._bounds.lower):
                 eviction = self._eviction()
@@ -62,8 +64,7 @@ class Recoloring:
         instance = self._instance
         self._bounds.offer_floor(self._clique)
         with instance.clock.timing("warm_start"):
-            work = effort * min(instance.graph.n, _LARGEST) ** 3
-            self.offer(self._squeeze.advance(self.colors, work))
+            self.offer(self._squeeze.advance(self.colors, effort * self._scale))
 
     def round_solution(self) -> None:
         """Colours with the fractional colouring's heaviest sets first."""
@@ -100,7 +101,7 @@ class Recoloring:
     def _eviction(self) -> Eviction:
         """For a colouring without the smallest class."""
         by_size = np.argsort(np.argsort(-np.bincount(self.colors), kind="stable"))
-        return Eviction.begin(by_size[self.colors], self.colors.max())
+        return Eviction.begin(self._instance.graph, by_size[self.colors], self.colors.max())
 
     def _rounded(self, columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
         colors, gains = np.full(columns.shape[1], -1), columns.sum(axis=1)

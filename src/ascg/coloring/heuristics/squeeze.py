@@ -16,16 +16,15 @@ from ascg.colgen.clock import Clock
 from ascg.colgen.stopping import bounds_meet
 from ascg.coloring.bitset import random_state
 from ascg.coloring.heuristics.eviction import Eviction
-from ascg.coloring.heuristics.warm_start import color_classes, compact
+from ascg.coloring.heuristics.warm_start import compact
 from ascg.coloring.instance import Instance
-from ascg.graphs.graph import MAX_VERTICES, Graph
 
 # From some of a graph's vertices to duals that are feasible for the graph and 0 elsewhere. They
 # may fall short of the subgraph's optimum by about the given share.
 SubgraphDuals = Callable[[np.ndarray, float, Clock], np.ndarray]
 
 _LARGEST_DENOMINATOR = 8
-_MOST_EDGES = 2_000_000  # Of the graph with q copies of each vertex.
+_SPARSE = 8  # Edges per vertex, up to which a search that fails goes on with twice the q.
 _FIRST_PASSES = 60  # Over the edges, before the first look at how the search is doing.
 _HOPELESS = 0.4  # The share of the vertices that is then still uncoloured.
 _FIRST_SIZE, _LARGEST_SIZE = 24, 110  # Of a subgraph.
@@ -38,7 +37,8 @@ class Squeeze:
         self._instance, self._bounds, self._duals_of = instance, bounds, duals_of
         self._random = random_state(instance.seed + 1)
         self._target, self._size, self._stint = Fraction(0), _FIRST_SIZE, 0.0
-        self._copies = instance.graph
+        self._shares = 1  # The search's q, a multiple of the target's denominator.
+        self._solved = 0.0  # The lower bound after the latest subgraph.
         self._search: Eviction | None = None
 
     @property
@@ -49,8 +49,8 @@ class Squeeze:
     def advance(self, colors: np.ndarray, work: float) -> np.ndarray:
         """Offers its finds to the bounds, and returns `colors` or better ones. Raises Stopped."""
         while work > 0 and not bounds_meet(self._bounds, 0) and (search := self._aim(colors)):
-            stint = min(self._stint, work)
-            if search.run(self._copies, stint, self._random, self._instance.clock):
+            stint, is_whole = min(self._stint, work), self._stint <= work
+            if search.run(self._instance.graph, stint, self._random, self._instance.clock):
                 return self._succeed(search, colors)
             if search.uncolored > _HOPELESS * len(search.colors):
                 self._search = None
@@ -59,47 +59,61 @@ class Squeeze:
             if (cost := 1e6 + 8 * self._size**3) < work:
                 self._bound_subgraph(search)
                 work -= cost
+            if is_whole and self._is_worth_splitting():
+                self._begin(colors, 2 * self._shares)
         return colors
 
     def _aim(self, colors: np.ndarray) -> Eviction | None:
         """The search for the largest simple fraction up to the lower bound, unless that is vain."""
-        graph, lower = self._instance.graph, self._bounds.lower + 1e-6
-        target = max(
-            Fraction(floor(lower * q), q)
-            for q in range(1, _LARGEST_DENOMINATOR + 1)
-            if q == 1 or (graph.m * q**2 <= _MOST_EDGES and graph.n * q <= MAX_VERTICES)
-        )
-        if target < max(self._bounds.duals.sum() - 1e-6, 1):
+        if not (target := self._fraction()) and self._sharpen():
+            target = self._fraction()
+        if not target:
             return None
         if target != self._target:
-            p, q = target.as_integer_ratio()
-            self._target, self._copies = target, _with_copies(graph, q)
-            self._search = Eviction.begin((q * colors[:, None] + np.arange(q)).ravel(), p)
-            self._stint = _FIRST_PASSES * (self._copies.m + p * self._copies.n)
+            self._target = target
+            self._begin(colors, target.denominator)
         return self._search
 
+    def _begin(self, colors: np.ndarray, q: int) -> None:
+        graph, p = self._instance.graph, int(q * self._target)
+        self._search, self._shares = Eviction.begin(graph, colors, p, q), q
+        self._stint = _FIRST_PASSES * q * (q * graph.m + p * graph.n)
+
+    def _is_worth_splitting(self) -> bool:
+        """2q of 2p colours may exist where q of p do not, at four times the work."""
+        graph = self._instance.graph
+        return 2 * self._shares <= _LARGEST_DENOMINATOR and graph.m <= _SPARSE * graph.n
+
+    def _fraction(self) -> Fraction | None:
+        lower = self._bounds.lower + 1e-6
+        target = max(Fraction(floor(lower * q), q) for q in range(1, _LARGEST_DENOMINATOR + 1))
+        return target if target >= max(self._bounds.duals.sum() - 1e-6, 1) else None
+
+    def _sharpen(self) -> bool:
+        """Duals from elsewhere may be a little short of their own subgraph's simple optimum."""
+        support = np.flatnonzero(self._bounds.duals > 1e-6)
+        is_small = 0 < len(support) <= min(_LARGEST_SIZE, self._instance.graph.n // 2)
+        return is_small and self._bounds.lower > self._solved and self._solve(support)
+
     def _succeed(self, search: Eviction, colors: np.ndarray) -> np.ndarray:
-        q, found = self._target.denominator, compact(search.colors)
-        columns = np.logical_or.reduce(color_classes(found).reshape(-1, len(colors), q), axis=2)
+        q, found = self._shares, compact(search.colors)
+        columns = np.zeros((found.max() + 1, len(colors)), bool)
+        columns[found, np.arange(len(found)) // q] = True
         self._bounds.offer_cover(columns, np.full(len(columns), 1 / q))
         self._search = None
         return found if q == 1 else colors
 
     def _bound_subgraph(self, search: Eviction) -> None:
-        n = self._instance.graph.n
-        if self._duals_of and 2 * self._size <= n:
-            hardest = np.argsort(-search.weights.reshape(n, -1).sum(axis=1), kind="stable")
-            duals = self._duals_of(np.sort(hardest[: self._size]), 0, self._instance.clock.inner())
-            if duals.sum() > self._bounds.lower + 1e-6:
-                self._bounds.offer_duals(duals, 1.0)
-            else:
-                self._size = min(3 * self._size // 2, _LARGEST_SIZE, n // 2)
+        half = self._instance.graph.n // 2
+        if self._size <= half and not self._solve(np.sort(search.hardest_first()[: self._size])):
+            self._size = min(3 * self._size // 2, _LARGEST_SIZE, half)
 
-
-def _with_copies(graph: Graph, q: int) -> Graph:
-    """Each vertex becomes a clique of q, adjacent to all copies of its neighbours."""
-    if q == 1:
-        return graph
-    pairs = np.concatenate([graph.edges, np.arange(graph.n).repeat(2).reshape(-1, 2)])
-    copies = np.column_stack(np.divmod(np.arange(q * q), q))
-    return Graph(q * graph.n, (q * pairs[:, None] + copies).reshape(-1, 2))
+    def _solve(self, vertices: np.ndarray) -> bool:
+        """Whether their subgraph's LP raises the lower bound."""
+        if not self._duals_of:
+            return False
+        duals = self._duals_of(vertices, 0, self._instance.clock.inner())
+        if is_better := duals.sum() > self._bounds.lower + 1e-6:
+            self._bounds.offer_duals(duals, 1.0)
+        self._solved = self._bounds.lower
+        return bool(is_better)

@@ -65,7 +65,7 @@ def _for_large_graphs() -> None:
 
 @cache
 def _eviction() -> None:
-    Eviction.begin(np.arange(2), 1).run(Graph(2), 1, random_state(0), Clock())
+    Eviction.begin(Graph(2), np.arange(2), 1).run(Graph(2), 1, random_state(0), Clock())
 
 
 @cache
