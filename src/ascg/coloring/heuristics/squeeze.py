@@ -37,6 +37,7 @@ class Squeeze:
         self._instance, self._bounds, self._duals_of = instance, bounds, duals_of
         self._random = random_state(instance.seed + 1)
         self._target, self._size, self._stint = Fraction(0), _FIRST_SIZE, 0.0
+        self._largest = min(_LARGEST_SIZE, instance.graph.n // 2)
         self._shares = 1  # The search's q, a multiple of the target's denominator.
         self._solved = 0.0  # The lower bound after the latest subgraph.
         self._search: Eviction | None = None
@@ -65,10 +66,9 @@ class Squeeze:
 
     def _aim(self, colors: np.ndarray) -> Eviction | None:
         """The search for the largest simple fraction up to the lower bound, unless that is vain."""
-        if not (target := self._fraction()) and self._sharpen():
-            target = self._fraction()
-        if not target:
-            return None
+        while not (target := self._fraction()):
+            if not (self._sharpen() or self._widen()):
+                return None
         if target != self._target:
             self._target = target
             self._begin(colors, target.denominator)
@@ -92,8 +92,15 @@ class Squeeze:
     def _sharpen(self) -> bool:
         """Duals from elsewhere may be a little short of their own subgraph's simple optimum."""
         support = np.flatnonzero(self._bounds.duals > 1e-6)
-        is_small = 0 < len(support) <= min(_LARGEST_SIZE, self._instance.graph.n // 2)
+        is_small = 0 < len(support) <= self._largest
         return is_small and self._bounds.lower > self._solved and self._solve(support)
+
+    def _widen(self) -> bool:
+        """A subgraph with an odd value may lack a few vertices of one with a simple value."""
+        if not self._search or self._size >= self._largest:
+            return False
+        self._size = min(3 * self._size // 2, self._largest)
+        return self._solve(self._search.hardest_first()[: self._size])
 
     def _succeed(self, search: Eviction, colors: np.ndarray) -> np.ndarray:
         q, found = self._shares, compact(search.colors)
@@ -104,15 +111,14 @@ class Squeeze:
         return found if q == 1 else colors
 
     def _bound_subgraph(self, search: Eviction) -> None:
-        half = self._instance.graph.n // 2
-        if self._size <= half and not self._solve(np.sort(search.hardest_first()[: self._size])):
-            self._size = min(3 * self._size // 2, _LARGEST_SIZE, half)
+        if self._size <= self._largest and not self._solve(search.hardest_first()[: self._size]):
+            self._size = min(3 * self._size // 2, self._largest)
 
     def _solve(self, vertices: np.ndarray) -> bool:
         """Whether their subgraph's LP raises the lower bound."""
         if not self._duals_of:
             return False
-        duals = self._duals_of(vertices, 0, self._instance.clock.inner())
+        duals = self._duals_of(np.sort(vertices), 0, self._instance.clock.inner())
         if is_better := duals.sum() > self._bounds.lower + 1e-6:
             self._bounds.offer_duals(duals, 1.0)
         self._solved = self._bounds.lower

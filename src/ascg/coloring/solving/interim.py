@@ -41,7 +41,8 @@ class _Subgraphs:
         if not len(self._order):
             self._order = degeneracy_order(self._graph)[::-1]
         size = self._size * (1 + self._growth)
-        bounds.offer_duals(self._duals_of(np.sort(self._order[: int(size)]), _SLACK, clock), 1.0)
+        slack = _SLACK if bounds.upper > (1 + 3 * _SLACK) * bounds.lower else 0.0  # It may be all.
+        bounds.offer_duals(self._duals_of(np.sort(self._order[: int(size)]), slack, clock), 1.0)
         if clock.remaining <= 0:
             self._growth = max(self._growth / 2, 0.01)
             return
