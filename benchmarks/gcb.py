@@ -1,11 +1,16 @@
-"""`fast` against exactcolors on the benchmark graphs: each graph, then a summary by class."""
+"""`fast` against exactcolors on the benchmark graphs: each graph, then a summary by class.
+
+An argument replaces our cut-off of 60 seconds.
+"""
+
+import sys
 
 from harness import cases, heading, largest_error, row
 from versions import names, side_by_side
 
 from ascg.graphs.benchmarks import CLASS_OF
 
-CUT_OFF = 60.0
+CUT_OFF = float(sys.argv[1]) if sys.argv[1:] else 60.0
 
 heading("Each graph", "Graph", "Lower bound", "Upper bound", "Rounds", *names(), "exactcolors")
 seconds, ours, graphs = {}, [], cases("gcb")

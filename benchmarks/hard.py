@@ -76,9 +76,7 @@ def memory() -> None:
     for is_solved in (True, False):
         if peaks := [run.megabytes for run in runs if (run.status == "optimal") == is_solved]:
             what = "solved" if is_solved else "not solved"
-            print(
-                f"Of 20 more from a star, {len(peaks)} are {what}, in at most {max(peaks):.0f} MB"
-            )
+            print(f"Of 20 more from a star, {what}: {len(peaks)}, in at most {max(peaks):.0f} MB")
 
 
 def coloring() -> None:

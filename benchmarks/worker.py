@@ -1,16 +1,27 @@
 """Solves the graph files named on standard input, with whichever `ascg` is on the path."""
 
 import json
-import resource
 import sys
 import time
 import warnings
+from pathlib import Path
+
+import numpy as np
 
 import ascg
 from ascg.methods import configure
 from ascg.warm_up import warm_up
 
+
+def peak_kilobytes() -> float:
+    """Linux's own count, since `ru_maxrss` starts from the parent's there. NaN elsewhere."""
+    status = Path("/proc/self/status")
+    return float(status.read_text().split("VmHWM:")[1].split()[0]) if status.exists() else np.nan
+
+
 warnings.simplefilter("ignore")
+# An earlier version compiles its search for nearly bipartite graphs only when it meets one.
+ascg.solve([(v, (v + 1) % 9) for v in range(9)])
 for line in sys.stdin:
     path, method, options = json.loads(line)
     warm_up(configure(method), ascg.read_graph(path))
@@ -19,5 +30,5 @@ for line in sys.stdin:
     read = time.perf_counter()
     summary = ascg.solve(graph, method, **options).summary()
     summary |= {"seconds": time.perf_counter() - read, "read_seconds": read - start}
-    summary["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    summary["megabytes"] = peak_kilobytes() / 1024
     print(json.dumps(summary), flush=True)
