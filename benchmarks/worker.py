@@ -21,7 +21,7 @@ def peak_kilobytes() -> float:
 
 warnings.simplefilter("ignore")
 # An earlier version compiles its search for nearly bipartite graphs only when it meets one.
-ascg.solve([(v, (v + 1) % 9) for v in range(9)])
+ascg.solve(ascg.Graph(9, [(v, (v + 1) % 9) for v in range(9)]))
 for line in sys.stdin:
     path, method, options = json.loads(line)
     warm_up(configure(method), ascg.read_graph(path))
