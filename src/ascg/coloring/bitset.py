@@ -67,8 +67,7 @@ def induced_bitsets(
     for i in range(len(order)):
         for edge in range(start[order[i]], start[order[i] + 1]):
             j = position[index[edge]]
-            if j >= 0:
-                rows[i, j >> 6] |= bit(j)
+            rows[i, max(j, 0) >> 6] |= bit(j) * np.uint64(j >= 0)  # A branch would be a toss-up.
     return rows
 
 

@@ -22,8 +22,10 @@ _COURTESY = 100_000  # Looks after it is raised, while the other thread lets go 
 
 def unshared(values: np.ndarray) -> np.ndarray:
     """A copy of a vector with no other data on its cache lines, which threads would fight over."""
-    margin = np.zeros(_CACHE_LINES // values.itemsize, values.dtype)
-    return np.concatenate([margin, values, margin])[len(margin) : -len(margin)]
+    margin = _CACHE_LINES // values.itemsize
+    copy = np.empty(len(values) + 2 * margin, values.dtype)[margin:-margin]
+    copy[:] = values
+    return copy
 
 
 def _flag() -> np.ndarray:

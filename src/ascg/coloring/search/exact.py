@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 
@@ -42,21 +43,19 @@ def heaviest_stable_sets(
     The sets are maximal among the vertices of positive weight, and hold no others. The search
     gives up after `node_limit` nodes, or `patience` nodes after its first find.
     """
-    support = np.flatnonzero(weights > 0)
-    order = support[np.argsort(weights[support], kind="stable")]  # Lightest first is 4× faster.
+    support = (weights > 0).nonzero()[0]
+    order = support[weights[support].argsort(kind="stable")]  # Lightest first is 4× faster.
     searches = [kind(graph, order, weights, count, above) for _ in range(threads)]
     while node_limit > 0 and not all(search.over for search in searches):
         clock.check()
-        nodes = int(
-            min(searches[0].slice * (4 if threads > 1 else 1), np.ceil(node_limit / threads))
-        )
+        nodes = ceil(min(searches[0].slice * (4 if threads > 1 else 1), node_limit / threads))
         _advance(searches, nodes)
         node_limit -= nodes * threads
-        if any(search.podium.weights.max() >= 0 for search in searches):
-            node_limit = min(node_limit, patience)
+        if patience < node_limit and any(s.podium.weights.max() >= 0 for s in searches):
+            node_limit = patience
     podiums = [search.podium for search in searches]
     found = np.concatenate([podium.weights for podium in podiums])
-    best = np.argsort(-found, kind="stable")[: min(count, np.count_nonzero(found >= 0))]
+    best = (-found).argsort(kind="stable")[: min(count, np.count_nonzero(found >= 0))]
     sets = np.concatenate([podium.sets[podium.slots] for podium in podiums])[best]
     over = all(search.over for search in searches)
     ceiling = max(above, float(found.max())) + SLACK if over else None
@@ -66,6 +65,9 @@ def heaviest_stable_sets(
 def _advance(searches: Sequence[Search], nodes: int) -> None:
     """Runs one slice of every share. Thresholds pass only between slices, so runs repeat."""
     shares = len(searches)
+    if shares == 1:
+        searches[0].advance(nodes, (0, 1))
+        return
     each(lambda i: searches[i].advance(nodes, (i, shares)), shares, shares)
     threshold = max(search.podium.threshold[0] for search in searches)
     for search in searches:
