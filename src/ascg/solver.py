@@ -109,13 +109,13 @@ def load_kernels(
 def certificate(graph: Any, result: Result, time_limit: float | None = None) -> dict[str, Any]:
     """A proof of the result's bounds in whole numbers, as JSON data for `verify`.
 
-    `time_limit` only caps the search for the exact fraction.
+    `time_limit` only caps the search for the exact fraction. By default that gets 10 s plus five
+    times the solve's time.
     """
     if not isinstance(result, Result):
         raise AscgError("certificates are for graphs; a Problem's result has its duals and columns")
-    return certify(
-        as_graph(graph), result.duals, result.incidence, result.weights, Clock(time_limit)
-    )
+    clock = Clock(10 + 5 * result.seconds if time_limit is None else time_limit)
+    return certify(as_graph(graph), result.duals, result.incidence, result.weights, clock)
 
 
 @cache

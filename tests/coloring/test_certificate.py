@@ -7,9 +7,15 @@ import numpy as np
 import pytest
 
 import ascg
-from ascg.coloring.certificates.verify import _has_heavier_set
+from ascg.coloring.certificates.verify import _has_heavier_set, _heaviest_by_sweep
 from ascg.graphs.families import mycielski
-from tests.oracles import enumerated_optimum, maximal_stable_sets, random_graph, small_graphs
+from tests.oracles import (
+    enumerated_optimum,
+    hajos_sums,
+    maximal_stable_sets,
+    random_graph,
+    small_graphs,
+)
 
 
 def certified(graph, **options):
@@ -29,6 +35,31 @@ def test_certified_bounds_bracket_the_enumerated_optimum(iterations):
         lower, upper = ascg.verify(graph, certified(graph, max_iterations=iterations))
         assert lower - 1e-9 <= enumerated_optimum(graph) <= upper + 1e-9
         assert iterations or upper - lower < 1e-6
+
+
+def test_the_checkers_sweep_agrees_with_brute_force():
+    rng = np.random.default_rng(0)
+    for seed in range(60):
+        graph = random_graph(1 + seed % 16, 0.25, seed)
+        rows = [sum(1 << int(u) for u in np.flatnonzero(row)) for row in graph.adjacency()]
+        weights = rng.integers(1, 9, graph.n)
+        heaviest = (maximal_stable_sets(graph) @ weights).max()
+        assert _heaviest_by_sweep(rows, weights.tolist()) == heaviest
+
+
+@pytest.mark.parametrize(
+    ("graph", "value"),
+    [(nx.cycle_graph(301), Fraction(301, 150)), (hajos_sums(32, 0), Fraction(100, 33))],
+)
+def test_a_thin_graph_gets_an_exact_certificate_that_verifies(graph, value):
+    proof = ascg.certificate(graph, ascg.solve(graph))
+    assert ascg.verify(graph, proof) == (value, value)
+    proof["lower"]["denominator"] -= 1
+    proof["lower"]["value"] = str(
+        Fraction(sum(proof["lower"]["weights"]), proof["lower"]["denominator"])
+    )
+    with pytest.raises(ascg.AscgError, match="outweighs"):
+        ascg.verify(graph, proof)
 
 
 def test_the_checkers_search_agrees_with_brute_force():

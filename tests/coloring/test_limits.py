@@ -139,6 +139,13 @@ def test_the_colouring_target_stops_at_the_chromatic_number(graph, colors, metho
     assert_cover_holds(graph, result)
 
 
+def test_the_search_for_fewer_colours_reports_them(ticking):
+    states = []
+    result = ascg.solve(queen(6, 6), target="coloring", progress=states.append)
+    assert (states[0].colors, states[-1].colors, result.colors) == (None, 8, 7)
+    assert result.coloring is result.coloring
+
+
 def test_the_colouring_target_serves_every_component(ticking):
     boards = [nx.Graph(queen(side, side).edges.tolist()) for side in (6, 7, 5, 6)]
     result = ascg.solve(graph := as_graph(nx.disjoint_union_all(boards)), target="coloring")

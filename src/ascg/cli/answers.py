@@ -73,7 +73,9 @@ def save_certificate(result: Result, graph: Any, path: Path, time_limit: float |
 
 def answer(result: Any, problem: Any, row: Row) -> str:
     title, facts = _findings(result, problem, row)
-    facts["work"] = f"{row['iterations']} iterations in {row['seconds']:.3f} s"
+    facts["work"] = (
+        f"{row['iterations']} iteration{'s' * (row['iterations'] != 1)} in {row['seconds']:.3f} s"
+    )
     if "certificate" in row:
         claim = in_words(Fraction(row["certified_lower"]), Fraction(row["certified_upper"]))
         facts["certificate"] = f"{claim}, in {row['certificate']}"
@@ -86,7 +88,9 @@ def answer(result: Any, problem: Any, row: Row) -> str:
 
 def _value(row: Row, style: str = ".6f") -> str:
     bounds = f"between {row['lower_bound']:{style}} and {row['upper_bound']:{style}}"
-    value = f"{row['value']:{style}}" if row["status"] == "optimal" else bounds
+    value = f"{row['value']:{style}}"
+    if row["status"] != "optimal" and value != f"{row['lower_bound']:{style}}":
+        value = bounds
     return f"{value} ({row['status'].replace('_', ' ')})"
 
 

@@ -23,6 +23,7 @@ class LiveBounds:
             f"{self._name[:20]}: {state.seconds:.0f} s, iteration {state.iterations}, "
             f"{state.lower_bound:.4f} to {state.upper_bound:.4f}, gap {gap:.2f}%"
         )
+        line += f", {state.colors} colours" if state.colors else ""
         print(
             f"\r{line}\x1b[K" if self._terminal else f"{line}\n",
             end="",

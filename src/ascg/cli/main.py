@@ -18,19 +18,20 @@ from ascg.errors import unknown
 from ascg.kernel_cache import kernel_folder
 from ascg.version import __version__
 
-_KEPT = "finished work is kept, and the same command continues it"
+_KEPT = "; finished work is kept, and the same command continues it"
 
 
 def main() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # For names in an ASCII locale.
+    kept = "" if sys.argv[1:2] in (["solve"], ["verify"]) else _KEPT
     try:
         sys.exit(_dispatch(sys.argv[1:]))
     except KeyboardInterrupt:
-        complain(f"interrupted; {_KEPT}")
+        complain(f"interrupted{kept}")
         sys.exit(INTERRUPTED)
     except Terminated:
-        complain(f"terminated; {_KEPT}")
+        complain(f"terminated{kept}")
         sys.exit(TERMINATED)
     except BrokenPipeError:  # As in `ascg solve ... | head`.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -20,6 +20,7 @@ class Progress:
     iterations: int
     lower_bound: float
     upper_bound: float
+    colors: int | None = None  # While `target=coloring` looks for fewer.
 
 
 class _Proof:

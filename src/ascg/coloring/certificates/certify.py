@@ -1,6 +1,8 @@
 """Turns a solve's floating-point bounds into a proof in whole numbers. See `verify`."""
 
+from contextlib import suppress
 from fractions import Fraction
+from math import floor
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,6 @@ from ascg.colgen.stopping import MaxIterations
 from ascg.coloring.certificates.verify import CERTIFICATE
 from ascg.coloring.instance import Instance
 from ascg.coloring.pricing.pricers import ExactPricing
-from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.graphs.graph import Graph
 
 _SCALE = 2**40
@@ -70,22 +71,38 @@ def _exact_parts(
     master.add(columns)
     cover = _numerators(master.solve().weights)
     uppers = [] if cover is None else [_cover(master.columns, cover)]
-    if lowers := _exact_duals(graph, duals, clock):
+    if lowers := _exact_duals(duals, 1.0):
         return lowers, uppers
-    if not uppers:
-        return [], []
-    steps: list[Iteration] = []
-    pricer, rule = ExactPricing(50).build(Instance(graph, clock)), Rule().start(duals)
-    generate_columns(master, pricer, rule, Bounds(graph.n), [MaxIterations(100)], [steps.append])
-    return _exact_duals(graph, steps[-1].point, clock) if steps else [], uppers
+    if uppers:
+        with suppress(Stopped):
+            lowers = _exact_duals(*_extreme_duals(graph, duals, columns, clock))
+    return lowers, uppers
 
 
-def _exact_duals(graph: Graph, duals: np.ndarray, clock: Clock) -> list[Part]:
+def _extreme_duals(
+    graph: Graph, duals: np.ndarray, columns: np.ndarray, clock: Clock
+) -> tuple[np.ndarray, float]:
+    """With what no stable set outweighs. They come from the subgraph where `duals` are not 0."""
+    support = np.flatnonzero(duals > _MARGIN)
+    master, steps = HighsMaster(len(support), clock), list[Iteration]()
+    master.add(np.ascontiguousarray(columns[:, support]))
+    pricer = ExactPricing(50).build(Instance(graph.subgraph(support), clock))
+    rule, limit = Rule().start(duals[support]), MaxIterations(100)
+    generate_columns(master, pricer, rule, Bounds(len(support)), [limit], [steps.append])
+    if not steps or (ceiling := steps[-1].priced.ceiling) is None:
+        raise Stopped("time_limit")
+    extreme = np.zeros(graph.n)
+    extreme[support] = steps[-1].point
+    return extreme, ceiling
+
+
+def _exact_duals(duals: np.ndarray, ceiling: float) -> list[Part]:
+    """No stable set outweighs `ceiling`, and in whole numbers what rounding has added is lost."""
     if (numerators := _numerators(duals)) is None or not numerators.any():
         return []
-    # Small whole numbers are exact as floats, so this search makes no rounding error.
-    heaviest = heaviest_stable_sets(graph, numerators, clock).weights[0]
-    return [_part(numerators, int(heaviest))]
+    scale = numerators.sum() / duals.sum()
+    added = (numerators - scale * duals).clip(0).sum()
+    return [_part(numerators, floor(scale * ceiling * (1 + _MARGIN) + added))]
 
 
 def _numerators(values: np.ndarray) -> np.ndarray | None:

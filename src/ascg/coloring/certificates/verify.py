@@ -15,6 +15,7 @@ from ascg.graphs.convert import as_graph
 from ascg.storage import Format, StrPath
 
 CERTIFICATE = Format("certificate", 1)
+_SPARSE, _MOST_STATES = 6, 100_000  # The mean degree and the states up to which a sweep is tried.
 
 
 def verify(graph: Any, certificate: dict[str, Any] | StrPath) -> tuple[Fraction, Fraction]:
@@ -72,8 +73,11 @@ def _check_lower(neighbours: list[int], part: dict[str, Any]) -> Fraction:
     value, weights = _value(part, "lower"), part["weights"]
     _require(len(weights) == len(neighbours), "there is not one weight per vertex")
     order = sorted((v for v, weight in enumerate(weights) if weight), key=weights.__getitem__)
-    rows = [sum(1 << j for j, u in enumerate(order) if neighbours[v] >> u & 1) for v in order]
-    heavy = _has_heavier_set(rows, [weights[v] for v in order], part["denominator"])
+    place, support = {v: j for j, v in enumerate(order)}, sum(1 << v for v in order)
+    rows = [sum(1 << place[u] for u in _members(neighbours[v] & support)) for v in order]
+    weights, limit = [weights[v] for v in order], part["denominator"]
+    heaviest = _heaviest_by_sweep(rows, weights)
+    heavy = _has_heavier_set(rows, weights, limit) if heaviest is None else heaviest > limit
     _require(not heavy, "a stable set outweighs the lower bound's denominator")
     return value
 
@@ -82,6 +86,29 @@ def _members(vertices: int) -> Iterator[int]:
     while vertices:
         yield (vertices & -vertices).bit_length() - 1
         vertices &= vertices - 1
+
+
+def _heaviest_by_sweep(rows: list[int], weights: list[int]) -> int | None:
+    """The weight of the heaviest stable set, or None unless the graph is long and thin.
+
+    Vertices are decided one by one. Choices that bar the same undecided vertices are one state.
+    """
+    if sum(row.bit_count() for row in rows) > _SPARSE * len(rows):
+        return None
+    best, undecided, border = {0: 0}, (1 << len(rows)) - 1, 0
+    while undecided:
+        unseen = undecided & ~border
+        v = min(_members(border or unseen & -unseen), key=lambda u: (rows[u] & unseen).bit_count())
+        undecided ^= 1 << v
+        border, after = (border | rows[v]) & undecided, dict[int, int]()
+        for barred, weight in best.items():
+            after[barred & undecided] = max(after.get(barred & undecided, 0), weight)
+            if not barred >> v & 1:
+                taken = (barred | rows[v]) & undecided
+                after[taken] = max(after.get(taken, 0), weight + weights[v])
+        if len(best := after) > _MOST_STATES:
+            return None
+    return best[0]
 
 
 def _has_heavier_set(rows: list[int], weights: list[int], limit: int) -> bool:

@@ -36,7 +36,7 @@ class Result(Outcome):
             tuple(self.vertices[i] for i in np.flatnonzero(row).tolist()) for row in self.incidence
         ]
 
-    @property
+    @cached_property
     def coloring(self) -> dict[Hashable, int]:
         """The best proper colouring found: a colour from 0 for each vertex name."""
         return dict(zip(self.vertices, self._colors.tolist(), strict=True))

@@ -47,6 +47,7 @@ class GraphSolve:
         options = self.options
         self.clock = clock or Clock(options.time_limit, self._report if self.progress else None)
         self.parts: Parts | None = None
+        self._colors: int | None = None
 
     def solve(self) -> Result:
         with self.clock.catching_interrupts():
@@ -63,7 +64,8 @@ class GraphSolve:
 
     def _report(self) -> None:
         if self.progress and (parts := self.parts):
-            self.progress(Progress(self.clock.elapsed, self.iterations, parts.lower, parts.upper))
+            bounds = parts.lower, parts.upper
+            self.progress(Progress(self.clock.elapsed, self.iterations, *bounds, self._colors))
 
     def _divide(self) -> Parts:
         options = self.options
@@ -114,6 +116,7 @@ class GraphSolve:
         try:
             with clock.until(end), clock.timing("warm_start"):
                 while (worst := parts.worst(rounded_up(parts.lower))) is not None:
+                    self._colors = parts.count(worst)
                     parts.run(worst).recoloring.drop_color()
         except Stopped as stop:
             return status if str(stop) == "time_limit" else str(stop)
