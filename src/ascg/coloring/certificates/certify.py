@@ -75,14 +75,14 @@ def _exact_parts(
         return lowers, uppers
     if uppers:
         with suppress(Stopped):
-            lowers = _exact_duals(*_extreme_duals(graph, duals, columns, clock))
+            lowers = _exact_extreme_duals(graph, duals, columns, clock)
     return lowers, uppers
 
 
-def _extreme_duals(
+def _exact_extreme_duals(
     graph: Graph, duals: np.ndarray, columns: np.ndarray, clock: Clock
-) -> tuple[np.ndarray, float]:
-    """With what no stable set outweighs. They come from the subgraph where `duals` are not 0."""
+) -> list[Part]:
+    """From a vertex of the LP of the subgraph where `duals` are not 0. Raises Stopped."""
     support = np.flatnonzero(duals > _MARGIN)
     master, steps = HighsMaster(len(support), clock), list[Iteration]()
     master.add(np.ascontiguousarray(columns[:, support]))
@@ -90,10 +90,10 @@ def _extreme_duals(
     rule, limit = Rule().start(duals[support]), MaxIterations(100)
     generate_columns(master, pricer, rule, Bounds(len(support)), [limit], [steps.append])
     if not steps or (ceiling := steps[-1].priced.ceiling) is None:
-        raise Stopped("time_limit")
+        return []
     extreme = np.zeros(graph.n)
     extreme[support] = steps[-1].point
-    return extreme, ceiling
+    return _exact_duals(extreme, ceiling)
 
 
 def _exact_duals(duals: np.ndarray, ceiling: float) -> list[Part]:

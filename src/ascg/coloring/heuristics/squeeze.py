@@ -99,7 +99,7 @@ class Squeeze:
         """A subgraph with an odd value may lack a few vertices of one with a simple value."""
         if not self._search or self._size >= self._largest:
             return False
-        self._size = min(3 * self._size // 2, self._largest)
+        self._grow()
         return self._solve(self._search.hardest_first()[: self._size])
 
     def _succeed(self, search: Eviction, colors: np.ndarray) -> np.ndarray:
@@ -112,7 +112,10 @@ class Squeeze:
 
     def _bound_subgraph(self, search: Eviction) -> None:
         if self._size <= self._largest and not self._solve(search.hardest_first()[: self._size]):
-            self._size = min(3 * self._size // 2, self._largest)
+            self._grow()
+
+    def _grow(self) -> None:
+        self._size = min(3 * self._size // 2, self._largest)
 
     def _solve(self, vertices: np.ndarray) -> bool:
         """Whether their subgraph's LP raises the lower bound."""

@@ -65,9 +65,6 @@ def heaviest_stable_sets(
 def _advance(searches: Sequence[Search], nodes: int) -> None:
     """Runs one slice of every share. Thresholds pass only between slices, so runs repeat."""
     shares = len(searches)
-    if shares == 1:
-        searches[0].advance(nodes, (0, 1))
-        return
     each(lambda i: searches[i].advance(nodes, (i, shares)), shares, shares)
     threshold = max(search.podium.threshold[0] for search in searches)
     for search in searches:
