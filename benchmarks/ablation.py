@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from harness import cases, geometric_mean, heading, row, timed
 
-from ascg.colgen.highs import Highs
-from ascg.coloring.pricing.pricers import ExactPricing
-from ascg.graphs.benchmarks import CLASS_OF
+from ascg.colgen.masters.highs import Highs
+from ascg.coloring.graphs.benchmarks import CLASS_OF
 from ascg.methods import METHODS
+from ascg.problem.method import ExactPricing
 
 CUT_OFF = 1.0
 FAST = METHODS["fast"]

@@ -7,11 +7,16 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-from families import cycle, hajos_sums, jacobian, preferential_attachment
 from harness import cases, heading, row
 from versions import names, side_by_side, versions
 
 import ascg
+from ascg.coloring.graphs.generators.sparse import (
+    cycle,
+    hajos_sums,
+    jacobian,
+    preferential_attachment,
+)
 
 LIMIT = 10
 CASES = {case.name: case for kind in ("gcb", "sparse") for case in cases(kind)}

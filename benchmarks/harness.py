@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 import ascg
 from ascg.methods import Method, configure
-from ascg.warm_up import warm_up
+from ascg.prediction.solve import warm_up
 
 _FOLDERS = {"matilda": "matilda/instances", "gcb": "gcb", "sparse": "sparse"}
 

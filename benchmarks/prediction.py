@@ -9,8 +9,8 @@ import numpy as np
 from harness import cases, geometric_mean, heading, row
 
 import ascg
-from ascg.graphs.diverse import TRAINED, diverse
-from ascg.graphs.generators import matilda_like
+from ascg.coloring.graphs.generators.diverse import TRAINED, diverse
+from ascg.coloring.graphs.generators.matilda import matilda_like
 from ascg.methods import METHODS
 
 MODELS = ["ffnn", "degree", "dualnet", None]

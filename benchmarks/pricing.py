@@ -10,7 +10,7 @@ from harness import cases, heading, row, timed
 
 import ascg
 from ascg.coloring.instance import Instance
-from ascg.coloring.pricing.pricers import ExactPricing
+from ascg.problem.method import ExactPricing
 
 SCALE = 10**9  # networkx needs whole weights.
 

@@ -7,10 +7,10 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from ascg.warm_up import warm_up  # The path that every release has.
 
 import ascg
 from ascg.methods import configure
-from ascg.warm_up import warm_up
 
 
 def peak_kilobytes() -> float:

@@ -13,7 +13,7 @@ archives:
     targets: {matilda/graphs.zip: null}
   matilda_test:
     _target_: ascg.data.download.Download
-    url: https://github.com/yunzhuangshen/ML-based-Adaptive-Stabilization/archive/HEAD.zip
+    url: https://github.com/yunzhuangshen/ML-based-Adaptive-Stabilization/archive/da87dc7ff5c8cb0b0c40578eb758dfac58ca59ec.zip
     sha256: null
     targets:
       matilda/instances: data/instances
@@ -22,6 +22,6 @@ archives:
       matilda/predictions/gcn: data/dual_pred_gcn_mse_20_identity
   gcb:
     _target_: ascg.data.download.Download
-    url: https://github.com/yunzhuangshen/MLPH/archive/HEAD.zip
+    url: https://github.com/yunzhuangshen/MLPH/archive/564592b4fa095a3526d0020b529b5ec0c9817be7.zip
     sha256: null
     targets: {gcb: GCB}

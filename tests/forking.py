@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 LIBRARIES = """ascg.cli.train ascg.cli.evaluate ascg.cli.report ascg.cli.solve ascg.cli.reproduce
-ascg.cli.solve_config ascg.models.baselines torch._dynamo torch.profiler wandb.sdk.launch
+ascg.models.baselines torch._dynamo torch.profiler wandb.sdk.launch
 rich.progress matplotlib.backends.backend_agg matplotlib.backends.backend_pdf"""
 
 FORK_STEPS = {"FORK_STEPS": "1"}  # In its environment, `ascg reproduce` forks for its steps too.
@@ -24,7 +24,7 @@ def load_kernels():
     from highspy import Highs
 
     from ascg import CuttingStock, solve
-    from ascg.graphs.families import mycielski
+    from ascg.coloring.graphs.generators.named import mycielski
     from ascg.kernel_cache import compile_in_turn
 
     compile_in_turn()
@@ -57,7 +57,7 @@ def become(request):
     for number, path in enumerate([os.devnull, request["stdout"], request["stderr"]]):
         os.dup2(os.open(path, os.O_RDWR), number)
     if FORK_STEPS.items() <= os.environ.items():
-        sys.modules["ascg.cli.reproduce"]._execute = forked_step
+        sys.modules["ascg.reproduction.reproduce"]._execute = forked_step
     run(request["arguments"])
 
 

@@ -19,7 +19,7 @@ EVALUATE = ["evaluate", "data=folder", "data.root=graphs"]
 STALLING = """
 import os, pathlib, time
 import pytorch_lightning as pl
-from ascg.colgen.stabilization import AdaptivePenalty
+from ascg.colgen.rules.stabilization import AdaptivePenalty
 
 def stall():
     if "SLURM_JOB_ID" in os.environ and "SLURM_RESTART_COUNT" not in os.environ:

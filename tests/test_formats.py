@@ -10,18 +10,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from ascg.cli.answers import COVER
+from ascg.cli.steps import PROGRESS
+from ascg.graphs.families import mycielski
 from hydra.utils import get_object
 
 import ascg
-from ascg.cli.answers import COVER
 from ascg.cli.solve import SOLUTION
-from ascg.cli.steps import PROGRESS
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry, MatildaLike
 from ascg.evaluation.callback import EVALUATION
 from ascg.evaluation.store import RUN
 from ascg.evaluation.tracking import TRACKED
-from ascg.graphs.families import mycielski
 from ascg.report.build import build_report
 
 V1 = Path(__file__).parent / "fixtures/v1"
@@ -44,11 +44,11 @@ def test_hydra_finds_every_released_target():
 
 def test_the_released_fit_and_graph_files_still_work(tmp_path):
     import pytorch_lightning as pl
+    from ascg.graphs.read import graph_files
+    from ascg.models.training import fit
 
     from ascg.data.module import DualDataModule
-    from ascg.graphs.read import graph_files
     from ascg.models.module import DualRegressor
-    from ascg.models.training import fit
 
     module = DualRegressor.load_from_checkpoint(V1 / "ffnn.ckpt")
     source = MatildaLike(name="small", train=2, validation=1, test=1, vertices=12)

@@ -1,7 +1,7 @@
 progress:
-  _target_: ascg.models.training.EpochLine
+  _target_: ascg.training.callbacks.EpochLine
 early_stopping:
-  _target_: ascg.models.training.EarlyStop
+  _target_: ascg.training.callbacks.EarlyStop
   monitor: val/loss
   patience: 50 # Epochs without a better validation error.
 evaluation: # Set to null to skip it.

@@ -5,16 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 from ascg import moved  # noqa: F401  (installs the old import paths)
 from ascg.errors import AscgError, AscgWarning
+from ascg.problem import PLUG_INS
 from ascg.version import __version__
 
 if TYPE_CHECKING:
     from ascg.colgen.columns import Columns
     from ascg.coloring.certificates.verify import verify
+    from ascg.coloring.graphs.graph import Graph
+    from ascg.coloring.graphs.read import read_graph
     from ascg.coloring.solving.result import Result
     from ascg.cutting_stock.problem import CuttingStock
     from ascg.cutting_stock.read import read_cutting_stock
-    from ascg.graphs.graph import Graph
-    from ascg.graphs.read import read_graph
     from ascg.problem.protocol import Problem
     from ascg.problem.result import CoveringResult
     from ascg.solver import certificate, predict, solve
@@ -37,18 +38,20 @@ __all__ = [
     "verify",
 ]
 
+PLUG_INS.extend(["ascg.coloring.family", "ascg.cutting_stock.family"])
+
 # Imported on first use, so that `ascg --help` and `ascg verify` do not wait for numba.
 _HOMES = {
     "Columns": "ascg.colgen.columns",
     "CoveringResult": "ascg.problem.result",
     "CuttingStock": "ascg.cutting_stock.problem",
-    "Graph": "ascg.graphs.graph",
+    "Graph": "ascg.coloring.graphs.graph",
     "Problem": "ascg.problem.protocol",
     "Result": "ascg.coloring.solving.result",
     "certificate": "ascg.solver",
     "predict": "ascg.solver",
     "read_cutting_stock": "ascg.cutting_stock.read",
-    "read_graph": "ascg.graphs.read",
+    "read_graph": "ascg.coloring.graphs.read",
     "solve": "ascg.solver",
     "verify": "ascg.coloring.certificates.verify",
 }

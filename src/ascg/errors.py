@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral
 
+INTERRUPTED = 130  # The exit code after Ctrl-C.
+
 
 class AscgError(ValueError):
     """Bad input. The message is one sentence with the cause and the way out."""

@@ -1,72 +1,109 @@
-"""Numba's cache of compiled kernels: where it is, and one process at a time inside it."""
+"""The cache of compiled kernels: where it is, and which process may compile into it."""
 
+import atexit
+import hashlib
 import os
+import shutil
+import tempfile
+import warnings
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ascg.errors import AscgError
-from ascg.storage import check_writable
+from numba.core import event
 
+from ascg.errors import AscgError, AscgWarning
+from ascg.progress import say
+from ascg.storage import check_writable, wait_for
 
-def kernel_folder() -> Path | None:
-    """Numba keeps compiled code beside the source or in the user's cache. None if neither works."""
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(chosen)
-    user_cache = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    for folder in (Path(__file__).with_name("__pycache__"), Path(user_cache, "numba")):
-        with suppress(AscgError):
-            check_writable(folder / "kernel")
-            return folder
-    return None
+_PACKAGE = Path(__file__).parent
+_PATIENCE = 180.0  # Seconds. No kernel takes that long, so the other process is stuck.
 
 
 @cache
-def compile_in_turn() -> None:
+def kernel_folder() -> Path:
+    """NUMBA_CACHE_DIR, or the package's own folder, or the user's cache, or a temporary one."""
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "numba")
+    for folder in (os.environ.get("NUMBA_CACHE_DIR"), _PACKAGE / "__pycache__", user_cache):
+        with suppress(AscgError):
+            if folder:
+                check_writable(Path(folder, "kernel"))
+                return Path(folder)
+    # It has a random name, since one that is known beforehand could hold someone else's code.
+    os.environ["NUMBA_CACHE_DIR"] = scratch = tempfile.mkdtemp(prefix="ascg-kernels-")
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    advice = "no folder for compiled code; set NUMBA_CACHE_DIR to compile only once"
+    warnings.warn(advice, AscgWarning, stacklevel=1)
+    return Path(scratch)
+
+
+@cache
+def folder_for_these_sources() -> Path:
+    """Named after all files with kernels. Numba checks a kernel's own file, not those it calls."""
+    texts = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+    sources = [text for text in texts if b"\nfrom ascg.kernels import " in text]
+    digest = hashlib.sha256(b"".join([(_PACKAGE / "kernels.py").read_bytes(), *sources]))
+    folder = kernel_folder() / f"ascg-{digest.hexdigest()[:16]}"
+    if folder.is_relative_to(_PACKAGE) and not folder.exists():  # No other install shares this.
+        for outdated in folder.parent.glob("ascg-*"):
+            shutil.rmtree(outdated, ignore_errors=True)
+    return folder
+
+
+@cache
+def _lock(process: int) -> Any:
+    """The lock on the cache. A forked process cannot use its parent's."""
+    from filelock import FileLock
+
+    return FileLock(kernel_folder() / ".ascg-kernels.lock")
+
+
+class _Turns(event.Listener):
+    """Extends numba's compiler lock, which holds within one process, to all that share the cache.
+
+    A process that has waited then finds the kernel compiled.
+    """
+
+    patience: float | None = None  # None once this process has stopped waiting for others.
+
+    def on_start(self, _event: event.Event) -> None:
+        with suppress(OSError, NotImplementedError):  # This file system has no locks.
+            lock, what = _lock(os.getpid()), "compile the search kernels"
+            if self.patience is not None and not wait_for(lock, what, self.patience):
+                self.patience = None
+                say("The other process has not finished, so this one goes on without it.")
+
+    def on_end(self, _event: event.Event) -> None:
+        _lock(os.getpid()).release()
+
+
+class _Notice(event.Listener):
+    """Says once why the run is slow. Numba sends its event only for a kernel that is not cached."""
+
+    is_wanted = is_said = False
+
+    def on_start(self, _event: event.Event) -> None:
+        if self.is_wanted and not self.is_said:
+            self.is_said = True
+            say("Compiling the search kernels for this machine; later runs reuse them.")
+
+    def on_end(self, _event: event.Event) -> None:
+        pass
+
+
+@cache
+def _listeners() -> tuple[_Turns, _Notice]:
+    event.register("numba:compiler_lock", turns := _Turns())
+    event.register("numba:compile", notice := _Notice())
+    return turns, notice
+
+
+def compile_in_turn(time_limit: float | None = None, announce: bool = False) -> None:
     """From now on, this process loads or compiles a kernel only while no other one does.
 
-    Numba looks a kernel up, compiles it and rewrites the cache's index under a lock that holds
-    within one process. Extending that lock to a file lets the other processes find the kernel.
+    It waits for no longer than `time_limit` seconds at a time. `announce` says when it compiles.
     """
-    from filelock import FileLock
-    from numba.core import event
-
-    if (folder := kernel_folder()) is None:
-        return
-
-    @cache
-    def lock_of(process: int) -> Any:
-        """A forked process cannot use its parent's."""
-        return FileLock(folder / ".ascg-kernels.lock")
-
-    class Turn(event.Listener):
-        def on_start(self, _event: event.Event) -> None:
-            with suppress(OSError, NotImplementedError):  # No locks on this file system.
-                lock_of(os.getpid()).acquire(poll_interval=0.01)
-
-        def on_end(self, _event: event.Event) -> None:
-            lock_of(os.getpid()).release()
-
-    event.register("numba:compiler_lock", Turn())
-
-
-def load_lightly() -> None:
-    """From now on, loading a kernel does not import all that numba would need to compile one.
-
-    That takes a quarter of a second, and numba's compiler does it again for itself. This reaches
-    into numba, so it is for our own commands, and leaves a numba that is built otherwise alone.
-    """
-    with suppress(ImportError, AttributeError):
-        from numba.core.caching import Cache
-        from numba.core.runtime import rtsys
-
-        load, guard = Cache._load_overload, Cache._guard_against_spurious_io_errors
-        start_runtime = rtsys.initialize
-
-        def load_overload(cache: Any, signature: Any, context: Any) -> Any:
-            start_runtime(context)
-            with guard(cache):
-                return load(cache, signature, context)
-
-        Cache.load_overload = load_overload  # type: ignore[method-assign]
+    turns, notice = _listeners()
+    turns.patience = _PATIENCE if time_limit is None else min(time_limit, _PATIENCE)
+    notice.is_wanted = announce

@@ -4,20 +4,24 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from ascg.colgen.centering import CentralDuals
-from ascg.colgen.gurobi import Gurobi
-from ascg.colgen.gurobi_dual import GurobiDual
-from ascg.colgen.highs import Highs
-from ascg.colgen.interior import Interior
-from ascg.colgen.master import Backend
-from ascg.colgen.persistent import PersistentPenalty
-from ascg.colgen.smoothing import BlendedSmoothing, Smoothing, TrailingSmoothing
-from ascg.colgen.stabilization import AdaptivePenalty, ConstantPenalty, PreviousDuals
-from ascg.coloring.pricing.batch_pricer import BatchPricing
-from ascg.coloring.pricing.pricers import ExactPricing, HeuristicPricing, Pricing
-from ascg.coloring.pricing.seeding import VariedHeavySets
-from ascg.coloring.solving.method import Method
+from ascg.colgen.masters.gurobi import Gurobi
+from ascg.colgen.masters.gurobi_dual import GurobiDual
+from ascg.colgen.masters.highs import Highs
+from ascg.colgen.masters.interior import Interior
+from ascg.colgen.masters.master import Backend
+from ascg.colgen.rules.centering import CentralDuals
+from ascg.colgen.rules.persistent import PersistentPenalty
+from ascg.colgen.rules.smoothing import BlendedSmoothing, Smoothing, TrailingSmoothing
+from ascg.colgen.rules.stabilization import AdaptivePenalty, ConstantPenalty, PreviousDuals
 from ascg.errors import AscgError, unknown
+from ascg.problem.method import (
+    BatchPricing,
+    ExactPricing,
+    HeuristicPricing,
+    Method,
+    Pricing,
+    VariedHeavySets,
+)
 from ascg.storage import describe
 
 _PAPER = [
@@ -71,7 +75,7 @@ def method_named(base: str, **changes: Any) -> Method:
 
 
 def renamed(method: Method) -> Method:
-    """For a problem other than colouring, where no method is named after a graph's model."""
+    """The method for a problem that lacks the paper's models, so is not named after one."""
     rule, _, model = method.name.partition("-")
     if method.name not in PAPER_METHODS or not model:
         return method

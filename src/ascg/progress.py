@@ -1,4 +1,4 @@
-"""Progress on standard error: a bar on a terminal, and an occasional line in a log."""
+"""What goes to standard error: remarks, errors, and progress as a bar or as occasional lines."""
 
 import sys
 import time
@@ -7,6 +7,14 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 LOG_INTERVAL = 15.0  # Seconds.
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def complain(sentence: str) -> None:
+    say(f"ascg: error: {sentence}")
 
 
 def tracked(items: Iterable[Item], total: int, activity: str) -> Iterator[Item]:
@@ -23,4 +31,4 @@ def tracked(items: Iterable[Item], total: int, activity: str) -> Iterator[Item]:
         yield item
         if time.monotonic() - last > LOG_INTERVAL:
             last = time.monotonic()
-            print(f"{activity}: {done}/{total}", file=sys.stderr, flush=True)
+            say(f"{activity}: {done}/{total}")

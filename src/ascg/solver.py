@@ -1,46 +1,73 @@
 """`solve` and `predict`: from the user's graph or problem to the loop, and back."""
 
-import sys
 from collections.abc import Callable
-from functools import cache, partial
-from typing import Any
+from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import ThreadpoolController
 
-from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
-from ascg.colgen.interior import Interior, lapack_for, load_kernels_for_lapack
-from ascg.colgen.master import Backend
+from ascg.colgen.masters.master import Backend
 from ascg.coloring.certificates.certify import certify
-from ascg.coloring.pricing.pricers import Pricing
+from ascg.coloring.graphs.convert import GraphLike, as_graph
 from ascg.coloring.solving.result import Result
+from ascg.cutting_stock.problem import CuttingStock
+from ascg.cutting_stock.result import CuttingResult
 from ascg.errors import AscgError
-from ascg.graphs.convert import as_graph
-from ascg.methods import Method, configure
+from ascg.methods import configure
 from ascg.prediction.model_file import load_predictor
-from ascg.prediction.predictor import Predictor, forecast
-from ascg.problem.adapter import Adapter
+from ascg.prediction.predictor import Predictor, checked, forecast
+from ascg.prediction.solve import solve_problem, warm_up
+from ascg.problem.checked import CheckedProblem
+from ascg.problem.family import as_problem, family_of
+from ascg.problem.method import Method, Pricing
 from ascg.problem.options import Options
-from ascg.problem.request import Request
-from ascg.problem.result import Progress
+from ascg.problem.protocol import Problem
+from ascg.problem.result import CoveringResult, Outcome, Progress
 from ascg.storage import StrPath
 
 
-def predict(graph: Any, model: Predictor | StrPath = "ffnn") -> np.ndarray:
+def predict(graph: GraphLike | Problem, model: Predictor | StrPath = "ffnn") -> np.ndarray:
     """The predicted optimal duals of a graph or a Problem, one per vertex or row.
 
     `model` is "ffnn", "gcn", "dualnet", "degree", "guess", or the path of a checkpoint. For a
     Problem, the default is its shipped model, or its free guess if it has none.
     """
-    adapter = adapter_of(graph)
-    predictor = load_predictor(adapter.model_for("ffnn") if model == "ffnn" else model)
-    return forecast(predictor, adapter.problem, Clock()).duals if adapter.rows else np.zeros(0)
+    problem = as_problem(graph)
+    predictor = load_predictor(family_of(problem).model_for("ffnn") if model == "ffnn" else model)
+    is_empty = not CheckedProblem(problem).rows
+    return np.zeros(0) if is_empty else forecast(predictor, problem, Clock()).duals
 
 
+class _Keywords(TypedDict, total=False):
+    prediction: ArrayLike | None
+    model: Predictor | StrPath | None
+    seed: int
+    time_limit: float | None
+    lp: Backend | str | None
+    pricing: Pricing | str | None
+    complete_columns: bool
+    penalty: float | None
+    target: str
+    threads: int
+    max_iterations: int | None
+    trace_duals: bool
+    trace_gap: bool
+    progress: Callable[[Progress], None] | None
+
+
+@overload
 def solve(
-    graph: Any,
+    graph: CuttingStock, method: Method | str = ..., **more: Unpack[_Keywords]
+) -> CuttingResult: ...
+@overload
+def solve(
+    graph: Problem, method: Method | str = ..., **more: Unpack[_Keywords]
+) -> CoveringResult: ...
+@overload
+def solve(graph: GraphLike, method: Method | str = ..., **more: Unpack[_Keywords]) -> Result: ...
+def solve(
+    graph: GraphLike | Problem,
     method: Method | str = "fast",
     *,
     prediction: ArrayLike | None = None,
@@ -57,7 +84,7 @@ def solve(
     trace_duals: bool = False,
     trace_gap: bool = False,
     progress: Callable[[Progress], None] | None = None,
-) -> Any:
+) -> Outcome:
     """A graph's fractional chromatic number or a Problem's LP value, or bounds if cut short.
 
     Args:
@@ -82,31 +109,28 @@ def solve(
     Raises:
         AscgError: If the graph, the prediction, the model or a setting is not usable.
     """
-    options = Options(
-        seed, time_limit, complete_columns, target, threads, max_iterations, trace_duals, trace_gap
-    )
     is_built_in = all(isinstance(part, str | None) for part in (method, model, lp, pricing))
-    method, adapter = configure(method, lp, pricing, penalty), adapter_of(graph)
-    given = None if prediction is None else adapter.checked(prediction)
-    source = (method.model and adapter.model_for(method.model)) if model is None else model
-    predictor = partial(forecast, load_predictor(source)) if source and given is None else None
-    with one_blas_thread(adapter.rows):
-        if time_limit is not None and is_built_in:  # A user's own part may fit this graph alone.
-            load_kernels(adapter, method, predictor, type(model), complete_columns)
-        return adapter.solve(Request(method, options, given, predictor, progress))
+    method, problem = configure(method, lp, pricing, penalty), as_problem(graph)
+    options = Options(
+        seed,
+        time_limit,
+        complete_columns,
+        target,
+        threads,
+        max_iterations,
+        trace_duals,
+        trace_gap,
+        prediction=None if prediction is None else checked(prediction, problem),
+        progress=progress,
+    )
+    if time_limit is not None and is_built_in:  # A user's own part may fit this instance alone.
+        warm_up(method, problem, model, complete_columns)
+    return solve_problem(problem, method, options, model)
 
 
-def load_kernels(
-    adapter: Adapter, method: Method, predictor: Any, model: type, complete_columns: bool
-) -> None:
-    """Compiles or loads all that such a solve needs. `model` is the class behind `predictor`."""
-    options = Options(complete_columns=complete_columns)
-    adapter.warm_up(Request(method, options, forecast=predictor), model)
-    if isinstance(method.lp, Interior) and lapack_for(adapter.rows):
-        load_kernels_for_lapack()
-
-
-def certificate(graph: Any, result: Result, time_limit: float | None = None) -> dict[str, Any]:
+def certificate(
+    graph: GraphLike, result: Result, time_limit: float | None = None
+) -> dict[str, Any]:
     """A proof of the result's bounds in whole numbers, as JSON data for `verify`.
 
     `time_limit` only caps the search for the exact fraction. By default that gets 10 s plus five
@@ -116,14 +140,3 @@ def certificate(graph: Any, result: Result, time_limit: float | None = None) -> 
         raise AscgError("certificates are for graphs; a Problem's result has its duals and columns")
     clock = Clock(10 + 5 * result.seconds if time_limit is None else time_limit)
     return certify(as_graph(graph), result.duals, result.incidence, result.weights, clock)
-
-
-@cache
-def _thread_pools(lapack: object) -> Any:
-    """Those that are loaded by now."""
-    return ThreadpoolController().select(user_api="blas")
-
-
-def one_blas_thread(rows: int = sys.maxsize) -> Any:
-    """Our matrices are small, and sums must not depend on the number of cores."""
-    return _thread_pools(lapack_for(rows)).limit(limits=1)

@@ -4,6 +4,7 @@ import dataclasses
 import errno
 import hashlib
 import json
+import math
 import os
 import tempfile
 import uuid
@@ -14,8 +15,13 @@ from pathlib import Path
 from typing import Any
 
 from ascg.errors import AscgError, AscgWarning
+from ascg.progress import say
 
 StrPath = str | os.PathLike[str]
+_PACKAGE = Path(__file__).parent
+# A wheel carries conf/ inside the package; a checkout has it at the top level.
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
+_SILENT_WAIT = 2.0  # Seconds.
 
 
 class NewerFormatError(AscgError):
@@ -28,12 +34,19 @@ def write_atomically(path: Path, content: bytes | str) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+        sync(scratch)
         scratch.replace(path)
     except OSError as error:
         raise _unwritable(path, error) from error
     finally:
         with suppress(OSError):
             scratch.unlink()
+
+
+def sync(path: Path) -> None:
+    """Gets a file's content onto the disk. After a power cut, a rename alone may leave it empty."""
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
 
 
 def shown(path: Path) -> str:
@@ -58,6 +71,20 @@ def _unwritable(path: Path, error: OSError) -> AscgError:
     return AscgError(f"cannot write {path}: {error.strerror}; {way_out} and run again")
 
 
+def wait_for(lock: Any, activity: str, patience: float = math.inf) -> bool:
+    """Takes a FileLock, unless that needs more than `patience` seconds. Says why it takes long."""
+
+    def take(seconds: float) -> bool:
+        with suppress(TimeoutError):
+            return bool(lock.acquire(-1 if seconds == math.inf else seconds, poll_interval=0.01))
+        return False
+
+    if take(_SILENT_WAIT):
+        return True
+    say(f"Waiting for another process to {activity}; it holds {shown(Path(lock.lock_file))}.")
+    return take(max(patience - _SILENT_WAIT, 0))
+
+
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
     """Keeps other processes from making `path` meanwhile. A lock dies with its process."""
@@ -66,7 +93,7 @@ def locked(path: Path) -> Iterator[None]:
     lock = FileLock(path.with_name(f".{path.name}.lock"))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
+        wait_for(lock, f"finish {shown(path)}")
     except OSError as error:
         raise _unwritable(path, error) from error
     try:

@@ -1,22 +1,16 @@
 import json
-import re
-import shutil
 import signal
 import subprocess
-from dataclasses import replace
-from inspect import signature
 from subprocess import PIPE
 
 import pytest
 
 import ascg
-from ascg.cli import solve_task
-from ascg.cli.configuration import CONF
-from ascg.cli.solve_config import configured_task
 from ascg.cli.usage import COMMANDS
-from ascg.graphs.families import mycielski
+from ascg.coloring.graphs.generators.named import mycielski
 from ascg.methods import METHODS
 from ascg.prediction.predictor import read_prediction
+from ascg.storage import CONF
 from tests.commands import ASCG
 from tests.oracles import format_dimacs, random_graph
 
@@ -38,33 +32,6 @@ def test_help_and_version_are_there_for_every_command(shell):
         assert command in overview
         assert shell.run(command, "--help").stdout.startswith(f"usage: ascg {command}")
     assert shell.run("--version").stdout == f"ascg {ascg.__version__}\n"
-
-
-def test_a_solve_without_settings_needs_no_hydra_and_equals_the_configured_one(shell, graph):
-    assert solve_task.checksum() == solve_task.SHIPPED, "follow the edit in `plain_task`"
-    plain, configured = solve_task.plain_task([graph]), configured_task([graph])
-    defaults = {name: p.default for name, p in signature(ascg.solve).parameters.items()}
-    assert defaults | plain.settings == defaults | configured.settings
-    assert not any(configured.hints.values())
-    assert replace(plain, settings={}) == replace(configured, settings={}, hints={})
-    imports = shell.run("solve", graph, fresh=True, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
-    assert "| numba" in re.sub(" +", " ", imports)
-    assert "omegaconf" not in imports
-
-
-def test_a_setting_or_an_edited_config_goes_to_hydra(tmp_path, monkeypatch):
-    assert solve_task.plain_task(["a.col", "seed=2"]) is None
-    assert solve_task.plain_task(["a.col", "--config-name", "mine"]) is None
-    monkeypatch.setattr(solve_task, "CONF", shutil.copytree(CONF, tmp_path / "conf"))
-    assert solve_task.plain_task(["a.col"]).files == ["a.col"]
-    (tmp_path / "conf/method/fast.yaml").write_text("_target_: ascg.methods.method_named\nbase: cg")
-    assert solve_task.plain_task(["a.col"]) is None
-
-
-def test_the_checksum_covers_every_config_that_a_solve_starts_from(shell):
-    listed = shell.run("solve", "--info", "defaults").stdout
-    used = set(re.findall(r"(?m)^\| (?!hydra|Config)(\S+)", listed))
-    assert used == set(solve_task.CONFIGS)
 
 
 def test_every_method_has_a_config():

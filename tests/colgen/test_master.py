@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from ascg.colgen import gurobi
 from ascg.colgen.clock import Clock, Stopped
-from ascg.colgen.gurobi import Gurobi
-from ascg.colgen.gurobi_dual import GurobiDual
-from ascg.colgen.highs import Highs
-from ascg.colgen.interior import Interior
+from ascg.colgen.masters import gurobi
+from ascg.colgen.masters.gurobi import Gurobi
+from ascg.colgen.masters.gurobi_dual import GurobiDual
+from ascg.colgen.masters.highs import Highs
+from ascg.colgen.masters.interior import Interior
 
 SIMPLEX = [Highs(), Highs(warm_start=False), Gurobi(), Gurobi(warm_start=False)]
 SIMPLEX += [GurobiDual(), GurobiDual(warm_start=False)]

@@ -6,12 +6,12 @@ import pytest
 import ascg
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock
-from ascg.colgen.highs import Highs
 from ascg.colgen.loop import generate_columns
+from ascg.colgen.masters.highs import Highs
 from ascg.colgen.pricing import Priced
-from ascg.colgen.stabilization import AdaptivePenalty
-from ascg.coloring.pricing.pricers import HeuristicPricing
+from ascg.colgen.rules.stabilization import AdaptivePenalty
 from ascg.methods import method_named
+from ascg.problem.method import HeuristicPricing
 from tests.oracles import random_graph
 
 

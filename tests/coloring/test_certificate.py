@@ -8,7 +8,7 @@ import pytest
 
 import ascg
 from ascg.coloring.certificates.verify import _has_heavier_set, _heaviest_by_sweep
-from ascg.graphs.families import mycielski
+from ascg.coloring.graphs.generators.named import mycielski
 from tests.oracles import (
     enumerated_optimum,
     hajos_sums,

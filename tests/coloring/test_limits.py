@@ -9,11 +9,11 @@ import pytest
 
 import ascg
 from ascg.colgen import clock
+from ascg.coloring.graphs.convert import as_graph
+from ascg.coloring.graphs.generators.named import queen
 from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.coloring.solving import interim
 from ascg.coloring.solving.lifting import extend_cover
-from ascg.graphs.convert import as_graph
-from ascg.graphs.families import queen
 from tests.oracles import (
     assert_bounds_hold,
     assert_cover_holds,

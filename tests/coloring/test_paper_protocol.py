@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import ascg
-from ascg.colgen.highs import Highs
+from ascg.colgen.masters.highs import Highs
 from ascg.coloring.instance import Instance
-from ascg.coloring.pricing.pricers import ExactPricing
 from ascg.coloring.pricing.seeding import SampledSets
 from ascg.methods import PAPER_METHODS, method_named
+from ascg.problem.method import ExactPricing
 from tests.oracles import enumerated_optimum, maximal_stable_sets, random_graph, small_graphs
 
 

@@ -4,14 +4,14 @@ import pytest
 
 from ascg import Graph
 from ascg.colgen.clock import Clock
+from ascg.coloring.graphs.generators.named import insertions
 from ascg.coloring.heuristics.tabu import TabuSearch
 from ascg.coloring.instance import Instance
-from ascg.coloring.pricing.pricers import ExactPricing, HeuristicPricing
 from ascg.coloring.search.clique_search import CliqueSearch
 from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.coloring.search.flow_search import FlowSearch
 from ascg.coloring.stable_sets import sample_maximal
-from ascg.graphs.families import insertions
+from ascg.problem.method import ExactPricing, HeuristicPricing
 from tests.oracles import (
     as_networkx,
     assert_stable,
@@ -55,7 +55,7 @@ def test_the_two_searches_agree_on_sparse_graphs_across_slices():
         search = FlowSearch(graph, np.arange(graph.n), weights, 1, 0.0)
         while not search.over:
             search.advance(3, (0, 1))
-        assert search.podium.weights[0] == pytest.approx(
+        assert search.best_sets.weights[0] == pytest.approx(
             heaviest_stable_sets(graph, weights, Clock()).weights[0]
         )
 

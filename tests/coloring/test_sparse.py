@@ -8,13 +8,13 @@ import ascg
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import random_state
+from ascg.coloring.graphs.convert import as_graph
 from ascg.coloring.heuristics.clique import degeneracy_order, sparse_clique
 from ascg.coloring.heuristics.eviction import Eviction
 from ascg.coloring.search.elimination import Elimination
 from ascg.coloring.solving.compact import solve_compact
 from ascg.coloring.solving.reduction import Reduction
 from ascg.coloring.stable_sets import adjacency_bitsets
-from ascg.graphs.convert import as_graph
 from ascg.methods import method_named
 from tests.oracles import (
     as_networkx,

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from ascg import AscgError, AscgWarning, Graph
+from ascg.coloring.graphs.convert import as_graph
 from ascg.data.cache import LabelCache
 from ascg.data.labels import Labeller
-from ascg.graphs.convert import as_graph
 from tests.oracles import enumerated_optimum, maximal_stable_sets, random_graph, small_graphs
 
 

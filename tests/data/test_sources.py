@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from ascg import AscgError, AscgWarning
-from ascg.coloring.datasets.matilda import MatildaMixed, MatildaSieved
+from ascg.coloring.datasets.benchmarks import Benchmarks
+from ascg.coloring.datasets.matilda import Matilda, MatildaMixed, MatildaSieved
 from ascg.data.cache import LabelCache
 from ascg.data.module import DualDataModule
-from ascg.data.sources import Benchmarks, Folder, Matilda
+from ascg.data.sources import Folder
 
 
 def names(entries):

@@ -2,10 +2,10 @@ import networkx as nx
 import numpy as np
 
 from ascg import read_graph
-from ascg.data.sources import Diverse, MatildaLike
-from ascg.graphs.benchmarks import DEFINITIONS, SUBSETS
-from ascg.graphs.diverse import HELD_OUT, kind_of
-from ascg.graphs.families import insertions, mycielski
+from ascg.coloring.datasets.generated import Diverse, MatildaLike
+from ascg.coloring.graphs.benchmarks import DEFINITIONS, SUBSETS
+from ascg.coloring.graphs.generators.diverse import HELD_OUT, kind_of
+from ascg.coloring.graphs.generators.named import insertions, mycielski
 from tests.oracles import as_networkx, reference
 
 

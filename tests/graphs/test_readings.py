@@ -9,7 +9,7 @@ import pytest
 
 import ascg
 from ascg import AscgError, AscgWarning
-from ascg.graphs.read import graphs_in, hints_from
+from ascg.coloring.graphs.read import graphs_in, hints_from
 from tests.graphs.test_read import tarred, zipped
 
 pytestmark = pytest.mark.filterwarnings("ignore::ascg.AscgWarning")

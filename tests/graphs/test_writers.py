@@ -16,7 +16,7 @@ from torch_geometric.data import Data
 
 import ascg
 from ascg import AscgError
-from ascg.graphs.convert import as_graph
+from ascg.coloring.graphs.convert import as_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 _TREES = "ash birch cedar elm fir gum holly ivy juniper larch maple oak pine rowan teak yew"

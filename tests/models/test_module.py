@@ -10,17 +10,17 @@ from torch_geometric.data import Batch
 
 import ascg
 from ascg.colgen.clock import Clock
+from ascg.coloring.datasets.generated import MatildaLike
 from ascg.coloring.learning.dualnet import DualNet
+from ascg.coloring.learning.features import PaperFeatures
 from ascg.coloring.learning.sampled_features import SampledFeatures
 from ascg.data.cache import LabelCache
 from ascg.data.module import DualDataModule, as_data
-from ascg.data.sources import MatildaLike
 from ascg.evaluation.callback import SolverEvaluation
 from ascg.models.export import TorchPredictor, predictor_from
 from ascg.models.gcn import LaplacianGCN
 from ascg.models.module import DualRegressor
 from ascg.models.networks import FFNN, GCN
-from ascg.prediction.features import PaperFeatures
 from ascg.prediction.model_file import export_model
 from ascg.prediction.predictor import features_of
 from tests.models.test_networks import Trap

@@ -12,12 +12,12 @@ from torch_geometric.nn import GCNConv
 import ascg
 from ascg.colgen.clock import Clock
 from ascg.coloring.learning.dualnet import DualNet
+from ascg.coloring.learning.features import PaperFeatures
 from ascg.coloring.learning.sampled_features import SampledFeatures
 from ascg.data.module import as_data
 from ascg.models.export import TorchPredictor
 from ascg.models.gcn import LaplacianGCN, build_gcn
 from ascg.models.networks import FFNN, GCN
-from ascg.prediction.features import PaperFeatures
 from ascg.prediction.model_file import SHIPPED, NumpyPredictor, load_predictor, read_model
 from ascg.prediction.predictor import features_of
 from tests.oracles import as_networkx, random_graph

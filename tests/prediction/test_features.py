@@ -5,10 +5,10 @@ import pytest
 import ascg
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import random_state
+from ascg.coloring.graphs.convert import as_graph
+from ascg.coloring.learning.features import PaperFeatures
 from ascg.coloring.learning.sampled_features import ROUNDS, SampledFeatures
 from ascg.coloring.stable_sets import adjacency_bitsets, sample_maximal
-from ascg.graphs.convert import as_graph
-from ascg.prediction.features import PaperFeatures
 from tests.oracles import maximal_stable_sets, random_graph
 
 

@@ -7,9 +7,9 @@ from scipy import sparse
 
 import ascg
 from ascg import AscgError, Columns
-from ascg.colgen.gurobi_dual import GurobiDual
-from ascg.colgen.highs import Highs
-from ascg.colgen.interior import Interior
+from ascg.colgen.masters.gurobi_dual import GurobiDual
+from ascg.colgen.masters.highs import Highs
+from ascg.colgen.masters.interior import Interior
 from ascg.coloring.problem import Coloring
 from ascg.data.labels import Labeller
 from ascg.methods import METHODS

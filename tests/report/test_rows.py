@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ascg.colgen import gurobi
-from ascg.coloring.pricing.pricers import ExactPricing
+from ascg.colgen.masters import gurobi
+from ascg.coloring.graphs.generators.named import mycielski
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry
 from ascg.evaluation import store
 from ascg.evaluation.runner import Setting, run_job
-from ascg.graphs.families import mycielski
 from ascg.methods import configure, method_named
 from ascg.prediction.model_file import SHIPPED, NumpyPredictor, load_predictor, read_model
-from ascg.report.build import build_report
+from ascg.problem.method import ExactPricing
+from ascg.reproduction.report import build_report
 from tests.oracles import random_graph
 
 V1 = Path(__file__).parents[1] / "fixtures/v1"

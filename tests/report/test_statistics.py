@@ -2,11 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ascg.coloring.tables.benchmarks import benchmarks
 from ascg.evaluation.statistics import shifted_geometric_mean
 from ascg.methods import METHODS
-from ascg.report.averages import by_class, half_width
-from ascg.report.paper import BENCHMARK_METHODS, benchmark_results
+from ascg.report.averages import half_width
+from ascg.reproduction.paper import BENCHMARK_METHODS, benchmark_results
+from ascg.reproduction.tables.benchmarks import benchmarks, by_class
 
 COLUMNS = [(pricing, method) for pricing in ("exact", "heuristic") for method in BENCHMARK_METHODS]
 

@@ -1,1 +1,1 @@
-"""The `ascg` command: compose the config, call the library, print."""
+"""The command line. Each command composes its config, calls the library and prints."""

@@ -7,11 +7,9 @@ from typing import Any
 import hydra
 from omegaconf import DictConfig
 
-from ascg.cli.flags import CONF, CommandLine, quoted, refuse_extra
-from ascg.cli.primary import locate
+from ascg.cli.flags import CommandLine, quoted
+from ascg.cli.root_config import locate
 from ascg.errors import AscgError
-
-__all__ = ["CONF", "PATH_KEY", "compose", "instantiate", "protect_path", "refuse_extra"]
 
 PATH_KEY = re.compile(
     r"\+*(checkpoint|certificate|solution|prediction_file|resume|runs|out|(paths|models)\.\w+|"
@@ -52,7 +50,7 @@ def compose(command: str, arguments: list[str]) -> tuple[DictConfig, list[str]]:
     line = CommandLine.parse(arguments)
     if refused := {"--multirun", "--experimental-rerun"} & set(line.flags):
         raise AscgError(f"{min(refused)} is for `ascg label`, `ascg train` and `ascg evaluate`")
-    primary = locate(command, line)
-    overrides = [*primary.overrides, *(protect_path(o, False) for o in line.overrides)]
-    with hydra.initialize_config_dir(str(primary.folder), version_base="1.3"):
-        return hydra.compose(primary.name, overrides), line.extra
+    root = locate(command, line)
+    overrides = [*root.overrides, *(protect_path(o, False) for o in line.overrides)]
+    with hydra.initialize_config_dir(str(root.folder), version_base="1.3"):
+        return hydra.compose(root.name, overrides), line.extra

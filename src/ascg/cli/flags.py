@@ -6,13 +6,8 @@ Hydra's own parser refuses overrides on both sides of a flag, and knows no file 
 import os
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from ascg.errors import AscgError, unknown
-
-_PACKAGE = Path(__file__).parents[1]
-# A wheel carries conf/ inside the package; a checkout has it at the top level.
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
 
 OVERRIDE = re.compile(r"~[\w./@]+|[+~]{0,2}[A-Za-z_][\w./@]*=.*", re.DOTALL)
 _SHORT = {

@@ -2,10 +2,12 @@
 
 import time
 
-from ascg.cli.job import Job, as_task
+from omegaconf import DictConfig
+
+from ascg.cli.job import as_task, label_cache_from, source_from
 from ascg.cli.launch import launch
-from ascg.cli.messages import complain
 from ascg.errors import AscgError
+from ascg.progress import complain
 
 
 def main(arguments: list[str]) -> int:
@@ -13,9 +15,9 @@ def main(arguments: list[str]) -> int:
 
 
 @as_task
-def label(job: Job) -> None:
-    cache, start = job.label_cache(), time.perf_counter()
-    entries = (source := job.source()).entries(cache.sieve)
+def label(config: DictConfig) -> None:
+    cache, start = label_cache_from(config), time.perf_counter()
+    entries = (source := source_from(config)).entries(cache.sieve)
     labels, failures = cache.labelled(entries)
     for failure in failures:
         complain(failure)

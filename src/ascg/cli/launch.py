@@ -12,16 +12,17 @@ from typing import Any
 import hydra
 from omegaconf import DictConfig
 
-from ascg.cli.configuration import protect_path, refuse_extra
-from ascg.cli.flags import OVERRIDE, CommandLine
-from ascg.cli.primary import locate
+from ascg.cli.configuration import protect_path
+from ascg.cli.flags import OVERRIDE, CommandLine, refuse_extra
+from ascg.cli.root_config import locate
 from ascg.cli.signals import stop_on_sigterm
-from ascg.cli.sweep import Watcher, summarize
+from ascg.cli.sweep import CallbackFailure, SweepCallback, summarize
 from ascg.cli.usage import COMMANDS
 from ascg.errors import AscgError
+from ascg.progress import complain
 
 _LOCATING = ("--config-path", "--config-name", "--config-dir")
-_WATCHER = f"++hydra.callbacks.ascg._target_={Watcher.__module__}.{Watcher.__name__}"
+_CALLBACK = f"++hydra.callbacks.ascg._target_={SweepCallback.__module__}.{SweepCallback.__name__}"
 
 
 def launch(command: str, job: Callable[[DictConfig], Any], arguments: list[str]) -> int:
@@ -32,10 +33,14 @@ def launch(command: str, job: Callable[[DictConfig], Any], arguments: list[str])
     # The name keeps the folders of runs apart, even of those that start in the same second.
     name = f"hydra.job.name={time.strftime('%Y-%m-%d_%H-%M-%S')}_{uuid.uuid4().hex[:6]}"
     try:
-        _run_hydra(command, job, line, [name, _WATCHER])
+        _run_hydra(command, job, line, [name, _CALLBACK])
+    except CallbackFailure as failure:
+        raise failure.args[0] from None
     except Exception:
-        with suppress(AscgError):  # The first error is the one to tell.
+        try:
             summarize(command)
+        except AscgError as error:
+            complain(str(error))
         raise
     summarize(command)
     return 0
@@ -66,10 +71,10 @@ def complete(line: CommandLine) -> int:
             line.flags |= {
                 k: v for k, v in CommandLine.parse(words).flags.items() if k in _LOCATING
             }
-            primary = locate(words[1], line)
-            os.environ["COMP_LINE"] = " ".join(["ascg", "-m", *primary.overrides, *settings, begun])
+            root = locate(words[1], line)
+            os.environ["COMP_LINE"] = " ".join(["ascg", "-m", *root.overrides, *settings, begun])
             sys.argv = ["ascg", "-sc", *line.overrides]
-            hydra.main(str(primary.folder), primary.name, version_base="1.3")(_no_job)()
+            hydra.main(str(root.folder), root.name, version_base="1.3")(_no_job)()
     return 0
 
 
@@ -80,10 +85,10 @@ def _no_job(_config: DictConfig) -> None:
 def _run_hydra(
     command: str, job: Callable[[DictConfig], Any], line: CommandLine, ours: list[str]
 ) -> None:
-    primary = locate(command, line)
+    root = locate(command, line)
     flags = line.typed(*(name for name in line.flags if name not in _LOCATING))
     may_sweep = not line.only_informs
     settings = [protect_path(override, may_sweep) for override in line.overrides]
-    sys.argv = ["ascg", *flags, *ours, *primary.overrides, *settings]
+    sys.argv = ["ascg", *flags, *ours, *root.overrides, *settings]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and `main` words the error.
-    hydra.main(str(primary.folder), primary.name, version_base="1.3")(job)()
+    hydra.main(str(root.folder), root.name, version_base="1.3")(job)()

@@ -4,18 +4,16 @@ import atexit
 import gc
 import io
 import os
-import shutil
 import sys
-import tempfile
 from importlib import import_module
 from typing import NoReturn
 
 from ascg.cli.flags import CommandLine
-from ascg.cli.messages import complain, explain, quiet_libraries, say
-from ascg.cli.signals import INTERRUPTED, TERMINATED, Terminated
+from ascg.cli.messages import explain, quiet_libraries
+from ascg.cli.signals import TERMINATED, Terminated
 from ascg.cli.usage import COMMANDS, OVERVIEW
-from ascg.errors import unknown
-from ascg.kernel_cache import kernel_folder
+from ascg.errors import INTERRUPTED, unknown
+from ascg.progress import complain
 from ascg.version import __version__
 
 _KEPT = "; finished work is kept, and the same command continues it"
@@ -50,15 +48,6 @@ def _start_quickly() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
-def _find_kernel_cache() -> None:
-    if kernel_folder():
-        return
-    # A folder of this run's own: one with a known name could hold someone else's code.
-    os.environ["NUMBA_CACHE_DIR"] = scratch = tempfile.mkdtemp(prefix="ascg-kernels-")
-    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    say("ascg: warning: no folder for compiled code; set NUMBA_CACHE_DIR to compile only once")
-
-
 def _dispatch(arguments: list[str]) -> int:
     if not arguments or arguments[0] in ("-h", "--help", "help"):
         print(OVERVIEW)
@@ -78,5 +67,4 @@ def _dispatch(arguments: list[str]) -> int:
     _start_quickly()
     if command != "verify" and (line := CommandLine.parse(rest)).only_informs:
         return import_module("ascg.cli.launch").inform(command, line)
-    _find_kernel_cache()
     return import_module(f"ascg.cli.{command}").main(rest)

@@ -3,21 +3,13 @@
 import logging
 import os
 import re
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from ascg.errors import AscgError, AscgWarning, first_line, unknown
-
-
-def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
-
-
-def complain(sentence: str) -> None:
-    say(f"ascg: error: {sentence}")
+from ascg.progress import say
 
 
 def quiet_libraries() -> None:
@@ -27,7 +19,8 @@ def quiet_libraries() -> None:
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
     warnings.simplefilter("default", AscgWarning)
-    warnings.filterwarnings("default", module=r"ascg\.colgen\.gurobi")
+    warnings.filterwarnings("default", module=r"ascg\.colgen\.masters\.gurobi")
+    warnings.filterwarnings("default", r"Callback .* raised")  # Hydra's word of a user's failure.
     warnings.showwarning = lambda message, *_, **__: say(f"ascg: warning: {message}")
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from ascg.coloring.graphs.read import STANDARD_INPUT, graph_name, is_graph_file
 from ascg.errors import AscgError
-from ascg.graphs.read import STANDARD_INPUT, graph_name, is_graph_file
 from ascg.storage import check_writable
 
 

@@ -6,12 +6,14 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from ascg.cli.configuration import compose, refuse_extra
-from ascg.cli.job import tracker_from
-from ascg.cli.steps import Ledger
-from ascg.report.build import build_report, file_stem, write_report
+from ascg.cli.configuration import compose
+from ascg.cli.flags import refuse_extra
+from ascg.cli.settings import tracker_from
+from ascg.report.build import file_stem, write_report
 from ascg.report.formats import as_text
 from ascg.report.items import Item, Table
+from ascg.reproduction.report import HEADINGS, build_report
+from ascg.reproduction.steps import StepRecords
 
 
 def main(arguments: list[str]) -> int:
@@ -19,7 +21,7 @@ def main(arguments: list[str]) -> int:
     refuse_extra("report", extra)
     runs, out, tracker = Path(config.runs), Path(config.out), tracker_from(config)
     sections = build_report(runs)
-    page = write_report(sections, out, preface := Ledger(runs).preface)
+    page = write_report(sections, out, preface := StepRecords(runs).preface, HEADINGS)
     items = [item for section in sections.values() for item in section]
     for item in items:
         if isinstance(item, Table) and item.headline:

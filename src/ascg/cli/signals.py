@@ -8,7 +8,7 @@ from typing import Any
 
 from ascg.errors import AscgError
 
-INTERRUPTED, TERMINATED = 130, 143  # Exit codes.
+TERMINATED = 143  # The exit code after SIGTERM.
 
 
 class Terminated(BaseException):
@@ -31,12 +31,12 @@ def stop_on_sigterm() -> None:
 
 
 @contextmanager
-def minding_the_time_limit() -> Iterator[None]:
+def catching_slurm_timeouts() -> Iterator[None]:
     """Submitit's handler requeues a job that is out of time, or raises wherever the job then is."""
     for name in ("SIGUSR1", "SIGUSR2") if threading.current_thread().name == "MainThread" else ():
         handler: Any = hasattr(signal, name) and signal.getsignal(signal.Signals[name])
         if getattr(handler, "__module__", "").startswith("submitit"):
-            signal.signal(signal.Signals[name], _unmistakable(handler))
+            signal.signal(signal.Signals[name], _raising_no_exception(handler))
     try:
         yield
     except _NotRequeued as stop:
@@ -46,7 +46,9 @@ def minding_the_time_limit() -> Iterator[None]:
         ) from stop
 
 
-def _unmistakable(handler: Any) -> Any:
+def _raising_no_exception(handler: Any) -> Any:
+    """The handler, with its errors raised as _NotRequeued."""
+
     def handle(*arguments: Any) -> None:
         try:
             handler(*arguments)

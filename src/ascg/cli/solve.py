@@ -4,49 +4,57 @@ import json
 import os
 import stat
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ascg.cli.answers import SOLUTION, answer, save_certificate, save_solution
-from ascg.cli.compiling import announce_compilation
+from omegaconf import DictConfig, OmegaConf
+
+from ascg.cli.configuration import compose
 from ascg.cli.flags import refuse_extra
 from ascg.cli.live import LiveBounds
-from ascg.cli.messages import collected_warnings, complain
+from ascg.cli.messages import collected_warnings
 from ascg.cli.outputs import Outputs, stem_of
-from ascg.cli.signals import INTERRUPTED
-from ascg.cli.solve_task import Task, plain_task
-from ascg.errors import AscgError
-from ascg.graphs.read import STANDARD_INPUT
-from ascg.problem.family import Family
-from ascg.solver import solve
-from ascg.warm_up import warm_up
+from ascg.cli.settings import chosen_predictor, family_from, method_from, options_from
+from ascg.cli.verify import in_words
+from ascg.coloring.family import Graphs
+from ascg.coloring.graphs.read import STANDARD_INPUT, hints_from
+from ascg.errors import INTERRUPTED, AscgError, AscgWarning
+from ascg.kernel_cache import compile_in_turn
+from ascg.moved import forwarded
+from ascg.prediction.predictor import read_prediction
+from ascg.prediction.solve import warm_up
+from ascg.problem.family import Family, as_problem, family_of
+from ascg.progress import complain
+from ascg.solver import certificate, solve
+from ascg.storage import write_atomically
 
-__all__ = ["SOLUTION", "main"]
+Row = dict[str, Any]  # What --json prints.
 
 
 def main(arguments: list[str]) -> int:
     as_json = "--json" in arguments
-    announce_compilation()
-    task = _task([argument for argument in arguments if argument != "--json"])
-    family, files, settings, remarks = task.family, task.files, task.settings, task.remarks
-    refuse_extra(
-        "solve", [file for file in files if file.startswith("-") and file != STANDARD_INPUT]
-    )
+    config, files = compose("solve", [argument for argument in arguments if argument != "--json"])
+    refuse_extra("solve", [f for f in files if f.startswith("-") and f != STANDARD_INPUT])
+    family, options = family_from(config), options_from(config)
+    compile_in_turn(config.time_limit, announce=True)
+    hints = _hints(config, family)
+    with collected_warnings() as remarks:
+        settings = options | _settings(config, family)
     if not (files := files or [STANDARD_INPUT] * _is_piped()):
         raise AscgError(f"name at least one {family.noun} file; see `ascg solve --help`")
-    outputs, code = Outputs(task.targets, files), 0
-    for file, name, read in _instances(family, files, task.hints):
-        row: dict[str, Any] = {family.noun: name, "file": file}
+    targets = {kind: str(config[kind]) for kind in ("certificate", "solution") if config[kind]}
+    outputs, code = Outputs(targets, files), 0
+    for file, name, read in _instances(family, files, hints):
+        row: Row = {family.noun: name, "file": file}
         with collected_warnings() as own:
             try:
-                problem = read()
-                paths = outputs.of(file, name)
-                warm_up(
-                    settings["method"], problem, settings["model"], settings["complete_columns"]
-                )
+                problem, paths = as_problem(read()), outputs.of(file, name)
+                warm_up(settings["method"], problem, settings["model"], options["complete_columns"])
                 with LiveBounds(name) as live:
                     result = solve(problem, progress=live, **settings)
             except AscgError as error:
@@ -57,21 +65,42 @@ def main(arguments: list[str]) -> int:
                 continue
             row |= result.summary()
             try:
-                row |= _write(paths, problem, result, row, settings["time_limit"])
+                row |= _write(paths, name, problem, result, options["time_limit"])
             finally:  # A file that cannot be written must not cost the answer.
                 row["warnings"] = remarks + own
-                print(json.dumps(row) if as_json else answer(result, problem, row), flush=True)
+                print(
+                    json.dumps(row) if as_json else _answer(name, problem, result, row), flush=True
+                )
         if result.status == "interrupted":
             return INTERRUPTED
     return code
 
 
-def _task(arguments: list[str]) -> Task:
-    if task := plain_task(arguments):
-        return task
-    from ascg.cli.solve_config import configured_task
+def _hints(config: DictConfig, family: Family) -> dict[str, Any]:
+    columns = list(config.columns) if OmegaConf.is_list(config.columns) else config.columns
+    hints = {"format": config.format, "columns": columns, "header": config.header}
+    if isinstance(family, Graphs):
+        hints_from(**hints)  # A bad one is told once, not for each file.
+    return hints
 
-    return configured_task(arguments)
+
+def _settings(config: DictConfig, family: Family) -> dict[str, Any]:
+    """The method, model and prediction for `solve`."""
+    family.check_target(config.target)
+    if config.certificate and not isinstance(family, Graphs):
+        raise AscgError("certificate= is for graphs; solution= saves the duals and the columns")
+    method = method_from(config, family)
+    settings: dict[str, Any] = {"method": method, "model": chosen_predictor(method, config)}
+    uses = {
+        "checkpoint": method.model,
+        "prediction_file": method.model,
+        "penalty": method.rule.epsilon,
+    }
+    for key in (key for key, use in uses.items() if config[key] and not use):
+        warnings.warn(f"the method {method.name} has no use for {key}=", AscgWarning, stacklevel=1)
+    if config.prediction_file:
+        settings["prediction"] = read_prediction(Path(config.prediction_file))
+    return settings
 
 
 def _is_piped() -> bool:
@@ -85,7 +114,7 @@ def _is_piped() -> bool:
 def _instances(
     family: Family, files: list[str], hints: dict[str, Any]
 ) -> Iterator[tuple[str, str, Callable[[], Any]]]:
-    """Each one's file, its name and what reads it. A bad file gives one that raises its error."""
+    """Each instance's file, name and reader. A bad file gets a reader that raises its error."""
 
     def fail(error: AscgError) -> None:
         raise error
@@ -98,11 +127,33 @@ def _instances(
 
 
 def _write(
-    paths: dict[str, Path], problem: Any, result: Any, row: dict[str, Any], time_limit: float | None
-) -> dict[str, Any]:
-    written: dict[str, Any] = {kind: str(path) for kind, path in paths.items()}
+    paths: dict[str, Path], name: str, problem: Any, result: Any, limit: float | None
+) -> Row:
+    """Saves the solution and the certificate, and returns what the answer says of them."""
+    written: Row = {kind: str(path) for kind, path in paths.items()}
     if "solution" in paths:
-        save_solution(result, problem, row, paths["solution"])
+        family_of(problem).save_solution(name, problem, result, paths["solution"])
     if "certificate" in paths:
-        written |= save_certificate(result, problem, paths["certificate"], time_limit)
+        proof = certificate(problem, result, time_limit=result.time_left(limit))
+        write_atomically(paths["certificate"], json.dumps(proof) + "\n")
+        written |= {f"certified_{side}": proof[side]["value"] for side in ("lower", "upper")}
     return written
+
+
+def _answer(name: str, problem: Any, result: Any, row: Row) -> str:
+    size, facts = family_of(problem).findings(problem, result)
+    plural = "s" * (result.iterations != 1)
+    facts["work"] = f"{result.iterations} iteration{plural} in {result.seconds:.3f} s"
+    if "certificate" in row:
+        claim = in_words(Fraction(row["certified_lower"]), Fraction(row["certified_upper"]))
+        facts["certificate"] = f"{claim}, in {row['certificate']}"
+    if "solution" in row:
+        facts["solution"] = f"in {row['solution']}" + ", as JSON" * (".json" not in row["solution"])
+    width = max(map(len, facts))
+    indented = {key: text.replace("\n", f"\n{'':{width + 4}}") for key, text in facts.items()}
+    return "\n".join(
+        [f"{name}: {size}", *(f"  {k:{width}}  {text}" for k, text in indented.items())]
+    )
+
+
+__getattr__ = forwarded(__name__)

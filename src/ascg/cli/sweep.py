@@ -7,19 +7,25 @@ from typing import Any, ClassVar
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.experimental.callback import Callback
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf, read_write
 
-from ascg.cli.messages import allow_logs, say
+from ascg.cli.messages import allow_logs
 from ascg.errors import AscgError
+from ascg.progress import say
 
 _SWEEPS_OWN = ("multirun.yaml", "optimization_results.yaml")  # What Hydra's sweepers write.
+_SQLITE = "sqlite:///"
 
 
-class Watcher(Callback):
-    """Launchers carry a Hydra callback to each job, with what it learned at the sweep's start."""
+class CallbackFailure(BaseException):
+    """Carries an error past Hydra, which would turn a callback's Exception into a warning."""
+
+
+class SweepCallback(Callback):
+    """Notes the swept keys when a sweep starts. The launcher hands it to each job."""
 
     swept: ClassVar[list[str]] = []  # In a job: the keys that its sweep varies.
-    started: ClassVar["Watcher | None"] = None  # In the process that launches the jobs.
+    started: ClassVar["SweepCallback | None"] = None  # In the process that launches the jobs.
 
     def __init__(self) -> None:
         self.keys: list[str] = []
@@ -27,35 +33,74 @@ class Watcher(Callback):
         self.folders: list[Path] = []  # The sweep's, then those of its study's earlier trials.
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
+        try:
+            self._start(config)
+        except Exception as error:
+            raise CallbackFailure(error) from error
+
+    def _start(self, config: DictConfig) -> None:
         hydra, folder = config.hydra, Path(config.hydra.sweep.dir)
         allow_logs(hydra, hydra.hydra_logging)
         params = [f"{key}={value}" for key, value in (hydra.sweeper.get("params") or {}).items()]
         overrides = OverridesParser.create().parse_overrides([*params, *hydra.overrides.task])
         varied = {o.get_key_element().lstrip("+~"): o.is_sweep_override() for o in overrides}
         self.keys = [key for key in varied if varied[key]]
-        self.name, self.folders, Watcher.started = hydra.job.name, [folder], self
+        self.name, self.folders, SweepCallback.started = hydra.job.name, [folder], self
         if "trainer" in config:
             _keep_earlier_files(folder)
         if "submitit" in hydra.launcher._target_:
             say(
                 f"Submitting the jobs and waiting for them; their output goes to {folder}/.submitit"
             )
-        self.searching = searches(hydra)
-        if self.searching and hydra.sweeper.storage:
-            from ascg.cli.study import continue_study
-
-            self.folders += continue_study(hydra.sweeper, folder)
+        self.searching = is_optuna(hydra)
+        if self.searching:
+            direction = _direction(hydra.sweeper)
+            if hydra.sweeper.storage:
+                self.folders += _continue_study(hydra.sweeper, direction, folder)
 
     def on_job_start(self, config: DictConfig, **_: Any) -> None:
-        Watcher.swept = self.keys
+        SweepCallback.swept = self.keys
 
     def on_job_end(self, config: DictConfig, job_return: Any, **_: Any) -> None:
         allow_logs(config.hydra, config.hydra.hydra_logging)
 
 
-def searches(hydra: Any) -> bool:
+def is_optuna(hydra: Any) -> bool:
     """Whether Optuna chooses the jobs' settings."""
     return "optuna" in hydra.sweeper._target_
+
+
+def _continue_study(sweeper: DictConfig, direction: str, folder: Path) -> list[Path]:
+    """Makes a stored Optuna study resume, and returns the folders of its earlier trials.
+
+    A study without a name would be a new one each time. A sampler that starts from its seed again
+    would propose the first trials again.
+    """
+    import optuna
+
+    if isinstance(storage := sweeper.storage, str) and storage.startswith(_SQLITE):
+        Path(storage.removeprefix(_SQLITE)).parent.mkdir(parents=True, exist_ok=True)
+    with read_write(sweeper):
+        sweeper.study_name = sweeper.study_name or "ascg"
+        study = optuna.create_study(
+            storage, study_name=sweeper.study_name, direction=direction, load_if_exists=True
+        )
+        if sweeper.sampler.get("seed") is not None:
+            sweeper.sampler.seed += len(study.trials)
+    earlier = [
+        name for name in study.user_attrs.get("folders", []) if name != str(folder.resolve())
+    ]
+    study.set_user_attr("folders", [*earlier, str(folder.resolve())])
+    return [Path(name) for name in earlier]
+
+
+def _direction(sweeper: DictConfig) -> str:
+    given = list(sweeper.direction) if OmegaConf.is_list(sweeper.direction) else [sweeper.direction]
+    names = [str(getattr(direction, "name", direction)) for direction in given]
+    if names not in (["minimize"], ["maximize"]):
+        cause = f"a job returns one number, so it is minimize or maximize, not {', '.join(names)}"
+        raise AscgError(f"hydra.sweeper.direction: {cause}")
+    return names[0]
 
 
 def _keep_earlier_files(folder: Path) -> None:
@@ -67,7 +112,7 @@ def _keep_earlier_files(folder: Path) -> None:
 
 def summarize(command: str) -> None:
     """Prints the ranking of the multirun that this process launched, if it launched one."""
-    if (sweep := Watcher.started) is None:
+    if (sweep := SweepCallback.started) is None:
         return
     if command == "label":
         print("The sweep's jobs have ended.")

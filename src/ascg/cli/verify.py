@@ -6,8 +6,8 @@ from typing import Any
 
 from ascg.cli.flags import CommandLine
 from ascg.coloring.certificates.verify import CERTIFICATE, verify
+from ascg.coloring.graphs.read import graphs_in, hints_from
 from ascg.errors import AscgError
-from ascg.graphs.read import graphs_in, hints_from
 
 _TRUTH = {"true": True, "false": False}
 

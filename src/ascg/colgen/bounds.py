@@ -4,23 +4,20 @@ import math
 
 import numpy as np
 
-from ascg.colgen.columns import Batch, cost_of
-from ascg.colgen.master import Solution, dual_value
+from ascg.colgen.columns import Batch, cost_of, demand_shares
+from ascg.colgen.masters.master import Solution, dual_value
 
 _NEGLIGIBLE = 1e-10
 
 
 class Bounds:
-    """`duals` is feasible for the full dual and is worth `lower`; `cover()` proves `upper`.
+    """`duals` is feasible for the full dual and is worth `lower`; `cover()` proves `upper`."""
 
-    Without `demands`, every row's is 1.
-    """
-
-    def __init__(self, rows: int, demands: np.ndarray | None = None) -> None:
+    def __init__(self, rows: int, demands: np.ndarray | float = 1.0) -> None:
         self.lower = 0.0
         self.upper = math.inf
         self.duals = np.zeros(rows)
-        self._demands = demands
+        self._demands = np.full(rows, demands)
         self._columns: Batch = np.zeros((0, rows), dtype=bool)
         self._weights = np.zeros(0)
 
@@ -46,13 +43,8 @@ class Bounds:
 
     def cover(self) -> tuple[Batch, np.ndarray]:
         """The columns in use and their weights, scaled to cover despite the LP's rounding."""
-        columns, weights = self._columns, self._weights
-        if self._demands is None:
-            used, demands = weights > _NEGLIGIBLE, np.ones(len(self.duals))
-        else:
-            demands = self._demands
-            shares = np.divide(1.0, demands, out=np.zeros(len(demands)), where=demands > 0)
-            used = weights * (columns @ shares) > _NEGLIGIBLE
+        columns, weights, demands = self._columns, self._weights, self._demands
+        used = weights * demand_shares(columns, demands) > _NEGLIGIBLE
         columns, weights, needed = columns[used], weights[used], demands > 0
         if not len(weights):
             return columns, weights

@@ -128,6 +128,13 @@ def cost_of(batch: Batch, weights: np.ndarray) -> float:
     return float(batch.costs @ weights if isinstance(batch, Columns) else weights.sum())
 
 
+def demand_shares(batch: Batch, demands: np.ndarray) -> np.ndarray | float:
+    """For each column, about the share of a row's demand that one unit of it meets."""
+    if isinstance(batch, Columns):
+        return batch @ np.divide(1.0, demands, out=np.zeros(len(demands)), where=demands > 0)
+    return 1.0
+
+
 def _nonzeros(entries: Any) -> tuple[tuple[int, int], np.ndarray, np.ndarray, np.ndarray]:
     """The shape, and the column, row and value of each entry that is not 0."""
     is_sparse = hasattr(entries, "tocsr")

@@ -8,9 +8,9 @@ import numpy as np
 
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Stopped
-from ascg.colgen.master import Master, Solution
+from ascg.colgen.masters.master import Master, Solution
 from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
-from ascg.colgen.stabilization import Rule
+from ascg.colgen.rules.stabilization import Rule
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from ascg.colgen.columns import Batch
-from ascg.colgen.master import Solution
+from ascg.colgen.masters.master import Solution
 
 TOLERANCE = 1e-6
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ascg.colgen.columns import weigh
 from ascg.colgen.loop import Iteration
-from ascg.colgen.master import Master
-from ascg.colgen.newton import dense_sums
+from ascg.colgen.masters.master import Master
+from ascg.colgen.masters.newton import dense_sums
 
 _YOUNG, _MEMORY = 10, 3  # After so many rounds, the duals of so many earlier ones count too.
 

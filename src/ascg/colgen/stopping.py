@@ -14,6 +14,7 @@ def is_closed(lower: float, upper: float) -> bool:
 
 
 def bounds_meet(bounds: Bounds, iterations: int) -> str | None:
+    """For an LP whose costs and demands are 1."""
     return "optimal" if is_closed(bounds.lower, bounds.upper) else None
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock
-from ascg.colgen.highs import HighsMaster
 from ascg.colgen.loop import Iteration
-from ascg.colgen.master import Master
+from ascg.colgen.masters.highs import HighsMaster
+from ascg.colgen.masters.master import Master
 
 
 @dataclass

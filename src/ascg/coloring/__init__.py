@@ -1,1 +1,1 @@
-"""What graph colouring plugs into column generation: pricing, warm starts and certificates."""
+"""Graph colouring as a plug-in. `family.Graphs` is the one object that the rest of ascg sees."""

@@ -3,21 +3,14 @@
 from typing import Any
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
+
+from ascg.kernels import inline, kernel
+from ascg.moved import forwarded
 
 ONE = np.uint64(1)
 _instruction: Any = intrinsic  # Callers leave out the first argument, which numba supplies.
-
-_COMMON: dict[str, Any] = {"error_model": "numpy", "nogil": True}
-_BARE: dict[str, Any] = _COMMON | {"_nrt": False}
-_PRIVATE: dict[str, Any] = _BARE | {"no_cpython_wrapper": True}
-
-kernel = njit(cache=True, **_COMMON)
-# For kernels that allocate nothing: it spares the reference counting on every array access.
-bare_kernel = njit(cache=True, **_BARE)
-# LLVM does the inlining. Numba's own, inline="always", miscompiles nested loops.
-inline = njit(forceinline=True, **_PRIVATE)
 
 
 @_instruction
@@ -100,3 +93,6 @@ def below(state: np.ndarray, bound: int) -> int:
 def uniform(state: np.ndarray) -> float:
     """A random number in (0, 1)."""
     return (below(state, 1 << 30) + 0.5) / (1 << 30)
+
+
+__getattr__ = forwarded(__name__)

@@ -1,24 +1,47 @@
-"""`problem=coloring`: graphs, from files of any format."""
+"""`problem=coloring`: the fractional chromatic number of graphs."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
+import numpy as np
+
+from ascg.colgen.clock import Clock
+from ascg.colgen.pricing import Pricer
+from ascg.coloring.graphs.folder import contents
+from ascg.coloring.graphs.generators.named import mycielski
+from ascg.coloring.graphs.read import graphs_in, hints_from
+from ascg.coloring.instance import Instance
+from ascg.coloring.learning import forward
+from ascg.coloring.learning.features import PaperFeatures
+from ascg.coloring.learning.sampled_features import SampledFeatures
+from ascg.coloring.problem import Coloring
+from ascg.coloring.solving.kernels import load_kernels
+from ascg.coloring.solving.result import SOLUTION, Result
+from ascg.coloring.solving.solve import GraphSolve
 from ascg.errors import AscgError
 from ascg.files.folder import Contents, Pending
-from ascg.graphs.folder import contents
-from ascg.graphs.read import graphs_in, hints_from
 from ascg.problem.family import Family
+from ascg.problem.method import ExactPricing, Method
+from ascg.problem.options import Options
+
+TARGETS = (*Family.targets, "coloring")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Graphs(Family):
     name: str = "coloring"
 
-    @property
-    def noun(self) -> str:
-        return "graph"
+    serves = Coloring
+    noun = "graph"
+    targets = TARGETS
+    features = (PaperFeatures, SampledFeatures)
+    networks: ClassVar = {
+        "gcn": (forward.gcn, "ascg.models.networks.GCN"),
+        "laplacian_gcn": (forward.laplacian_gcn, "ascg.models.gcn.LaplacianGCN"),
+        "dualnet": (forward.dualnet, "ascg.coloring.learning.dualnet.DualNet"),
+    }
 
     def generate(self, rng: Any, name: str) -> Any:
         raise AscgError(
@@ -31,3 +54,47 @@ class Graphs(Family):
 
     def contents(self, root: Path, **hints: Any) -> Contents:
         return contents(root, hints_from(**hints))
+
+    def as_problem(self, given: Any) -> Coloring:
+        return Coloring.of(given)
+
+    def size(self, problem: Coloring) -> dict[str, int]:
+        return {"vertices": problem.n, "edges": problem.m}
+
+    def edges(self, problem: Coloring) -> np.ndarray:
+        return problem.edges
+
+    def model_for(self, role: str) -> str:
+        return role
+
+    def solve(self, problem: Coloring, method: Method, options: Options) -> Result:
+        return GraphSolve(problem, method, options).solve()
+
+    def example(self) -> Coloring:
+        """Its last vertex is one that the reduction removes."""
+        return Coloring(12, [*mycielski(3).edges, (0, 11)])
+
+    def load_kernels(self, problem: Coloring, method: Method) -> None:
+        load_kernels(problem, method)
+
+    def start_of_labelling(
+        self, problem: Coloring, solved: Result, method: Method, clock: Clock, seed: int
+    ) -> tuple[np.ndarray, Pricer]:
+        columns = Instance(problem).finish(np.ascontiguousarray(solved.incidence))
+        return columns, ExactPricing(50).build(Instance(problem, clock, seed))
+
+    def findings(self, problem: Any, result: Result) -> tuple[str, dict[str, str]]:
+        least, most = result.chromatic_bound, result.colors
+        whole = f"{most} (optimal)" if least == most else f"between {least} and {most}"
+        facts = {"fractional chromatic number": result.value_in_words(), "chromatic number": whole}
+        return f"{problem.n} vertices, {problem.m} edges", facts
+
+    def save_solution(self, name: str, problem: Any, result: Result, path: Path) -> None:
+        fields = {
+            "vertices": list(result.vertices),
+            "coloring": list(result.coloring.values()),
+            "duals": result.duals.tolist(),
+            "columns": result.columns,
+            "weights": result.weights.tolist(),
+        }
+        SOLUTION.write(path, {"graph": name, **result.summary(), **fields})

@@ -2,15 +2,21 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
+from ascg.colgen.pricing import Pricer
 from ascg.coloring.bitset import random_state
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.heuristics.incumbents import degeneracy_sets
+from ascg.coloring.pricing.batch_pricer import BatchPricer
+from ascg.coloring.pricing.pricers import ExactPricer, HeuristicPricer
+from ascg.coloring.pricing.seeding import Seeds, varied_heavy_sets
 from ascg.coloring.search.elimination import Elimination, may_fall_apart
 from ascg.coloring.stable_sets import adjacency_bitsets, complete_all, sample_maximal, slices
-from ascg.graphs.graph import Graph
+from ascg.problem.method import VariedHeavySets
 
 
 @dataclass
@@ -43,6 +49,14 @@ class Instance:
     def elimination(self, most_states: int) -> Elimination | None:
         """None if the graph's separators are too large."""
         return Elimination.of(self.rows, most_states) if may_fall_apart(self.graph) else None
+
+    def pricer(self, settings: Any) -> Pricer:
+        """Colouring's pricer for an ExactPricing, a HeuristicPricing or a BatchPricing."""
+        kinds = {"exact": ExactPricer, "heuristic": HeuristicPricer, "batch": BatchPricer}
+        return kinds[settings.kind](self, settings)
+
+    def varied_seeds(self, settings: VariedHeavySets, prediction: np.ndarray) -> Seeds:
+        return varied_heavy_sets(self, settings, prediction)
 
     @cached_property
     def incumbents(self) -> np.ndarray:

@@ -12,7 +12,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ascg.coloring.bitset import bare_kernel, fresh
+from ascg.coloring.bitset import fresh
+from ascg.kernels import bare_kernel
 
 T = TypeVar("T")
 _CACHE_LINES = 128  # Bytes: processors fetch lines in pairs.

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.colgen.newton import dense_sums
-from ascg.coloring.bitset import ONE, below, bit, bit_count, induced_bitsets, kernel, lowest_bit
-from ascg.graphs.graph import Graph
+from ascg.colgen.masters.newton import dense_sums
+from ascg.coloring.bitset import ONE, below, bit, bit_count, induced_bitsets, lowest_bit
+from ascg.coloring.graphs.graph import Graph
+from ascg.kernels import kernel
 
 AT_ONCE = 20_000  # Vertices whose bitsets take no time worth a look at the clock.
 _SLICE = 5_000_000_000  # Sets times n² between two looks at the clock.

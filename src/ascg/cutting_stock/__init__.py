@@ -1,1 +1,1 @@
-"""One-dimensional cutting stock: Gilmore and Gomory's LP, and a plan in whole rolls."""
+"""One-dimensional cutting stock as a plug-in, through the one object `family.Orders`."""

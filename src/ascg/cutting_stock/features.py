@@ -13,6 +13,7 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.cutting_stock.problem import CuttingStock
+from ascg.prediction.layers import Weights, blocks, linear
 
 _MOST_THRESHOLDS = 256
 _STAIRS = (1, 2, 3, 4)
@@ -89,3 +90,19 @@ def _of_bounds(families: list[np.ndarray], demands: np.ndarray) -> tuple[list, l
         estimates.append(average(values, own, _TEMPERATURES[1]))
         nearness += [np.exp(-own.min() / scale) for scale in (0.003, 0.03)]
     return estimates, nearness, spreads
+
+
+def ordernet(weights: Weights, features: np.ndarray, order: object) -> np.ndarray:
+    """The forward pass of `network.OrderNet` on these features, in NumPy."""
+
+    def through(pattern: str, hidden: np.ndarray) -> np.ndarray:
+        for i, layer in enumerate(blocks(weights, pattern)):
+            hidden = linear(weights, layer, np.maximum(hidden, 0) if i else hidden)
+        return hidden
+
+    gates = through("shared.{}", features[0, OF_ORDER]).astype(float)
+    shares = np.exp(gates[1:] - gates[1:].max())
+    opening = (1 + np.tanh(gates[0] / 2)) / 2
+    return (
+        features[:, ESTIMATES] @ shares / shares.sum() + opening * through("own.{}", features)[:, 0]
+    )

@@ -1,22 +1,21 @@
 """Pricing: the most valuable patterns, by dynamic programming over the stock length."""
 
 import numpy as np
-from numba import njit
 
 from ascg.colgen.columns import Columns
+from ascg.kernels import kernel
 
-_kernel = njit(cache=True, nogil=True)
 _TIE = 1e-12
 _MOST_WORK = 10**9
 
 
-@_kernel
+@kernel
 def _improve(best: np.ndarray, shorter: np.ndarray, value: float) -> None:
     for c in range(len(best)):
         best[c] = max(best[c], shorter[c] + value)
 
 
-@_kernel
+@kernel
 def _table(sizes: np.ndarray, values: np.ndarray, capacity: int) -> np.ndarray:
     """The greatest value that fits in each length up to `capacity`. `sizes` ascend."""
     best = np.zeros(capacity + 1)
@@ -30,7 +29,7 @@ def _table(sizes: np.ndarray, values: np.ndarray, capacity: int) -> np.ndarray:
     return best
 
 
-@_kernel
+@kernel
 def _next_item(
     sizes: np.ndarray, values: np.ndarray, best: np.ndarray, room: int, tie: float
 ) -> int:
@@ -46,7 +45,7 @@ def _next_item(
     return choice
 
 
-@_kernel
+@kernel
 def _patterns(
     sizes: np.ndarray,
     values: np.ndarray,

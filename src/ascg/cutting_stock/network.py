@@ -1,12 +1,14 @@
 """The network behind the shipped model."""
 
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any, Self
 
 from torch import Tensor, nn
 from torch_geometric.data import Data
 
 from ascg.cutting_stock.features import ESTIMATES, OF_ORDER, OrderFeatures
-from ascg.models.networks import Network, check_shape
+from ascg.models.networks import Network, check_shape, layer_shapes
 
 
 class OrderNet(Network):
@@ -24,6 +26,11 @@ class OrderNet(Network):
         self.features, hidden = features, [width] * (layers - 1)
         self.shared = _layers([OF_ORDER.stop - OF_ORDER.start, *hidden, 1 + ESTIMATES.stop])
         self.own = _layers([features.width, *hidden, 1])
+
+    @classmethod
+    def fitting(cls, features: Any, weights: Mapping[str, Any]) -> Self:
+        shapes = layer_shapes(weights, "own")
+        return cls(features, len(shapes), weights["own.0.weight"].shape[0])
 
     def forward(self, data: Data) -> Tensor:
         gates = _through(self.shared, data.x[:, OF_ORDER])

@@ -13,9 +13,9 @@ import numpy as np
 
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.columns import Columns
-from ascg.colgen.highs import HighsMaster
-from ascg.colgen.interior import InteriorMaster
-from ascg.colgen.master import Solution
+from ascg.colgen.masters.highs import HighsMaster
+from ascg.colgen.masters.interior import InteriorMaster
+from ascg.colgen.masters.master import Solution
 from ascg.colgen.pricing import TOLERANCE
 from ascg.cutting_stock.problem import CuttingStock
 

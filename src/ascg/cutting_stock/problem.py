@@ -30,6 +30,8 @@ class CuttingStock(Problem):
             number, or a stock of more than a million steps.
     """
 
+    row_nouns = ("item", "items")
+
     def __init__(
         self, lengths: ArrayLike, demands: ArrayLike, stock_length: float, name: str = "order"
     ) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.stopping import rounded_up
@@ -35,3 +35,11 @@ class CuttingResult(CoveringResult):
         order = self._order
         by_length = -(-int(order.sizes @ order.demands.astype(object)) // order.capacity)
         return max(rounded_up(self.lower_bound * (1 - 1e-12)), by_length)
+
+    def document(self) -> dict[str, Any]:
+        order, plan = self._order, []
+        for rolls, pieces, waste in self.plan:
+            cut = {"lengths": [*pieces], "pieces": [*pieces.values()], "waste": waste}
+            plan.append({"rolls": rolls} | cut)
+        items = {"lengths": order.lengths.tolist(), "demands": order.demands.tolist()}
+        return {"stock_length": order.stock_length, "plan": plan} | items | super().document()

@@ -2,29 +2,30 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ascg.builtin import as_problem
 from ascg.data.labels import Label, Labeller
 from ascg.data.sources import Entry
 from ascg.errors import AscgError, require_whole
 from ascg.kernel_cache import compile_in_turn
-from ascg.methods import PRICINGS, method_named
+from ascg.methods import method_named
+from ascg.prediction.solve import solve_problem
+from ascg.problem.family import as_problem
+from ascg.problem.method import ExactPricing
+from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.progress import tracked
-from ascg.solver import solve
 from ascg.storage import Format, key_of, locked
 from ascg.version import REVISION
 
 LABEL = Format("label", 1)
 DIFFICULTY = Format("difficulty", 1)
-_EXACT: Any = PRICINGS["exact"]
-_FIRST_CG = method_named("cg", start="classes", pricing=replace(_EXACT, incumbents=False))
+_FIRST_CG = method_named("cg", start="classes", pricing=ExactPricing(incumbents=False))
 
 Document = dict[str, Any]
 
@@ -159,6 +160,8 @@ def _as_label(document: Document) -> Label:
 
 
 def _difficulty(iterations: int, corrected: bool, graph: Problem) -> Document:
-    method = "cg" if corrected else _FIRST_CG
-    result = solve(graph, method, complete_columns=False, max_iterations=iterations)
+    method = method_named("cg") if corrected else _FIRST_CG
+    result = solve_problem(
+        graph, method, Options(complete_columns=False, max_iterations=iterations)
+    )
     return {"hard": result.unless_interrupted().status != "optimal"}

@@ -3,14 +3,18 @@
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from ascg.errors import AscgError
+from rich.console import Console
+from rich.progress import BarColumn, DownloadColumn, Progress
+
+from ascg.errors import AscgError, unknown
 from ascg.files.archives import archived_files, load_member
 from ascg.files.text import File
-from ascg.storage import check_writable, write_atomically
+from ascg.progress import complain
+from ascg.storage import check_writable, sync, write_atomically
 
 
 class _Meter:
@@ -63,6 +67,7 @@ class Download:
                 fetched = pooch.retrieve(
                     self.url, self.sha256, "archive", scratch, None, downloader
                 )
+                sync(Path(fetched))
                 with zipfile.ZipFile(fetched) as archive:
                     ready = {
                         target: _unpack(archive, inside, Path(scratch, str(i)))
@@ -88,6 +93,32 @@ class Download:
             for target, inside in lacking.items()
         )
         return AscgError(f"cannot get {self.url} ({cause}); fetch it by hand and {steps}")
+
+
+def fetch_sets(sets: str | Sequence[str], archives: Mapping[str, Download], data: Path) -> bool:
+    """Fetches what is absent of the named archives. False, after a message, if any part failed."""
+    names = [sets] if isinstance(sets, str) else list(sets)
+    for name in names:
+        if name not in archives:
+            raise unknown("set", name, archives)
+    succeeded = [_fetch_with_bar(name, archives[name], data) for name in names]
+    return all(succeeded)
+
+
+def _fetch_with_bar(name: str, download: Download, data: Path) -> bool:
+    columns = ("{task.description}", BarColumn(), DownloadColumn())
+    try:
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task(name, total=None)
+            fresh = download.fetch(
+                data, lambda done, total: bar.update(task, completed=done, total=total or None)
+            )
+    except AscgError as error:
+        complain(str(error))
+        return False
+    places = ", ".join(str(data / target) for target in download.targets)
+    print(f"{name}: {'now' if fresh else 'already'} in {places}")
+    return True
 
 
 def _unpack(archive: zipfile.ZipFile, inside: str, destination: Path) -> Path | None:

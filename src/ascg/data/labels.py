@@ -6,17 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from ascg.builtin import adapter_of
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock
-from ascg.colgen.face import FaceMaster
 from ascg.colgen.loop import Iteration, generate_columns
-from ascg.colgen.master import Solution, dual_value
+from ascg.colgen.masters.face import FaceMaster
+from ascg.colgen.masters.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Pricer
-from ascg.colgen.stabilization import Rule
+from ascg.colgen.rules.stabilization import Rule
 from ascg.errors import AscgError, require_whole
 from ascg.methods import method_named
-from ascg.solver import solve
+from ascg.prediction.solve import solve_problem
+from ascg.problem.checked import CheckedProblem
+from ascg.problem.family import as_problem, family_of
+from ascg.problem.options import Options
 
 
 @dataclass(frozen=True)
@@ -45,24 +47,26 @@ class Labeller:
 
     def __call__(self, graph: Any, time_limit: float | None = None) -> Label:
         """For a graph or Problem. Raises AscgError if it takes more than `time_limit` seconds."""
-        adapter, clock = adapter_of(graph), Clock(time_limit)
-        if not adapter.demands.any():
-            return Label(np.zeros(adapter.rows), 0.0, 0, 1)
+        problem, clock = as_problem(graph), Clock(time_limit)
+        name, demands = (checked := CheckedProblem(problem)).name, checked.demands
+        if not demands.any():
+            return Label(np.zeros(len(demands)), 0.0, 0, 1)
         # Without a model, so that labels do not depend on what they were once used to train.
-        quick = method_named("fast", model=None)
-        solved = solve(adapter.problem, quick, seed=self.seed, time_limit=time_limit)
-        master, pricer = adapter.face(solved.unless_interrupted(), quick, clock, self.seed)
-        optimum = _optimize(adapter.name, master, pricer)
-        # Colouring's is absolute; other problems' values may have any scale.
-        tolerance = TOLERANCE * (1.0 if master.demands is None else optimum.objective)
+        quick, family = method_named("fast", model=None), family_of(problem)
+        solved = solve_problem(problem, quick, Options(self.seed, time_limit)).unless_interrupted()
+        columns, pricer = family.start_of_labelling(problem, solved, quick, clock, self.seed)
+        master = FaceMaster(len(demands), clock)
+        master.require(demands)
+        master.add(columns)
+        optimum = _optimize(name, master, pricer)
         degeneracy = master.confine(optimum)
         rng, extremes = np.random.default_rng(self.seed), []
         for sample in range(min(self.per_degenerate_variable * degeneracy, self.max_duals)):
             if sample % 2 == 0:
-                direction = rng.uniform(-1, 1, adapter.rows)
+                direction = rng.uniform(-1, 1, len(demands))
             master.aim(-direction if sample % 2 else direction)  # Opposite corners balance.
-            duals = _optimize(adapter.name, master, pricer).duals
-            if dual_value(duals, master.demands) >= optimum.objective - tolerance:
+            duals = _optimize(name, master, pricer).duals
+            if demands @ duals >= optimum.objective * (1 - TOLERANCE):
                 extremes.append(duals)
         extremes = extremes or [optimum.duals]
         return Label(np.mean(extremes, axis=0), optimum.objective, degeneracy, len(extremes))

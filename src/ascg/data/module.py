@@ -11,13 +11,14 @@ from torch.utils.data import DistributedSampler
 from torch_geometric.data import Data
 from torch_geometric.loader import DataLoader
 
-from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry, GraphSource, first_readable
 from ascg.errors import AscgError
 from ascg.prediction.features import Features, check_fit, features_of
 from ascg.prediction.sampled_columns import Sample
+from ascg.problem.checked import CheckedProblem
+from ascg.problem.family import as_problem, family_of
 from ascg.problem.protocol import Problem
 from ascg.storage import key_of
 
@@ -54,7 +55,8 @@ def as_data(graph: Any, features: np.ndarray | Sample, with_edges: bool) -> Data
         )
     else:
         data = Data(x=torch.from_numpy(features), num_nodes=len(features))
-    if with_edges and (edges := adapter_of(graph).edges) is not None:
+    problem = as_problem(graph)
+    if with_edges and (edges := family_of(problem).edges(problem)) is not None:
         arcs = np.concatenate([edges, edges[:, ::-1]]).T
         data.edge_index = torch.from_numpy(np.ascontiguousarray(arcs))
     return data
@@ -110,9 +112,7 @@ class DualDataModule(pl.LightningDataModule):
     def _check_fit(self, entries: list[Entry]) -> None:
         """A model for another problem is refused before the labelling, which takes long."""
         if (problem := first_readable(entries)) is not None:
-            check_fit(self.features, problem)
-            if self.with_edges and not self.features:
-                adapter_of(problem).require_edges()
+            check_fit(problem, self.features, self.with_edges and not self.features)
 
     @property
     def digest(self) -> str:
@@ -145,7 +145,9 @@ class DualDataModule(pl.LightningDataModule):
             features = features_of(example.graph, self.features, Clock())
             data = as_data(example.graph, features, self.with_edges)
             data.y = torch.from_numpy(example.duals.astype(np.float32))
-            data.limits = torch.from_numpy(adapter_of(example.graph).limits().astype(np.float32))
+            data.limits = torch.from_numpy(
+                CheckedProblem(example.graph).limits().astype(np.float32)
+            )
             dataset += [data] * (example.repeats if split == "train" else 1)
         return dataset
 

@@ -11,11 +11,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ascg.builtin import DEFAULT_FAMILY, as_problem
 from ascg.errors import AscgError, AscgWarning, require_whole
 from ascg.files.folder import Contents
 from ascg.moved import forwarded
-from ascg.problem.family import Family, named
+from ascg.problem.family import Family, as_problem, default_family, named
 from ascg.problem.protocol import Problem
 from ascg.storage import key_of
 
@@ -60,7 +59,7 @@ class GraphSource(ABC):
 
     @property
     def family(self) -> Family:
-        return getattr(self, "problem", None) or DEFAULT_FAMILY
+        return getattr(self, "problem", None) or default_family()
 
     @property
     def noun(self) -> str:
@@ -69,12 +68,12 @@ class GraphSource(ABC):
     @property
     def labels(self) -> dict[str, str]:
         """What stored results say of the problem: nothing, if it is the default."""
-        return {} if self.family == DEFAULT_FAMILY else {"problem": self.family.name}
+        return {} if self.family.is_default else {"problem": self.family.name}
 
     def of(self, family: Family) -> "GraphSource":
         """The set for `problem=`. A set that has a problem of its own keeps it."""
         own = self.made_for or (getattr(self, "problem", None) and self.family.name)
-        if family == DEFAULT_FAMILY:
+        if family.is_default:
             return self
         if own and own != family.name:
             raise AscgError(
@@ -217,7 +216,7 @@ class Folder(GraphSource):
 
 
 def folder_entries(root: Path) -> list[Entry]:
-    return [Entry(*pending) for pending in _announced(DEFAULT_FAMILY.contents(root)).instances]
+    return [Entry(*pending) for pending in _announced(default_family().contents(root)).instances]
 
 
 def first_readable(entries: Sequence[Entry]) -> Problem | None:

@@ -18,9 +18,10 @@ from ascg.evaluation.tracking import Tracker
 from ascg.methods import Method, configure
 from ascg.models.export import TorchPredictor, predictor_from
 from ascg.prediction.predictor import Guess, Predictor
+from ascg.prediction.solve import solve_problem
+from ascg.problem.options import Options
 from ascg.problem.result import Outcome
 from ascg.progress import tracked
-from ascg.solver import solve
 from ascg.storage import write_atomically
 
 
@@ -91,8 +92,8 @@ class SolverEvaluation(pl.Callback):
                 self._evaluate(trainer, predictor, "validation", epoch - 1)
 
     def on_fit_end(self, trainer: Any, pl_module: Any) -> None:
-        keeper = trainer.checkpoint_callback
-        best, score = (getattr(keeper, f"best_model_{name}", None) for name in ("path", "score"))
+        saver = trainer.checkpoint_callback
+        best, score = (getattr(saver, f"best_model_{name}", None) for name in ("path", "score"))
         if not trainer.is_global_zero or (score is not None and not score.isfinite()):
             return
         network = pl_module.network
@@ -112,12 +113,13 @@ class SolverEvaluation(pl.Callback):
         return trainer.datamodule.examples[split][: 1 if trainer.fast_dev_run else self.graphs]
 
     def _solve(self, example: Example, method: Method, model: Predictor | None = None) -> Outcome:
-        return solve(example.graph, method, model=model, **self.options).unless_interrupted()
+        options = Options(**self.options)
+        return solve_problem(example.graph, method, options, model).unless_interrupted()
 
     def _baselines(self, trainer: Any, example: Example) -> dict[str, Outcome]:
         """By the prefix of their columns."""
         results = {"baseline_": self._solve(example, self.baseline)}
-        if trainer.datamodule.source.labels:
+        if not trainer.datamodule.source.family.is_default:
             results["guess_"] = self._solve(example, self.method, Guess())
         return results
 

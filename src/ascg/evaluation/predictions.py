@@ -7,12 +7,12 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from ascg.builtin import adapter_of
 from ascg.data.cache import LabelCache
 from ascg.data.labels import Labeller
 from ascg.errors import AscgError
-from ascg.prediction.predictor import Origin, read_prediction
-from ascg.problem.adapter import GUESS
+from ascg.prediction.predictor import Origin, free_guess, read_prediction
+from ascg.problem.checked import CheckedProblem
+from ascg.problem.family import GUESS
 
 
 class PredictionSource(Protocol):
@@ -43,7 +43,7 @@ class PredictionFiles:
             )
 
     def __call__(self, graph: Any, cache: LabelCache) -> np.ndarray:
-        name = adapter_of(graph).name
+        name = CheckedProblem(graph).name
         for path in sorted(Path(self.root).iterdir()):
             if path.name == name or path.name.startswith(f"{name}."):
                 return read_prediction(path)
@@ -69,7 +69,7 @@ class FreeGuess:
     name: ClassVar[str] = GUESS
 
     def __call__(self, graph: Any, cache: LabelCache) -> np.ndarray:
-        return adapter_of(graph).guess()
+        return free_guess(graph)
 
 
 @dataclass(frozen=True)

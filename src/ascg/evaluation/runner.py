@@ -9,24 +9,32 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ascg.builtin import adapter_of
-from ascg.colgen.gurobi import Gurobi
+from ascg.colgen.clock import Clock
+from ascg.colgen.masters.gurobi import Gurobi
 from ascg.data.cache import LabelCache, in_parallel
 from ascg.data.sources import Entry
 from ascg.errors import AscgError
+from ascg.evaluation.charts import charts
+from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import PredictionSource
+from ascg.evaluation.statistics import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
 from ascg.methods import Method, departures
-from ascg.prediction.predictor import Predictor, checked, origin_of
+from ascg.moved import with_paths_of
+from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
+from ascg.prediction.solve import solve_problem, warm_up
+from ascg.problem.family import family_of
+from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
+from ascg.problem.result import SOLVED
 from ascg.progress import tracked
-from ascg.solver import predict, solve
-from ascg.storage import describe, key_of, locked
+from ascg.storage import describe, key_of, locked, write_atomically
 from ascg.version import REVISION
-from ascg.warm_up import warm_up
 
 Record = dict[str, Any]
+_COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds", "lp"]
 
 
 @dataclass(frozen=True)
@@ -100,8 +108,33 @@ class _Task:
     error: str | None = None  # Why there is no graph or prediction.
 
     def about(self) -> dict[str, Any]:
-        size = {} if self.graph is None else adapter_of(self.graph).size
+        size = {} if self.graph is None else family_of(self.graph).size(self.graph)
         return {"graph": self.name, "key": self.key, **size}
+
+
+def run_tracked_job(
+    job: Job, number: int, title: str, setting: Setting, entries: Sequence[Entry], labels: Record
+) -> tuple[list[Record], Record]:
+    """`run_job` as a W&B run with its own results.csv. Returns the records and their summary."""
+    folder, config = job.root / "jobs" / f"{job.name}-{number}", job.config
+    bookmark = folder.with_name(f"{key_of(with_paths_of(2, config))}.json")  # Until it is done.
+    with job.tracked("evaluate", title, folder, bookmark=bookmark) as tracker:
+        shard, workers = (config["shard"], config["shards"]), setting.cache.workers
+        records = run_job(
+            setting, entries, Store(job.root), labels, shard, workers, job.described()
+        )
+        table = pd.DataFrame(records, columns=_COLUMNS)
+        write_atomically(folder / "results.csv", table.to_csv(index=False))
+        solved = table[table.status.isin(SOLVED)]
+        summary = {
+            "solved": len(solved),
+            "iterations": shifted_geometric_mean(solved.iterations, shift_for(labels["data"])),
+            "seconds": float(table.seconds.sum()),
+        }
+        traces = {record["graph"]: record.get("trace", {}) for record in records}
+        tracker.log(lambda wandb: summary | charts(wandb, "evaluate", table, traces))
+    bookmark.unlink(missing_ok=True)
+    return records, summary
 
 
 def run_job(
@@ -182,13 +215,9 @@ def _attempt(task: _Task, setting: Setting) -> Record:
         return {"status": "error", "error": task.error}
     try:
         warm_up(setting.method, task.graph, setting.model, setting.options["complete_columns"])
-        result = solve(
-            task.graph,
-            setting.method,
-            prediction=task.prediction,
-            model=setting.model,
-            **setting.options,
-        ).unless_interrupted()
+        options = Options(**setting.options, prediction=task.prediction)
+        result = solve_problem(task.graph, setting.method, options, setting.model)
+        result.unless_interrupted()
     except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
         return {"status": "error", "error": f"{task.name}: {str(error) or type(error).__name__}"}
     return result.summary() | {
@@ -202,7 +231,7 @@ def _score(graph: Problem, given: np.ndarray | None, setting: Setting) -> Record
     if isinstance(label, AscgError):
         return {"error": str(label)}
     scored = {"settings": describe(setting.cache.labeller), "degeneracy": label.degeneracy}
-    prediction = predict(graph, setting.model) if setting.model else given
-    if prediction is not None and len(prediction):
+    if len(label.duals) and (setting.model or given is not None):
+        prediction = forecast(setting.model, graph, Clock()).duals if setting.model else given
         scored["mse"] = float(np.mean((prediction - label.duals) ** 2))
     return scored

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ascg.colgen.gurobi import HANDED_OVER, licence_is_size_limited
+from ascg.colgen.masters.gurobi import HANDED_OVER, licence_is_size_limited
 from ascg.storage import Format, key_of
 from ascg.version import __version__
 

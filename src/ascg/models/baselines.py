@@ -10,12 +10,11 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 from sklearn.svm import SVR, LinearSVR
 
-from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
 from ascg.data.module import Example
 from ascg.errors import unknown
 from ascg.prediction.features import Features
-from ascg.prediction.predictor import LearnedPredictor, Predictor, features_of
+from ascg.prediction.predictor import LearnedPredictor, Predictor, features_of, free_guess
 
 _KINDS = ("degree", "logistic", "linear", "poly", "rbf")
 
@@ -43,7 +42,7 @@ class _Fitted(LearnedPredictor):
 
 
 def _inputs(features: np.ndarray, graph: Any) -> np.ndarray:
-    return features.astype(float) if features.size else adapter_of(graph).guess()[:, None]
+    return features.astype(float) if features.size else free_guess(graph)[:, None]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """A network for any problem, on the bipartite graph of its rows and its sampled columns."""
 
+from collections.abc import Mapping
+from typing import Any, Self
+
 from torch import Tensor, nn
 from torch_geometric.data import Data
 from torch_geometric.nn import GraphConv
 from torch_geometric.utils import scatter
 
-from ascg.models.networks import Network, check_shape, graph_of_vertex
+from ascg.models.networks import Network, check_shape, graph_of_vertex, layer_shapes
 from ascg.prediction.sampled_columns import SampledColumns
 
 
@@ -30,6 +33,11 @@ class Bipartite(Network):
         self.output = nn.Linear(width, 1)
         nn.init.zeros_(self.output.weight)
         nn.init.zeros_(self.output.bias)
+
+    @classmethod
+    def fitting(cls, features: Any, weights: Mapping[str, Any]) -> Self:
+        shapes = layer_shapes(weights, "shared")
+        return cls(features, len(shapes), shapes[0][1])
 
     def forward(self, data: Data) -> Tensor:
         owner, edges, shares = graph_of_vertex(data), data.entry_index, data.shares.to(data.x.dtype)

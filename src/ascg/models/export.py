@@ -1,19 +1,30 @@
-"""A trained network as a predictor, for networks that have no NumPy forward pass."""
+"""From a model file to a torch network, and from a network to a predictor."""
 
 import copy
+from collections.abc import Mapping
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 import torch
 
-from ascg.builtin import adapter_of
 from ascg.data.module import as_data
 from ascg.errors import AscgError
-from ascg.models.networks import Network
-from ascg.prediction.forward import FORWARD
-from ascg.prediction.model_file import as_arrays, load_predictor, origin_in, read_model
+from ascg.models.bipartite import Bipartite
+from ascg.models.networks import FFNN, Network
+from ascg.prediction.features import check_fit
+from ascg.prediction.forward import forward_passes
+from ascg.prediction.model_file import (
+    Header,
+    as_arrays,
+    features_in,
+    load_predictor,
+    origin_in,
+    read_model,
+)
 from ascg.prediction.predictor import LearnedPredictor, Predictor
+from ascg.problem.family import as_problem, families
 
 
 class TorchPredictor(LearnedPredictor):
@@ -24,16 +35,23 @@ class TorchPredictor(LearnedPredictor):
         super().__init__(network.features, as_arrays(self.network.state_dict()))
 
     def forward(self, features: Any, graph: Any) -> np.ndarray:
-        if self.network.uses_edges:
-            adapter_of(graph).require_edges()
+        check_fit(as_problem(graph), None, self.network.uses_edges)
         with torch.no_grad(), torch.device("cpu"):
             return self.network(as_data(graph, features, self.network.uses_edges)).numpy()
+
+
+def network_for(header: Header, weights: Mapping[str, Any]) -> Network:
+    """An untrained network of the file's architecture and sizes. No stored code is run."""
+    named = {word: pair[1] for family in families() for word, pair in family.networks.items()}
+    word, common = header["architecture"], {"ffnn": FFNN, "bipartite": Bipartite}
+    kind = resolve_name(named[word]) if word in named else common.get(word, Network)
+    return kind.fitting(None if kind is Network else features_in(header), weights)
 
 
 def predictor_from(checkpoint: Path, network: Network) -> Predictor:
     """The checkpoint's predictor. `network` supplies the code where the package has none."""
     header, weights = read_model(checkpoint)
-    if header["architecture"] in FORWARD:
+    if header["architecture"] in forward_passes():
         return load_predictor(checkpoint)
     trained = copy.deepcopy(network)
     try:

@@ -1,7 +1,8 @@
 """The GCN that the paper's authors trained, and the choice between it and their equation's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Any, Self
 
 import torch
 from torch import Tensor, nn
@@ -10,7 +11,14 @@ from torch_geometric.nn.conv.gcn_conv import gcn_norm
 from torch_geometric.utils import scatter
 
 from ascg.errors import AscgError, unknown
-from ascg.models.networks import GCN, Network, check_shape, dense_adjacency, dense_product
+from ascg.models.networks import (
+    GCN,
+    Network,
+    check_shape,
+    dense_adjacency,
+    dense_product,
+    layer_shapes,
+)
 
 _SMALL = 0.1  # Times the Glorot scale.
 
@@ -55,6 +63,11 @@ class LaplacianGCN(Network):
                     nn.init.xavier_uniform_(half, gain=_SMALL)
             for weight in self.layers[:-1].parameters():
                 weight.diagonal().add_(1.0)
+
+    @classmethod
+    def fitting(cls, features: Any, weights: Mapping[str, Any]) -> Self:
+        shapes = layer_shapes(weights, "layers")
+        return cls(len(shapes), shapes[0][1] // 2)
 
     def forward(self, data: Data) -> Tensor:
         hidden = data.x.new_ones(len(data.x), self.width)

@@ -15,8 +15,8 @@ from torch import Tensor
 from torch_geometric.data import Data
 
 from ascg.errors import AscgError, unknown
+from ascg.models.export import network_for
 from ascg.models.networks import Network, architecture_of
-from ascg.models.rebuild import network_for
 from ascg.prediction.model_file import MODEL, read_checkpoint
 from ascg.storage import describe
 from ascg.version import __version__
@@ -86,7 +86,8 @@ class DualRegressor(pl.LightningModule):
         accepted = inspect.signature(cls).parameters
         settings = {name: stored[name] for name in stored if name in accepted} | settings
         if "network" in accepted and "network" not in settings:
-            settings["network"] = network_for(checkpoint["ascg"], state)
+            weights = {name.removeprefix("network."): value for name, value in state.items()}
+            settings["network"] = network_for(checkpoint["ascg"], weights)
         module = cls(**settings)
         module.command = checkpoint["ascg"].get("command", "")
         module.training_record = checkpoint["ascg"].get("training")
@@ -151,7 +152,10 @@ class DualRegressor(pl.LightningModule):
 
     def configure_optimizers(self) -> Any:
         # Under mixed precision, Lightning cannot clip the gradients of a fused optimizer.
-        mixed = self._trainer and isinstance(self.trainer.precision_plugin, MixedPrecision)
+        try:
+            mixed = isinstance(self.trainer.precision_plugin, MixedPrecision)
+        except RuntimeError:  # No Trainer has this module yet.
+            mixed = False
         fused = self.device.type in ("cpu", "cuda") and not mixed
         adam = torch.optim.Adam(
             self.parameters(), self.learning_rate, weight_decay=self.l2, fused=fused

@@ -1,7 +1,8 @@
 """The paper's two networks. They know nothing of Lightning."""
 
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self
 
 import torch
 from torch import Tensor, nn
@@ -9,7 +10,7 @@ from torch_geometric.data import Data
 from torch_geometric.nn import GCNConv
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 
-from ascg.errors import require_whole
+from ascg.errors import AscgError, require_whole
 from ascg.prediction.features import Features
 from ascg.prediction.layers import DENSE_UP_TO, NORM_EPSILON
 
@@ -25,6 +26,16 @@ class Network(nn.Module):
     features: Features | None = None
     uses_edges = False
     depth: int | None = None  # The number of layers, where the paper's model table counts them.
+
+    @classmethod
+    def fitting(cls, features: Any, weights: Mapping[str, Any]) -> Self:
+        """An untrained network that takes these weights, so that a file needs to name no code."""
+        raise AscgError("the checkpoint holds a network of your own; pass one like it as network=")
+
+
+def layer_shapes(weights: Mapping[str, Any], layers: str) -> list[tuple[int, int]]:
+    """The outputs and inputs of each linear layer whose name starts with `layers`."""
+    return [w.shape for k, w in weights.items() if k.startswith(layers) and k.endswith(".weight")]
 
 
 def architecture_of(network: Network) -> str:
@@ -81,6 +92,10 @@ class FFNN(Network):
         self.hidden = nn.ModuleList(nn.Linear(*pair) for pair in pairwise(sizes))
         self.output = nn.Linear(sizes[-1], 1)
 
+    @classmethod
+    def fitting(cls, features: Any, weights: Mapping[str, Any]) -> Self:
+        return cls(features, len(layer_shapes(weights, "")), weights["output.weight"].shape[1])
+
     def forward(self, data: Data) -> Tensor:
         hidden = data.x
         for layer in self.hidden:
@@ -136,6 +151,12 @@ class GCN(Network):
                 # stays fixed: one step of Adam would shift its output by many standard deviations.
                 first = next(self.convolutions.parameters()).requires_grad_(False)
                 first.copy_(-torch.linspace(0.8, 1.02, width)[:, None].expand_as(first) / width)
+
+    @classmethod
+    def fitting(cls, features: Any, weights: Mapping[str, Any]) -> Self:
+        """A trained network's scaling is settled, however many batches that was meant to take."""
+        shapes = layer_shapes(weights, "convolutions")
+        return cls(len(shapes), shapes[0][1], int(any(k.startswith("norms") for k in weights)))
 
     def forward(self, data: Data) -> Tensor:
         hidden = data.x.new_ones(len(data.x), self.output.in_features)

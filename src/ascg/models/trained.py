@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-import torch
-
 from ascg.data.module import Example
-from ascg.models.rebuild import network_for
+from ascg.models.export import network_for
 from ascg.prediction.model_file import NumpyPredictor, load_predictor
 from ascg.prediction.predictor import Predictor
 
@@ -25,7 +23,6 @@ class Trained:
         """What names its row in the model table."""
         if not isinstance(model := self.predictor, NumpyPredictor):
             return {}
-        state = {f"network.{name}": torch.tensor(array) for name, array in model.weights.items()}
         known = {"trained_on": model.origin.trained_on} if model.origin.trained_on else {}
-        layers = network_for(model.header, state).depth
+        layers = network_for(model.header, model.weights).depth
         return known | {"architecture": model.header["architecture"], "layers": layers}

@@ -1,1 +1,1 @@
-"""Dual prediction without torch: features, the predictor protocol and the shipped models."""
+"""Predicted duals without torch: features, predictors, model files, and a solve that uses them."""

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from ascg.colgen.columns import Columns
-from ascg.coloring.learning.forward import dualnet, gcn, laplacian_gcn
-from ascg.cutting_stock.features import ESTIMATES, OF_ORDER
 from ascg.moved import forwarded
 from ascg.prediction.layers import Weights, blocks, linear
 from ascg.prediction.sampled_columns import Sample
+from ascg.problem.family import families
 
 
 def ffnn(weights: Weights, features: np.ndarray, graph: Any) -> np.ndarray:
@@ -39,27 +38,13 @@ def bipartite(weights: Weights, features: Sample, graph: Any) -> np.ndarray:
     return features.unit * (features.of_rows[:, 0] + linear(weights, "output", rows)[:, 0])
 
 
-def ordernet(weights: Weights, features: np.ndarray, graph: Any) -> np.ndarray:
-    def through(pattern: str, hidden: np.ndarray) -> np.ndarray:
-        for i, layer in enumerate(blocks(weights, pattern)):
-            hidden = linear(weights, layer, np.maximum(hidden, 0) if i else hidden)
-        return hidden
-
-    gates = through("shared.{}", features[0, OF_ORDER]).astype(float)
-    shares = np.exp(gates[1:] - gates[1:].max())
-    opening = (1 + np.tanh(gates[0] / 2)) / 2
-    return (
-        features[:, ESTIMATES] @ shares / shares.sum() + opening * through("own.{}", features)[:, 0]
-    )
+# By the word in a model file: the networks that suit any problem. A Family names its own.
+FORWARD: dict[str, Callable[..., np.ndarray]] = {"ffnn": ffnn, "bipartite": bipartite}
 
 
-FORWARD: dict[str, Callable[[Weights, Any, Any], np.ndarray]] = {
-    "ffnn": ffnn,
-    "gcn": gcn,
-    "laplacian_gcn": laplacian_gcn,
-    "dualnet": dualnet,
-    "ordernet": ordernet,
-    "bipartite": bipartite,
-}
+def forward_passes() -> dict[str, Callable[..., np.ndarray]]:
+    own = {word: pair[0] for family in families() for word, pair in family.networks.items()}
+    return own | FORWARD
+
 
 __getattr__ = forwarded(__name__)

@@ -10,26 +10,17 @@ from typing import IO, Any
 
 import numpy as np
 
-from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
-from ascg.coloring.learning.features import PaperFeatures
-from ascg.coloring.learning.sampled_features import SampledFeatures
-from ascg.cutting_stock.features import OrderFeatures
 from ascg.errors import AscgError, unknown
-from ascg.graphs.graph import Graph
-from ascg.prediction.features import OwnFeatures
-from ascg.prediction.forward import FORWARD
+from ascg.prediction.features import OwnFeatures, check_fit
+from ascg.prediction.forward import forward_passes
 from ascg.prediction.predictor import Degree, Guess, LearnedPredictor, Origin, Predictor
 from ascg.prediction.sampled_columns import SampledColumns
-from ascg.problem.adapter import GUESS
+from ascg.problem.family import GUESS, as_problem, default_family, families
 from ascg.storage import Format, StrPath, key_of, write_atomically
 
 MODEL = Format("model", 1)
 SHIPPED = Path(__file__).with_name("weights")
-_FEATURES = {
-    kind.__name__: kind
-    for kind in (PaperFeatures, SampledFeatures, OrderFeatures, OwnFeatures, SampledColumns)
-}
 _KINDS = {"laplacian_gcn": "gcn"}  # Where an architecture is not its own kind.
 _SEED = re.compile(r" seed=(\d+)")
 
@@ -39,31 +30,31 @@ Header = dict[str, Any]  # The format stamp, "architecture", "features", "comman
 class NumpyPredictor(LearnedPredictor):
     def __init__(self, header: Header, weights: Mapping[str, np.ndarray]) -> None:
         super().__init__(features_in(header), weights)
-        self._forward = FORWARD[header["architecture"]]
+        self._forward = forward_passes()[header["architecture"]]
         self.header, self.origin = header, origin_in(header)
 
     def forward(self, features: Any, graph: Any) -> np.ndarray:
         if not self.features:
-            adapter_of(graph).require_edges()
+            check_fit(as_problem(graph), None, uses_edges=True)
         return self._forward(self.weights, features, graph)
 
     def try_out(self) -> None:
         """Raises whatever NumPy does if the weights do not fit the architecture."""
-        edge, features = Graph(2, [(0, 1)]), self.features
+        example, features = default_family().example(), self.features
         if isinstance(features, SampledColumns):
-            sample = replace(features, own=0)(edge, Clock())
+            sample = replace(features, own=0)(example, Clock())
             padded = np.pad(sample.of_rows, [(0, 0), (0, features.own)])
-            self.forward(replace(sample, of_rows=padded), edge)
+            self.forward(replace(sample, of_rows=padded), example)
         elif features:
-            self.forward(np.ones((2, features.width), np.float32), edge)
+            self.forward(np.ones((2, features.width), np.float32), example)
         else:
-            self.predict(edge, Clock())
+            self.predict(example, Clock())
 
 
 def origin_in(header: Header) -> Origin:
     """A file without a "training" entry has only its command to tell its recipe and seed."""
     architecture: str = header["architecture"]
-    kind = _KINDS.get(architecture, architecture) if architecture in FORWARD else ""
+    kind = _KINDS.get(architecture, architecture) if architecture in forward_passes() else ""
     if training := header.get("training"):
         return Origin(kind, training["recipe"], training["seed"], training["data"])
     command = header.get("command", "")
@@ -84,7 +75,7 @@ def load_predictor(model: Predictor | StrPath) -> Predictor:
             raise AscgError(f"the checkpoint {path} does not exist or is not a file")
         raise unknown("model", model, shipped)
     header, weights = read_model(path)
-    if header.get("architecture") not in FORWARD:
+    if header.get("architecture") not in forward_passes():
         raise AscgError(
             f"{path} holds a network of your own ({header.get('architecture')}); name its config "
             "too, with model=NAME"
@@ -142,7 +133,9 @@ def as_arrays(state: Mapping[str, Any]) -> dict[str, np.ndarray]:
 
 def features_in(header: Header) -> Any:
     settings = dict(header["features"] or {})
-    return _FEATURES[settings.pop("class")](**settings) if settings else None
+    own = (kind for family in families() for kind in family.features)
+    kinds = {kind.__name__: kind for kind in (*own, OwnFeatures, SampledColumns)}
+    return kinds[settings.pop("class")](**settings) if settings else None
 
 
 def read_checkpoint(path: Path | IO[bytes]) -> dict[str, Any]:

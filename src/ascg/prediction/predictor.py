@@ -10,14 +10,14 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
 from ascg.files.archives import load
 from ascg.files.text import File, excerpt
 from ascg.prediction.features import Features, features_of
 from ascg.prediction.sampled_columns import SampledColumns
-from ascg.problem.adapter import GUESS
-from ascg.problem.request import Forecast
+from ascg.problem.checked import CheckedProblem
+from ascg.problem.family import GUESS, as_problem
+from ascg.problem.options import Forecast
 from ascg.storage import key_of
 
 
@@ -48,6 +48,10 @@ class Predictor(Protocol):
         ...
 
 
+def free_guess(graph: Any) -> np.ndarray:
+    return CheckedProblem(as_problem(graph)).guess()
+
+
 class Guess:
     """A problem's free guess."""
 
@@ -56,11 +60,11 @@ class Guess:
 
     def predict(self, graph: Any, clock: Clock) -> np.ndarray:
         with clock.timing("prediction"):
-            return adapter_of(graph).guess()
+            return free_guess(graph)
 
 
 class Degree(Guess):
-    """Colouring's guess, under the paper's name for it."""
+    """The free guess, under the paper's name for that of a graph."""
 
     digest = "degree"
     origin = Origin("degree")
@@ -110,7 +114,7 @@ def checked(prediction: ArrayLike, graph: Any) -> np.ndarray:
 
     Raises AscgError unless it is one number per row.
     """
-    return adapter_of(graph).checked(prediction)
+    return CheckedProblem(as_problem(graph)).clipped(prediction)
 
 
 def read_prediction(path: Path) -> np.ndarray:

@@ -10,12 +10,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ascg.builtin import adapter_of
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns, weigh
 from ascg.errors import AscgError, require_whole
 from ascg.prediction.features import OwnFeatures
-from ascg.problem.adapter import Adapter
+from ascg.problem.checked import CheckedProblem
+from ascg.problem.family import as_problem
 
 _OVERSHOOT = 1.5  # Under duals that are feasible, the best column tells little.
 _DISCOUNT = 0.5
@@ -58,11 +58,11 @@ class SampledColumns:
         return 10 + 2 * _WAVES + self.own
 
     def __call__(self, problem: Any, clock: Clock) -> Sample:
-        adapter = adapter_of(problem)
-        calls = min(ceil(self.calls_per_row * adapter.rows), self.most_calls)
-        columns, estimate = _sample(adapter, calls, clock)
+        checked = CheckedProblem(as_problem(problem))
+        calls = min(ceil(self.calls_per_row * checked.rows), self.most_calls)
+        columns, estimate = _sample(checked, calls, clock)
         unit = float(estimate.mean())
-        of_rows = _row_features(adapter, columns, estimate, unit)
+        of_rows = _row_features(checked, columns, estimate, unit)
         if self.own:
             of_rows = np.column_stack([of_rows, OwnFeatures(self.own)(problem, clock)])
         sizes = np.bincount(columns.owner, minlength=len(columns))
@@ -70,7 +70,7 @@ class SampledColumns:
             weigh(columns, estimate),
             np.log1p(sizes),
             _logarithm(columns.costs / unit),
-            np.arange(len(columns)) < len(adapter.first_columns),
+            np.arange(len(columns)) < len(checked.first_columns),
         ]
         worth = columns.values * estimate[columns.index]
         shares = [
@@ -82,16 +82,16 @@ class SampledColumns:
         return Sample(of_rows, by_column, columns, by_entry, unit, calls)
 
 
-def _sample(adapter: Adapter, calls: int, clock: Clock) -> tuple[Columns, np.ndarray]:
+def _sample(checked: CheckedProblem, calls: int, clock: Clock) -> tuple[Columns, np.ndarray]:
     """All columns, and the guess at a scale that they allow. Every estimate is above 0."""
-    guess = adapter.checked(adapter.guess())
+    guess = checked.clipped(checked.guess())
     estimate = guess + 1e-3 * (guess.mean() or 1.0)
-    batches, seen = [adapter.first_columns], np.zeros(adapter.rows)
+    batches, seen = [checked.first_columns], np.zeros(checked.rows)
     for _ in range(calls):
         clock.check()
         point = _OVERSHOOT * estimate * _DISCOUNT ** (seen - np.median(seen)).clip(-1, 4)
-        if len(found := adapter.price(point)):
-            found = found[np.argsort(found.costs - found @ point)[: adapter.rows]]
+        if len(found := checked.price(point)):
+            found = found[np.argsort(found.costs - found @ point)[: checked.rows]]
             estimate = estimate / max(weigh(found, estimate).max(), 1.0)
             seen[found[0].index] += 1
             batches.append(found)
@@ -99,9 +99,9 @@ def _sample(adapter: Adapter, calls: int, clock: Clock) -> tuple[Columns, np.nda
 
 
 def _row_features(
-    adapter: Adapter, columns: Columns, estimate: np.ndarray, unit: float
+    checked: CheckedProblem, columns: Columns, estimate: np.ndarray, unit: float
 ) -> np.ndarray:
-    demands, rows = adapter.demands, adapter.rows
+    demands, rows = checked.demands, checked.rows
     position = (np.arange(rows) + 0.5) / rows
     angles = np.outer(2 * np.pi * position, np.arange(1, _WAVES + 1))
     tightest = np.zeros(rows)
@@ -109,7 +109,7 @@ def _row_features(
     table = [
         estimate / unit,
         _logarithm(estimate / unit),
-        _logarithm(adapter.limits()[:, 1] / unit),
+        _logarithm(checked.limits()[:, 1] / unit),
         tightest,
         demands / (demands.mean() or 1.0),
         np.log1p(demands),

@@ -1,1 +1,5 @@
-"""What ascg asks of a covering problem, and how it solves any that supplies it."""
+"""What ascg asks of a covering problem, and the one run that solves any such problem."""
+
+# The modules that define a Family, which are imported when one is first looked for. The first has
+# the default problem. `ascg/__init__.py` lists the built-in ones, so that this part names none.
+PLUG_INS: list[str] = []

@@ -1,33 +1,63 @@
-"""A kind of problem as the command line names it: how its instances are made and read."""
+"""The one object through which a kind of problem plugs in, and how it is found."""
 
 import pkgutil
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
+from importlib import import_module
 from inspect import signature
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ascg.errors import AscgError, first_line
+from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Batch, Columns
+from ascg.colgen.pricing import Pricer
+from ascg.errors import AscgError, first_line, unknown
 from ascg.files.folder import Contents, Pending, files_below, short_names
+from ascg.problem import PLUG_INS
+from ascg.problem.method import Method
+from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
+from ascg.problem.result import COVER, Outcome
+from ascg.problem.run import Run
+
+GUESS = "guess"  # The model that is a problem's free guess.
+_SERVING: dict[type, Any] = {}  # The subclasses of Family, by the class that they serve.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Family:
-    """One entry of conf/problem.
+    """A kind of problem: one entry of conf/problem.
 
     `generator` and `reader` are functions, by their dotted names. The first is called with a NumPy
     Generator and the `settings`, the second with a Path, and both return a Problem.
+
+    That is all that most problems need. A subclass may set the class variables and replace the
+    methods; it has a default `name`, and is used for all instances of the class that it `serves`.
     """
 
     name: str = ""  # By default that of the functions' module.
     generator: str | None = None
     reader: str | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+
+    serves: ClassVar[type[Problem]] = Problem
+    noun: ClassVar[str] = "instance"  # What messages and reports call one of its problems.
+    run: ClassVar[type[Run]] = Run
+    targets: ClassVar[tuple[str, ...]] = ("value", "chromatic_bound")
+    model: ClassVar[str] = GUESS  # A shipped model's name or a file, for methods that need one.
+    features: ClassVar[tuple[type, ...]] = ()  # Its own, which a model file names by their class.
+    # By the word in a model file: the forward pass in NumPy, and the dotted name of the Network.
+    networks: ClassVar[Mapping[str, tuple[Callable[..., np.ndarray], str]]] = {}
+    # By experiment: the dotted name of the function that makes its tables from the runs.
+    tables: ClassVar[Mapping[str, str]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if "serves" in vars(cls):
+            _SERVING[cls.serves] = cls
 
     def __post_init__(self) -> None:
         functions = [key for key in ("generator", "reader") if getattr(self, key)]
@@ -39,9 +69,9 @@ class Family:
             object.__setattr__(self, "name", getattr(self, functions[0]).split(".")[-2])
 
     @property
-    def noun(self) -> str:
-        """What messages and reports call one of its problems."""
-        return "instance"
+    def is_default(self) -> bool:
+        """Stored results name no problem if it is the default."""
+        return self == default_family()
 
     def generate(self, rng: np.random.Generator, name: str) -> Problem:
         generator = self._function("generator", "to generate instances; or use data=folder")
@@ -68,6 +98,58 @@ class Family:
         )
         readers = [next(self.read(file, **hints))[1] for file in files]
         return Contents(list(zip(names.values(), readers, strict=True)), left_out)
+
+    def as_problem(self, given: Any) -> Problem:
+        """The default family turns what is no Problem into one."""
+        raise AscgError(f"cannot take a {type(given).__name__}; pass an ascg.Problem")
+
+    def size(self, problem: Any) -> dict[str, int]:
+        """What a stored result says of the instance."""
+        return {"rows": len(problem.demands)}
+
+    def edges(self, problem: Any) -> np.ndarray | None:
+        """The pairs of rows that a GCN passes messages between, shape (edges, 2)."""
+        return None
+
+    def model_for(self, role: str) -> str:
+        """The model that stands for a method's own, which has the name of one of the paper's."""
+        if role == "degree":
+            return GUESS
+        return self.model if role in ("ffnn", "gcn", "dualnet") else role
+
+    def check_target(self, target: str) -> None:
+        if target not in self.targets:
+            raise unknown("target", target, self.targets)
+
+    def solve(self, problem: Any, method: Method, options: Options) -> Outcome:
+        run = self.run(problem, method, options)
+        with run.clock.catching_interrupts():
+            status = run.solve()
+        return run.result(status)
+
+    def example(self) -> Problem | None:
+        """A tiny instance that suits its models. Solving it loads the kernels of a method."""
+        return None
+
+    def load_kernels(self, problem: Any, method: Method) -> None:
+        """Compiles or loads those that this instance needs and the example does not."""
+
+    def start_of_labelling(
+        self, problem: Any, solved: Any, method: Method, clock: Clock, seed: int
+    ) -> tuple[Batch, Pricer]:
+        """The first columns and the pricer with which to look for all optimal duals."""
+        run = self.run(problem, method, Options(seed), clock)
+        return Columns.joined([run.first_columns(), solved.columns]), run.pricer()
+
+    def findings(self, problem: Any, result: Any) -> tuple[str, dict[str, str]]:
+        """What `ascg solve` prints: the instance in words, and the findings by their names."""
+        spent = result.weights * result.columns.costs  # An interior solution has many tiny weights.
+        used = f"{(spent > 1e-7 * result.value).sum()} in use"
+        facts = {"LP value": result.value_in_words(".9g"), "columns": used}
+        return f"{len(result.duals)} rows", facts
+
+    def save_solution(self, name: str, problem: Any, result: Any, path: Path) -> None:
+        COVER.write(path, {"instance": name, **result.document()})
 
     def _read(self, path: Path) -> Problem:
         if not path.exists():
@@ -105,3 +187,37 @@ def named(problem: Any, name: str) -> Any:
     with suppress(AttributeError):  # A property stays as it is.
         object.__setattr__(problem, "name", name)
     return problem
+
+
+_PLAIN = Family(name="problem")
+
+
+@cache
+def _instance(kind: Any) -> Family:
+    return kind()
+
+
+@cache
+def default_family() -> Family:
+    """The family of a config or a stored result that names none. This imports the plug-ins."""
+    first, *_ = [import_module(name) for name in PLUG_INS]
+    return _instance(next(kind for kind in _SERVING.values() if kind.__module__ == first.__name__))
+
+
+def families() -> list[Family]:
+    """The built-in families, and those that the user's code has defined so far."""
+    default_family()
+    return [_instance(kind) for kind in _SERVING.values()]
+
+
+def family_of(problem: Problem) -> Family:
+    default_family()
+    serving = (_SERVING[kind] for kind in type(problem).__mro__ if kind in _SERVING)
+    return next(map(_instance, serving), _PLAIN)
+
+
+def as_problem(given: Any) -> Problem:
+    """A Problem as it is. The default family converts anything else."""
+    if isinstance(given, type) and issubclass(given, Problem):
+        raise AscgError(f"{given.__name__} is a class; pass an instance, as in {given.__name__}()")
+    return given if isinstance(given, Problem) else default_family().as_problem(given)

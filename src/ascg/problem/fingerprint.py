@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ascg.problem.oracle import Oracle
+from ascg.problem.checked import CheckedProblem
 
 _DEEPEST = 8
 
@@ -21,14 +21,14 @@ def fingerprint_of(problem: Any) -> str:
     """
     data = {key: value for key, value in _attributes(problem).items() if key != "name"}
     digest = hashlib.sha256(b"\0".join(_parts([type(problem).__qualname__, data], 0)))
-    oracle, rng = Oracle(problem), np.random.default_rng(0)
-    first, answers = oracle.first_columns, []
+    checked, rng = CheckedProblem(problem), np.random.default_rng(0)
+    first, answers = checked.first_columns, []
     scale = first.costs.sum() / first.values.sum() if len(first.values) else 1.0
     for factor in (2, 20):
-        duals = factor * scale * rng.random(oracle.rows)
-        found = oracle.price(duals)
+        duals = factor * scale * rng.random(checked.rows)
+        found = checked.price(duals)
         answers.append(f"{(found.costs - found @ duals).min(initial=0.0):.7g}")
-    digest.update(b"\0".join(_parts([oracle.demands, vars(first), answers], 0)))
+    digest.update(b"\0".join(_parts([checked.demands, vars(first), answers], 0)))
     return digest.hexdigest()
 
 

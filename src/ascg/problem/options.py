@@ -1,16 +1,31 @@
-"""The settings of one solve that are no part of the method, checked when built."""
+"""All that one solve is given, besides its problem and its method."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 
-from ascg.errors import AscgError, require_whole, unknown
+import numpy as np
 
-TARGETS = ("value", "chromatic_bound", "coloring")
+from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Columns
+from ascg.errors import AscgError, require_whole
+from ascg.moved import forwarded
+from ascg.problem.protocol import Problem
+from ascg.problem.result import Progress
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """A prediction of the duals, with the pricing calls that it took and the columns they gave."""
+
+    duals: np.ndarray
+    calls: int = 0
+    columns: Columns | None = None
 
 
 @dataclass(frozen=True)
 class Options:
-    """See `ascg.solve` for their meaning."""
+    """The keywords of `ascg.solve`, checked. A `prediction` is checked duals, or makes them."""
 
     seed: int = 1
     time_limit: float | None = None
@@ -20,6 +35,8 @@ class Options:
     max_iterations: int | None = None
     trace_duals: bool = False
     trace_gap: bool = False
+    prediction: np.ndarray | Callable[[Problem, Clock], Forecast] | None = None
+    progress: Callable[[Progress], None] | None = None
 
     def __post_init__(self) -> None:
         require_whole("seed", self.seed, 0)
@@ -32,5 +49,6 @@ class Options:
         for name in ("complete_columns", "trace_duals", "trace_gap"):
             if getattr(self, name) not in (True, False):
                 raise AscgError(f"{name} must be true or false, not {getattr(self, name)!r}")
-        if self.target not in TARGETS:
-            raise unknown("target", self.target, TARGETS)
+
+
+__getattr__ = forwarded(__name__)

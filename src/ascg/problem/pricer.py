@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ascg.colgen.columns import Columns
-from ascg.colgen.master import Solution
+from ascg.colgen.masters.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced
-from ascg.problem.oracle import Oracle
+from ascg.problem.checked import CheckedProblem
 
 Search = Callable[[np.ndarray], Columns]
 
@@ -25,17 +25,19 @@ class ProblemPricer:
     c is the least cost there is. If that is unknown, only r ≥ 0 proves a bound.
     """
 
-    def __init__(self, oracle: Oracle, exact: Search, heuristic: Search | None = None) -> None:
-        self._exact, self._heuristic, self._least_cost = exact, heuristic, oracle.least_cost
-        self._warn = oracle.warn
-        self._cheapest = float(oracle.first_columns.costs.min())  # Of all columns seen.
+    def __init__(
+        self, problem: CheckedProblem, exact: Search, heuristic: Search | None = None
+    ) -> None:
+        self._exact, self._heuristic, self._least_cost = exact, heuristic, problem.least_cost
+        self._warn = problem.warn
+        self._cheapest = float(problem.first_columns.costs.min())  # Of all columns seen.
         self._unit_costs: bool | None = None  # Unknown until pricing has returned a column.
 
     def price(self, duals: np.ndarray, solution: Solution) -> Priced:
         known = solution.columns
         worth = known @ duals
-        # At the master's own duals, a column that gains no more than one of the master's is no
-        # news: it shows the LP solver's rounding. So the loop ends unless it gets a new column.
+        # At the master's own duals, a column that gains no more than one of the master's
+        # only shows the LP solver's rounding. So the loop ends unless it gets a new column.
         rounding = (worth - known.costs).max() if duals is solution.duals else 0.0
         if self._heuristic:
             priced, gain = self._best(self._heuristic(duals), duals)
@@ -49,12 +51,12 @@ class ProblemPricer:
             self._unit_costs = self._unit_costs is not False and not found.has_costs
         least = 1.0 if self._unit_costs else self._least_cost
         ceiling = priced.weight if self._unit_costs else 1 + gain / (least or self._cheapest)
-        is_news = gain > rounding and ceiling > 1 + TOLERANCE
-        if not is_news:
+        is_improving = gain > rounding and ceiling > 1 + TOLERANCE
+        if not is_improving:
             weight = min(priced.weight, 1 + TOLERANCE / 2)
         else:  # A costly column may gain little for its cost, and hide a cheap one that gains much.
             weight = max(priced.weight, 1 + 2 * TOLERANCE)
-        if is_news and least is None:
+        if is_improving and least is None:
             return Priced(priced.columns, weight)
         # The first columns need not be among those that the pricer searches.
         return Priced(priced.columns, weight, max(ceiling, float((worth / known.costs).max())))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.errors import AscgError
+from ascg.problem.fingerprint import fingerprint_of
 
 
 class Problem:
@@ -20,6 +21,8 @@ class Problem:
     - `price_heuristically(duals)`, which is like `price` but need not find the best column.
     - `guess()`, a free estimate of the optimal duals, shape (rows,).
     - `features()`, of shape (rows, features), for a network to learn from.
+    - `optimal_dual_limits()`, of shape (rows, 2), to which predictions are clipped.
+    - `row_nouns`, such as ("shop", "shops"), and `names_of_rows`, for messages.
     """
 
     demands: Any
@@ -39,6 +42,4 @@ class Problem:
     @cached_property
     def fingerprint(self) -> str:
         """What labels and results are stored under. It takes two pricing calls."""
-        from ascg.problem.fingerprint import fingerprint_of
-
         return fingerprint_of(self)

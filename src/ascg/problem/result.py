@@ -7,8 +7,10 @@ import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.colgen.trace import Trace
+from ascg.storage import Format
 
 SOLVED = ("optimal", "target_reached")  # The statuses of a solve that was not cut short.
+COVER = Format("cover", 1)
 PARTS = ("features", "prediction", "warm_start", "lp", "pricing")
 
 
@@ -20,11 +22,11 @@ class Progress:
     iterations: int
     lower_bound: float
     upper_bound: float
-    colors: int | None = None  # While `target=coloring` looks for fewer.
+    colors: int | None = None  # The best whole-number value, while a target looks for a better.
 
 
-class _Proof:
-    """What each kind of result has as fields, in an order of its own."""
+class _SharedFields:
+    """Every result has these fields. Each declares them itself, to keep their released order."""
 
     duals: np.ndarray
     weights: np.ndarray
@@ -32,7 +34,7 @@ class _Proof:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome(_Proof):
+class Outcome(_SharedFields):
     """Bounds on the LP's value, which hold whatever the status.
 
     `status` is "optimal", "time_limit", "interrupted", "iteration_limit" or "target_reached".
@@ -66,6 +68,13 @@ class Outcome(_Proof):
             raise KeyboardInterrupt
         return self
 
+    def value_in_words(self, style: str = ".6f") -> str:
+        """The value or both bounds in that number format, and the status."""
+        lower, text = f"{self.lower_bound:{style}}", f"{self.value:{style}}"
+        if self.status != "optimal" and text != lower:
+            text = f"between {lower} and {text}"
+        return f"{text} ({self.status.replace('_', ' ')})"
+
     def summary(self) -> dict[str, Any]:
         """The scalar fields, as `ascg solve --json` prints them."""
         names = ["status", "value", "lower_bound", "upper_bound", "iterations", "seconds"]
@@ -85,3 +94,14 @@ class CoveringResult(Outcome):
     weights: np.ndarray = field(repr=False)
     columns: Columns = field(repr=False)
     trace: Trace = field(repr=False)
+
+    def document(self) -> dict[str, Any]:
+        """The result as JSON data, for a file of the format COVER."""
+        columns, ends = self.columns, self.columns.start.tolist()
+        rows, entries = columns.index.tolist(), columns.values.tolist()
+        listed = [
+            {"rows": rows[first:end], "entries": entries[first:end], "cost": cost}
+            for first, end, cost in zip(ends, ends[1:], columns.costs.tolist(), strict=False)
+        ]
+        proof = {"duals": self.duals.tolist(), "columns": listed, "weights": self.weights.tolist()}
+        return self.summary() | proof

@@ -1,14 +1,16 @@
 """Which tables and figures each experiment gets, and writing them out."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from pkgutil import resolve_name
 
 import pandas as pd
 
-from ascg.builtin import TABLES, part
+from ascg.moved import forwarded
+from ascg.problem.family import families
 from ascg.report import ranking
 from ascg.report.any_sweep import any_methods
 from ascg.report.formats import as_csv, as_image, as_latex, as_markdown, as_page
@@ -26,47 +28,39 @@ Sections = dict[str, list[Item]]
 Maker = Callable[[pd.DataFrame], Iterator[Item]]
 
 _OUTDATED = "From revision {} of the methods, which have been corrected since; run it again."
-_HEADINGS = {  # By experiment. Any other keeps its name.
-    "matilda": "Matilda",
-    "authors": "The authors' predictions",
-    "gcb": "Benchmarks",
-    "generalization": "Generalization",
-    "labels": "Interior and extreme labels",
-    "penalty": "The constant penalty",
-    "trajectories": "Dual trajectories",
-    "epsilon": "The adaptive penalty",
-    "statistics": "The graphs",
-    "noise": "Noisy predictions",
-    "kinds": "Kinds of graph",
-    "cutting_stock": "Cutting stock",
-    "beyond": "Past the paper",
-    "formulation": "The master's formulation",
-    "protocol": "The protocol",
-    "training": "Training",
-}
 
 
-def build_report(folder: StrPath) -> Sections:
-    """The tables and figures for all results stored below a folder, by experiment."""
-    runs = Runs.load(Path(folder))
-    experiments = dict(runs.experiments())
-    order = [name for name in TABLES if name in experiments]
-    sections: Sections = {}
+def sections_of(
+    folder: StrPath, makers: Mapping[str, Maker], published: Mapping[str, tuple]
+) -> Sections:
+    """The tables and figures for all results stored below a folder, by experiment.
+
+    `makers` has the experiments with tables of their own, in the report's order, beside those that
+    a Family names. `published` is as for `model_table.models`.
+    """
+    experiments, sections = dict(Runs.load(Path(folder)).experiments()), Sections()
+    named = {name: path for family in families() for name, path in family.tables.items()}
+    makers = {
+        **makers,
+        **{name: resolve_name(named[name]) for name in named if name in experiments},
+    }
+    order = [name for name in makers if name in experiments]
     with styled():
         for name in [*order, *sorted(set(experiments) - set(order))]:
-            make = partial(_experiment, name)
+            make = partial(_experiment, name, makers.get(name, any_methods))
             sections |= _by_revision(name or "runs", experiments[name], make, prefixed=True)
         if trainings := load_trainings([Path(folder)]):
             scores = pd.json_normalize([run.score for run in trainings]).assign(run=trainings)
-            sections |= _by_revision("training", scores, _trainings, prefixed=False)
+            make = partial(_trainings, published)
+            sections |= _by_revision("training", scores, make, prefixed=False)
     for table in ranking.unfinished([Path(folder)]):
         sections.setdefault("training", []).append(table)
     return sections
 
 
-def _trainings(scores: pd.DataFrame) -> Iterator[Item]:
+def _trainings(published: Mapping[str, tuple], scores: pd.DataFrame) -> Iterator[Item]:
     """A ranking leads where there is a choice to make, unless the runs are the paper's Table 8."""
-    tables, later = list(models(scores)), []
+    tables, later = list(models(scores, published)), []
     for number, runs in enumerate(rivals(scores.run.tolist()), 1):
         prefix, variants = f"sweep{number if number > 1 else ''}_", ranked(runs)
         items: list[Item] = [*training_figures(variants, prefix)]
@@ -79,22 +73,15 @@ def _trainings(scores: pd.DataFrame) -> Iterator[Item]:
     yield from (*tables, *later)
 
 
-def _experiment(name: str, rows: pd.DataFrame) -> Iterator[Item]:
+def _experiment(name: str, make: Maker, rows: pd.DataFrame) -> Iterator[Item]:
     if rows.present.any():
         origin = provenance(rows)
-        yield from (_noted(item, origin) for item in _maker(name, rows)(rows))
+        yield from (_noted(item, origin) for item in make(rows))
     if holes := list(gaps(rows)):
         frame = pd.DataFrame(
             holes, columns=["Data", "Method", "Seed", "Cause", f"{noun_of(rows).title()}s"]
         )
         yield Table("missing", f"Missing runs of {name or 'runs'}", frame)
-
-
-def _maker(experiment: str, rows: pd.DataFrame) -> Maker:
-    """The experiment's own tables, unless they are colouring's and the runs are not."""
-    home = TABLES.get(experiment, "")
-    misfit = home.startswith("coloring.") and rows.problem.any()
-    return part(home) if home and not misfit else any_methods
 
 
 def _by_revision(title: str, rows: pd.DataFrame, make: Maker, prefixed: bool) -> Sections:
@@ -119,8 +106,13 @@ def file_stem(item: Item) -> str:
     return re.sub(r"[^\w.-]", "_", item.name)
 
 
-def write_report(sections: Sections, out: Path, preface: str = "") -> Path:
-    """Writes tables/, figures/ and the page, which opens with `preface`, and returns its path."""
+def write_report(
+    sections: Sections, out: Path, preface: str = "", headings: Mapping[str, str] = {}
+) -> Path:
+    """Writes tables/, figures/ and the page, which opens with `preface`, and returns its path.
+
+    A section without an entry in `headings` is headed by its name.
+    """
     # A table of missing runs from an earlier report must not outlive the gap.
     for outdated in out.glob("tables/*_missing.*"):
         outdated.unlink()
@@ -134,7 +126,10 @@ def write_report(sections: Sections, out: Path, preface: str = "") -> Path:
                     write_atomically(
                         out / "figures" / f"{file_stem(item)}.{kind}", as_image(item, kind)
                     )
-        free = {name: title for name, title in _HEADINGS.items() if title not in sections}
+        free = {name: title for name, title in headings.items() if title not in sections}
         headed = {free.get(name, name): items for name, items in sections.items()}
         write_atomically(out / "index.html", as_page(headed, preface))
     return out / "index.html"
+
+
+__getattr__ = forwarded(__name__)

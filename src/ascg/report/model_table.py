@@ -1,11 +1,10 @@
 """The model table, and what the evaluation callback found for each network."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
-from ascg.report import paper
 from ascg.report.averages import half_width
 from ascg.report.items import Item, Table
 from ascg.report.trainings import OF_TABLE_8, ranked
@@ -24,25 +23,28 @@ _IN_SOLVER = {
     "ASCG iterations": "solver.iterations",
     "Cut %": "solver.reduction_percent",
 }
-_PRINTED = {title: figures for title, *figures in paper.MODELS.values()}
 _STARS = " A star marks a training that reached its last epoch without stopping early."
 _MOST_SHOWN = 8  # With more variants, the terminal shows the ranking alone.
 _NETWORKS = {"ffnn": "FFNN", "laplacian_gcn": "GCN", "gcn": "GCN of the equation"}
 _OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on", "problem"]
 
 
-def models(scores: pd.DataFrame) -> Iterator[Item]:
+def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterator[Item]:
+    """`published` has, by config name, a paper's title, training and test MSE, and seconds."""
+    printed = {title: figures for title, *figures in published.values()}
     frame = scores.reindex(columns=list(dict.fromkeys([*scores, *_OPTIONAL])))
-    frame["title"] = [_title(run) for run in frame.itertuples()]
+    frame["title"] = [_title(run, published) for run in frame.itertuples()]
     frame["variant"] = [run.variant for run in frame.run]
-    frame["rank"] = frame.title.map({title: i for i, title in enumerate(_PRINTED)})
+    frame["rank"] = frame.title.map({title: i for i, title in enumerate(printed)})
     frame["experiment"] = frame.experiment.replace(OF_TABLE_8, "models")
     for (experiment, data, test), group in frame.groupby(["experiment", "data", "test_data"]):
         runs = group.sort_values("rank").groupby(["title", "variant"], sort=False)
         details = _details(group)
-        table = pd.DataFrame(_line(own, details.get(variant)) for (_, variant), own in runs)
+        table = pd.DataFrame(
+            _line(own, details.get(variant), printed) for (_, variant), own in runs
+        )
         note, is_table_8 = _note(group, str(data), str(test)), experiment == "models"
-        if is_table_8 and (absent := [t for t in _PRINTED if t not in set(group.title)]):
+        if is_table_8 and (absent := [t for t in printed if t not in set(group.title)]):
             note += f" Not run: {'; '.join(absent)}."
         name = f"{experiment or 'training'}_{data}_{test}"
         title = "Table 8. Models" if is_table_8 else "Models"
@@ -62,12 +64,12 @@ def models(scores: pd.DataFrame) -> Iterator[Item]:
             yield Table(f"{name}_solver", "Models in the solver", tried, note, _FORMATS, few)
 
 
-def _title(run: Any) -> str:
+def _title(run: Any, published: Mapping[str, tuple]) -> str:
     """A network is named by what it is. A score of revision 1 has only its config's name."""
     if run.architecture in _NETWORKS:
         return f"{_NETWORKS[run.architecture]}, {run.layers:.0f} layers"
-    if pd.isna(run.architecture) and run.model in paper.MODELS:
-        return paper.MODELS[run.model][0].replace("GCN", _NETWORKS["gcn"])
+    if pd.isna(run.architecture) and run.model in published:
+        return published[run.model][0].replace("GCN", _NETWORKS["gcn"])
     return run.model
 
 
@@ -84,10 +86,10 @@ def _details(runs: pd.DataFrame) -> dict[str, str]:
     return {v.runs[0].variant: v.name for own in namesakes if len(own) > 1 for v in own}
 
 
-def _line(runs: pd.DataFrame, detail: str | None) -> dict[str, Any]:
+def _line(runs: pd.DataFrame, detail: str | None, printed: Mapping[str, list]) -> dict[str, Any]:
     """One model's row, averaged over its seeds."""
     title, mean = runs.title.iloc[0], runs.select_dtypes("number").mean()
-    train, test, seconds = _PRINTED.get(title, (None, None, None))
+    train, test, seconds = printed.get(title, (None, None, None))
     star = "*" * bool(runs.stopped_early.eq(False).any())
     return {
         "Model": f"{title} ({detail})" if detail else title,

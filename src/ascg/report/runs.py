@@ -11,13 +11,12 @@ import pandas as pd
 from ascg.errors import AscgError
 from ascg.evaluation.store import PLAN, RESULT, RUN_FILE, SCORE, Store
 from ascg.methods import METHODS, PAPER_METHODS
+from ascg.moved import forwarded
 from ascg.problem.result import SOLVED
 from ascg.report.documents import documents, read
-from ascg.report.naming import PROTOCOL, gaps, in_words, named
+from ascg.report.naming import PROTOCOL
 from ascg.report.variants import Settings, distinct_names
 from ascg.version import REVISION
-
-__all__ = ["PROTOCOL", "Runs", "as_published", "gaps", "in_words", "named", "trace_of"]
 
 _MEASURES = ["value", "iterations", "seconds", "pricing_seconds", "rolls", "rolls_bound"]
 _OPTIONAL = [*_MEASURES, "vertices", "edges", "mse"]
@@ -164,3 +163,6 @@ def as_published(rows: pd.DataFrame) -> pd.Series:
 
 def trace_of(row: Any) -> dict[str, list]:
     return RESULT.read(row.path)["trace"]
+
+
+__getattr__ = forwarded(__name__)

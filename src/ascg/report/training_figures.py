@@ -1,10 +1,12 @@
 """The figures of a training sweep."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
+from ascg.errors import AscgWarning, first_line
 from ascg.evaluation.store import EVALUATION
 from ascg.report.averages import half_width
 from ascg.report.documents import read
@@ -37,8 +39,12 @@ def _history(run: Training) -> pd.DataFrame:
     try:
         rows = pd.read_csv(run.folder / "metrics.csv")
         return rows.groupby("epoch")[list(_CURVES)].last()
-    except (OSError, ValueError, KeyError):  # A baseline has no epochs.
-        return pd.DataFrame()
+    except (FileNotFoundError, KeyError):  # A baseline has no epochs.
+        pass
+    except (OSError, ValueError) as error:
+        cause = f"{run.folder / 'metrics.csv'} cannot be read ({first_line(error)})"
+        warnings.warn(f"{cause}, so its curves are left out", AscgWarning, stacklevel=1)
+    return pd.DataFrame()
 
 
 def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) -> Iterator[Figure]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from ascg.builtin import DEFAULT_FAMILY
-from ascg.moved import first_path
+from ascg.moved import with_paths_of
+from ascg.problem.family import default_family
 from ascg.storage import flattened
 
 # They change no result, or only which graphs and seeds a job covers.
@@ -26,13 +26,13 @@ class Settings:
     @classmethod
     def of(cls, config: Mapping[str, Any], given: Iterable[str] = ()) -> "Settings":
         choices = config.get("choices", {})
-        # A config that names no problem is colouring's too.
-        is_coloring = (config.get("problem") or {}).get("name") == DEFAULT_FAMILY.name
-        incidental = _INCIDENTAL | ({"problem"} if is_coloring else set())
-        rest = flattened({key: value for key, value in config.items() if key != "choices"})
+        # A config that names no problem is of the default problem too.
+        is_default = (config.get("problem") or {}).get("name") == default_family().name
+        incidental = _INCIDENTAL | ({"problem"} if is_default else set())
+        rest = flattened(with_paths_of(1, {k: v for k, v in config.items() if k != "choices"}))
         rest = {key: v for key, v in rest.items() if v is not None or not choices.get(key)}
         values = {
-            key: _comparable(key, value)
+            key: str(value) if isinstance(value, list) else value
             for key, value in (choices | rest).items()
             if key.replace("/", ".").partition(".")[0] not in incidental
         }
@@ -42,12 +42,6 @@ class Settings:
     def key(self) -> str:
         """Equal for jobs that differ in nothing but their seed and the like."""
         return repr(sorted(item for item in self.values.items() if item[0] not in self.groups))
-
-
-def _comparable(key: str, value: Any) -> Any:
-    if key.endswith("_target_") and isinstance(value, str):
-        return first_path(value)
-    return str(value) if isinstance(value, list) else value
 
 
 def differing(jobs: Sequence[Settings]) -> list[str]:

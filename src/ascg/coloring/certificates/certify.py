@@ -9,14 +9,14 @@ import numpy as np
 
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock, Stopped
-from ascg.colgen.highs import HighsMaster
 from ascg.colgen.loop import Iteration, generate_columns
-from ascg.colgen.stabilization import Rule
+from ascg.colgen.masters.highs import HighsMaster
+from ascg.colgen.rules.stabilization import Rule
 from ascg.colgen.stopping import MaxIterations
 from ascg.coloring.certificates.verify import CERTIFICATE
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.instance import Instance
-from ascg.coloring.pricing.pricers import ExactPricing
-from ascg.graphs.graph import Graph
+from ascg.problem.method import ExactPricing
 
 _SCALE = 2**40
 _LARGEST_DENOMINATOR = 10**6  # Beyond it, a float no longer tells one fraction from the next.

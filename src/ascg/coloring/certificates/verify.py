@@ -10,8 +10,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from ascg.coloring.graphs.convert import as_graph
 from ascg.errors import AscgError
-from ascg.graphs.convert import as_graph
 from ascg.storage import Format, StrPath
 
 CERTIFICATE = Format("certificate", 1)

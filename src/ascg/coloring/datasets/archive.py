@@ -4,11 +4,11 @@ import zipfile
 from collections.abc import Collection
 from pathlib import Path, PurePosixPath
 
+from ascg.coloring.graphs.formats.source import load, load_member
+from ascg.coloring.graphs.read import graph_name, is_graph_file, parse_graph
 from ascg.data.sources import Entry, folder_entries
 from ascg.errors import AscgError
 from ascg.files.archives import archived_files
-from ascg.graphs.formats.source import load, load_member
-from ascg.graphs.read import graph_name, is_graph_file, parse_graph
 
 
 def listed_names(path: Path) -> set[str]:

@@ -5,10 +5,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from ascg.coloring.graphs.generators.diverse import HELD_OUT, TRAINED, diverse, kind_of
+from ascg.coloring.graphs.generators.matilda import matilda_like
+from ascg.coloring.graphs.graph import Graph
 from ascg.data.sources import Generated
-from ascg.graphs.diverse import HELD_OUT, TRAINED, diverse, kind_of
-from ascg.graphs.generators import matilda_like
-from ascg.graphs.graph import Graph
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ascg.coloring.bitset import ONE, bit, bit_count, kernel, lowest_bit
-from ascg.graphs.graph import Graph
+from ascg.coloring.bitset import ONE, bit, bit_count, lowest_bit
+from ascg.coloring.graphs.graph import Graph
+from ascg.kernels import kernel
 
 _LOCAL_WORK = 50_000_000  # Edges and words visited.
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import inline, kernel, uniform
-from ascg.graphs.graph import Graph
+from ascg.coloring.bitset import uniform
+from ascg.coloring.graphs.graph import Graph
+from ascg.kernels import inline, kernel
 
 _SLICE = 5_000_000  # Edges and colours visited between two looks at the clock.
 _NOISE = 0.3

@@ -7,9 +7,9 @@ most duals are 0, one of them is often optimal, and is the better column.
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import kernel
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.stable_sets import complete
-from ascg.graphs.graph import Graph
+from ascg.kernels import kernel
 
 _MOST_VERTICES = 2000  # The work is cubic, and on larger graphs costs more than it saves.
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ascg.coloring.bitset import below, inline, kernel
+from ascg.coloring.bitset import below
+from ascg.kernels import inline, kernel
 
 
 class _Walk(NamedTuple):

@@ -6,14 +6,14 @@ from ascg.colgen.bounds import Bounds
 from ascg.colgen.loop import Iteration
 from ascg.colgen.stopping import rounded_up
 from ascg.coloring.heuristics.eviction import Eviction
+from ascg.coloring.heuristics.fraction_search import FractionSearch, SubgraphDuals
 from ascg.coloring.heuristics.memetic import generations
-from ascg.coloring.heuristics.squeeze import Squeeze, SubgraphDuals
 from ascg.coloring.heuristics.warm_start import color_classes, compact, improve_coloring
 from ascg.coloring.instance import Instance
 
-# The squeeze's work over n³, which is about how the time of a master grows.
+# The fraction search's work over n³, which is about how the time of a master grows.
 _BEFORE, _PER_ROUND = 0.6, 0.05
-_LEAST = 150  # Vertices for the squeeze. A smaller LP is over too soon.
+_LEAST = 150  # Vertices for that search. A smaller LP is over too soon.
 _LARGEST = 1000  # Vertices, beyond which the work grows no more, ...
 _HUGE = 5000  # ... until the loop has little hope and needs much memory. Then it grows with n.
 _QUICK_TO_ROUND = 10_000_000  # Columns times vertices, which are rounded even after the time limit.
@@ -22,8 +22,8 @@ _QUICK_TO_ROUND = 10_000_000  # Columns times vertices, which are rounded even a
 class Recoloring:
     """Owns `colors`, the best colouring so far, and offers each better one to the bounds.
 
-    As an observer it goes on with the squeeze, with more effort in later rounds, unless pricing
-    suggests that the LP's value is above the lower bound. All methods raise Stopped.
+    As an observer it goes on with the fraction search, with more effort in later rounds, unless
+    pricing suggests that the LP's value is above the lower bound. All methods raise Stopped.
     """
 
     def __init__(
@@ -35,18 +35,21 @@ class Recoloring:
         duals_of: SubgraphDuals | None = None,
     ) -> None:
         self.colors, self._instance, self._bounds, self._clique = colors, instance, bounds, clique
-        self._squeeze = Squeeze(instance, bounds, duals_of)
+        self._fractions = FractionSearch(instance, bounds, duals_of)
+        bounds.offer_cover(classes := color_classes(colors), np.ones(len(classes)))
         self._scale = min(instance.graph.n, _LARGEST) ** 3 * max(instance.graph.n / _HUGE, 1)
 
     def before_master(self) -> None:
-        """The squeeze, and while that has hope but no success, fewer colours by eviction."""
+        """Runs the fraction search. While that is undecided, it drops colours by eviction."""
         instance, graph = self._instance, self._instance.graph
         if graph.n < _LEAST:
             return
         self._advance(_BEFORE / 4)
         work = _BEFORE / 8 * self._scale
         with instance.clock.timing("warm_start"):
-            while self._squeeze.has_hope and self.colors.max() > rounded_up(self._bounds.lower):
+            while self._fractions.is_under_way and self.colors.max() > rounded_up(
+                self._bounds.lower
+            ):
                 eviction = self._eviction()
                 if not eviction.run(graph, work, instance.random, instance.clock):
                     break
@@ -64,7 +67,7 @@ class Recoloring:
         instance = self._instance
         self._bounds.offer_floor(self._clique)
         with instance.clock.timing("warm_start"):
-            self.offer(self._squeeze.advance(self.colors, effort * self._scale))
+            self.offer(self._fractions.advance(self.colors, effort * self._scale))
 
     def round_solution(self) -> None:
         """Colours with the fractional colouring's heaviest sets first."""

@@ -5,14 +5,17 @@ integer score, gain·2¹⁷ + vertex, so choosing a move is a single vectorized 
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ascg.coloring.bitset import ONE, below, bit, inline, kernel, lowest_bit
-from ascg.coloring.instance import Instance
+from ascg.coloring.bitset import ONE, below, bit, lowest_bit
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.parallel import each, unshared
-from ascg.graphs.graph import Graph
+from ascg.kernels import inline, kernel
+
+if TYPE_CHECKING:
+    from ascg.coloring.instance import Instance
 
 _VERTEX_BITS = 17
 _BARRED = 1 << 60  # Taken from the score of a vertex that is inside or tabu.
@@ -149,7 +152,7 @@ def _keys(n: int) -> np.ndarray:
 class TabuSearch:
     """With `lanes`, long harvests can use the instance's threads."""
 
-    def __init__(self, instance: Instance, lanes: bool = False) -> None:
+    def __init__(self, instance: "Instance", lanes: bool = False) -> None:
         self._instance, self._has_lanes = instance, lanes
         self._graph = Neighbourhoods.of(instance.graph, instance.rows)
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import below, bit, inline, kernel
-from ascg.graphs.graph import Graph
+from ascg.coloring.bitset import below, bit
+from ascg.coloring.graphs.graph import Graph
+from ascg.kernels import inline, kernel
 
 _SLICE = 20_000_000  # Steps times vertices between two looks at the clock.
 _BLOCK = 256

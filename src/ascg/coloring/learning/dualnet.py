@@ -1,12 +1,15 @@
 """A network that corrects the sampled estimates of `SampledFeatures`."""
 
+from collections.abc import Mapping
+from typing import Any, Self
+
 import torch
 from torch import Tensor, nn
 from torch_geometric.data import Data
 from torch_geometric.utils import scatter
 
 from ascg.coloring.learning.sampled_features import ROUNDS, SampledFeatures
-from ascg.models.networks import Network, check_shape, graph_of_vertex
+from ascg.models.networks import Network, check_shape, graph_of_vertex, layer_shapes
 
 
 class DualNet(Network):
@@ -28,6 +31,11 @@ class DualNet(Network):
         self.output = nn.Linear(width, 1 + ROUNDS)
         nn.init.zeros_(self.output.weight)
         nn.init.zeros_(self.output.bias)
+
+    @classmethod
+    def fitting(cls, features: Any, weights: Mapping[str, Any]) -> Self:
+        shapes = layer_shapes(weights, "own")
+        return cls(features, len(shapes), shapes[0][1])
 
     def forward(self, data: Data) -> Tensor:
         owner, estimate = graph_of_vertex(data), data.x[:, ROUNDS - 1]

@@ -6,10 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import kernel, random_state
+from ascg.coloring.bitset import random_state
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.stable_sets import adjacency_bitsets, sample_maximal, slices
 from ascg.errors import AscgError, unknown
-from ascg.graphs.graph import Graph
+from ascg.kernels import kernel
 
 
 @kernel

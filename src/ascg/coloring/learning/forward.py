@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.learning.sampled_features import ROUNDS
-from ascg.graphs.graph import Graph
 from ascg.prediction.layers import DENSE_UP_TO, NORM_EPSILON, Weights, blocks, linear
 
 

@@ -11,13 +11,13 @@ from typing import ClassVar
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.colgen.newton import column_sums, compress, row_sums
-from ascg.coloring.bitset import kernel
+from ascg.colgen.masters.newton import column_sums, compress, row_sums
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.heuristics.clique import greedy_clique
 from ascg.coloring.heuristics.tabu import TabuSearch
 from ascg.coloring.instance import Instance
 from ascg.coloring.solving.reduction import Reduction
-from ascg.graphs.graph import Graph
+from ascg.kernels import kernel
 
 _TEMPERATURES = (0.12, 0.08, 0.06, 0.045, 0.035, 0.03, 0.025, 0.02)  # A tight set weighs 1.
 ROUNDS = len(_TEMPERATURES)

@@ -1,21 +1,23 @@
 """Pricing for speed: many varied columns per round, and an exact search only when it must be."""
 
-from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ascg.colgen.master import Solution
-from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
+from ascg.colgen.masters.master import Solution
+from ascg.colgen.pricing import TOLERANCE, Priced
 from ascg.coloring.heuristics.tabu import TabuSearch
-from ascg.coloring.instance import Instance
 from ascg.coloring.pricing.pricers import denoised
 from ascg.coloring.search.clique_search import CliqueSearch
 from ascg.coloring.search.elimination import Elimination
 from ascg.coloring.search.exact import Found, heaviest_stable_sets
 from ascg.coloring.search.flow_search import FlowSearch
 from ascg.coloring.stable_sets import batch_size, greatest_weight, heaviest_columns
+from ascg.problem.method import BatchPricing
+
+if TYPE_CHECKING:
+    from ascg.coloring.instance import Instance
 
 _MOST_COLUMNS = 1000  # Per round.
 _FULL_SIZE, _FEWEST_STEPS = 11, 30  # Sets of fewer vertices are found in fewer moves.
@@ -25,27 +27,10 @@ _THREADED_FROM = 20_000  # Nodes.
 _MOST_STATES = 3_000_000  # Of the elimination tables, at about 60 bytes each.
 
 
-@dataclass(frozen=True)
-class BatchPricing:
-    """Tabu searches from the master's best columns, then an exact search if they find nothing.
+class BatchPricer:
+    """Tabu searches from the master's best columns, then an exact search if they find nothing."""
 
-    Columns that fall short of a negative reduced cost by less than `margin` are returned too: the
-    next duals are likely to violate them.
-    """
-
-    columns_per_vertex: float = 1.0
-    effort: float = 0.04  # About the moves per search over n^1.5: a large LP deserves good columns.
-    margin: float = 0.03
-    flow_search: bool = True  # Whether sparse graphs may get the flow-based exact search.
-    slack: float = 0.0  # A column counts only if it outweighs 1 by this, which eases the proof.
-    kind: ClassVar[str] = "batch"
-
-    def build(self, instance: Instance) -> Pricer:
-        return _BatchPricer(instance, self)
-
-
-class _BatchPricer:
-    def __init__(self, instance: Instance, settings: BatchPricing) -> None:
+    def __init__(self, instance: "Instance", settings: BatchPricing) -> None:
         n = instance.graph.n
         self._instance, self._settings = instance, settings
         self._tabu = TabuSearch(instance, lanes=True)
@@ -62,7 +47,7 @@ class _BatchPricer:
         slack = self._settings.slack
         if weight > 1 + TOLERANCE + slack or not (solution.converged or slack):
             return Priced(finish(columns), weight)
-        # Only what outweighs the master's own columns is news, whatever its solver's tolerance.
+        # A new column must outweigh the master's own, whatever its solver's tolerance.
         above = max(1 + slack, greatest_weight(solution.columns, duals)) + 1e-10
         if weight > above:
             return Priced(finish(columns), weight)

@@ -1,22 +1,22 @@
 """Columns to start from: the heaviest stable sets under the predicted duals."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ascg.colgen.newton import dense_sums
+from ascg.colgen.masters.newton import dense_sums
 from ascg.coloring.heuristics.tabu import TabuSearch
-from ascg.coloring.instance import Instance
 from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.coloring.stable_sets import batch_size, complete
 from ascg.errors import require_whole
+from ascg.moved import forwarded
+from ascg.problem.method import VariedHeavySets
+
+if TYPE_CHECKING:
+    from ascg.coloring.instance import Instance
 
 Seeds = tuple[np.ndarray, np.ndarray]  # The columns, and the prediction to go on with.
-
-
-class Seeding(Protocol):
-    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds: ...
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class HeaviestSets:
     count: int = 10
     nodes: int = 1_000_000
 
-    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
+    def __call__(self, instance: "Instance", prediction: np.ndarray) -> Seeds:
         found = heaviest_stable_sets(
             instance.graph, prediction, instance.clock, count=self.count, node_limit=self.nodes
         )
@@ -48,7 +48,7 @@ class SampledSets:
         require_whole("method.seeding.count", self.count, 1)
         require_whole("method.seeding.per_vertex", self.per_vertex, 1)
 
-    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
+    def __call__(self, instance: "Instance", prediction: np.ndarray) -> Seeds:
         n, rng = instance.graph.n, np.random.default_rng(instance.seed)
         best = np.zeros((0, n), dtype=bool)
         for _ in range(self.per_vertex):
@@ -62,19 +62,18 @@ class SampledSets:
         return best, prediction
 
 
-@dataclass(frozen=True)
-class VariedHeavySets:
+def varied_heavy_sets(
+    instance: "Instance", settings: VariedHeavySets, prediction: np.ndarray
+) -> Seeds:
     """The best set of each of many short tabu searches, which start all over the graph."""
+    n = instance.graph.n
+    starts = instance.sample(batch_size(settings.per_vertex * n, 3000, n))
+    weights = prediction + 0.05 * prediction.mean() + 1e-3  # Every vertex is worth having.
+    columns = TabuSearch(instance, lanes=True).harvest(weights, starts, settings.steps, 0.0)
+    # A model misjudges the scale of an unfamiliar graph first; its heavy sets should weigh 1.
+    sums = np.sort(dense_sums(columns, weights))
+    scale = sums[len(sums) // 2] if len(sums) else 1.0
+    return instance.finish(columns), weights / scale
 
-    per_vertex: float = 3.0
-    steps: int = 20
 
-    def __call__(self, instance: Instance, prediction: np.ndarray) -> Seeds:
-        n = instance.graph.n
-        starts = instance.sample(batch_size(self.per_vertex * n, 3000, n))
-        weights = prediction + 0.05 * prediction.mean() + 1e-3  # Every vertex is worth having.
-        columns = TabuSearch(instance, lanes=True).harvest(weights, starts, self.steps, 0.0)
-        # A model misjudges the scale of an unfamiliar graph first; its heavy sets should weigh 1.
-        sums = np.sort(dense_sums(columns, weights))
-        scale = sums[len(sums) // 2] if len(sums) else 1.0
-        return instance.finish(columns), weights / scale
+__getattr__ = forwarded(__name__)

@@ -4,18 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ascg.coloring.bitset import (
-    ONE,
-    bare_kernel,
-    bit,
-    full_set,
-    induced_bitsets,
-    inline,
-    lowest_bit,
-)
+from ascg.coloring.bitset import ONE, bit, full_set, induced_bitsets, lowest_bit
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.parallel import unshared
-from ascg.coloring.search.podium import SLACK, Podium, admit
-from ascg.graphs.graph import Graph
+from ascg.coloring.search.best_sets import SLACK, BestSets, admit
+from ascg.kernels import bare_kernel, inline
 
 UNROLLED_WORDS = (2, 4, 8, 16)  # Bitsets of these widths have a kernel of their own.
 _SLICE = 2_000_000  # Nodes times vertices between two looks at the clock.
@@ -102,7 +95,7 @@ def _search(
     weights: np.ndarray,
     everyone: np.ndarray,
     stack: Stack,
-    podium: Podium,
+    best_sets: BestSets,
     nodes: int,
     share: tuple[int, int],
     width: tuple[int, ...],
@@ -115,7 +108,7 @@ def _search(
     words = len(width) if len(width) else rows.shape[1]
     depth = stack.depth[0]
     while depth >= 0 and nodes > 0:
-        room = podium.threshold[0] + SLACK - stack.weight[depth]
+        room = best_sets.threshold[0] + SLACK - stack.weight[depth]
         if stack.last[depth] < 0:
             if stack.first[depth] + len(weights) >= len(stack.branch):
                 break
@@ -135,9 +128,9 @@ def _search(
         weight = stack.weight[depth] + weights[v]
         if not anyone:
             if weights[v] > room and _is_maximal(rows, stack, depth, everyone, words):
-                slot = admit(podium, weight)
+                slot = admit(best_sets, weight)
                 for d in range(depth + 1):
-                    podium.sets[slot, stack.chosen[d] >> 6] |= bit(stack.chosen[d])
+                    best_sets.sets[slot, stack.chosen[d] >> 6] |= bit(stack.chosen[d])
         elif depth != 1 or (stack.chosen[0] + v) % share[1] == share[0]:
             depth += 1
             stack.weight[depth], stack.first[depth], stack.last[depth] = weight, last, -1
@@ -152,7 +145,7 @@ class CliqueSearch:
     ) -> None:
         size, needed = len(order), -(-len(order) // 64)
         words = next((unrolled for unrolled in UNROLLED_WORDS if needed <= unrolled), needed)
-        self.podium = Podium.empty(count, words, above)
+        self.best_sets = BestSets.empty(count, words, above)
         self.slice = max(1, _SLICE // ((size + 1) * max(1, words // 16)))
         self._rows = induced_bitsets(*graph.neighbours, order, words)
         self._weights, self._everyone = weights[order], full_set(size, words)
@@ -183,5 +176,12 @@ class CliqueSearch:
             stack = stack._replace(branch=np.tile(stack.branch, 2), bound=np.tile(stack.bound, 2))
             self._stack = stack
         _search(
-            self._rows, self._weights, self._everyone, stack, self.podium, nodes, share, self._width
+            self._rows,
+            self._weights,
+            self._everyone,
+            stack,
+            self.best_sets,
+            nodes,
+            share,
+            self._width,
         )

@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import ONE, bit, bit_count, inline, kernel, lowest_bit, uniform
+from ascg.coloring.bitset import ONE, bit, bit_count, lowest_bit, uniform
+from ascg.coloring.graphs.graph import Graph
+from ascg.coloring.search.best_sets import SLACK
 from ascg.coloring.search.exact import Found
-from ascg.coloring.search.podium import SLACK
-from ascg.graphs.graph import Graph
+from ascg.kernels import inline, kernel
 
 _WIDEST = 30  # A state is a mask of 32 bits.
 _MOST_VERTICES = 10_000

@@ -8,11 +8,11 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import unpack
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.parallel import each
+from ascg.coloring.search.best_sets import SLACK
 from ascg.coloring.search.clique_search import CliqueSearch
 from ascg.coloring.search.flow_search import FlowSearch
-from ascg.coloring.search.podium import SLACK
-from ascg.graphs.graph import Graph
 
 Search = CliqueSearch | FlowSearch
 
@@ -51,12 +51,12 @@ def heaviest_stable_sets(
         nodes = ceil(min(searches[0].slice * (4 if threads > 1 else 1), node_limit / threads))
         _advance(searches, nodes)
         node_limit -= nodes * threads
-        if patience < node_limit and any(s.podium.weights.max() >= 0 for s in searches):
+        if patience < node_limit and any(s.best_sets.weights.max() >= 0 for s in searches):
             node_limit = patience
-    podiums = [search.podium for search in searches]
-    found = np.concatenate([podium.weights for podium in podiums])
+    shares = [search.best_sets for search in searches]
+    found = np.concatenate([best_sets.weights for best_sets in shares])
     best = (-found).argsort(kind="stable")[: min(count, np.count_nonzero(found >= 0))]
-    sets = np.concatenate([podium.sets[podium.slots] for podium in podiums])[best]
+    sets = np.concatenate([best_sets.sets[best_sets.slots] for best_sets in shares])[best]
     over = all(search.over for search in searches)
     ceiling = max(above, float(found.max())) + SLACK if over else None
     return Found(unpack(sets, order, graph.n), found[best], ceiling)
@@ -66,6 +66,6 @@ def _advance(searches: Sequence[Search], nodes: int) -> None:
     """Runs one slice of every share. Thresholds pass only between slices, so runs repeat."""
     shares = len(searches)
     each(lambda i: searches[i].advance(nodes, (i, shares)), shares, shares)
-    threshold = max(search.podium.threshold[0] for search in searches)
+    threshold = max(search.best_sets.threshold[0] for search in searches)
     for search in searches:
-        search.podium.threshold[0] = threshold
+        search.best_sets.threshold[0] = threshold

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ascg.coloring.bitset import bare_kernel, bit, inline
-from ascg.coloring.search.podium import SLACK, Podium, admit
-from ascg.graphs.graph import Graph
+from ascg.coloring.bitset import bit
+from ascg.coloring.graphs.graph import Graph
+from ascg.coloring.search.best_sets import SLACK, BestSets, admit
+from ascg.kernels import bare_kernel, inline
 
 _SLICE = 3_000_000  # Nodes times edges between two looks at the clock.
 _EMPTY = 1e-15  # Less capacity than this is none.
@@ -143,19 +144,21 @@ def _pivot(net: Network, tree: Tree) -> int:
 
 
 @inline
-def _record(net: Network, tree: Tree, podium: Podium) -> None:
+def _record(net: Network, tree: Tree, best_sets: BestSets) -> None:
     weight = 0.0
     for v in range(len(net.weights)):
         weight += net.weights[v] * tree.inside[v]
-    if weight > podium.threshold[0]:
-        slot = admit(podium, weight)
+    if weight > best_sets.threshold[0]:
+        slot = admit(best_sets, weight)
         for v in range(len(net.weights)):
             if tree.inside[v]:
-                podium.sets[slot, v >> 6] |= bit(v)
+                best_sets.sets[slot, v >> 6] |= bit(v)
 
 
 @bare_kernel
-def _search(net: Network, tree: Tree, podium: Podium, nodes: int, share: tuple[int, int]) -> None:
+def _search(
+    net: Network, tree: Tree, best_sets: BestSets, nodes: int, share: tuple[int, int]
+) -> None:
     """Goes on for `nodes` nodes. Above `_SPLIT`, shares skip the reduction to see one tree."""
     depth = tree.depth[0]
     while depth >= 0 and nodes > 0:
@@ -165,7 +168,7 @@ def _search(net: Network, tree: Tree, podium: Podium, nodes: int, share: tuple[i
             for d in range(_SPLIT if depth == _SPLIT else 0):
                 turns += tree.stage[d] * (d + 1)
             if (turns and turns % share[1] != share[0]) or not _exceeds(
-                net, tree, podium.threshold[0] + SLACK
+                net, tree, best_sets.threshold[0] + SLACK
             ):
                 depth -= 1
                 continue
@@ -173,7 +176,7 @@ def _search(net: Network, tree: Tree, podium: Podium, nodes: int, share: tuple[i
                 _reduce(net, tree, depth)
             tree.pivot[depth] = _pivot(net, tree)
             if tree.pivot[depth] < 0:
-                _record(net, tree, podium)
+                _record(net, tree, best_sets)
         v = tree.pivot[depth]
         if v < 0 or tree.stage[depth] == 2:
             depth -= 1
@@ -198,7 +201,7 @@ class FlowSearch:
         self, graph: Graph, order: np.ndarray, weights: np.ndarray, count: int, above: float
     ) -> None:
         size, (start, head) = len(order), graph.subgraph(order).neighbours
-        self.podium = Podium.empty(count, size // 64 + 1, above)
+        self.best_sets = BestSets.empty(count, size // 64 + 1, above)
         self.slice = max(10, _SLICE // (len(head) + size + 1))
         self._net = Network(
             start,
@@ -223,4 +226,4 @@ class FlowSearch:
         net = self._net
         # Millions of small updates would let the capacities drift, so each slice starts afresh.
         net.flow[:], net.spare[:] = 0.0, net.weights
-        _search(net, self._tree, self.podium, nodes, share)
+        _search(net, self._tree, self.best_sets, nodes, share)

@@ -14,7 +14,7 @@ from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.loop import Criterion, Iteration, first_status
 from ascg.coloring.heuristics.clique import degeneracy_order
-from ascg.coloring.heuristics.squeeze import SubgraphDuals
+from ascg.coloring.heuristics.fraction_search import SubgraphDuals
 from ascg.coloring.instance import Instance
 from ascg.coloring.pricing.pricers import denoised
 from ascg.coloring.search.exact import heaviest_stable_sets

@@ -1,7 +1,5 @@
 """Compiles or loads the kernels that a solve may need, by running each on a tiny input."""
 
-from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +7,8 @@ import numpy as np
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock
 from ascg.coloring.bitset import random_state
+from ascg.coloring.graphs.generators.named import mycielski
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.heuristics.clique import sparse_clique
 from ascg.coloring.heuristics.eviction import Eviction
 from ascg.coloring.parallel import spin
@@ -17,29 +17,14 @@ from ascg.coloring.search.elimination import Elimination, may_fall_apart
 from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.coloring.search.flow_search import FlowSearch
 from ascg.coloring.solving.compact import FEWEST_VERTICES, solve_compact
-from ascg.coloring.solving.solve import GraphSolve
 from ascg.coloring.stable_sets import adjacency_bitsets
-from ascg.graphs.families import mycielski
-from ascg.graphs.graph import Graph
-from ascg.problem.options import Options
-from ascg.problem.protocol import Problem
-from ascg.problem.request import Request
+from ascg.problem.method import Method
 
 _SMALL = 128  # Vertices. A smaller graph needs fewer kernels, and each costs milliseconds to load.
-_loaded: set[object] = set()
 
 
-def load_kernels(
-    graph: Graph, request: Request, model: type, as_problem: Callable[[Graph], Problem]
-) -> None:
-    """For this request on this graph, with a model of this class."""
-    method, complete = request.method, request.options.complete_columns
-    kind = (method.name, type(method.pricing), type(method.lp), model, complete)
-    if kind not in _loaded:
-        tiny = Graph(12, [*mycielski(3).edges, (0, 11)])  # With a vertex for the reduction.
-        small = replace(request, options=Options(complete_columns=complete))
-        GraphSolve(tiny, small, as_problem).solve().unless_interrupted()
-        _loaded.add(kind)
+def load_kernels(graph: Graph, method: Method) -> None:
+    """Loads those that a solve of this graph needs beyond a tiny graph's."""
     for size in (64 * words + 1 for words in UNROLLED_WORDS):
         if size <= graph.n:
             _search_of_size(size)

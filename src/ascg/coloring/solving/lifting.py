@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import ONE, bit, inline, kernel, lowest_bit
-from ascg.graphs.graph import Graph
+from ascg.coloring.bitset import ONE, bit, lowest_bit
+from ascg.coloring.graphs.graph import Graph
+from ascg.kernels import inline, kernel
 
 Cover = tuple[np.ndarray, np.ndarray]  # Columns and their weights.
 _ROUNDING = 1e-9  # By how much a vertex may fall short, if there is no more room.

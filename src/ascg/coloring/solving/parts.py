@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -10,28 +9,25 @@ from ascg.colgen.clock import Clock
 from ascg.coloring.heuristics.clique import greedy_clique, sparse_clique
 from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring
 from ascg.coloring.instance import Instance
-from ascg.coloring.solving.method import Method
 from ascg.coloring.solving.reduction import Cover, Reduction
-from ascg.coloring.solving.run import Run
+from ascg.coloring.solving.run import GraphRun
 from ascg.coloring.stable_sets import AT_ONCE
-from ascg.graphs.graph import Graph
 
 SMALL = 500  # Vertices, up to which a graph gets bitsets whatever its density.
 
 
+# Makes a part's run from its vertices, its instance, the size of a clique, and a first colouring.
+RunMaker = Callable[[np.ndarray, Instance, int, np.ndarray], GraphRun]
+
+
 class Parts:
-    """All start with one greedy colouring, and a part gets a `Run` only when it is asked for.
+    """All parts start with one greedy colouring, and a part gets a run only when it is asked for.
 
     There may be tens of thousands, so the figures of all runs but the latest are kept in arrays.
     """
 
-    def __init__(
-        self,
-        whole: Instance,
-        method: Method,
-        duals_of: Callable[[Graph, np.ndarray, float, Clock], np.ndarray] | None,
-    ) -> None:
-        self._whole, self._method, self._duals_of, graph = whole, method, duals_of, whole.graph
+    def __init__(self, whole: Instance, reduce: bool, make_run: RunMaker) -> None:
+        self._whole, self._make_run, graph = whole, make_run, whole.graph
         is_dense = graph.n <= AT_ONCE and graph.n**2 <= 128 * graph.m
         rows = whole.rows if graph.n <= SMALL or is_dense else None
         cliques = [np.zeros(graph.n, bool)]
@@ -41,24 +37,23 @@ class Parts:
         self._size = int(np.count_nonzero(self._clique))
         if not graph.n:
             self.reduction = Reduction(graph, [], np.zeros(0, int), 0)
-        elif method.reduce:
+        elif reduce:
             self.reduction = Reduction.of(graph, rows, self._size)
         else:
             self.reduction = Reduction.none(graph)
         self._colors = greedy_coloring(self.reduction.core)
         self._counts = np.maximum.reduceat(self._colors, self.reduction.firsts[:-1]) + 1
         self._lower, self._uppers = float(self._size), self._counts.astype(float)
-        self._runs: dict[int, Run] = {}
+        self._runs: dict[int, GraphRun] = {}
         self._latest: int | None = None
 
-    def run(self, i: int) -> Run:
-        """Part i's, which knows that no value below the lower bound so far matters."""
+    def run(self, i: int) -> GraphRun:
+        """Part i's run, which is told that no value below the lower bound so far matters."""
         lower, whole = self.lower, self._whole
         if i not in self._runs:
             graph, colors = self.reduction.subgraph(i), self._colors[self._span(i)].copy()
             instance = whole if graph is whole.graph else replace(whole, graph=graph)
-            duals_of = partial(self._duals_of, graph) if self._duals_of else None
-            self._runs[i] = Run(instance, self._method, self._size, colors, duals_of)
+            self._runs[i] = self._make_run(self.reduction.parts[i], instance, self._size, colors)
         self._runs[i].bounds.offer_floor(lower)
         self._latest = i
         return self._runs[i]
@@ -70,7 +65,8 @@ class Parts:
         if (i := self._latest) is not None:
             run = self._runs[i]
             self._lower, self._uppers[i] = max(self._lower, run.bounds.lower), run.bounds.upper
-            self._colors[self._span(i)], self._counts[i] = run.colors, run.colors.max() + 1
+            colors = run.recoloring.colors
+            self._colors[self._span(i)], self._counts[i] = colors, colors.max() + 1
 
     @property
     def lower(self) -> float:
@@ -86,7 +82,7 @@ class Parts:
         return {name for run in self._runs.values() for name in run.backends}
 
     def count(self, i: int) -> int:
-        """Of part i's colours."""
+        """The number of part i's colours."""
         return int(self._counts[i])
 
     def worst(self, enough: int) -> int | None:

@@ -13,9 +13,9 @@ from itertools import pairwise
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.coloring.bitset import inline, kernel
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.solving.lifting import Cover, extend_coloring, extend_cover, side_by_side
-from ascg.graphs.graph import Graph
+from ascg.kernels import inline, kernel
 
 __all__ = ["Cover", "Reduction"]
 

@@ -10,6 +10,9 @@ import numpy as np
 from ascg.colgen.stopping import rounded_up
 from ascg.colgen.trace import Trace
 from ascg.problem.result import Outcome
+from ascg.storage import Format
+
+SOLUTION = Format("solution", 1)
 
 
 @dataclass(frozen=True, eq=False)

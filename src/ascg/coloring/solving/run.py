@@ -1,145 +1,147 @@
-"""One run of the loop on one graph or component: warm start, prediction, seeding, observers."""
+"""The run's hooks for one graph or component: colouring's own warm start, seeds and pricers."""
 
-from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
-from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Stopped
-from ascg.colgen.loop import Criterion, Observer, first_status, generate_columns
-from ascg.colgen.master import Master
-from ascg.colgen.retirement import Retirement
-from ascg.colgen.trace import GapRecorder, Recorder, Trace
+from ascg.colgen.columns import weigh
+from ascg.colgen.loop import Observer
+from ascg.colgen.masters.master import Solution
+from ascg.colgen.pricing import Priced, Pricer
+from ascg.colgen.rules.centering import CentralDuals
+from ascg.colgen.trace import Trace
+from ascg.coloring.heuristics.fraction_search import SubgraphDuals
 from ascg.coloring.heuristics.recoloring import Recoloring
-from ascg.coloring.heuristics.squeeze import SubgraphDuals
-from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring, improve_coloring
+from ascg.coloring.heuristics.warm_start import color_classes, improve_coloring
 from ascg.coloring.instance import Instance
+from ascg.coloring.problem import Coloring
 from ascg.coloring.solving.compact import compact_tables, solve_compact
 from ascg.coloring.solving.interim import InterimBounds
-from ascg.coloring.solving.method import Method
 from ascg.coloring.stable_sets import complete_all
-from ascg.problem.options import Options
+from ascg.moved import forwarded
+from ascg.problem.method import Method
+from ascg.problem.options import Forecast, Options
+from ascg.problem.run import Run
 
 
-class Run:
-    """`bounds` and `colors` are valid from the start, and improve as `solve` goes on.
+class GraphRun(Run):
+    """Works on boolean columns. `bounds` and `recoloring.colors` are valid from the start.
 
-    `clique` is the size of a clique in the whole graph. `colors` is the greedy colouring, if it is
-    at hand. With `duals_of`, subgraphs may give lower bounds.
+    `clique` is the size of a clique in the whole graph, and `colors` a first colouring. With
+    `duals_of`, subgraphs may give lower bounds.
     """
 
     def __init__(
         self,
         instance: Instance,
         method: Method,
-        clique: int,
-        colors: np.ndarray | None = None,
-        duals_of: SubgraphDuals | None = None,
-    ) -> None:
-        self.instance, self.method, self.clique, self._duals_of = instance, method, clique, duals_of
-        self.bounds = Bounds(instance.graph.n)
-        self.master: Master | None = None
-        self._other_backends: set[str] = set()
-        colors = greedy_coloring(instance.graph) if colors is None else colors
-        self.bounds.offer_cover(color_classes(colors), np.ones(colors.max(initial=-1) + 1))
-        self.recoloring = Recoloring(instance, self.bounds, colors, clique, duals_of)
-
-    @property
-    def colors(self) -> np.ndarray:
-        return self.recoloring.colors
-
-    @property
-    def backends(self) -> set[str]:
-        return self._other_backends | set(self.master.name.split("+") if self.master else ())
-
-    def solve(
-        self,
-        predict: Callable[[], np.ndarray],
-        criteria: Sequence[Criterion],
         options: Options,
         trace: Trace,
-    ) -> str:
-        """Returns the status, and appends to the trace."""
-        try:
-            for shortcut in (self._improve_coloring, self._solve_compact):
-                shortcut()
-                if status := first_status(criteria, self.bounds, 0):
-                    break
-            else:
-                status = self._loop(predict, criteria, options, trace)
-        except Stopped as stop:
-            status = str(stop)
+        clique: int,
+        colors: np.ndarray,
+        duals_of: SubgraphDuals | None,
+    ) -> None:
+        super().__init__(Coloring.of(instance.graph), method, options, instance.clock, trace)
+        self.instance, self._clique, self._duals_of = instance, clique, duals_of
+        self.recoloring = Recoloring(instance, self.bounds, colors, clique, duals_of)
+        self._observers: list[Observer] = []
+        self._solved_compact = False
+
+    @property
+    def backends(self) -> list[str]:
+        return ["highs"] * self._solved_compact + (
+            self.master.name.split("+") if self.master else []
+        )
+
+    def solve(self, earlier_iterations: int = 0) -> str:
+        status = super().solve(earlier_iterations)
         if self.method.recolor:
-            with suppress(Stopped), self.instance.clock.timing("warm_start"):
+            with suppress(Stopped), self.clock.timing("warm_start"):
                 self.recoloring.round_solution()
         return status
 
-    def _loop(
-        self,
-        predict: Callable[[], np.ndarray],
-        criteria: Sequence[Criterion],
-        options: Options,
-        trace: Trace,
-    ) -> str:
-        instance, method, clock = self.instance, self.method, self.instance.clock
-        interim = None
-        if method.stop_when_bounds_meet and self._duals_of:
-            interim = InterimBounds(instance, self.bounds, self._duals_of, criteria)
-        with clock.sharing(interim.take_turn if interim else None):
-            if method.recolor:
-                self.recoloring.before_master()
-                if status := first_status(criteria, self.bounds, 0):
-                    return status
-            master, center = self._first_master(predict())
-            observers: list[Observer] = [Recorder(trace, clock, options.trace_duals, self.bounds)]
-            if options.trace_gap:
-                observers.append(GapRecorder(trace, master))
-            if method.keep_columns:
-                observers.append(Retirement(master, method.keep_columns, self.colors.max() + 1))
-            if interim:
-                observers.append(interim)
-            if method.recolor:
-                observers.append(self.recoloring)
-            pricer, rule = method.pricing.build(instance), method.rule.start(center)
-            return generate_columns(master, pricer, rule, self.bounds, criteria, observers)
+    def warm_start(self) -> None:
+        instance, colors, steps = self.instance, self.recoloring.colors, self.method.tabu_steps
+        enough = self._clique if self.method.stop_when_bounds_meet else 0
+        self.recoloring.offer(
+            improve_coloring(instance.graph, colors, steps, instance.random, self.clock, enough)
+        )
 
-    def _improve_coloring(self) -> None:
-        instance, steps = self.instance, self.method.tabu_steps
-        enough = self.clique if self.method.stop_when_bounds_meet else 0
-        with instance.clock.timing("warm_start"):
-            self.recoloring.offer(
-                improve_coloring(
-                    instance.graph, self.colors, steps, instance.random, instance.clock, enough
-                )
-            )
-
-    def _solve_compact(self) -> None:
-        instance, method = self.instance, self.method
+    def loop(self) -> str:
+        """Tries two ways to do without the loop first, and shares its time with lower bounds."""
+        method, side_task = self.method, None
         if method.reduce and method.stop_when_bounds_meet:
-            with instance.clock.timing("lp"):
-                if elimination := compact_tables(instance):
-                    self._other_backends.add("highs")
-                    solve_compact(elimination, self.bounds, instance.clock)
+            with self.clock.timing("lp"):
+                if elimination := compact_tables(self.instance):
+                    self._solved_compact = True
+                    solve_compact(elimination, self.bounds, self.clock)
+            if status := self.early_status():
+                return status
+        if method.stop_when_bounds_meet and self._duals_of:
+            interim = InterimBounds(self.instance, self.bounds, self._duals_of, self.criteria())
+            self._observers.append(interim)
+            side_task = interim.take_turn
+        with self.clock.sharing(side_task):
+            if method.recolor:
+                self._observers.append(self.recoloring)
+                self.recoloring.before_master()
+            return self.early_status() or super().loop()
 
-    def _first_columns(self) -> np.ndarray:
+    def default_center(self) -> np.ndarray:
+        """Equal duals, whose sum is a little below the number of colours."""
+        return np.full(self.problem.rows, 0.8 * self.bounds.upper / self.problem.rows)
+
+    def first_columns(self) -> np.ndarray:
         instance, start = self.instance, self.method.start
         if start == "singletons":
             return np.eye(instance.graph.n, dtype=bool)
-        classes = instance.finish(color_classes(self.colors))
+        classes = instance.finish(color_classes(self.recoloring.colors))
         if start == "maximal":
-            complete_all(instance.rows, classes, np.arange(instance.graph.n), instance.clock)
+            complete_all(instance.rows, classes, np.arange(instance.graph.n), self.clock)
         return classes
 
-    def _first_master(self, prediction: np.ndarray) -> tuple[Master, np.ndarray]:
-        """The master with its first columns and the seeds, and the centre to stabilize around."""
-        instance, clock = self.instance, self.instance.clock
-        with clock.timing("warm_start"):
-            columns = self._first_columns()
-            if self.method.seeding:
-                seeds, prediction = self.method.seeding(instance, prediction)
-                columns = np.concatenate([columns, seeds])
-        with clock.timing("lp"):
-            self.master = self.method.lp.build(instance.graph.n, clock)
-            self.master.add(columns)
-        return self.master, prediction
+    def seeds(self, forecast: Forecast) -> tuple[np.ndarray | None, np.ndarray]:
+        seeding = self.method.seeding
+        return seeding(self.instance, forecast.duals) if seeding else (None, forecast.duals)
+
+    def pricer(self) -> Pricer:
+        return self.method.pricing.build(self.instance)
+
+    def rule(self, center: np.ndarray) -> Any:
+        rule = super().rule(center)
+        return _EvenDuals(rule) if isinstance(rule, CentralDuals) else rule
+
+    def observers(self) -> list[Observer]:
+        return self._observers
+
+
+class _EvenDuals:
+    """Follows a rule, but where the master's optimum is a colouring, prices its most even duals.
+
+    Those share each colour equally among its vertices, and are the easiest to prove feasible.
+    """
+
+    def __init__(self, rule: CentralDuals) -> None:
+        self._rule, self._is_proven = rule, False
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._rule, name)
+
+    def pricing_point(self, solution: Solution) -> np.ndarray:
+        chosen = solution.weights > 0.5
+        if not self._is_proven and chosen.sum() >= solution.objective / 2:
+            classes = solution.columns[chosen]
+            if (classes.sum(axis=0) == 1).all():
+                even = (1 / classes.sum(axis=1)) @ classes
+                if weigh(solution.columns, even).max() <= 1 + 1e-12:
+                    return even
+        return self._rule.pricing_point(solution)
+
+    def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
+        self._is_proven = priced.ceiling is not None
+        self._rule.update(solution, point, priced)
+
+
+__getattr__ = forwarded(__name__)

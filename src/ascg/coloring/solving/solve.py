@@ -1,6 +1,5 @@
 """One solve of a graph: a run for each part that the reduction leaves, and their results joined."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from math import inf
@@ -12,16 +11,14 @@ from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.loop import Criterion
 from ascg.colgen.stopping import bounds_meet, is_closed, rounded_up
 from ascg.colgen.trace import Trace
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.heuristics.warm_start import color_classes
 from ascg.coloring.instance import Instance
-from ascg.coloring.pricing.batch_pricer import BatchPricing
 from ascg.coloring.solving.parts import Parts
 from ascg.coloring.solving.result import Result
-from ascg.coloring.solving.run import Run
-from ascg.graphs.graph import Graph
+from ascg.coloring.solving.run import GraphRun
+from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Options
-from ascg.problem.protocol import Problem
-from ascg.problem.request import Request
 from ascg.problem.result import PARTS, SOLVED, Progress
 
 _COLORING_SECONDS = 10.0  # For `target=coloring` without a time limit.
@@ -29,24 +26,15 @@ _GRACE, _GRACE_SHARE = 0.25, 0.05  # Seconds and share of the limit, for lifting
 
 
 class GraphSolve:
-    """`as_problem` turns a component into what the request's model takes.
-
-    With a `clock` it serves another solve, and takes no bounds from subgraphs of its own.
-    """
+    """With a `clock` it serves another solve, and takes no bounds from subgraphs of its own."""
 
     def __init__(
-        self,
-        graph: Graph,
-        request: Request,
-        as_problem: Callable[[Graph], Problem],
-        clock: Clock | None = None,
+        self, graph: Graph, method: Method, options: Options, clock: Clock | None = None
     ) -> None:
-        self.graph, self.request, self.as_problem = graph, request, as_problem
-        self.method, self.options, self.progress = request.method, request.options, request.progress
+        self.graph, self.method, self.options = graph, method, options
         self.sampling_calls, self.trace, self._is_inner = 0, Trace(), clock is not None
-        options = self.options
-        self.clock = clock or Clock(options.time_limit, self._report if self.progress else None)
-        self.parts: Parts | None = None
+        self.clock = clock or Clock(options.time_limit, self._report if options.progress else None)
+        self._parts: Parts | None = None
         self._colors: int | None = None
 
     def solve(self) -> Result:
@@ -58,14 +46,19 @@ class GraphSolve:
                 status = self._solve_parts(parts)
             return self._result(parts, self._recolor(parts, status))
 
+    def best_duals(self, criterion: Criterion) -> np.ndarray:
+        """Solves until the criterion holds in every part, and lifts nothing but the duals."""
+        self._solve_parts(parts := self._divide(), criterion)
+        return parts.duals()
+
     @property
     def iterations(self) -> int:
         return self.sampling_calls + len(self.trace)
 
     def _report(self) -> None:
-        if self.progress and (parts := self.parts):
+        if (progress := self.options.progress) and (parts := self._parts):
             bounds = parts.lower, parts.upper
-            self.progress(Progress(self.clock.elapsed, self.iterations, *bounds, self._colors))
+            progress(Progress(self.clock.elapsed, self.iterations, *bounds, self._colors))
 
     def _divide(self) -> Parts:
         options = self.options
@@ -73,8 +66,17 @@ class GraphSolve:
             self.graph, self.clock, int(options.seed), options.complete_columns, options.threads
         )
         with self.clock.timing("warm_start"):
-            self.parts = Parts(whole, self.method, None if self._is_inner else self._duals_of)
-        return self.parts
+            self._parts = Parts(whole, self.method.reduce, self._run)
+        return self._parts
+
+    def _run(
+        self, part: np.ndarray, instance: Instance, clique: int, colors: np.ndarray
+    ) -> GraphRun:
+        options = self.options
+        if isinstance(options.prediction, np.ndarray):
+            options = replace(options, prediction=options.prediction[part])
+        duals_of = None if self._is_inner else partial(self._duals_of, instance.graph)
+        return GraphRun(instance, self.method, options, self.trace, clique, colors, duals_of)
 
     def _duals_of(
         self, graph: Graph, vertices: np.ndarray, slack: float, clock: Clock
@@ -88,22 +90,20 @@ class GraphSolve:
         method = replace(self.method, recolor=False)
         if isinstance(method.pricing, BatchPricing):
             method = replace(method, pricing=replace(method.pricing, slack=slack))
-        request = Request(method, Options(self.options.seed, threads=self.options.threads))
-        inner = GraphSolve(graph.subgraph(vertices), request, self.as_problem, clock)
-        inner._solve_parts(parts := inner._divide(), is_near)
-        duals = np.zeros(graph.n)
-        duals[vertices] = parts.duals()
+        options, duals = Options(self.options.seed, threads=self.options.threads), np.zeros(graph.n)
+        inner = GraphSolve(graph.subgraph(vertices), method, options, clock)
+        duals[vertices] = inner.best_duals(is_near)
         return duals
 
     def _solve_parts(self, parts: Parts, is_solved: Criterion = bounds_meet) -> str:
         status, lower = "optimal", parts.lower
-        for i, part in enumerate(parts.reduction.parts):
+        for i in range(len(parts.reduction.parts)):
             if self.method.stop_when_bounds_meet and is_closed(lower, parts.count(i)):
                 continue
             run = parts.run(i)
-            guess = partial(self._predict, run, part)
-            criteria = self.request.criteria(is_solved, self.iterations)
-            outcome = run.solve(guess, criteria, self.options, self.trace)
+            run.bounds_meet = is_solved
+            outcome = run.solve(self.iterations)
+            self.sampling_calls += run.sampling_calls
             if outcome not in SOLVED:
                 return outcome
             status, lower = status if outcome == "optimal" else outcome, parts.lower
@@ -123,16 +123,6 @@ class GraphSolve:
         if status == "optimal" or is_closed(parts.lower, parts.upper):
             return "optimal"
         return "interrupted" if clock.interrupted else "target_reached"
-
-    def _predict(self, run: Run, part: np.ndarray) -> np.ndarray:
-        graph = run.instance.graph
-        if self.request.prediction is not None:
-            return self.request.prediction[part]
-        if self.request.forecast:
-            forecast = self.request.forecast(self.as_problem(graph), self.clock)
-            self.sampling_calls += forecast.calls
-            return forecast.duals
-        return np.full(graph.n, 0.8 * run.bounds.upper / graph.n)  # All that a colouring suggests.
 
     def _result(self, parts: Parts, status: str) -> Result:
         duals, colors, clock = parts.duals(), parts.coloring(), self.clock

@@ -1,0 +1,86 @@
+"""The parts of a config that several commands share, as the library's objects."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from omegaconf import DictConfig
+
+from ascg.cli.configuration import instantiate
+from ascg.errors import AscgError, AscgWarning
+from ascg.evaluation.tracking import Tracker
+from ascg.methods import PAPER_METHODS, Method, configure, renamed
+from ascg.prediction.model_file import load_predictor
+from ascg.prediction.predictor import Predictor, origin_of
+from ascg.problem.family import Family, default_family
+from ascg.problem.options import Options
+
+_OPTIONS = [name for name in Options.__dataclass_fields__ if name not in ("prediction", "progress")]
+
+
+def family_from(config: DictConfig) -> Family:
+    family = instantiate(config.get("problem")) or default_family()
+    if not isinstance(family, Family):
+        raise AscgError(
+            "a config in problem/ starts with `defaults: [custom, _self_]`, and names a generator "
+            "or a reader"
+        )
+    return family
+
+
+def tracker_from(config: DictConfig) -> Tracker:
+    if not config.get("logger"):
+        return Tracker("disabled")
+    if not isinstance(tracker := instantiate(config.logger), Tracker):
+        raise AscgError("logger= is wandb or csv; add a logger of Lightning's as trainer.logger")
+    return tracker
+
+
+def method_from(config: DictConfig, family: Family) -> Method:
+    method, lp, pricing = (instantiate(config[group]) for group in ("method", "lp", "pricing"))
+    method = configure(method, lp, pricing, config.penalty)
+    return method if family.is_default else renamed(method)
+
+
+def options_from(config: DictConfig) -> dict[str, Any]:
+    """The keyword arguments of `solve` that the config holds, checked."""
+    options = {name: config[name] for name in _OPTIONS if name in config}
+    Options(**options)
+    return options
+
+
+def chosen_model(method: Method, config: DictConfig) -> str | None:
+    """What `checkpoint` or `models` puts in the place of the method's own model, if anything."""
+    checkpoint = None if config.checkpoint is None else str(config.checkpoint)
+    by_role = dict(config.models).get(checkpoint or method.model)
+    return str(by_role) if by_role else checkpoint
+
+
+def chosen_predictor(method: Method, config: DictConfig) -> Predictor | None:
+    """None for a method that uses no prediction too. A bad checkpoint is an error all the same."""
+    if (model := chosen_model(method, config)) is None:
+        return None
+    if config.get("model") and Path(model).is_file():
+        from ascg.models.export import predictor_from
+
+        predictor = predictor_from(Path(model), instantiate(config.model.network))
+    else:
+        predictor = load_predictor(model)
+    if not method.model:
+        return None
+    key = f"models.{method.model}" if config.checkpoint is None else "checkpoint"
+    warn_of_other_kind(method, predictor, key)
+    return predictor
+
+
+def warn_of_other_kind(method: Method, source: object, key: str) -> None:
+    """Warns if `key` makes one of the paper's methods into something that its name is not."""
+    kind = origin_of(source).kind
+    if source and method.name in PAPER_METHODS and kind != method.model:
+        warnings.warn(
+            f"{key}= replaces the {method.model} of {method.name} by {kind or 'something else'}, "
+            "so this is not the paper's method; models.ffnn= and models.gcn= set one network "
+            "each, and method=ascg takes any prediction",
+            AscgWarning,
+            stacklevel=1,
+        )

@@ -1,0 +1,1 @@
+"""The restricted master problem. Each `Master` keeps it in one LP solver."""

@@ -1,0 +1,187 @@
+"""The master on Gurobi, which hands over to HiGHS where the licence ends."""
+
+import warnings
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Batch, as_columns
+from ascg.colgen.masters.highs import Highs, HighsMaster
+from ascg.colgen.masters.master import Backend, Master, Solution
+
+HANDED_OVER = "gurobi+highs"
+_WHEEL_LIMIT = 2000  # Variables, and constraints, under the licence that comes with gurobipy.
+
+
+@dataclass(frozen=True)
+class Gurobi:
+    """`warm_start=False` drops the basis before every solve, as the paper's authors do."""
+
+    warm_start: bool = True
+
+    def build(self, rows: int, clock: Clock) -> Master:
+        backend = self.usable()
+        return self._master(rows, clock) if backend is self else backend.build(rows, clock)
+
+    def _master(self, rows: int, clock: Clock) -> Master:
+        return GurobiMaster(rows, clock, self.warm_start)
+
+    def usable(self) -> Backend:
+        """This back end, or HiGHS with a warning if Gurobi has no licence here."""
+        import gurobipy
+
+        try:
+            _environment()
+        except gurobipy.GurobiError as error:
+            _warn_once(f"Gurobi cannot start ({error}); solving with HiGHS instead")
+            return Highs(self.warm_start)
+        return self
+
+
+@cache
+def _environment() -> Any:
+    import gurobipy
+
+    return gurobipy.Env(params={"OutputFlag": 0, "Threads": 1, "OptimalityTol": 1e-8})
+
+
+@cache
+def licence_is_size_limited() -> bool:
+    import gurobipy
+
+    with gurobipy.Model(env=_environment()) as model:
+        model.addVars(_WHEEL_LIMIT + 1)
+        try:
+            model.optimize()
+        except gurobipy.GurobiError as error:
+            return error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED
+    return False
+
+
+@cache
+def _warn_once(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
+
+
+class GurobiModel(Master):
+    """One live model. After a hand-over, `name` is "gurobi+highs" and HiGHS does the work."""
+
+    name = "gurobi"
+
+    def __init__(self, rows: int, clock: Clock, warm_start: bool = True) -> None:
+        import gurobipy
+
+        super().__init__(rows, clock)
+        self._api = gurobipy
+        self._warm_start = warm_start
+        self._only_columns_changed = False
+        self._successor: HighsMaster | None = None
+        self._model = gurobipy.Model(env=_environment())
+        self._handles: list[Any] = []  # What stands for each column in the model.
+
+    @abstractmethod
+    def _add_column(self, rows: list[int], entries: list[float], cost: float) -> Any: ...
+
+    @abstractmethod
+    def _set_penalty(self) -> None: ...
+
+    @abstractmethod
+    def _simplex_method(self, only_columns_added: bool) -> int:
+        """The algorithm to use. The argument is true if a basis has been kept as well."""
+
+    @abstractmethod
+    def _solution(self) -> Solution: ...
+
+    def _append(self, columns: Batch) -> None:
+        if self._successor:
+            self._successor.add(self.columns[-len(columns) :])  # With their own costs.
+            return
+        new = as_columns(columns)
+        rows, entries = new.index.tolist(), new.values.tolist()
+        for (first, end), cost in zip(
+            pairwise(new.start.tolist()), new.costs.tolist(), strict=True
+        ):
+            self._handles.append(self._add_column(rows[first:end], entries[first:end], cost))
+
+    def _remove(self, unwanted: np.ndarray) -> None:
+        if self._successor:
+            self._successor.retire(unwanted)
+        else:
+            self._model.remove([self._handles[i] for i in np.flatnonzero(unwanted)])
+            self._handles = [self._handles[i] for i in np.flatnonzero(~unwanted)]
+
+    def _penalize(self) -> None:
+        if not self._successor:
+            self._only_columns_changed = False
+            self._set_penalty()
+
+    def solve(self, gap: float = 0.0) -> Solution:
+        if not self._successor:
+            try:
+                return self._optimize()
+            except self._api.GurobiError as error:
+                too_large = error.errno == self._api.GRB.Error.SIZE_LIMIT_EXCEEDED
+                cause = "the master outgrew the Gurobi licence" if too_large else f"Gurobi: {error}"
+                _warn_once(f"{cause}; continuing with HiGHS")
+                self.name = HANDED_OVER
+                self._successor = HighsMaster.like(self, self.clock, self._warm_start)
+                self._successor.add(self.columns)
+        self._successor.stabilize(self.center, self.epsilon)
+        return self._successor.solve()
+
+    def _optimize(self) -> Solution:
+        model, codes = self._model, self._api.GRB
+        if not self._warm_start:
+            model.reset()
+        model.Params.Method = self._simplex_method(self._warm_start and self._only_columns_changed)
+        self._only_columns_changed = True
+        while True:
+            self.clock.check()
+            model.Params.TimeLimit = max(self.clock.remaining, 0.0)
+            model.optimize()
+            if model.Status == codes.OPTIMAL:
+                return self._solution()
+            if model.Status == codes.INTERRUPTED:  # Gurobi takes Ctrl-C itself while it runs.
+                self.clock.interrupted = True
+            elif model.Status != codes.TIME_LIMIT:
+                raise ArithmeticError(f"Gurobi ended with status {model.Status}")
+
+
+class GurobiMaster(GurobiModel):
+    """The covering LP, with one bounded slack per row for the penalty."""
+
+    def __init__(self, rows: int, clock: Clock, warm_start: bool = True) -> None:
+        super().__init__(rows, clock, warm_start)
+        self._cover = [self._model.addLConstr(self._api.LinExpr(), ">", 1.0) for _ in range(rows)]
+        self._slacks: list[Any] = []  # Made on first use: they count towards the licence's limit.
+
+    def _require(self) -> None:
+        self._model.update()
+        self._model.setAttr("RHS", self._cover, self._needs.tolist())
+        if self._slacks:
+            self._penalize()
+
+    def _add_column(self, rows: list[int], entries: list[float], cost: float) -> Any:
+        column = self._api.Column(entries, [self._cover[row] for row in rows])
+        return self._model.addVar(obj=cost, column=column)
+
+    def _set_penalty(self) -> None:
+        if not self._slacks:
+            self._slacks = [self._add_column([row], [1.0], 1.0) for row in range(self.rows)]
+        self._model.setAttr("Obj", self._slacks, (self.center / self._cost_unit).tolist())
+        self._model.setAttr("LB", self._slacks, (-self.epsilon * self._needs).tolist())
+        self._model.setAttr("UB", self._slacks, (self.epsilon * self._needs).tolist())
+
+    def _simplex_method(self, only_columns_added: bool) -> int:
+        codes = self._api.GRB
+        return codes.METHOD_PRIMAL if only_columns_added else codes.METHOD_DUAL
+
+    def _solution(self) -> Solution:
+        model = self._model
+        duals, weights = model.getAttr("Pi", self._cover), model.getAttr("X", self._handles)
+        return self._vertex(model.ObjVal, np.array(duals), np.array(weights))

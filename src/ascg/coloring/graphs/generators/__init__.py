@@ -1,0 +1,1 @@
+"""Graphs from a definition or from random numbers."""

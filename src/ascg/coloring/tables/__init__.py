@@ -1,1 +1,0 @@
-"""The report's tables for the experiments on colouring."""

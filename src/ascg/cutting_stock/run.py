@@ -1,0 +1,77 @@
+"""The run's hooks for cutting stock: many patterns per call, and a plan afterwards."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ascg.colgen.columns import Columns
+from ascg.colgen.pricing import Pricer
+from ascg.cutting_stock.problem import CuttingStock
+from ascg.cutting_stock.result import CuttingResult
+from ascg.errors import AscgError, require_whole, unknown
+from ascg.problem.method import BatchPricing, Method
+from ascg.problem.options import Forecast
+from ascg.problem.pricer import ProblemPricer
+from ascg.problem.run import Run
+
+_TIES = ("longest", "shortest")
+_SEEDS, _BATCH = 8, 6  # Patterns per item, ...
+_MOST_PATTERNS = 20_000  # ... up to this many.
+
+
+@dataclass(frozen=True)
+class KnapsackPricing:
+    """Exact pricing, with a choice of the item that is taken first among equally good ones.
+
+    Early duals tie many patterns, and the longest item first halves plain CG's iterations.
+    """
+
+    columns: int = 1
+    ties: str = "longest"
+    kind: ClassVar[str] = "exact"
+    reported_as: ClassVar[str] = "exact"  # With those of its settings that are not the default.
+
+    def __post_init__(self) -> None:
+        require_whole("pricing.columns", self.columns, 1)
+        if self.ties not in _TIES:
+            raise unknown("pricing.ties", self.ties, _TIES)
+
+    def build(self, instance: Any) -> Pricer:
+        raise AscgError("pricing=knapsack is for problem=cutting_stock; use pricing=exact")
+
+
+class CuttingRun(Run):
+    def __init__(self, order: CuttingStock, method: Method, *more: Any) -> None:
+        if method.keep_columns:  # A master that keeps less than a few batches repeats its rounds.
+            method = replace(method, keep_columns=_BATCH * method.keep_columns)
+        super().__init__(order, method, *more)
+        self._order = order
+
+    def pricer(self) -> Pricer:
+        pricing: Any = self.method.pricing
+        kind, patterns = getattr(pricing, "kind", None), self._order.knapsack.patterns
+        if kind == "batch":
+            count = min(_BATCH * self.problem.rows, _MOST_PATTERNS)
+            return ProblemPricer(self.problem, partial(patterns, count=count, wear=0.002))
+        if kind == "exact":
+            longest = getattr(pricing, "ties", "longest") == "longest"
+            search = partial(patterns, count=pricing.columns, longest=longest)
+            return ProblemPricer(self.problem, search)
+        return super().pricer()
+
+    def seeds(self, forecast: Forecast) -> tuple[Columns | None, np.ndarray]:
+        """With batches: patterns that are full under the prediction, and favour high demands."""
+        if forecast.columns or not isinstance(self.method.pricing, BatchPricing):
+            return super().seeds(forecast)
+        order, demands = self._order, self.problem.demands
+        count = min(_SEEDS * len(demands), _MOST_PATTERNS)
+        wear = 1e-4 / np.maximum(demands / demands.mean(), 0.1)
+        values = forecast.duals + 0.05 * order.guess()
+        return order.knapsack.patterns(values, count, wear, least=0), forecast.duals
+
+    def result(self, status: str) -> CuttingResult:
+        result = super().result(status)
+        left = result.time_left(self.options.time_limit)
+        return CuttingResult(**vars(result), _order=self._order, _time_left=left)

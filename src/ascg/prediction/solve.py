@@ -1,0 +1,74 @@
+"""One solve of a Problem with its prediction, which is the one that the whole pipeline calls."""
+
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from ascg.colgen.columns import Columns
+from ascg.colgen.masters.interior import LAPACK_FROM, Interior, load_kernels_for_lapack
+from ascg.prediction.model_file import load_predictor
+from ascg.prediction.predictor import Predictor, forecast
+from ascg.problem.family import as_problem, family_of
+from ascg.problem.method import ExactPricing, Method
+from ascg.problem.options import Options
+from ascg.problem.protocol import Problem
+from ascg.problem.result import Outcome
+from ascg.storage import StrPath
+
+Model = Predictor | StrPath | None  # None is the method's own, for the problem at hand.
+_warmed_up: set[object] = set()
+
+
+def solve_problem(
+    problem: Problem, method: Method, options: Options, model: Model = None
+) -> Outcome:
+    """Predicts with the model, unless the options hold a prediction."""
+    family = family_of(problem)
+    family.check_target(options.target)
+    if options.prediction is None and (predictor := predictor_for(problem, method, model)):
+        options = replace(options, prediction=partial(forecast, predictor))
+    with _blas().limit(limits=1):  # Matrices are small, and sums must not depend on the cores.
+        return family.solve(problem, method, options)
+
+
+def predictor_for(problem: Problem, method: Method, model: Model = None) -> Predictor | None:
+    """None for a method that uses no prediction."""
+    if model is None and method.model:
+        model = family_of(problem).model_for(method.model)
+    return load_predictor(model) if model else None
+
+
+def warm_up(method: Method, graph: Any, model: Model = None, complete_columns: bool = True) -> None:
+    """Compiles or loads the kernels for the graph or Problem, so that its time means solving."""
+    family = family_of(problem := as_problem(graph))
+    predictor = predictor_for(problem, method, model)
+    parts = (family, method.pricing, method.lp, predictor, getattr(predictor, "features", None))
+    if (kind := (method.name, complete_columns, *map(type, parts))) not in _warmed_up:
+        options = Options(complete_columns=complete_columns)
+        if example := family.example():
+            solve_problem(example, method, options, predictor).unless_interrupted()
+        else:  # Only the master has kernels, and the model may fit no other problem.
+            plain = replace(method, pricing=ExactPricing(), model=None)
+            solve_problem(_Triangle(), plain, options).unless_interrupted()
+        _warmed_up.add(kind)
+    family.load_kernels(problem, method)
+    if isinstance(method.lp, Interior) and np.size(getattr(problem, "demands", 0)) >= LAPACK_FROM:
+        load_kernels_for_lapack()
+
+
+@cache
+def _blas() -> Any:
+    return ThreadpoolController().select(user_api="blas")
+
+
+class _Triangle(Problem):
+    demands = np.ones(3)
+
+    def first_columns(self) -> Columns:
+        return Columns(np.eye(3))
+
+    def price(self, duals: np.ndarray) -> Columns:
+        return Columns(1 - np.eye(3))

@@ -1,0 +1,156 @@
+"""A problem's own methods with every answer checked, and defaults for those that it lacks."""
+
+import warnings
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ascg.colgen.columns import Columns
+from ascg.errors import AscgError, AscgWarning, NotFiniteError
+
+
+class CheckedProblem:
+    """Raises AscgError, with the method's name, for an answer that breaks the protocol."""
+
+    def __init__(self, problem: Any) -> None:
+        self.problem = problem
+
+    @property
+    def name(self) -> str:
+        return str(getattr(self.problem, "name", None) or type(self.problem).__name__)
+
+    @property
+    def rows(self) -> int:
+        return len(self.demands)
+
+    @cached_property
+    def demands(self) -> np.ndarray:
+        demands = self._array("demands", getattr(self.problem, "demands", None))
+        if demands.ndim != 1:
+            raise self._error("demands", "it must be an array with one number per row")
+        if len(bad := np.flatnonzero(~(np.isfinite(demands) & (demands >= 0)))):
+            cause = f"row {bad[0]} has {demands[bad[0]]:g}, but a demand is finite and not negative"
+            raise self._error("demands", cause)
+        return demands
+
+    @cached_property
+    def first_columns(self) -> Columns:
+        columns = self._columns("first_columns()", self.problem.first_columns)
+        uncovered = np.flatnonzero((np.ones(len(columns)) @ columns == 0) & (self.demands > 0))
+        if len(uncovered):
+            more = f" and {len(uncovered) - 1} more" * (len(uncovered) > 1)
+            cause = f"they leave row {uncovered[0]}{more} uncovered; add a column, however costly"
+            raise self._error("first_columns()", cause)
+        return columns
+
+    @property
+    def least_cost(self) -> float | None:
+        if (given := getattr(self.problem, "least_cost", None)) is None:
+            return None
+        if (cost := self._array("least_cost", given)).shape or not 0 < cost < np.inf:
+            raise self._error("least_cost", f"it must be a number above 0, not {given!r}")
+        return float(cost)
+
+    @property
+    def has_heuristic(self) -> bool:
+        return hasattr(self.problem, "price_heuristically")
+
+    def price(self, duals: np.ndarray, method: str = "price") -> Columns:
+        """The pricer gets a copy of the duals, which it may change."""
+        found = self._columns(f"{method}()", getattr(self.problem, method), duals.copy())
+        if len(found) and found.has_costs != self.first_columns.has_costs:
+            self._warn_of_missing_costs(found)
+        return found
+
+    def _warn_of_missing_costs(self, found: Columns) -> None:
+        """First columns of one high cost may be artificial, beside columns that cost 1."""
+        first = self.first_columns.costs
+        if (found.costs != 1).any() if found.has_costs else first.max() > first.min() != 1:
+            place = "first_columns()" if found.has_costs else "price()"
+            self.warn(place, "it gives no costs, so each is 1, though other columns have costs")
+
+    def warn(self, place: str, cause: str) -> None:
+        warnings.warn(str(self._error(place, cause)), AscgWarning, stacklevel=1)
+
+    def guess(self) -> np.ndarray:
+        """The problem's own, or else each row's least cost per entry among the first columns."""
+        if (own := self.table("guess", 1)) is not None:
+            return own
+        first = self.first_columns
+        return self._least_by_row((first @ np.ones(self.rows))[first.owner])
+
+    def limits(self) -> np.ndarray:
+        """The least and the greatest value that an optimal dual may take, shape (rows, 2)."""
+        if (own := self.table("optimal_dual_limits", 2)) is not None:
+            return own
+        return np.column_stack([np.zeros(self.rows), self._least_by_row(self.first_columns.values)])
+
+    def _least_by_row(self, divisors: np.ndarray) -> np.ndarray:
+        """For each row, the least cost over an entry's divisor; 0 for a row without a demand."""
+        first, least = self.first_columns, np.where(self.demands > 0, np.inf, 0.0)
+        np.minimum.at(least, first.index, first.costs[first.owner] / divisors)
+        return least
+
+    def clipped(self, prediction: ArrayLike) -> np.ndarray:
+        """The prediction within the limits. Raises AscgError unless it is one number per row."""
+        row, rows = getattr(self.problem, "row_nouns", ("row", "rows"))
+        try:
+            values = np.asarray(prediction, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise AscgError(f"a prediction is an array of numbers, one per {row}") from error
+        if values.shape != (self.rows,):
+            raise AscgError(
+                f"the prediction has shape {values.shape}, but {self.name} has {self.rows} {rows}; "
+                f"give one number per {row}"
+            )
+        if len(bad := np.flatnonzero(~np.isfinite(values))):
+            name = getattr(self.problem, "names_of_rows", range(self.rows))[bad[0]]
+            raise NotFiniteError(
+                f"the prediction for {row} {name} of {self.name} is NaN or infinite"
+            )
+        return np.clip(values, *self.limits().T)
+
+    def table(self, method: str, dimensions: int) -> np.ndarray | None:
+        """What an optional method gives for each row. None if the problem has no such method."""
+        if (given := getattr(self.problem, method, None)) is None:
+            return None
+        table = self._array(f"{method}()", given() if callable(given) else given)
+        if table.ndim != dimensions or len(table) != self.rows:
+            wanted = f"({self.rows},{' features' * (dimensions - 1)})"
+            raise self._error(f"{method}()", f"the shape is {table.shape}, not {wanted}")
+        if not np.isfinite(table).all():
+            raise NotFiniteError(str(self._error(f"{method}()", "a value is NaN or infinite")))
+        return table
+
+    def _columns(self, method: str, call: Callable[..., Any], *arguments: Any) -> Columns:
+        try:
+            found = call(*arguments)
+            if not isinstance(found, Columns):
+                if not isinstance(found, list | np.ndarray) and not hasattr(found, "tocsr"):
+                    way_out = "return ascg.Columns" + ", or [] for no column" * (found is None)
+                    raise AscgError(f"it returned {type(found).__name__}; {way_out}")
+                found = Columns(found)
+        except AscgError as error:
+            raise self._error(method, str(error)) from error
+        if not len(found):
+            return Columns(np.zeros((0, self.rows)))
+        if found.rows != self.rows:
+            cause = f"the entries have the shape {found.shape}, but {self.rows} demands need "
+            raise self._error(method, f"{cause}(columns, {self.rows})")
+        if (least := self.least_cost) and found.costs.min() < least * (1 - 1e-12):
+            cause = f"a column costs {found.costs.min():g}, less than least_cost, {least:g}"
+            raise self._error(method, cause)
+        return found
+
+    def _array(self, place: str, values: Any) -> np.ndarray:
+        try:
+            return np.array(values, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise self._error(place, "it must be an array of numbers") from error
+
+    def _error(self, place: str, cause: str) -> AscgError:
+        kind = type(self.problem).__name__
+        return AscgError(f"{f'{self.name}: ' * (self.name != kind)}{kind}.{place}: {cause}")

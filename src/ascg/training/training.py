@@ -1,0 +1,269 @@
+"""One training, from a model and its data to a run folder with checkpoints and scores."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import pytorch_lightning as pl
+
+from ascg.data.module import DualDataModule
+from ascg.errors import AscgError, NotFiniteError
+from ascg.evaluation.callback import SolverEvaluation, TrackerLogger
+from ascg.evaluation.job import Job, as_yaml
+from ascg.evaluation.scores import score
+from ascg.evaluation.store import RUN, RUN_FILE, SCORE, Store
+from ascg.evaluation.tracking import Tracker
+from ascg.models.export import predictor_from
+from ascg.models.module import DualRegressor
+from ascg.models.networks import architecture_of
+from ascg.models.trained import Trained
+from ascg.moved import with_paths_of
+from ascg.prediction.predictor import Guess, Predictor
+from ascg.progress import complain
+from ascg.storage import StrPath, describe, key_of, write_atomically
+from ascg.training.callbacks import EarlyStop, KeepSigterm
+from ascg.training.ranks import other_ranks
+from ascg.training.run_folder import locked_folder, recorded
+from ascg.training.trainer import build_trainer, lightning_errors
+from ascg.training.workspace import Workspace, checked_resume
+from ascg.version import REVISION
+
+_BOOKMARK = "wandb.json"
+_SAME_EXPERIMENT = ("problem", "model", "data", "labels", "batch_size", "seed")
+_INCIDENTAL = ("logger", "paths", "workers", "label_time_limit", "threads", "reuse", "choices")
+_TRAINER: dict[str, Any] = {
+    "max_epochs": 100,
+    "accelerator": "cpu",
+    "devices": 1,
+    "enable_progress_bar": False,
+}
+
+Scores = dict[str, Any]
+
+
+def train(
+    model: Any,
+    data: DualDataModule,
+    folder: StrPath,
+    *,
+    callbacks: Sequence[pl.Callback] = (),
+    tracker: Tracker | None = None,
+    resume: StrPath | None = None,
+    **trainer: Any,
+) -> Scores:
+    """Trains a DualRegressor or a Baseline as `ascg train` does, and returns its scores.
+
+    `folder` gets the checkpoints and all that a report reads, and the same call resumes there
+    after an interruption. The other keywords go to Lightning's Trainer. The scores have "train",
+    "validation" and "test", each with its "mse", and "solver" for a SolverEvaluation's summary.
+    """
+    folder = Path(folder)
+    config = {
+        "model": _described(model),
+        "data": describe(data.source),
+        "labels": describe(data.cache.labeller),
+        "trainer": json.loads(json.dumps(trainer, default=lambda part: type(part).__name__)),
+        "batch_size": data.batch_size,
+        "seed": data.seed,
+        "resume": resume and str(resume),
+        "reuse": False,
+        "paths": {"cache": str(folder)},
+        "choices": {},
+    }
+    job = Job(config, folder, str(folder), tracker or Tracker("disabled"))
+    return Training(job, model, data, partial(pl.Trainer, **_TRAINER | trainer), callbacks).run()
+
+
+def _described(model: Any) -> dict[str, Any]:
+    if not isinstance(model, DualRegressor):
+        return (
+            {"weights": model.predictor.digest} if isinstance(model, Trained) else describe(model)
+        )
+    layers, features = " ".join(repr(model.network).split()), describe(model.network.features)
+    return {"network": {"layers": layers, "features": features}, **model.hparams}
+
+
+@dataclass
+class Training:
+    """`cluster` is the environment that starts the ranks, or None for Lightning's own choice."""
+
+    job: Job
+    model: Any
+    data: DualDataModule
+    make_trainer: partial
+    callbacks: Sequence[pl.Callback] = ()
+    cluster: Any = None
+
+    def run(self) -> Scores:
+        """The scores, with the "folder" and whether they are "reused". Empty on a rank above 0.
+
+        Under `fast_dev_run` they hold the validation error alone, and nothing is stored.
+        """
+        job, data = self.job, self.data
+        trainer: Any = self._trainer(None, logger=[])
+        if self._resume:
+            checked_resume(self._resume, self.model)
+        data.setup()
+        if not trainer.is_global_zero:
+            job.leave_no_folder()
+            if self._is_network:
+                with suppress(NotFiniteError):  # Rank 0 reports it.
+                    self._fit(job.folder, [])
+            return {}
+        for failure in data.failures:
+            complain(failure)
+        if self._is_network and trainer.fast_dev_run:
+            with tempfile.TemporaryDirectory() as scratch:
+                write_atomically(Path(scratch, "config.yaml"), as_yaml(job.config))  # For ranks.
+                metrics = self._fit(Path(scratch), []).callback_metrics
+            job.leave_no_folder()
+            return {"validation": {"mse": float(metrics["val/mse"])}}
+        decisive = {k: v for k, v in with_paths_of(2, job.config).items() if k not in _INCIDENTAL}
+        identity = key_of(self._about, decisive, data.digest_of("test"))
+        with locked_folder(job, identity) as folder:
+            if scores := self._stored_scores(folder, identity):
+                return scores | {"folder": folder, "reused": True}
+            with recorded(job, identity, folder):
+                return self._train(folder) | {"folder": folder, "reused": False}
+
+    @property
+    def _is_network(self) -> bool:
+        return isinstance(self.model, DualRegressor)
+
+    @property
+    def _resume(self) -> Path | None:
+        return Path(self.job.config["resume"]) if self.job.config["resume"] else None
+
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        """What makes two runs the same training, given the same graphs."""
+        config = with_paths_of(1, self.job.config)
+        stopping = {"stopping": (config.get("callbacks") or {}).get("early_stopping")}
+        return stopping | {
+            k: config[k] for k in ("model", "labels", "trainer", "batch_size", "seed")
+        }
+
+    @cached_property
+    def _about(self) -> dict[str, Any]:
+        """What the stored scores say of the training."""
+        job, model, data = self.job, self.model, self.data
+        weights = [model.predictor.digest] if isinstance(model, Trained) else []
+        kind = type(getattr(model, "network", model)).__name__
+        return {
+            "revision": REVISION,
+            "experiment": job.experiment,
+            "model": job.config["choices"].get("model") or kind,
+            "seed": job.config["seed"],
+            "data": data.source.name,
+            "test_data": (data.test_source or data.source).name,
+            "variant": key_of(self._settings | {"seed": None}, data.digest, *weights)[:8],
+        } | data.source.labels
+
+    @cached_property
+    def _workspace(self) -> Workspace:
+        key = key_of(self._settings, self.data.digest, self.job.config["resume"])
+        return Workspace(Path(self.job.config["paths"]["cache"], "training", key), self._resume)
+
+    def _stored_scores(self, folder: Path, identity: str) -> Scores | None:
+        """This very training's scores, if a sweep or `reuse` may take them from the folder."""
+        path = Store(folder).score_path(self._about)
+        if not self.job.config["reuse"]:
+            record = RUN.recall(folder / RUN_FILE, quietly=True) or {}
+            if not self.job.sweep_folder or record.get("identity") != identity:
+                return None
+        elif any(other != path for other in path.parent.glob("*.json")):
+            raise AscgError(
+                f"{folder} holds a model trained with other settings or graphs; move it away, or "
+                "write to another folder"
+            )
+        is_complete = not self._is_network or (folder / "model.safetensors").exists()
+        return SCORE.recall(path) if is_complete else None
+
+    def _train(self, folder: Path) -> Scores:
+        job, model, seed = self.job, self.model, self.job.config["seed"]
+        title = f"{self._about['model']}, seed {seed}"
+        if not self._is_network:
+            with job.tracked("train", title, folder):
+                predictor = model.fit(self.data.examples["train"], seed)
+                details = model.details if isinstance(model, Trained) else {}
+                return self._score(predictor, details | {"solver": {}}, folder)
+        record = {"recipe": self._about["variant"], "seed": seed, "data": self.data.trained_on}
+        model.training_record = record
+        with self._workspace.held(), self._tracked(title, folder):
+            loggers = [self._workspace.metrics_log(folder), TrackerLogger(job.tracker)]
+            epochs = self._fit(folder, loggers).current_epoch
+            stops = [c.stopped_epoch for c in self.callbacks if isinstance(c, EarlyStop)]
+            solver = [c.summary for c in self.callbacks if isinstance(c, SolverEvaluation)]
+            details = {
+                "architecture": architecture_of(model.network),
+                "layers": model.network.depth,
+                "epochs": epochs,
+                "stopped_early": any(stops),
+                "solver": solver[0] if solver else {},
+            }
+            exported = self._workspace.export(folder)
+            scores = self._score(predictor_from(exported, model.network), details, folder)
+            facts = {"data_digest": self.data.digest, "validation_mse": scores["validation"]["mse"]}
+            job.tracker.log_model([folder / "best.ckpt", exported], facts | record)
+            return scores
+
+    @contextmanager
+    def _tracked(self, title: str, folder: Path) -> Iterator[None]:
+        """Opens the W&B run that the training began in, or a new one."""
+        bookmark = self._workspace.folder / _BOOKMARK
+        if self._resume and not bookmark.exists() and self._continues_wandb_run(self._resume):
+            with suppress(FileNotFoundError):  # It is moved, so that only one run continues it.
+                shutil.move(self._resume.with_name(_BOOKMARK), bookmark)
+        with self.job.tracked("train", title, folder, axis="epoch", bookmark=bookmark):
+            yield
+        if bookmark.exists():
+            shutil.move(bookmark, folder / _BOOKMARK)
+
+    def _continues_wandb_run(self, resume: Path) -> bool:
+        """A resumed training continues its W&B run if its model, data and seed are unchanged."""
+        record = RUN.recall(resume.with_name(RUN_FILE), quietly=True) or {}
+        old, new = (
+            with_paths_of(1, config) for config in (record.get("config", {}), self.job.config)
+        )
+        is_same = all(old.get(key) == new.get(key) for key in _SAME_EXPERIMENT)
+        return is_same and self.job.tracker.mode != "disabled"
+
+    def _trainer(
+        self, folder: Path | None, plugins: Sequence[Any] = (), **parts: Any
+    ) -> pl.Trainer:
+        plugins = [*plugins, *filter(None, [self.cluster])]
+        return build_trainer(self.make_trainer, folder, plugins=plugins, **parts)
+
+    def _fit(self, folder: Path, loggers: list[Any]) -> pl.Trainer:
+        workspace = self._workspace
+        callbacks = [*workspace.callbacks, KeepSigterm(), *self.callbacks]
+        trainer: Any = self._trainer(folder, [workspace], callbacks=callbacks, logger=loggers)
+        with other_ranks(trainer, folder), lightning_errors():
+            trainer.fit(self.model, datamodule=self.data, ckpt_path=workspace.start)
+            if not trainer.fast_dev_run:
+                workspace.close(trainer)
+        if self.make_trainer.keywords.get("profiler") and trainer.is_global_zero:
+            print(trainer.profiler.summary())
+        return trainer
+
+    def _score(self, predictor: Predictor, details: dict[str, Any], folder: Path) -> Scores:
+        data = self.data
+        scores = {
+            split: score(predictor, examples, sample=split == "validation")
+            for split, examples in data.examples.items()
+        }
+        best = {f"best/{split}_mse": values["mse"] for split, values in scores.items()}
+        if iterations := details["solver"].get("validation_iterations"):
+            best["best/validation_iterations"] = iterations
+        self.job.tracker.log(best | ({"epoch": details["epochs"] - 1} if self._is_network else {}))
+        known = {"trained_on": data.trained_on, "validated_on": data.digest_of("validation")}
+        if not data.source.family.is_default:
+            known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
+        Store(folder).save_score(self._about, document := self._about | known | details | scores)
+        return document

@@ -1,0 +1,145 @@
+"""Where a training keeps its checkpoints until it is done, so that the same command resumes it."""
+
+import io
+import shutil
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pytorch_lightning as pl
+import torch
+from pytorch_lightning.callbacks import ModelCheckpoint
+from pytorch_lightning.plugins.io import TorchCheckpointIO
+
+from ascg.errors import AscgError, AscgWarning, NotFiniteError
+from ascg.models.module import DualRegressor
+from ascg.prediction.model_file import export_model, read_checkpoint
+from ascg.progress import say
+from ascg.storage import locked, write_atomically
+from ascg.training.callbacks import MONITORED
+from ascg.training.metrics_log import METRICS, MetricsLog, rows_until
+
+
+class _EveryEpoch(ModelCheckpoint):
+    """A class of its own, so that Lightning stores its state apart from the best checkpoint's."""
+
+
+class Workspace(TorchCheckpointIO):
+    """`folder` is named after the settings and the data. `resume` is another run's checkpoint.
+
+    As the Trainer's checkpoint plugin, it writes files whole and runs no code from them.
+    """
+
+    def __init__(self, folder: Path, resume: Path | None = None) -> None:
+        self.folder, self.resume = folder, resume
+        self.best, self.last = folder / "best.ckpt", folder / "last.ckpt"
+        common: dict[str, Any] = {"dirpath": folder, "enable_version_counter": False}
+        self._best_checkpoint = ModelCheckpoint(filename="best", monitor=MONITORED, **common)
+        every = _EveryEpoch(filename="last", save_on_train_epoch_end=True, **common)
+        self.callbacks = [self._best_checkpoint, every]
+
+    def save_checkpoint(self, checkpoint: Any, path: Any, storage_options: Any = None) -> None:
+        buffer = io.BytesIO()
+        torch.save(checkpoint, buffer)
+        write_atomically(Path(path), buffer.getvalue())
+
+    def load_checkpoint(self, path: Any, *_: Any, **__: Any) -> dict[str, Any]:
+        """Lightning forgets its best checkpoint if the folder moves, so the paths move along."""
+
+        def moved(path: str) -> str:
+            return path and str(self.folder.resolve() / Path(path).name)
+
+        checkpoint = read_checkpoint(Path(path))
+        for state in checkpoint["callbacks"].values():
+            # Asking for more epochs overrules an early stop.
+            if "stopped_epoch" in state and Path(path) == self.resume:
+                state.update(stopped_epoch=0, wait_count=0)
+            if Path(state.get("dirpath") or "").parent.name == self.folder.parent.name:
+                state["dirpath"] = str(self.folder.resolve())
+                state["best_k_models"] = {moved(k): v for k, v in state["best_k_models"].items()}
+                for key in ("best_model_path", "kth_best_model_path"):
+                    state[key] = moved(state[key])
+        return checkpoint
+
+    @property
+    def start(self) -> Path | None:
+        """The checkpoint that training continues from."""
+        return self.last if self.last.exists() else self.resume
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keeps other processes out. The files go once the block has succeeded, or diverged."""
+        with locked(self.folder):
+            if self.start:
+                say(f"Resuming from {self.resume or self.last}")
+            if self.resume and not self.last.exists():
+                self._copy_in(self.resume)
+            try:
+                yield
+            except NotFiniteError:
+                shutil.rmtree(self.folder, ignore_errors=True)
+                raise
+            shutil.rmtree(self.folder, ignore_errors=True)
+
+    def _copy_in(self, resume: Path) -> None:
+        best, metrics = resume.with_name(self.best.name), resume.with_name(METRICS)
+        write_atomically(self.best, (best if best.exists() else resume).read_bytes())
+        if metrics.exists():
+            write_atomically(self.folder / METRICS, metrics.read_bytes())
+        self.save_checkpoint(self.load_checkpoint(resume), self.last)
+
+    def metrics_log(self, run: Path) -> MetricsLog:
+        """Writes to the run's folder, starting with the rows that lie behind the checkpoint."""
+        step = read_checkpoint(self.start)["global_step"] if self.start else 0
+        return MetricsLog([run, self.folder], rows_until(self.folder / METRICS, step))
+
+    def close(self, trainer: pl.Trainer) -> None:
+        """Every rank calls this after `fit`. Raises NotFiniteError if the training diverged."""
+        if (score := self._best_checkpoint.best_model_score) is None:
+            warnings.warn(
+                "no validation ran, so the last weights stand for the best",
+                AscgWarning,
+                stacklevel=1,
+            )
+            for path in (self.best, self.last):
+                trainer.save_checkpoint(path)
+        elif not score.isfinite():
+            raise NotFiniteError(
+                "the training diverged before its first finite validation error; lower "
+                "model.learning_rate"
+            )
+
+    def export(self, run: Path) -> Path:
+        """Leaves best.ckpt, last.ckpt and model.safetensors in `run`, and returns the last."""
+        for path in (self.best, self.last):
+            write_atomically(run / path.name, path.read_bytes())
+        export_model(self.best, run / "model.safetensors")
+        return run / "model.safetensors"
+
+
+def fit(
+    module: DualRegressor,
+    data: pl.LightningDataModule,
+    make_trainer: Callable[..., pl.Trainer],
+    callbacks: Sequence[pl.Callback],
+    workspace: Path,
+    folder: Path,
+    resume: Path | None = None,
+) -> None:
+    """A resumable `trainer.fit`, which leaves its checkpoints in `folder`. `train` does more."""
+    with (files := Workspace(workspace, resume)).held():
+        trainer = make_trainer(callbacks=[*callbacks, *files.callbacks], plugins=[files])
+        trainer.fit(module, datamodule=data, ckpt_path=files.start)
+        files.close(trainer)
+        files.export(folder)
+
+
+def checked_resume(resume: Path, module: object) -> Path:
+    """Returns the path if `module` can continue from it. Raises AscgError otherwise."""
+    stored = read_checkpoint(resume)["state_dict"]
+    wanted = module.state_dict() if isinstance(module, DualRegressor) else {}
+    if {k: v.shape for k, v in stored.items()} != {k: v.shape for k, v in wanted.items()}:
+        raise AscgError(f"{resume} holds another network; resume with the model= that trained it")
+    return resume
