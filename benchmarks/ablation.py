@@ -6,7 +6,7 @@ import numpy as np
 from harness import cases, geometric_mean, heading, row, timed
 
 from ascg.colgen.masters.highs import Highs
-from ascg.coloring.graphs.benchmarks import CLASS_OF
+from ascg.coloring.graphs.generators.named import CLASS_OF
 from ascg.methods import METHODS
 from ascg.problem.method import ExactPricing
 

@@ -8,7 +8,7 @@ import sys
 from harness import cases, heading, largest_error, row
 from versions import names, side_by_side
 
-from ascg.coloring.graphs.benchmarks import CLASS_OF
+from ascg.coloring.graphs.generators.named import CLASS_OF
 
 CUT_OFF = float(sys.argv[1]) if sys.argv[1:] else 60.0
 

@@ -9,8 +9,7 @@ import numpy as np
 from harness import cases, geometric_mean, heading, row
 
 import ascg
-from ascg.coloring.graphs.generators.diverse import TRAINED, diverse
-from ascg.coloring.graphs.generators.matilda import matilda_like
+from ascg.coloring.graphs.generators.random_graphs import TRAINED, diverse, matilda_like
 from ascg.methods import METHODS
 
 MODELS = ["ffnn", "degree", "dualnet", None]

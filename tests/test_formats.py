@@ -25,21 +25,46 @@ from ascg.evaluation.tracking import TRACKED
 from ascg.report.build import build_report
 
 V1 = Path(__file__).parent / "fixtures/v1"
+SECOND = V1.with_name("8b6063f")
 GRAPH = mycielski(3)
 
 
-def test_every_released_name_can_still_be_imported():
-    lines = map(str.split, (V1 / "names.txt").read_text().splitlines())
+@pytest.mark.parametrize("release", [V1, SECOND], ids=["1e7456a", "8b6063f"])
+def test_every_released_name_can_still_be_imported(release):
+    lines = map(str.split, (release / "names.txt").read_text().splitlines())
     released = [(import_module(module), name) for module, *names in lines for name in names]
     assert len(released) > 200
     assert [(module, name) for module, name in released if not hasattr(module, name)] == []
 
 
-def test_hydra_finds_every_released_target():
-    targets = (V1 / "targets.txt").read_text().split()
+@pytest.mark.parametrize("release", [V1, SECOND], ids=["1e7456a", "8b6063f"])
+def test_hydra_finds_every_released_target(release):
+    targets = (release / "targets.txt").read_text().split()
     assert [get_object(target).__name__ for target in targets] == [
         target.rpartition(".")[2] for target in targets
     ]
+
+
+def test_a_name_that_has_moved_twice_is_one_object_under_all_its_paths():
+    homes = ("coloring.pricers", "coloring.pricing.pricers", "problem.method")
+    assert len({import_module(f"ascg.{home}").ExactPricing for home in homes}) == 1
+    with pytest.raises(ModuleNotFoundError):
+        import_module("ascg.graphs.no_such_module")
+
+
+def test_the_results_and_trainings_of_the_second_release_are_reused(shell):
+    with tarfile.open(SECOND / "sweeps.tar.xz") as archive:
+        for member in archive:
+            (path := shell.folder / member.name).parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(archive.extractfile(member).read())
+    train = "train -m experiment=smoke model=ffnn,gcn5 model.network.width=4 logger=csv"
+    done = shell.run(*train.split(), "callbacks.evaluation=null", "hydra.sweep.dir=trained")
+    assert done.stdout.count("from an earlier run") == 2
+    evaluate = ["evaluate", "-m", "data.test=1", "logger=csv", "hydra.sweep.dir=solved"]
+    graphs = ["method=cg,ascg-ffnn,fast", "pricing=auto,heuristic", "data.vertices=12"]
+    orders = ["problem=cutting_stock", "method=ascg,fast", "problem.settings.items=5"]
+    for settings, jobs in ((graphs, 6), (orders, 2)):
+        assert shell.run(*evaluate, *settings).stdout.count("(1 stored earlier)") == jobs
 
 
 def test_the_released_fit_and_graph_files_still_work(tmp_path):

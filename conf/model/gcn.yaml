@@ -1,6 +1,6 @@
 _target_: ascg.models.module.DualRegressor
 network:
-  _target_: ascg.models.gcn.build_gcn
+  _target_: ascg.models.networks.build_gcn
   layers: 20
   width: 32
   # authors: the two-matrix layer that they trained. equation: the one that their paper prints.

@@ -9,34 +9,18 @@ from ascg.problem import PLUG_INS
 from ascg.version import __version__
 
 if TYPE_CHECKING:
-    from ascg.colgen.columns import Columns
-    from ascg.coloring.certificates.verify import verify
-    from ascg.coloring.graphs.graph import Graph
-    from ascg.coloring.graphs.read import read_graph
-    from ascg.coloring.solving.result import Result
-    from ascg.cutting_stock.problem import CuttingStock
-    from ascg.cutting_stock.read import read_cutting_stock
-    from ascg.problem.protocol import Problem
-    from ascg.problem.result import CoveringResult
-    from ascg.solver import certificate, predict, solve
-
-__all__ = [
-    "AscgError",
-    "AscgWarning",
-    "Columns",
-    "CoveringResult",
-    "CuttingStock",
-    "Graph",
-    "Problem",
-    "Result",
-    "__version__",
-    "certificate",
-    "predict",
-    "read_cutting_stock",
-    "read_graph",
-    "solve",
-    "verify",
-]
+    from ascg.colgen.columns import Columns as Columns
+    from ascg.coloring.certificates.verify import verify as verify
+    from ascg.coloring.graphs.graph import Graph as Graph
+    from ascg.coloring.graphs.read import read_graph as read_graph
+    from ascg.coloring.solving.result import Result as Result
+    from ascg.cutting_stock.problem import CuttingStock as CuttingStock
+    from ascg.cutting_stock.read import read_cutting_stock as read_cutting_stock
+    from ascg.problem.protocol import Problem as Problem
+    from ascg.problem.result import CoveringResult as CoveringResult
+    from ascg.solver import certificate as certificate
+    from ascg.solver import predict as predict
+    from ascg.solver import solve as solve
 
 PLUG_INS.extend(["ascg.coloring.family", "ascg.cutting_stock.family"])
 
@@ -55,6 +39,8 @@ _HOMES = {
     "solve": "ascg.solver",
     "verify": "ascg.coloring.certificates.verify",
 }
+__all__ = ["AscgError", "AscgWarning", "__version__"]
+__all__ += list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -18,6 +18,7 @@ from ascg.progress import say
 from ascg.storage import check_writable, wait_for
 
 _PACKAGE = Path(__file__).parent
+_LOCKING, _COMPILING = "numba:compiler_lock", "numba:compile"  # A cached kernel has only the first.
 _PATIENCE = 180.0  # Seconds. No kernel takes that long, so the other process is stuck.
 
 
@@ -59,44 +60,35 @@ def _lock(process: int) -> Any:
     return FileLock(kernel_folder() / ".ascg-kernels.lock")
 
 
-class _Turns(event.Listener):
+class _Listener(event.Listener):
     """Extends numba's compiler lock, which holds within one process, to all that share the cache.
 
     A process that has waited then finds the kernel compiled.
     """
 
     patience: float | None = None  # None once this process has stopped waiting for others.
+    announces = has_announced = False
 
-    def on_start(self, _event: event.Event) -> None:
-        with suppress(OSError, NotImplementedError):  # This file system has no locks.
-            lock, what = _lock(os.getpid()), "compile the search kernels"
-            if self.patience is not None and not wait_for(lock, what, self.patience):
-                self.patience = None
-                say("The other process has not finished, so this one goes on without it.")
-
-    def on_end(self, _event: event.Event) -> None:
-        _lock(os.getpid()).release()
-
-
-class _Notice(event.Listener):
-    """Says once why the run is slow. Numba sends its event only for a kernel that is not cached."""
-
-    is_wanted = is_said = False
-
-    def on_start(self, _event: event.Event) -> None:
-        if self.is_wanted and not self.is_said:
-            self.is_said = True
+    def on_start(self, started: event.Event) -> None:
+        if started.kind == _LOCKING and self.patience is not None:
+            with suppress(OSError, NotImplementedError):  # This file system has no locks.
+                if not wait_for(_lock(os.getpid()), "compile the search kernels", self.patience):
+                    self.patience = None
+                    say("The other process has not finished, so this one goes on without it.")
+        elif started.kind == _COMPILING and self.announces and not self.has_announced:
+            self.has_announced = True
             say("Compiling the search kernels for this machine; later runs reuse them.")
 
-    def on_end(self, _event: event.Event) -> None:
-        pass
+    def on_end(self, ended: event.Event) -> None:
+        if ended.kind == _LOCKING:
+            _lock(os.getpid()).release()
 
 
 @cache
-def _listeners() -> tuple[_Turns, _Notice]:
-    event.register("numba:compiler_lock", turns := _Turns())
-    event.register("numba:compile", notice := _Notice())
-    return turns, notice
+def _listener() -> _Listener:
+    event.register(_LOCKING, listener := _Listener())
+    event.register(_COMPILING, listener)
+    return listener
 
 
 def compile_in_turn(time_limit: float | None = None, announce: bool = False) -> None:
@@ -104,6 +96,5 @@ def compile_in_turn(time_limit: float | None = None, announce: bool = False) -> 
 
     It waits for no longer than `time_limit` seconds at a time. `announce` says when it compiles.
     """
-    turns, notice = _listeners()
-    turns.patience = _PATIENCE if time_limit is None else min(time_limit, _PATIENCE)
-    notice.is_wanted = announce
+    _listener().patience = _PATIENCE if time_limit is None else min(time_limit, _PATIENCE)
+    _listener().announces = announce

@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from ascg.colgen.masters.gurobi import Gurobi
-from ascg.colgen.masters.gurobi_dual import GurobiDual
+from ascg.colgen.masters.gurobi import Gurobi, GurobiDual
 from ascg.colgen.masters.highs import Highs
 from ascg.colgen.masters.interior import Interior
 from ascg.colgen.masters.master import Backend
 from ascg.colgen.rules.centering import CentralDuals
-from ascg.colgen.rules.persistent import PersistentPenalty
 from ascg.colgen.rules.smoothing import BlendedSmoothing, Smoothing, TrailingSmoothing
-from ascg.colgen.rules.stabilization import AdaptivePenalty, ConstantPenalty, PreviousDuals
+from ascg.colgen.rules.stabilization import (
+    AdaptivePenalty,
+    ConstantPenalty,
+    PersistentPenalty,
+    PreviousDuals,
+)
 from ascg.errors import AscgError, unknown
 from ascg.problem.method import (
     BatchPricing,

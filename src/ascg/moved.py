@@ -33,14 +33,12 @@ _FIRST = {
     "data.sources.Diverse": "coloring.datasets.generated.Diverse",
     "data.sources.Matilda": "coloring.datasets.matilda.Matilda",
     "data.sources.MatildaLike": "coloring.datasets.generated.MatildaLike",
-    "evaluation.tracking.charts": "evaluation.charts.charts",
     "graphs.delimited": "files.delimited",
     "graphs.dimacs": "graphs.formats.dimacs",
     "graphs.edge_list": "graphs.formats.detect",
     "graphs.exchange": "graphs.formats.detect",
     "graphs.exchange.parse_graph6": "graphs.read.parse_graph6",
     "graphs.read.Parser": "graphs.formats.detect.Parser",
-    "graphs.read.graph_files": "graphs.folder.graph_files",
     "graphs.source": "files.archives",
     "graphs.source.Source": "graphs.formats.source.Source",
     "graphs.source.excerpt": "files.text.excerpt",
@@ -51,8 +49,6 @@ _FIRST = {
     "models.training.fit": "models.workspace.fit",
     "options": "problem.options",
     "prediction.features.PaperFeatures": "coloring.learning.features.PaperFeatures",
-    "prediction.forward.DENSE_UP_TO": "prediction.layers.DENSE_UP_TO",
-    "prediction.forward.NORM_EPSILON": "prediction.layers.NORM_EPSILON",
     "prediction.sampled_features": "coloring.learning.sampled_features",
     "report.averages.by_class": "coloring.tables.benchmarks.by_class",
     "report.benchmark_tables": "coloring.tables.benchmarks",
@@ -68,51 +64,87 @@ _FIRST = {
     "result.Result": "coloring.solving.result.Result",
     "run": "coloring.solving.run",
 }
-_RULES = "centering persistent smoothing stabilization"
-_MASTERS = "central_path face gurobi gurobi_dual highs interior master newton pool unit_form"
 _SECOND = {
-    **{f"colgen.{name}": f"colgen.rules.{name}" for name in _RULES.split()},
-    **{f"colgen.{name}": f"colgen.masters.{name}" for name in _MASTERS.split()},
     "cli.answers": "cli.solve",
     "cli.answers.COVER": "problem.result.COVER",
     "cli.answers.SOLUTION": "coloring.solving.result.SOLUTION",
     "cli.solve.SOLUTION": "coloring.solving.result.SOLUTION",
     "cli.steps": "reproduction.steps",
     "cli.sweep.Watcher": "cli.sweep.SweepCallback",
+    "colgen.centering": "colgen.rules.centering",
+    "colgen.central_path": "colgen.masters.central_path",
+    "colgen.face": "colgen.masters.highs",
+    "colgen.gurobi": "colgen.masters.gurobi",
+    "colgen.gurobi_dual": "colgen.masters.gurobi",
+    "colgen.highs": "colgen.masters.highs",
+    "colgen.interior": "colgen.masters.interior",
+    "colgen.master": "colgen.masters.master",
+    "colgen.newton": "colgen.masters.newton",
+    "colgen.persistent": "colgen.rules.stabilization",
+    "colgen.pool": "colgen.masters.master",
+    "colgen.smoothing": "colgen.rules.smoothing",
+    "colgen.stabilization": "colgen.rules.stabilization",
+    "colgen.stopping": "colgen.bounds",
+    "colgen.unit_form": "colgen.masters.interior",
     "coloring.bitset.bare_kernel": "kernels.bare_kernel",
+    "coloring.datasets.archive": "coloring.datasets.matilda",
+    "coloring.heuristics.memetic": "coloring.heuristics.recoloring",
     "coloring.heuristics.squeeze": "coloring.heuristics.fraction_search",
     "coloring.heuristics.squeeze.Squeeze": "coloring.heuristics.fraction_search.FractionSearch",
-    "coloring.pricing.batch_pricer.BatchPricing": "problem.method.BatchPricing",
-    "coloring.pricing.pricers.ExactPricing": "problem.method.ExactPricing",
-    "coloring.pricing.pricers.HeuristicPricing": "problem.method.HeuristicPricing",
+    "coloring.pricing.batch_pricer": "problem.method",
     "coloring.pricing.pricers.Instance": "coloring.instance.Instance",
     "coloring.pricing.pricers.Pricing": "problem.method.Pricing",
     "coloring.pricing.seeding.Seeding": "problem.method.Seeding",
-    "coloring.pricing.seeding.VariedHeavySets": "problem.method.VariedHeavySets",
     "coloring.search.podium": "coloring.search.best_sets",
     "coloring.search.podium.Podium": "coloring.search.best_sets.BestSets",
     "coloring.solving.method": "problem.method",
+    "coloring.solving.parts": "coloring.solving.solve",
     "coloring.solving.run.Run": "coloring.solving.run.GraphRun",
     "coloring.tables": "reproduction.tables",
     "cutting_stock.adapter": "cutting_stock.run",
+    "cutting_stock.cells": "cutting_stock.table",
+    "cutting_stock.result": "cutting_stock.plan",
+    "evaluation.charts": "evaluation.tracking",
+    "evaluation.statistics": "evaluation.scores",
+    "files.hints": "files.delimited",
     "graphs": "coloring.graphs",
-    "graphs.diverse": "coloring.graphs.generators.diverse",
+    "graphs.benchmarks": "coloring.graphs.generators.named",
+    "graphs.diverse": "coloring.graphs.generators.random_graphs",
     "graphs.families": "coloring.graphs.generators.named",
-    "graphs.formats.tables.doubts": "coloring.graphs.formats.tables.stray_rows",
-    "graphs.generators": "coloring.graphs.generators.matilda",
-    "models.metrics_log": "training.metrics_log",
+    "graphs.folder": "coloring.graphs.read",
+    "graphs.formats.foreign": "coloring.graphs.formats.detect",
+    "graphs.formats.tables": "coloring.graphs.tables",
+    "graphs.formats.tables.doubts": "coloring.graphs.tables.stray_rows",
+    "graphs.formats.tables.headings": "coloring.graphs.tables.table",
+    "graphs.formats.tables.konect": "coloring.graphs.tables.edge_list",
+    "graphs.generators": "coloring.graphs.generators.random_graphs",
+    "models.gcn": "models.networks",
+    "models.metrics_log": "training.workspace",
+    "models.rebuild": "models.export",
     "models.training": "training.callbacks",
     "models.workspace": "training.workspace",
     "prediction.forward.dualnet": "coloring.learning.forward.dualnet",
     "prediction.forward.gcn": "coloring.learning.forward.gcn",
+    "prediction.layers": "prediction.forward",
+    "problem.fingerprint": "problem.protocol",
     "problem.options.TARGETS": "coloring.family.TARGETS",
+    "report.any_sweep": "report.ranking",
+    "report.averages": "report.comparison",
     "report.beyond": "report.noise",
     "report.build.build_report": "reproduction.report.build_report",
+    "report.items": "report.formats",
     "report.paper": "reproduction.paper",
     "report.traces": "reproduction.tables.traces",
     "warm_up": "prediction.solve",
 }
-_RELEASES = (_FIRST, _SECOND)
+# A training is stored under a hash of its config. These are the `_target_`s in such a config that
+# have moved, as each release wrote them.
+_SECOND_TARGETS = ("models.training.EarlyStop", "models.training.EpochLine", "models.gcn.build_gcn")
+_FIRST_TARGETS = (
+    "models.dualnet.DualNet",
+    "prediction.features.PaperFeatures",
+    "prediction.sampled_features.SampledFeatures",
+)
 
 
 def _translated(path: str, table: Mapping[str, str]) -> str:
@@ -123,20 +155,23 @@ def _translated(path: str, table: Mapping[str, str]) -> str:
 
 def current_path(path: str) -> str:
     """Follows a dotted path of any release through all later moves."""
-    for table in _RELEASES:
-        path = _translated(path, table)
-    return path
+    return _translated(_translated(path, _FIRST), _SECOND)
 
 
-def with_paths_of(release: int, config: Any) -> Any:
-    """A config whose `_target_`s are as in that release, from 1, so that a move changes no key."""
+def as_in_release(release: int, config: Any) -> Any:
+    """A training's config with the `_target_`s of release 1 or 2, so that a move changes no key."""
+    earlier = [f"ascg.{path}" for path in (*_SECOND_TARGETS, *_FIRST_TARGETS * (release == 1))]
+    return with_targets(config, lambda path: {current_path(p): p for p in earlier}.get(path, path))
+
+
+def with_targets(config: Any, change: Callable[[str], str] = current_path) -> Any:
+    """The config with each `_target_` changed, by default to its current path."""
     if not isinstance(config, dict):
         return config
-    config = {key: with_paths_of(release, value) for key, value in config.items()}
-    for table in reversed(_RELEASES[release - 1 :]) if "_target_" in config else ():
-        backwards = {new: old for old, new in table.items()}
-        config["_target_"] = _translated(str(config["_target_"]), backwards)
-    return config
+    return {
+        key: change(str(value)) if key == "_target_" else with_targets(value, change)
+        for key, value in config.items()
+    }
 
 
 def forwarded(module: str) -> Callable[[str], Any]:

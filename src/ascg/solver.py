@@ -1,6 +1,7 @@
 """`solve` and `predict`: from the user's graph or problem to the loop, and back."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
@@ -11,8 +12,8 @@ from ascg.colgen.masters.master import Backend
 from ascg.coloring.certificates.certify import certify
 from ascg.coloring.graphs.convert import GraphLike, as_graph
 from ascg.coloring.solving.result import Result
+from ascg.cutting_stock.plan import CuttingResult
 from ascg.cutting_stock.problem import CuttingStock
-from ascg.cutting_stock.result import CuttingResult
 from ascg.errors import AscgError
 from ascg.methods import configure
 from ascg.prediction.model_file import load_predictor
@@ -112,20 +113,14 @@ def solve(
     is_built_in = all(isinstance(part, str | None) for part in (method, model, lp, pricing))
     method, problem = configure(method, lp, pricing, penalty), as_problem(graph)
     options = Options(
-        seed,
-        time_limit,
-        complete_columns,
-        target,
-        threads,
-        max_iterations,
-        trace_duals,
-        trace_gap,
-        prediction=None if prediction is None else checked(prediction, problem),
-        progress=progress,
+        seed, time_limit, complete_columns, target, threads, max_iterations, trace_duals, trace_gap
     )
+    given = None if prediction is None else checked(prediction, problem)
     if time_limit is not None and is_built_in:  # A user's own part may fit this instance alone.
         warm_up(method, problem, model, complete_columns)
-    return solve_problem(problem, method, options, model)
+    return solve_problem(
+        problem, method, replace(options, prediction=given, progress=progress), model
+    )
 
 
 def certificate(

@@ -139,7 +139,9 @@ class Format:
             raise AscgError(f"{path} is cut short or is not JSON ({error})") from error
         return self.check(document, path)
 
-    def recall(self, path: Path, quietly: bool = False) -> dict[str, Any] | None:
+    def recall(
+        self, path: Path, quietly: bool = False, remedy: str = "computing it again"
+    ) -> dict[str, Any] | None:
         """The stored document, or None if it is absent or (with a warning) damaged."""
         if not path.exists():
             return None
@@ -149,7 +151,7 @@ class Format:
             raise
         except AscgError as error:
             if not quietly:
-                warnings.warn(f"{error}; computing it again", AscgWarning, stacklevel=2)
+                warnings.warn(f"{error}; {remedy}", AscgWarning, stacklevel=2)
             return None
 
 

@@ -140,3 +140,24 @@ def test_a_job_that_is_out_of_time_is_no_failure_of_a_graph(shell):
     )
     assert (done.returncode, done.stderr.count("a job ran out of time")) == (1, 1)
     assert {r["status"] for r in shell.documents("out/results/*.json").values()} == {"optimal"}
+
+
+def test_a_study_resumes_with_its_direction_in_a_list(shell):
+    search = [*SEARCH, "hydra.sweeper.n_trials=2", "hydra.sweeper.storage=sqlite:///study.db"]
+    for _ in range(2):
+        shell.run(*search, "hydra.sweeper.direction=[minimize]")
+    study = optuna.load_study("ascg", f"sqlite:///{shell.folder}/study.db")
+    assert len({str(trial.params) for trial in study.trials}) == 4
+    assert "one number" in shell.error(*search, "hydra.sweeper.direction=[minimize,maximize]")
+
+
+def test_a_failure_of_the_users_own_callback_is_shown(shell):
+    (shell.folder / "mine").mkdir()
+    (shell.folder / "mine/broken.py").write_text(
+        "from hydra.experimental.callback import Callback\n"
+        "class Broken(Callback):\n"
+        "    def on_multirun_start(self, config, **_): 1 / 0\n"
+    )
+    shell.write_graphs(count=1)
+    callback = "+hydra.callbacks.mine._target_=broken.Broken"
+    assert "ZeroDivisionError" in shell.run(*EVALUATE, "-m", "-cd", "mine", callback).stderr

@@ -54,7 +54,7 @@ def test_a_sweep_trains_evaluates_and_tracks_each_model(shell):
         assert wanted <= logged_keys(file)
         runs.append(next(record.run for record in wandb_records(file) if record.HasField("run")))
     assert (len({run.run_id for run in runs}), len({run.run_group for run in runs})) == (3, 1)
-    assert "ascg.models.gcn.build_gcn" in str(runs[1].config)
+    assert "ascg.models.networks.build_gcn" in str(runs[1].config)
     assert "Models in the solver" in shell.run("report", "runs=a b,c=d", "logger=csv").stdout
 
 

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 import wandb
 
-from ascg.evaluation.charts import charts
-from ascg.evaluation.tracking import Tracker
+from ascg.evaluation.tracking import Tracker, charts
 from tests.commands import logged_keys, logged_rows, logged_run, wandb_records
 
 SMOKE = ["train", "experiment=smoke"]

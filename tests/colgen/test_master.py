@@ -4,8 +4,7 @@ from scipy.optimize import linprog
 
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.masters import gurobi
-from ascg.colgen.masters.gurobi import Gurobi
-from ascg.colgen.masters.gurobi_dual import GurobiDual
+from ascg.colgen.masters.gurobi import Gurobi, GurobiDual
 from ascg.colgen.masters.highs import Highs
 from ascg.colgen.masters.interior import Interior
 

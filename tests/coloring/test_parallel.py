@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from ascg.coloring.parallel import each, spin, unshared
+from ascg.coloring.parallel import each, spin
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])
@@ -30,7 +30,7 @@ def test_tasks_run_at_once_and_a_helpers_error_reaches_the_caller():
 
 
 def test_a_spinning_thread_sees_the_flag_rise():
-    flag = unshared(np.zeros(1, np.int64))
+    flag = np.zeros(1, np.int64)
     spin(flag, 1)
     waiter = threading.Thread(target=spin, args=(flag, 2**62), daemon=True)
     waiter.start()

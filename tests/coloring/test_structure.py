@@ -8,7 +8,7 @@ from ascg.coloring.bitset import random_state
 from ascg.coloring.graphs.convert import as_graph
 from ascg.coloring.graphs.generators.named import queen
 from ascg.coloring.heuristics.clique import greedy_clique
-from ascg.coloring.heuristics.memetic import generations
+from ascg.coloring.heuristics.recoloring import generations
 from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring, improve_coloring
 from ascg.coloring.instance import Instance
 from ascg.coloring.solving.reduction import Reduction

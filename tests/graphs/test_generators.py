@@ -3,9 +3,8 @@ import numpy as np
 
 from ascg import read_graph
 from ascg.coloring.datasets.generated import Diverse, MatildaLike
-from ascg.coloring.graphs.benchmarks import DEFINITIONS, SUBSETS
-from ascg.coloring.graphs.generators.diverse import HELD_OUT, kind_of
-from ascg.coloring.graphs.generators.named import insertions, mycielski
+from ascg.coloring.graphs.generators.named import DEFINITIONS, SUBSETS, insertions, mycielski
+from ascg.coloring.graphs.generators.random_graphs import HELD_OUT, kind_of
 from tests.oracles import as_networkx, reference
 
 

@@ -18,9 +18,8 @@ from ascg.data.cache import LabelCache
 from ascg.data.module import DualDataModule, as_data
 from ascg.evaluation.callback import SolverEvaluation
 from ascg.models.export import TorchPredictor, predictor_from
-from ascg.models.gcn import LaplacianGCN
 from ascg.models.module import DualRegressor
-from ascg.models.networks import FFNN, GCN
+from ascg.models.networks import FFNN, GCN, LaplacianGCN
 from ascg.prediction.model_file import export_model
 from ascg.prediction.predictor import features_of
 from tests.models.test_networks import Trap

@@ -16,8 +16,7 @@ from ascg.coloring.learning.features import PaperFeatures
 from ascg.coloring.learning.sampled_features import SampledFeatures
 from ascg.data.module import as_data
 from ascg.models.export import TorchPredictor
-from ascg.models.gcn import LaplacianGCN, build_gcn
-from ascg.models.networks import FFNN, GCN
+from ascg.models.networks import FFNN, GCN, LaplacianGCN, build_gcn
 from ascg.prediction.model_file import SHIPPED, NumpyPredictor, load_predictor, read_model
 from ascg.prediction.predictor import features_of
 from tests.oracles import as_networkx, random_graph

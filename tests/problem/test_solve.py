@@ -7,7 +7,7 @@ from scipy import sparse
 
 import ascg
 from ascg import AscgError, Columns
-from ascg.colgen.masters.gurobi_dual import GurobiDual
+from ascg.colgen.masters.gurobi import GurobiDual
 from ascg.colgen.masters.highs import Highs
 from ascg.colgen.masters.interior import Interior
 from ascg.coloring.problem import Coloring

@@ -3,8 +3,7 @@ import io
 
 import pandas as pd
 
-from ascg.report.formats import as_csv, as_latex, as_markdown, as_page
-from ascg.report.items import Table
+from ascg.report.formats import Table, as_csv, as_latex, as_markdown, as_page
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "007", "a_b & 50% \\input{x}", "a|b"]
 TABLE = Table("t", "T", pd.DataFrame({"Graph": NAMES, "Value": [1.25, -2, 3, None, 5]}))

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ascg.evaluation.statistics import shifted_geometric_mean
+from ascg.evaluation.scores import shifted_geometric_mean
 from ascg.methods import METHODS
-from ascg.report.averages import half_width
+from ascg.report.comparison import half_width
 from ascg.reproduction.paper import BENCHMARK_METHODS, benchmark_results
 from ascg.reproduction.tables.benchmarks import benchmarks, by_class
 

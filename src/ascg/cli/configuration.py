@@ -2,14 +2,18 @@
 
 import os
 import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import hydra
-from omegaconf import DictConfig
+from hydra.core.config_store import ConfigStore
+from omegaconf import DictConfig, OmegaConf
 
 from ascg.cli.flags import CommandLine, quoted
-from ascg.cli.root_config import locate
 from ascg.errors import AscgError
+from ascg.storage import CONF
 
 PATH_KEY = re.compile(
     r"\+*(checkpoint|certificate|solution|prediction_file|resume|runs|out|(paths|models)\.\w+|"
@@ -17,6 +21,7 @@ PATH_KEY = re.compile(
 )
 _QUOTES = "'\""
 _HYDRAS_OWN = re.compile(r"""null$|$|['"]|\$\{|(choice|sort|shuffle)\(""")  # Values left as typed.
+_OWN_KEY = {"train": "trainer", "evaluate": "shards"}  # A key that only this command has.
 
 
 def instantiate(config: Any, **arguments: Any) -> Any:
@@ -54,3 +59,78 @@ def compose(command: str, arguments: list[str]) -> tuple[DictConfig, list[str]]:
     overrides = [*root.overrides, *(protect_path(o, False) for o in line.overrides)]
     with hydra.initialize_config_dir(str(root.folder), version_base="1.3"):
         return hydra.compose(root.name, overrides), line.extra
+
+
+@dataclass(frozen=True)
+class RootConfig:
+    folder: Path
+    name: str
+    others: list[Path]  # More folders for config groups.
+
+    @property
+    def overrides(self) -> list[str]:
+        paths = ",".join(quoted(f"file://{folder}") for folder in self.others)
+        return [f"hydra.searchpath=[{paths}]"] * bool(paths)
+
+
+def locate(command: str, line: CommandLine) -> RootConfig:
+    """Follows --config-path, --config-name and --config-dir. A relative path starts from here."""
+    path, extra = (_folder(line, flag) for flag in ("--config-path", "--config-dir"))
+    mine = [folder for folder in (path, extra) if folder]
+    for folder in mine:
+        _make_importable(folder)
+    given = line.flags.get("--config-name")
+    names = [given] if given else [command, "config"]
+    folders = [path] if path else [CONF, *mine, *[Path.cwd()] * bool(given)]
+    for folder in folders:
+        for name in names:
+            if (file := folder / f"{name.removesuffix('.yaml')}.yaml").is_file():
+                return _from_file(command, file, mine)
+    if not given:
+        return RootConfig(CONF, command, mine)
+    raise AscgError(f"--config-name {given} is in none of {', '.join(map(str, folders))}")
+
+
+def _folder(line: CommandLine, flag: str) -> Path | None:
+    if (given := line.flags.get(flag)) is None:
+        return None
+    if not (folder := Path(given).expanduser().resolve()).is_dir():
+        raise AscgError(f"{flag} {given} is not a folder")
+    return folder
+
+
+def _make_importable(folder: Path) -> None:
+    """For the user's classes, in worker processes too."""
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+        known = filter(None, [os.environ.get("PYTHONPATH"), str(folder)])
+        os.environ["PYTHONPATH"] = os.pathsep.join(known)
+
+
+def _from_file(command: str, file: Path, mine: list[Path]) -> RootConfig:
+    if file.parent == CONF:
+        return RootConfig(CONF, file.stem, mine)
+    if not isinstance(content := OmegaConf.load(file), DictConfig):
+        raise AscgError(f"{file} holds a list; a config maps keys to values")
+    if "defaults" in content:
+        return RootConfig(file.parent, file.stem, [f for f in (CONF, *mine) if f != file.parent])
+    for other, key in _OWN_KEY.items():
+        if other != command and key in content:
+            raise AscgError(f"{file} is a config of `ascg {other}`; run it with that command")
+    ConfigStore.instance().store("stored", _completed(command, content), provider=str(file))
+    return RootConfig(CONF, "stored", mine)
+
+
+def _completed(command: str, stored: DictConfig) -> DictConfig:
+    """A config without a defaults list gets the command's `hydra` node, and the keys it lacks."""
+    with hydra.initialize_config_dir(str(CONF), version_base="1.3"):
+        usual: Any = OmegaConf.to_container(hydra.compose(command))
+    own: Any = OmegaConf.to_container(OmegaConf.load(CONF / f"{command}.yaml"))
+    for_hydra = [entry for entry in own["defaults"] if "hydra/" in str(entry)]
+    defaults = [*["common/job"] * ("common/job" in own["defaults"]), "_self_", *for_hydra]
+    content: Any = OmegaConf.to_container(stored)
+    if "project" in (logger := content.get("logger") or {}):  # The stored ones were its author's.
+        names = {key: f"WANDB_{key.upper()}" for key in ("mode", "project", "entity")}
+        logger |= {key: os.environ[name] for key, name in names.items() if os.environ.get(name)}
+    node = OmegaConf.merge(own.get("hydra", {}), content.pop("hydra", {}))
+    return OmegaConf.create(usual | content | {"defaults": defaults, "hydra": node})

@@ -12,9 +12,8 @@ from typing import Any
 import hydra
 from omegaconf import DictConfig
 
-from ascg.cli.configuration import protect_path
+from ascg.cli.configuration import locate, protect_path
 from ascg.cli.flags import OVERRIDE, CommandLine, refuse_extra
-from ascg.cli.root_config import locate
 from ascg.cli.signals import stop_on_sigterm
 from ascg.cli.sweep import CallbackFailure, SweepCallback, summarize
 from ascg.cli.usage import COMMANDS

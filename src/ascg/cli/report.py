@@ -10,8 +10,7 @@ from ascg.cli.configuration import compose
 from ascg.cli.flags import refuse_extra
 from ascg.cli.settings import tracker_from
 from ascg.report.build import file_stem, write_report
-from ascg.report.formats import as_text
-from ascg.report.items import Item, Table
+from ascg.report.formats import Item, Table, as_text
 from ascg.reproduction.report import HEADINGS, build_report
 from ascg.reproduction.steps import StepRecords
 

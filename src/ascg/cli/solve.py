@@ -6,7 +6,7 @@ import stat
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -16,22 +16,21 @@ from omegaconf import DictConfig, OmegaConf
 
 from ascg.cli.configuration import compose
 from ascg.cli.flags import refuse_extra
-from ascg.cli.live import LiveBounds
 from ascg.cli.messages import collected_warnings
-from ascg.cli.outputs import Outputs, stem_of
 from ascg.cli.settings import chosen_predictor, family_from, method_from, options_from
 from ascg.cli.verify import in_words
 from ascg.coloring.family import Graphs
-from ascg.coloring.graphs.read import STANDARD_INPUT, hints_from
+from ascg.coloring.graphs.read import STANDARD_INPUT, graph_name, hints_from, is_graph_file
 from ascg.errors import INTERRUPTED, AscgError, AscgWarning
 from ascg.kernel_cache import compile_in_turn
 from ascg.moved import forwarded
 from ascg.prediction.predictor import read_prediction
 from ascg.prediction.solve import warm_up
 from ascg.problem.family import Family, as_problem, family_of
-from ascg.progress import complain
+from ascg.problem.result import Progress
+from ascg.progress import StatusLine, complain
 from ascg.solver import certificate, solve
-from ascg.storage import write_atomically
+from ascg.storage import check_writable, write_atomically
 
 Row = dict[str, Any]  # What --json prints.
 
@@ -55,8 +54,8 @@ def main(arguments: list[str]) -> int:
             try:
                 problem, paths = as_problem(read()), outputs.of(file, name)
                 warm_up(settings["method"], problem, settings["model"], options["complete_columns"])
-                with LiveBounds(name) as live:
-                    result = solve(problem, progress=live, **settings)
+                with closing(StatusLine(silence=1.0, log_interval=5.0)) as line:
+                    result = solve(problem, progress=partial(_show, line, name), **settings)
             except AscgError as error:
                 complain(str(error))
                 code, row = 1, row | {"status": "error", "error": str(error)}
@@ -68,12 +67,19 @@ def main(arguments: list[str]) -> int:
                 row |= _write(paths, name, problem, result, options["time_limit"])
             finally:  # A file that cannot be written must not cost the answer.
                 row["warnings"] = remarks + own
-                print(
-                    json.dumps(row) if as_json else _answer(name, problem, result, row), flush=True
-                )
+                text = json.dumps(row) if as_json else _answer(name, problem, result, row)
+                print(text, flush=True)
         if result.status == "interrupted":
             return INTERRUPTED
     return code
+
+
+def _show(line: StatusLine, name: str, state: Progress) -> None:
+    if line.is_due:
+        lower, upper = state.lower_bound, state.upper_bound
+        text = f"{name[:20]}: {state.seconds:.0f} s, iteration {state.iterations}, "
+        text += f"{lower:.4f} to {upper:.4f}, gap {100 * (1 - lower / upper):.2f}%"
+        line.show(f"{text}, {state.colors} colours" if state.colors else text)
 
 
 def _hints(config: DictConfig, family: Family) -> dict[str, Any]:
@@ -150,10 +156,49 @@ def _answer(name: str, problem: Any, result: Any, row: Row) -> str:
     if "solution" in row:
         facts["solution"] = f"in {row['solution']}" + ", as JSON" * (".json" not in row["solution"])
     width = max(map(len, facts))
-    indented = {key: text.replace("\n", f"\n{'':{width + 4}}") for key, text in facts.items()}
-    return "\n".join(
-        [f"{name}: {size}", *(f"  {k:{width}}  {text}" for k, text in indented.items())]
-    )
+    lines = (f"  {k:{width}}  {v}".replace("\n", f"\n{'':{width + 4}}") for k, v in facts.items())
+    return "\n".join([f"{name}: {size}", *lines])
+
+
+def stem_of(file: str) -> str:
+    """The name of a file's graph, if it has just one."""
+    return "stdin" if file == STANDARD_INPUT else graph_name(Path(file).name)
+
+
+class Outputs:
+    """A setting names a file for a single graph, and a folder for several."""
+
+    def __init__(self, targets: dict[str, str], files: list[str]) -> None:
+        self._targets = targets
+        self._several = len(files) > 1
+        self._taken = {Path(file).resolve() for file in files}
+        # What can be known before any solving is checked now.
+        self._planned = {file: self._claim(stem_of(file), self._several) for file in files}
+
+    def of(self, file: str, name: str) -> dict[str, Path]:
+        """The paths by kind of output. Raises AscgError if one would overwrite a graph or another output."""
+        if name in (stem_of(file), Path(file).stem, Path(Path(file).stem).stem):
+            return self._planned[file]
+        # A pipe does not tell whether more will come, so its first graph may have a named file.
+        is_first_of_pipe = name == f"{stem_of(file)}-1" and not Path(file).is_file()
+        if is_first_of_pipe and all(t.endswith(".json") for t in self._targets.values()):
+            return self._planned[file]
+        return self._claim(name, several=True)
+
+    def _claim(self, name: str, several: bool) -> dict[str, Path]:
+        paths = {}
+        for kind, target in self._targets.items():
+            path = Path(target)
+            if several and path.is_file():
+                raise AscgError(f"{kind}= is the file {path}, and several graphs need a folder")
+            if several or path.is_dir() or target.endswith("/"):
+                path /= f"{name}.{kind}.json"
+            if path.resolve() in self._taken or (path.exists() and is_graph_file(path.name)):
+                raise AscgError(f"{kind}= would overwrite {path}; name a new .json file")
+            check_writable(path)
+            self._taken.add(path.resolve())
+            paths[kind] = path
+        return paths
 
 
 __getattr__ = forwarded(__name__)

@@ -11,6 +11,7 @@ from omegaconf import DictConfig, OmegaConf, read_write
 
 from ascg.cli.messages import allow_logs
 from ascg.errors import AscgError
+from ascg.moved import forwarded
 from ascg.progress import say
 
 _SWEEPS_OWN = ("multirun.yaml", "optimization_results.yaml")  # What Hydra's sweepers write.
@@ -132,3 +133,6 @@ def summarize(command: str) -> None:
         print(f"For the figures: ascg report runs={shlex.quote(str(sweep.folders[0]))}", flush=True)
     if tables and sweep.folders[1:]:
         print("Those show the new trials. For all in one report, keep to one hydra.sweep.dir.")
+
+
+__getattr__ = forwarded(__name__)

@@ -1,6 +1,10 @@
-"""The best bounds found so far, each with the solution that proves it."""
+"""The best bounds so far with their proofs, and the criteria that stop the loop on them.
+
+A criterion returns a status, or None to go on.
+"""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,6 +12,8 @@ from ascg.colgen.columns import Batch, cost_of, demand_shares
 from ascg.colgen.masters.master import Solution, dual_value
 
 _NEGLIGIBLE = 1e-10
+ABSOLUTE_GAP = 3e-7
+_RELATIVE_GAP = 3e-9
 
 
 class Bounds:
@@ -49,3 +55,34 @@ class Bounds:
         if not len(weights):
             return columns, weights
         return columns, weights / ((weights @ columns)[needed] / demands[needed]).min()
+
+
+def is_closed(lower: float, upper: float) -> bool:
+    return upper - lower <= max(ABSOLUTE_GAP, _RELATIVE_GAP * lower)
+
+
+def bounds_meet(bounds: Bounds, iterations: int) -> str | None:
+    """For an LP whose costs and demands are 1."""
+    return "optimal" if is_closed(bounds.lower, bounds.upper) else None
+
+
+def bounds_meet_relatively(bounds: Bounds, iterations: int) -> str | None:
+    """For an LP whose costs and demands may have any scale."""
+    return "optimal" if bounds.upper - bounds.lower <= 3e-8 * bounds.lower else None
+
+
+def rounded_up(bound: float) -> int:
+    """The integer bound that a fractional one gives, with room for rounding errors."""
+    return math.ceil(bound - 1e-6)
+
+
+def rounded_bounds_meet(bounds: Bounds, iterations: int) -> str | None:
+    return "target_reached" if rounded_up(bounds.lower) >= rounded_up(bounds.upper) else None
+
+
+@dataclass(frozen=True)
+class MaxIterations:
+    limit: int
+
+    def __call__(self, bounds: Bounds, iterations: int) -> str | None:
+        return "iteration_limit" if iterations >= self.limit else None

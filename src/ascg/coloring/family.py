@@ -9,9 +9,8 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.pricing import Pricer
-from ascg.coloring.graphs.folder import contents
 from ascg.coloring.graphs.generators.named import mycielski
-from ascg.coloring.graphs.read import graphs_in, hints_from
+from ascg.coloring.graphs.read import contents, graphs_in, hints_from
 from ascg.coloring.instance import Instance
 from ascg.coloring.learning import forward
 from ascg.coloring.learning.features import PaperFeatures
@@ -39,7 +38,7 @@ class Graphs(Family):
     features = (PaperFeatures, SampledFeatures)
     networks: ClassVar = {
         "gcn": (forward.gcn, "ascg.models.networks.GCN"),
-        "laplacian_gcn": (forward.laplacian_gcn, "ascg.models.gcn.LaplacianGCN"),
+        "laplacian_gcn": (forward.laplacian_gcn, "ascg.models.networks.LaplacianGCN"),
         "dualnet": (forward.dualnet, "ascg.coloring.learning.dualnet.DualNet"),
     }
 

@@ -11,8 +11,7 @@ from ascg.colgen.pricing import Pricer
 from ascg.coloring.bitset import random_state
 from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.heuristics.incumbents import degeneracy_sets
-from ascg.coloring.pricing.batch_pricer import BatchPricer
-from ascg.coloring.pricing.pricers import ExactPricer, HeuristicPricer
+from ascg.coloring.pricing.pricers import BatchPricer, ExactPricer, HeuristicPricer
 from ascg.coloring.pricing.seeding import Seeds, varied_heavy_sets
 from ascg.coloring.search.elimination import Elimination, may_fall_apart
 from ascg.coloring.stable_sets import adjacency_bitsets, complete_all, sample_maximal, slices

@@ -21,16 +21,9 @@ _LOOKS = 100_000_000  # At a flag, before a waiting thread sleeps: some tens of 
 _COURTESY = 100_000  # Looks after it is raised, while the other thread lets go of the lock.
 
 
-def unshared(values: np.ndarray) -> np.ndarray:
-    """A copy of a vector with no other data on its cache lines, which threads would fight over."""
-    margin = _CACHE_LINES // values.itemsize
-    copy = np.empty(len(values) + 2 * margin, values.dtype)[margin:-margin]
-    copy[:] = values
-    return copy
-
-
 def _flag() -> np.ndarray:
-    return unshared(np.zeros(1, np.int64))
+    """A zero with no other data on its cache lines, since a thread reads it all the time."""
+    return np.zeros(2 * _CACHE_LINES // 8 + 1, np.int64)[_CACHE_LINES // 8 :][:1]
 
 
 @bare_kernel

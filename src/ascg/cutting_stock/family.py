@@ -8,12 +8,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ascg.cutting_stock.cells import OrderFile
 from ascg.cutting_stock.features import OrderFeatures, ordernet
+from ascg.cutting_stock.plan import CuttingResult
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.cutting_stock.read import checked_hints, order_name, read_cutting_stock
-from ascg.cutting_stock.result import CuttingResult
 from ascg.cutting_stock.run import CuttingRun
+from ascg.cutting_stock.table import OrderFile
 from ascg.errors import AscgError
 from ascg.files.archives import load
 from ascg.files.delimited import rows_of

@@ -13,7 +13,7 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.cutting_stock.problem import CuttingStock
-from ascg.prediction.layers import Weights, blocks, linear
+from ascg.prediction.forward import Weights, blocks, linear
 
 _MOST_THRESHOLDS = 256
 _STAIRS = (1, 2, 3, 4)

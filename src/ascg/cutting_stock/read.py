@@ -6,13 +6,11 @@ from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path, PurePath
 
-from ascg.cutting_stock.cells import Item, OrderFile, number_in
 from ascg.cutting_stock.problem import MAX_ITEMS, CuttingStock, check_item
-from ascg.cutting_stock.table import table_items
+from ascg.cutting_stock.table import Item, OrderFile, number_in, table_items
 from ascg.errors import AscgError, unknown
 from ascg.files.archives import COMPRESSED_SUFFIXES, load, read_pipe, unpacked
-from ascg.files.delimited import Row, rows_of
-from ascg.files.hints import Hints
+from ascg.files.delimited import Hints, Row, rows_of
 from ascg.storage import StrPath
 
 _FORMATS = ("bpplib", "kraul", "csv")

@@ -8,8 +8,8 @@ import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.colgen.pricing import Pricer
+from ascg.cutting_stock.plan import CuttingResult
 from ascg.cutting_stock.problem import CuttingStock
-from ascg.cutting_stock.result import CuttingResult
 from ascg.errors import AscgError, require_whole, unknown
 from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Forecast

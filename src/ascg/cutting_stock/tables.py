@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ascg.report.any_sweep import any_methods
-from ascg.report.averages import comparable, extent, mean_iterations, pooled_mse
-from ascg.report.comparison import solved_curve
-from ascg.report.items import Item, Table
+from ascg.report.comparison import comparable, extent, mean_iterations, pooled_mse, solved_curve
+from ascg.report.formats import Item, Table
 from ascg.report.naming import named
+from ascg.report.ranking import any_methods
 
 _NOTE = (
     "Iterations are geometric means, and seconds are sums, prediction included. A ratio is to the "

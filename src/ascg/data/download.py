@@ -1,37 +1,18 @@
 """Fetches the paper's graphs, and unpacks them without trusting the archive's paths."""
 
 import shutil
+import sys
 import tempfile
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from rich.console import Console
-from rich.progress import BarColumn, DownloadColumn, Progress
-
 from ascg.errors import AscgError, unknown
 from ascg.files.archives import archived_files, load_member
 from ascg.files.text import File
 from ascg.progress import complain
 from ascg.storage import check_writable, sync, write_atomically
-
-
-class _Meter:
-    """The part of tqdm's interface that pooch drives."""
-
-    def __init__(self, show: Callable[[int, int], None]) -> None:
-        self.total, self._done, self._show = 0, 0, show
-
-    def update(self, size: int) -> None:
-        self._done += size
-        self._show(self._done, self.total)
-
-    def reset(self) -> None:
-        self._done = 0
-
-    def close(self) -> None:
-        pass
 
 
 @dataclass(frozen=True)
@@ -50,8 +31,8 @@ class Download:
         """The destinations that do not exist yet, each with its folder in the archive."""
         return {data / t: inside for t, inside in self.targets.items() if not (data / t).exists()}
 
-    def fetch(self, data: Path, show: Callable[[int, int], None]) -> bool:
-        """False if all was there already.
+    def fetch(self, data: Path, show: Callable[[int, int], None] | None = None) -> bool:
+        """False if all was there already. `show` gets the bytes fetched and their total.
 
         Raises AscgError for the destinations that it cannot fill, once it has filled the others.
         None is left half filled.
@@ -61,7 +42,7 @@ class Download:
         if not (absent := self.absent(data)):
             return False
         check_writable(data / "archive")
-        downloader = pooch.HTTPDownloader(progressbar=_Meter(show), timeout=30, chunk_size=2**16)
+        downloader = pooch.HTTPDownloader(sys.stderr.isatty(), timeout=30, chunk_size=2**16)
         with tempfile.TemporaryDirectory(dir=data, prefix=".download") as scratch:
             try:
                 fetched = pooch.retrieve(
@@ -77,6 +58,8 @@ class Download:
                     }
             except (OSError, ValueError, zipfile.BadZipFile) as error:
                 raise self._failure(_cause(error), absent) from error
+            if show:
+                show(size := Path(fetched).stat().st_size, size)
             for target, source in ready.items():
                 if source:
                     check_writable(target)
@@ -101,24 +84,15 @@ def fetch_sets(sets: str | Sequence[str], archives: Mapping[str, Download], data
     for name in names:
         if name not in archives:
             raise unknown("set", name, archives)
-    succeeded = [_fetch_with_bar(name, archives[name], data) for name in names]
-    return all(succeeded)
-
-
-def _fetch_with_bar(name: str, download: Download, data: Path) -> bool:
-    columns = ("{task.description}", BarColumn(), DownloadColumn())
-    try:
-        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task(name, total=None)
-            fresh = download.fetch(
-                data, lambda done, total: bar.update(task, completed=done, total=total or None)
-            )
-    except AscgError as error:
-        complain(str(error))
-        return False
-    places = ", ".join(str(data / target) for target in download.targets)
-    print(f"{name}: {'now' if fresh else 'already'} in {places}")
-    return True
+    succeeded = True
+    for name in names:
+        try:
+            state = "now" if archives[name].fetch(data) else "already"
+            print(f"{name}: {state} in {', '.join(str(data / t) for t in archives[name].targets)}")
+        except AscgError as error:
+            complain(str(error))
+            succeeded = False
+    return succeeded
 
 
 def _unpack(archive: zipfile.ZipFile, inside: str, destination: Path) -> Path | None:

@@ -9,7 +9,7 @@ import numpy as np
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock
 from ascg.colgen.loop import Iteration, generate_columns
-from ascg.colgen.masters.face import FaceMaster
+from ascg.colgen.masters.highs import FaceMaster
 from ascg.colgen.masters.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Pricer
 from ascg.colgen.rules.stabilization import Rule

@@ -11,10 +11,9 @@ from pytorch_lightning.loggers import Logger
 
 from ascg.data.module import DualDataModule, Example
 from ascg.errors import AscgError, NotFiniteError, require_whole
-from ascg.evaluation.charts import charts
-from ascg.evaluation.statistics import reduction, shifted_geometric_mean
+from ascg.evaluation.scores import reduction, shifted_geometric_mean
 from ascg.evaluation.store import EVALUATION
-from ascg.evaluation.tracking import Tracker
+from ascg.evaluation.tracking import Tracker, charts
 from ascg.methods import Method, configure
 from ascg.models.export import TorchPredictor, predictor_from
 from ascg.prediction.predictor import Guess, Predictor
@@ -28,17 +27,11 @@ from ascg.storage import write_atomically
 class TrackerLogger(Logger):
     """Sends Lightning's metrics to the tracker, whose failures cannot stop training."""
 
+    name, version = "wandb", ""
+
     def __init__(self, tracker: Tracker) -> None:
         super().__init__()
         self.tracker = tracker
-
-    @property
-    def name(self) -> str:
-        return "wandb"
-
-    @property
-    def version(self) -> str:
-        return ""
 
     def log_metrics(self, metrics: Mapping[str, float], step: int | None = None) -> None:
         self.tracker.log({**metrics, "trainer/global_step": step})

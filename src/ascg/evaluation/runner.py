@@ -16,13 +16,12 @@ from ascg.colgen.masters.gurobi import Gurobi
 from ascg.data.cache import LabelCache, in_parallel
 from ascg.data.sources import Entry
 from ascg.errors import AscgError
-from ascg.evaluation.charts import charts
 from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import PredictionSource
-from ascg.evaluation.statistics import shift_for, shifted_geometric_mean
+from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
+from ascg.evaluation.tracking import charts
 from ascg.methods import Method, departures
-from ascg.moved import with_paths_of
 from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
 from ascg.prediction.solve import solve_problem, warm_up
 from ascg.problem.family import family_of
@@ -117,7 +116,7 @@ def run_tracked_job(
 ) -> tuple[list[Record], Record]:
     """`run_job` as a W&B run with its own results.csv. Returns the records and their summary."""
     folder, config = job.root / "jobs" / f"{job.name}-{number}", job.config
-    bookmark = folder.with_name(f"{key_of(with_paths_of(2, config))}.json")  # Until it is done.
+    bookmark = folder.with_name(f"{key_of(config)}.json")  # Until it is done.
     with job.tracked("evaluate", title, folder, bookmark=bookmark) as tracker:
         shard, workers = (config["shard"], config["shards"]), setting.cache.workers
         records = run_job(

@@ -1,17 +1,35 @@
-"""How well and how fast a predictor fits the labels."""
+"""The measures: the paper's averages, and how well and how fast a predictor fits the labels."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ascg.colgen.clock import Clock
 from ascg.prediction.predictor import Predictor, checked
 
-if TYPE_CHECKING:
+MATILDA_SHIFT = 10.0
+BENCHMARK_SHIFT = 1.0
+if TYPE_CHECKING:  # It would import Lightning.
     from ascg.data.module import Example
 
 _SAMPLED = 1500  # Vertices whose prediction is kept, for the report's scatter plot.
+
+
+def shift_for(data: str) -> float:
+    return BENCHMARK_SHIFT if data == "gcb" else MATILDA_SHIFT
+
+
+def shifted_geometric_mean(values: ArrayLike, shift: float = MATILDA_SHIFT) -> float:
+    """exp(mean(log(value + shift))) − shift, or NaN for no values."""
+    array = np.asarray(values, dtype=float)
+    return float(np.exp(np.log(array + shift).mean()) - shift) if array.size else np.nan
+
+
+def reduction(value: float, baseline: float) -> float:
+    """How far `value` is below `baseline`, in per cent."""
+    return 100 * (1 - value / baseline) if baseline else np.nan
 
 
 def score(

@@ -23,6 +23,16 @@ RUN = Format("run", 1)  # In a training's folder, as RUN_FILE.
 RUN_FILE = "run.json"
 
 
+def stored(path: Path, kind: Format) -> dict[str, Any] | None:
+    """A document for a report, which a damaged one must not stop."""
+    return kind.recall(path, remedy="run its sweep again to replace it")
+
+
+def stored_below(folder: Path, pattern: str, kind: Format) -> list[tuple[Path, dict[str, Any]]]:
+    found = ((path, stored(path, kind)) for path in sorted(folder.rglob(pattern)))
+    return [(path, document) for path, document in found if document]
+
+
 @dataclass(frozen=True)
 class Store:
     folder: Path

@@ -1,4 +1,4 @@
-"""Weights & Biases, kept from ever costing a run: any failure is one warning."""
+"""Weights & Biases: a run, and solves as its tables and charts. Any failure is one warning."""
 
 import os
 import uuid
@@ -6,29 +6,18 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ascg.errors import AscgWarning, first_line, unknown
-from ascg.moved import forwarded
 from ascg.storage import Format
 
 TRACKED = Format("tracked", 1)
 _MODES = ("offline", "online", "disabled")
 _OLDER_NAMES = {"": "offline", "dryrun": "offline", "run": "online"}  # In WANDB_MODE.
-
-
-@dataclass(frozen=True)
-class _RunInfo:
-    """What a W&B run is called. `bookmark` is a file that lets a later process continue it."""
-
-    job: str
-    name: str
-    group: str
-    config: Mapping[str, Any]
-    in_sweep: bool = False
-    axis: str | None = None  # The metric that the others are plotted against.
-    bookmark: Path | None = None
+_TRACED = ["epsilon", "reduced_cost", "objective", "lower_bound", "upper_bound", "lagrangian_bound"]
+_COLUMNS = ["graph", "iteration", *_TRACED]
 
 
 @dataclass
@@ -53,10 +42,12 @@ class Tracker:
     def running(
         self, folder: Path, job: str, name: str, group: str, config: Mapping, **more: Any
     ) -> Iterator[None]:
-        """`more` may give `in_sweep`, an `axis` and a `bookmark`."""
+        """`more` may give `in_sweep`, the metric for the `axis`, and a `bookmark` file that lets a
+        later process continue the run.
+        """
         if self.mode != "disabled":
             with self._guarded():
-                self._start(folder, _RunInfo(job, name, group, config, **more))
+                self._start(folder, job, name, group, config, **more)
         failed = True
         try:
             yield
@@ -67,21 +58,24 @@ class Tracker:
                     self._run.finish(exit_code=int(failed))
             self._run = None
 
-    def _start(self, folder: Path, info: _RunInfo) -> None:
+    def _start(
+        self, folder: Path, job: str, name: str, group: str, config: Mapping, **more: Any
+    ) -> None:
         if self.mode == "offline":
             os.environ.setdefault("WANDB_ERROR_REPORTING", "false")
         os.environ.setdefault("WANDB_SILENT", "true")
         import wandb
 
         # The environment names one run, so in a sweep it must not name them all.
-        given = {} if info.in_sweep else os.environ
-        earlier = (info.bookmark and TRACKED.recall(info.bookmark)) or {}
-        self._bookmark, self._step = info.bookmark, earlier.get("step", 0)
+        given = {} if more.get("in_sweep") else os.environ
+        self._bookmark = more.get("bookmark")
+        earlier = (self._bookmark and TRACKED.recall(self._bookmark)) or {}
+        self._step = earlier.get("step", 0)
         self._place = earlier.get("place") or {
             "project": str(self.project),
             "entity": self.entity or None,
-            "name": given.get("WANDB_NAME") or info.name,
-            "group": os.environ.get("WANDB_RUN_GROUP") or info.group,
+            "name": given.get("WANDB_NAME") or name,
+            "group": os.environ.get("WANDB_RUN_GROUP") or group,
         }
         folder.mkdir(parents=True, exist_ok=True)
         self._run = wandb.init(
@@ -91,19 +85,19 @@ class Tracker:
             mode=self.mode,  # type: ignore[arg-type]
             tags=list(self.tags) or None,
             dir=folder.resolve(),  # W&B's service may have started in another folder.
-            job_type=info.job,
+            job_type=job,
             **self._place,
-            config=dict(info.config),
+            config=dict(config),
             reinit="create_new",
             settings=wandb.Settings(console="off", x_disable_stats=True, x_disable_meta=True),
         )
         self._step = max(self._step, self._run.step)
-        self._mark()
-        if info.axis:
-            self._run.define_metric(info.axis)
-            self._run.define_metric("*", step_metric=info.axis)
+        self._save_bookmark()
+        if axis := more.get("axis"):
+            self._run.define_metric(axis)
+            self._run.define_metric("*", step_metric=axis)
 
-    def _mark(self) -> None:
+    def _save_bookmark(self) -> None:
         if self._bookmark:
             mark = {"id": self._run.id, "step": self._step, "place": self._place}
             TRACKED.write(self._bookmark, mark)
@@ -136,7 +130,7 @@ class Tracker:
 
         with self._guarded():
             self._step += 1
-            self._mark()  # First, so that a run which is killed here never repeats a step.
+            self._save_bookmark()  # First, so that a run which is killed here never repeats a step.
             row = dict(values(wandb) if callable(values) else values)
             self._run.log(row, step=self._step - 1, commit=True)
 
@@ -153,4 +147,41 @@ class Tracker:
             self._run.log_artifact(artifact, aliases=["best"])
 
 
-__getattr__ = forwarded(__name__)
+def charts(wandb: Any, prefix: str, table: Any, traces: Mapping[str, dict]) -> dict[str, Any]:
+    """A per-graph table (from a DataFrame), and every trace, in as many charts as that takes.
+
+    W&B stores a chart's rows as the table NAME_table, and draws at most `Table.MAX_ROWS` of them.
+    """
+    limit, logged = wandb.Table.MAX_ROWS, {}
+    for number, start in enumerate(range(0, len(table), limit), 1):
+        part = wandb.Table(dataframe=table.iloc[start : start + limit])
+        logged[_numbered(f"{prefix}/per_graph", number)] = part
+    for number, rows in enumerate(_pages(traces, limit), 1):
+        title = f"Penalty ε by iteration, {rows[0][0]} to {rows[-1][0]}"
+        page = wandb.Table(_COLUMNS, dtype=[str, int, *[float] * len(_TRACED)])
+        page.data.extend(rows)  # Checking each row's types would take as long as the solves.
+        chart = wandb.plot.line(page, "iteration", "epsilon", stroke="graph", title=title)
+        logged[_numbered(f"{prefix}/epsilon", number)] = chart
+    return logged
+
+
+def _numbered(key: str, number: int) -> str:
+    return key if number == 1 else f"{key}_{number}"
+
+
+def _pages(traces: Mapping[str, dict], limit: int) -> Iterator[list[list]]:
+    """Rows in lists of at most `limit`. A trace is cut only if it is longer than that."""
+    page: list[list] = []
+    for graph, trace in traces.items():
+        unknown = [None] * len(trace.get("epsilon", ()))
+        lists = [trace.get(name, unknown) for name in _TRACED]
+        rows = [[graph, *values] for values in zip(count(1), *lists)]
+        if page and len(page) + len(rows) > limit:
+            yield page
+            page = []
+        page += rows
+        while len(page) > limit:
+            yield page[:limit]
+            page = page[limit:]
+    if page:
+        yield page

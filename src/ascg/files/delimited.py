@@ -1,13 +1,15 @@
-"""Lines of text as rows of cells, whatever separates them."""
+"""Lines of text as rows of cells, whatever separates them, and what the user says of them."""
 
 import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from ascg.errors import AscgError
 from ascg.files.text import File
 
 COMMENT_MARKS = ("#", "%", "//")
@@ -21,6 +23,28 @@ _ATTRIBUTES = re.compile(r"""([\s,;|])\{(?:\s*|['"].*:.*)\}\s*$""")
 _TRAILING_COMMENT = re.compile(r'\s[#%]\s[^"]*$')
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _VOTERS = 30  # Lines that decide the delimiter.
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The settings that decide between two readings of a table. None leaves it to the content."""
+
+    format: str | None = None
+    columns: Sequence[str | int] | None = None  # Two headings, or numbers from 1.
+    header: int | None = None  # How many rows come before the data; True is 1.
+
+    def __post_init__(self) -> None:
+        columns = self.columns
+        if isinstance(columns, str):
+            object.__setattr__(self, "columns", columns := [c.strip() for c in columns.split(",")])
+        if columns is not None and not (
+            isinstance(columns, Sequence) and len(columns) == 2 and columns[0] != columns[1]
+        ):
+            raise AscgError(
+                f"columns takes two headings or numbers, as in columns=[from,to], not {columns!r}"
+            )
+        if self.header is not None and not (isinstance(self.header, int) and self.header >= 0):
+            raise AscgError(f"header is true, false or a number of rows, not {self.header!r}")
 
 
 class Row(NamedTuple):

@@ -1,15 +1,28 @@
-"""The networks' forward passes in NumPy, so that solving never loads torch."""
+"""Layers and forward passes in NumPy, by the names of their weights, so solving needs no torch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.moved import forwarded
-from ascg.prediction.layers import Weights, blocks, linear
 from ascg.prediction.sampled_columns import Sample
 from ascg.problem.family import families
+
+Weights = Mapping[str, np.ndarray]
+NORM_EPSILON = 1e-6
+DENSE_UP_TO = 400  # Vertices; larger graphs multiply by a sparse matrix.
+
+
+def blocks(weights: Weights, pattern: str) -> list[str]:
+    """The numbered layers that the weights hold: `pattern` with 0, 1, 2, ... filled in."""
+    return list(takewhile(lambda name: f"{name}.weight" in weights, map(pattern.format, count())))
+
+
+def linear(weights: Weights, layer: str, hidden: np.ndarray) -> np.ndarray:
+    return hidden @ weights[f"{layer}.weight"].T + weights.get(f"{layer}.bias", np.float32(0))
 
 
 def ffnn(weights: Weights, features: np.ndarray, graph: Any) -> np.ndarray:

@@ -8,7 +8,6 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ascg.colgen.columns import Columns
-from ascg.colgen.masters.interior import LAPACK_FROM, Interior, load_kernels_for_lapack
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, forecast
 from ascg.problem.family import as_problem, family_of
@@ -55,8 +54,6 @@ def warm_up(method: Method, graph: Any, model: Model = None, complete_columns: b
             solve_problem(_Triangle(), plain, options).unless_interrupted()
         _warmed_up.add(kind)
     family.load_kernels(problem, method)
-    if isinstance(method.lp, Interior) and np.size(getattr(problem, "demands", 0)) >= LAPACK_FROM:
-        load_kernels_for_lapack()
 
 
 @cache

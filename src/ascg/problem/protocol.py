@@ -1,13 +1,20 @@
-"""The class that a covering problem derives from."""
+"""The class that a covering problem derives from, and the hash that identifies an instance."""
 
+import hashlib
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import fields, is_dataclass
 from functools import cached_property
+from numbers import Number
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.errors import AscgError
-from ascg.problem.fingerprint import fingerprint_of
+from ascg.problem.checked import CheckedProblem
+
+_DEEPEST = 8
 
 
 class Problem:
@@ -43,3 +50,49 @@ class Problem:
     def fingerprint(self) -> str:
         """What labels and results are stored under. It takes two pricing calls."""
         return fingerprint_of(self)
+
+
+def fingerprint_of(problem: Any) -> str:
+    """Of the instance's data and first columns, and of the best reduced cost under two duals.
+
+    Those two calls notice most changes to the pricer's code, or to constants outside the instance.
+    """
+    data = {key: value for key, value in _attributes(problem).items() if key != "name"}
+    digest = hashlib.sha256(b"\0".join(_parts([type(problem).__qualname__, data], 0)))
+    checked, rng = CheckedProblem(problem), np.random.default_rng(0)
+    first, answers = checked.first_columns, []
+    scale = first.costs.sum() / first.values.sum() if len(first.values) else 1.0
+    for factor in (2, 20):
+        duals = factor * scale * rng.random(checked.rows)
+        found = checked.price(duals)
+        answers.append(f"{(found.costs - found @ duals).min(initial=0.0):.7g}")
+    digest.update(b"\0".join(_parts([checked.demands, vars(first), answers], 0)))
+    return digest.hexdigest()
+
+
+def _attributes(value: Any) -> dict[str, Any]:
+    declared = [field.name for field in fields(value)] if is_dataclass(value) else []
+    return {name: getattr(value, name, None) for name in declared} | getattr(value, "__dict__", {})
+
+
+def _parts(value: Any, depth: int) -> Iterator[bytes]:
+    """Plain data by its content, and any other object by its class and its attributes."""
+    yield type(value).__name__.encode()
+    if value is None or isinstance(value, Number | str | bytes | range | PurePath):
+        yield str(value).encode(errors="backslashreplace")
+    elif depth > _DEEPEST or callable(value):
+        return
+    elif hasattr(value, "__array__") and not isinstance(value, Mapping):
+        array = np.asarray(value)
+        yield f"{array.dtype}{array.shape}".encode()
+        is_plain = not array.dtype.hasobject
+        yield from [array.tobytes()] if is_plain else _parts(array.tolist(), depth + 1)
+    elif isinstance(value, Set):
+        yield from sorted(b"\0".join(_parts(item, depth + 1)) for item in value)
+    elif isinstance(value, list | tuple):
+        yield str(len(value)).encode()
+        for item in value:
+            yield from _parts(item, depth + 1)
+    else:
+        content = value if isinstance(value, Mapping) else _attributes(value)
+        yield from _parts([part for pair in content.items() for part in pair], depth)

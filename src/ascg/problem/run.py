@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ascg.colgen.bounds import Bounds
+from ascg.colgen.bounds import Bounds, MaxIterations, bounds_meet_relatively, rounded_bounds_meet
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.columns import Batch, Columns
 from ascg.colgen.loop import Criterion, Observer, first_status, generate_columns
@@ -12,7 +12,6 @@ from ascg.colgen.masters.master import Master
 from ascg.colgen.pricing import Pricer
 from ascg.colgen.retirement import Retirement
 from ascg.colgen.rules.stabilization import Rule
-from ascg.colgen.stopping import MaxIterations, bounds_meet_relatively, rounded_bounds_meet
 from ascg.colgen.trace import GapRecorder, Recorder, Trace
 from ascg.errors import AscgError
 from ascg.problem.checked import CheckedProblem

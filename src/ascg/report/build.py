@@ -12,12 +12,11 @@ import pandas as pd
 from ascg.moved import forwarded
 from ascg.problem.family import families
 from ascg.report import ranking
-from ascg.report.any_sweep import any_methods
-from ascg.report.formats import as_csv, as_image, as_latex, as_markdown, as_page
-from ascg.report.items import Item, Table
+from ascg.report.formats import Item, Table, as_csv, as_image, as_latex, as_markdown, as_page
 from ascg.report.model_table import models
 from ascg.report.naming import gaps, noun_of, provenance
 from ascg.report.plotting import styled
+from ascg.report.ranking import any_methods
 from ascg.report.runs import Runs
 from ascg.report.training_figures import training_figures
 from ascg.report.trainings import OF_TABLE_8, load_trainings, ranked, rivals

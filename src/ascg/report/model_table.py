@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ascg.report.averages import half_width
-from ascg.report.items import Item, Table
+from ascg.report.comparison import half_width
+from ascg.report.formats import Item, Table
 from ascg.report.trainings import OF_TABLE_8, ranked
 
 _ERRORS = ["Train MSE", "Paper train", "Validation MSE", "Test MSE", "±", "Paper test"]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ascg.report.averages import comparable, extent, mean_iterations, pooled_mse, shift_for
-from ascg.report.items import Figure, Item, Table
+from ascg.report.comparison import comparable, extent, mean_iterations, pooled_mse, shift_for
+from ascg.report.formats import Figure, Item, Table
 from ascg.report.naming import named
 from ascg.report.plotting import line_styles, panels
 

@@ -1,4 +1,4 @@
-"""The table that answers a sweep's question: which settings did best?"""
+"""What answers a sweep's question, which settings did best: its ranking, and figures of it."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -6,10 +6,23 @@ from typing import Any
 
 import pandas as pd
 
-from ascg.report.any_sweep import ranked_methods
-from ascg.report.averages import half_width
-from ascg.report.items import Table
-from ascg.report.runs import Runs
+from ascg.methods import METHODS
+from ascg.report.comparison import (
+    MEANS,
+    PLAIN_MEANS,
+    comparable,
+    extent,
+    half_width,
+    per_graph,
+    shift_for,
+    solved_curve,
+    summary,
+)
+from ascg.report.formats import Figure, Item, Table
+from ascg.report.naming import PROTOCOL, in_words, named, noun_of
+from ascg.report.plotting import line_styles
+from ascg.report.runs import Runs, trace_of
+from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
 from ascg.report.trainings import Variant, load_trainings, ranked, without_result
 from ascg.report.variants import differing, texts
 from ascg.storage import shown
@@ -20,6 +33,7 @@ _MEASURES = {  # A column, that of its interval, and where a score has the figur
     ("Test MSE", "± test"): ("test", "mse"),
 }
 _FORMATS = dict.fromkeys(("Validation MSE", "±", "Test MSE"), ".2e") | {"Rank": "d", "Seeds": "d"}
+_MOST_CURVES = 10  # The best settings, which get a line in a figure.
 
 
 def of_trainings(folders: Sequence[Path]) -> list[Table]:
@@ -88,3 +102,84 @@ def unfinished(folders: Sequence[Path]) -> Iterator[Table]:
     if lines:
         frame = pd.DataFrame(lines, columns=["Settings", "Folder", "Cause"])
         yield Table("training_missing", "Trainings without a result", frame)
+
+
+def ranked_methods(rows: pd.DataFrame) -> Table:
+    """The settings that ran on one data set, by their iterations."""
+    group, data, experiment = named(rows), rows.data.iloc[0], rows.experiment.iloc[0]
+    runs, shift = comparable(group), shift_for(data)
+    frame = summary(group, runs, shift).reset_index(names="Method")
+    frame["share"] = -frame.Method.map(group.groupby("setting").solved.mean())
+    frame = frame.sort_values(["Iterations", "share"], kind="stable", ignore_index=True)
+    frame["Rank"] = frame.index + 1
+    shown = ["Rank", "Method", "Solved", "Seeds", "Iterations", "± it.", "Cut %", "Seconds", "± s"]
+    means = MEANS if frame["± it."].notna().any() else f"{PLAIN_MEANS}."
+    note = f"{extent(runs, group)} {means.format(shift)}"
+    relevant = [name for name in PROTOCOL if name != "complete_columns" or not group.problem.any()]
+    if shared := [name for name in relevant if group[name].nunique(dropna=False) == 1]:
+        note += f" Protocol: {in_words(group.iloc[0], shared)}."
+    swept = differing([jobs[-1] for jobs in group.drop_duplicates("variant").jobs])
+    return Table(
+        data,
+        f"Methods on {data}" + f" ({experiment})" * bool(experiment),
+        frame[[*shown, "MSE"]].dropna(axis=1, how="all"),
+        note + _advice(group[group.setting == frame.Method[0]].iloc[0], swept),
+        {"MSE": ".2e", "Seconds": ".2f", "± s": ".2f"},
+    )
+
+
+def _advice(winner: pd.Series, swept: list[str]) -> str:
+    """Where the winner's model is, and a caution if test graphs have picked it."""
+    values = winner.jobs[-1].values
+    role = getattr(METHODS.get(winner.method), "model", None)
+    key = "checkpoint" if values.get("checkpoint") else f"models.{role}"
+    path = values.get(key)
+    if not winner.model or not path or key not in swept:
+        return ""
+    tested = "instances" if winner.problem else "graphs"
+    caution = f" These are test {tested}; to choose a model, use split=validation."
+    return f" The winner's checkpoint is {path}.{caution * ('_validation' not in winner.data)}"
+
+
+def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
+    """What an experiment without tables of its own gets."""
+    for data, group in rows.groupby("data"):
+        yield (ranking := ranked_methods(group))
+        if not (group := named(group)).solved.any():
+            continue
+        noun = noun_of(group)
+        table = per_graph(group[group.solved], "iterations").reset_index(names=noun.title())
+        yield Table(f"{data}_{noun}s", f"Iterations by {noun} on {data}", table, headline=False)
+        leaders = group[group.setting.isin(ranking.frame.Method[:_MOST_CURVES])]
+        title = f"Runs solved within an iteration limit, {data}"
+        yield solved_curve(f"{data}_solved", title, leaders)
+        yield from _against_settings(f"{data}_settings", group, ranking.frame)
+        yield from _traces(f"{data}_epsilon", leaders[leaders.present & (leaders.penalty > 0)])
+
+
+def _against_settings(name: str, rows: pd.DataFrame, ranking: pd.DataFrame) -> Iterator[Figure]:
+    if "Iterations" not in ranking:
+        return
+    figures = (
+        ranking.reindex(columns=["Method", "Iterations", "± it."])
+        .set_index("Method")
+        .dropna(subset="Iterations")
+    )
+    styles, points = line_styles(rows.assign(setting=rows.method)), {}
+    for run in rows[rows.setting.isin(figures.index)].drop_duplicates("setting").itertuples():
+        mean, interval = figures.loc[run.setting]
+        for job in run.jobs:
+            points[job.key] = Point(job, mean, interval, styles[run.method])
+    keys = differing([point.settings for point in points.values()])
+    if keys and keys != ["method"] and all(point.settings.groups for point in points.values()):
+        yield against_settings(name, "Iterations", list(points.values()), keys)
+
+
+def _traces(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
+    runs = rows[rows.graph.isin(rows.graph.unique()[:TRACED_GRAPHS])]
+    traces: dict[str, dict[str, list]] = {}
+    for run in runs.drop_duplicates(["graph", "setting"]).itertuples():
+        if values := trace_of(run).get("epsilon"):
+            traces.setdefault(run.graph, {})[run.setting] = values
+    if traces:
+        yield epsilon_traces(name, traces, line_styles(runs))

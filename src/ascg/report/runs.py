@@ -9,11 +9,10 @@ from typing import Any
 import pandas as pd
 
 from ascg.errors import AscgError
-from ascg.evaluation.store import PLAN, RESULT, RUN_FILE, SCORE, Store
+from ascg.evaluation.store import PLAN, RESULT, RUN_FILE, SCORE, Store, stored, stored_below
 from ascg.methods import METHODS, PAPER_METHODS
 from ascg.moved import forwarded
 from ascg.problem.result import SOLVED
-from ascg.report.documents import documents, read
 from ascg.report.naming import PROTOCOL
 from ascg.report.variants import Settings, distinct_names
 from ascg.version import REVISION
@@ -48,8 +47,10 @@ class Runs:
         """Reads every store below `folder`, or one sweep's jobs. Raises AscgError for no store."""
         if not folder.is_dir():
             raise AscgError(f"the folder {folder} does not exist; runs= takes a sweep's folder")
-        plans = sorted(documents(folder, "plans/*.json", PLAN), key=lambda pair: pair[1]["created"])
-        scores = [score for _, score in documents(folder, "scores/*.json", SCORE)]
+        plans = sorted(
+            stored_below(folder, "plans/*.json", PLAN), key=lambda pair: pair[1]["created"]
+        )
+        scores = [score for _, score in stored_below(folder, "scores/*.json", SCORE)]
         if not plans and not scores and not any(folder.rglob(RUN_FILE)):
             raise AscgError(f"{folder} holds no results; run `ascg evaluate` or `ascg train` first")
         plans = [pair for pair in plans if sweep in (None, (pair[1].get("job") or {}).get("sweep"))]
@@ -82,7 +83,7 @@ def _settings(plan: dict[str, Any], store: Store) -> Settings:
     """A plan that does not hold its job's config has results that describe their solver."""
     if job := plan.get("job"):
         return Settings.of(job["config"], job["given"])
-    results = (read(store.result_path(run["key"]), RESULT) for run in plan["runs"])
+    results = (stored(store.result_path(run["key"]), RESULT) for run in plan["runs"])
     described = next(filter(None, results), {}).get("settings", {})
     return Settings.of({key: value for key, value in described.items() if key != "weights"})
 
@@ -107,10 +108,10 @@ def _data_titles(plans: list[dict[str, Any]]) -> dict[tuple[str, str], str]:
 
 def _outcome(store: Store, key: str) -> dict[str, Any]:
     paths = (store.result_path(key), store.handed_over_path(key))
-    stored = [(path, result) for path in paths if (result := read(path, RESULT))]
-    if not stored:
+    found = [(path, result) for path in paths if (result := stored(path, RESULT))]
+    if not found:
         return {"status": "missing"}
-    path, result = min(stored, key=lambda found: found[1]["status"] == "error")
+    path, result = min(found, key=lambda pair: pair[1]["status"] == "error")
     label = result.get("label", {})
     fields = {name: result.get(name) for name in ("status", "error", *_MEASURES)}
     return fields | {"mse": label.get("mse"), "path": path, "solved_by": result.get("lp")}

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ascg.report.items import Figure
+from ascg.report.formats import Figure
 from ascg.report.plotting import RANKED, legend_below, make_logarithmic, panels
 from ascg.report.variants import Settings, names, texts
 

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ascg.errors import AscgWarning, first_line
-from ascg.evaluation.store import EVALUATION
-from ascg.report.averages import half_width
-from ascg.report.documents import read
-from ascg.report.items import Figure
+from ascg.evaluation.store import EVALUATION, stored
+from ascg.report.comparison import half_width
+from ascg.report.formats import Figure
 from ascg.report.plotting import RANKED, legend_below, make_logarithmic, panels
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
 from ascg.report.trainings import Training, Variant
@@ -94,8 +93,8 @@ def _predicted_against_true(name: str, leaders: dict[str, Variant]) -> Iterator[
 def _traces(name: str, leaders: dict[str, Variant]) -> Iterator[Figure]:
     traces: dict[str, dict[str, list]] = {}
     for label, variant in leaders.items():
-        stored = read(variant.runs[0].folder / "evaluation/test.json", EVALUATION) or {}
-        for graph, trace in list(stored.get("traces", {}).items())[:TRACED_GRAPHS]:
+        found = stored(variant.runs[0].folder / "evaluation/test.json", EVALUATION) or {}
+        for graph, trace in list(found.get("traces", {}).items())[:TRACED_GRAPHS]:
             if trace:
                 traces.setdefault(graph, {})[label] = trace["epsilon"]
     if traces:

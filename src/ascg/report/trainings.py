@@ -10,8 +10,7 @@ import networkx as nx
 import numpy as np
 import yaml
 
-from ascg.evaluation.store import RUN, RUN_FILE, SCORE
-from ascg.report.documents import documents
+from ascg.evaluation.store import RUN, RUN_FILE, SCORE, stored_below
 from ascg.report.variants import Settings, distinct_names
 
 OF_TABLE_8 = ["models", "paper_ffnn", "paper_gcn"]  # These experiments share one table.
@@ -56,7 +55,9 @@ def _stored_config(folder: Path) -> dict[str, Any]:
 
 def load_trainings(folders: Iterable[Path]) -> list[Training]:
     """Oldest first. Of two runs of one variant and seed, the later one counts."""
-    found = [Training.at(*pair) for f in folders for pair in documents(f, "scores/*.json", SCORE)]
+    found = [
+        Training.at(*pair) for f in folders for pair in stored_below(f, "scores/*.json", SCORE)
+    ]
     found.sort(key=lambda run: run.time)
     return list({(run.variant, run.score["seed"]): run for run in found}.values())
 
@@ -64,7 +65,7 @@ def load_trainings(folders: Iterable[Path]) -> list[Training]:
 def without_result(folders: Iterable[Path]) -> Iterator[tuple[Path, dict[str, Any]]]:
     """The folder and the record of each training that failed or has not finished."""
     for folder in folders:
-        for path, record in documents(folder, RUN_FILE, RUN):
+        for path, record in stored_below(folder, RUN_FILE, RUN):
             if not any(path.parent.glob("scores/*.json")):
                 yield path.parent, record
 

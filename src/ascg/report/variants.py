@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from ascg.moved import with_paths_of
+from ascg.moved import with_targets
 from ascg.problem.family import default_family
 from ascg.storage import flattened
 
@@ -29,7 +29,7 @@ class Settings:
         # A config that names no problem is of the default problem too.
         is_default = (config.get("problem") or {}).get("name") == default_family().name
         incidental = _INCIDENTAL | ({"problem"} if is_default else set())
-        rest = flattened(with_paths_of(1, {k: v for k, v in config.items() if k != "choices"}))
+        rest = flattened(with_targets({k: v for k, v in config.items() if k != "choices"}))
         rest = {key: v for key, v in rest.items() if v is not None or not choices.get(key)}
         values = {
             key: str(value) if isinstance(value, list) else value

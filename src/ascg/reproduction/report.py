@@ -5,10 +5,10 @@ from functools import partial
 
 import pandas as pd
 
-from ascg.report.any_sweep import any_methods
 from ascg.report.build import Maker, Sections, sections_of
-from ascg.report.items import Item
+from ascg.report.formats import Item
 from ascg.report.noise import noise
+from ascg.report.ranking import any_methods
 from ascg.reproduction import paper
 from ascg.reproduction.tables import benchmarks, matilda, statistics, studies, traces
 from ascg.storage import StrPath

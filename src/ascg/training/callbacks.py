@@ -1,15 +1,13 @@
 """The callbacks of every training: its progress, its early stop and its signals."""
 
 import signal
-import sys
 import threading
-import time
 
 import pytorch_lightning as pl
 from pytorch_lightning.callbacks import EarlyStopping
 from pytorch_lightning.utilities import rank_zero_only
 
-from ascg.progress import LOG_INTERVAL
+from ascg.progress import StatusLine
 
 MONITORED = "val/loss"  # What picks the best checkpoint.
 
@@ -29,7 +27,7 @@ class EpochLine(pl.Callback):
     """One line of progress, rewritten in place on a terminal."""
 
     def __init__(self) -> None:
-        self._printed = time.monotonic()
+        self._line = StatusLine()
 
     @rank_zero_only
     def on_train_epoch_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
@@ -37,17 +35,10 @@ class EpochLine(pl.Callback):
             f"{k} {v:.2e}" for k, v in sorted(trainer.callback_metrics.items()) if "mse" in k
         )
         total = f"/{trainer.max_epochs}" * ((trainer.max_epochs or 0) > 0)
-        line = f"Epoch {trainer.current_epoch + 1}{total}: {errors}"
-        if sys.stderr.isatty():
-            print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
-        elif time.monotonic() - self._printed > LOG_INTERVAL:
-            self._printed = time.monotonic()
-            print(line, file=sys.stderr, flush=True)
+        self._line.show(f"Epoch {trainer.current_epoch + 1}{total}: {errors}")
 
-    @rank_zero_only
     def on_train_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
-        if sys.stderr.isatty():
-            print(file=sys.stderr)
+        self._line.close()
 
 
 class KeepSigterm(pl.Callback):

@@ -23,7 +23,7 @@ from ascg.models.export import predictor_from
 from ascg.models.module import DualRegressor
 from ascg.models.networks import architecture_of
 from ascg.models.trained import Trained
-from ascg.moved import with_paths_of
+from ascg.moved import as_in_release, with_targets
 from ascg.prediction.predictor import Guess, Predictor
 from ascg.progress import complain
 from ascg.storage import StrPath, describe, key_of, write_atomically
@@ -124,7 +124,7 @@ class Training:
                 metrics = self._fit(Path(scratch), []).callback_metrics
             job.leave_no_folder()
             return {"validation": {"mse": float(metrics["val/mse"])}}
-        decisive = {k: v for k, v in with_paths_of(2, job.config).items() if k not in _INCIDENTAL}
+        decisive = {k: v for k, v in as_in_release(2, job.config).items() if k not in _INCIDENTAL}
         identity = key_of(self._about, decisive, data.digest_of("test"))
         with locked_folder(job, identity) as folder:
             if scores := self._stored_scores(folder, identity):
@@ -143,7 +143,7 @@ class Training:
     @cached_property
     def _settings(self) -> dict[str, Any]:
         """What makes two runs the same training, given the same graphs."""
-        config = with_paths_of(1, self.job.config)
+        config = as_in_release(1, self.job.config)
         stopping = {"stopping": (config.get("callbacks") or {}).get("early_stopping")}
         return stopping | {
             k: config[k] for k in ("model", "labels", "trainer", "batch_size", "seed")
@@ -228,9 +228,7 @@ class Training:
     def _continues_wandb_run(self, resume: Path) -> bool:
         """A resumed training continues its W&B run if its model, data and seed are unchanged."""
         record = RUN.recall(resume.with_name(RUN_FILE), quietly=True) or {}
-        old, new = (
-            with_paths_of(1, config) for config in (record.get("config", {}), self.job.config)
-        )
+        old, new = (with_targets(config) for config in (record.get("config", {}), self.job.config))
         is_same = all(old.get(key) == new.get(key) for key in _SAME_EXPERIMENT)
         return is_same and self.job.tracker.mode != "disabled"
 

@@ -1,9 +1,10 @@
-"""Where a training keeps its checkpoints until it is done, so that the same command resumes it."""
+"""Where a training keeps its checkpoints and metrics until it is done, so that it can resume."""
 
+import csv
 import io
 import shutil
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,9 @@ from typing import Any
 import pytorch_lightning as pl
 import torch
 from pytorch_lightning.callbacks import ModelCheckpoint
+from pytorch_lightning.loggers import Logger
 from pytorch_lightning.plugins.io import TorchCheckpointIO
+from pytorch_lightning.utilities import rank_zero_only
 
 from ascg.errors import AscgError, AscgWarning, NotFiniteError
 from ascg.models.module import DualRegressor
@@ -19,7 +22,9 @@ from ascg.prediction.model_file import export_model, read_checkpoint
 from ascg.progress import say
 from ascg.storage import locked, write_atomically
 from ascg.training.callbacks import MONITORED
-from ascg.training.metrics_log import METRICS, MetricsLog, rows_until
+
+METRICS = "metrics.csv"
+Row = dict[str, Any]
 
 
 class _EveryEpoch(ModelCheckpoint):
@@ -90,7 +95,7 @@ class Workspace(TorchCheckpointIO):
             write_atomically(self.folder / METRICS, metrics.read_bytes())
         self.save_checkpoint(self.load_checkpoint(resume), self.last)
 
-    def metrics_log(self, run: Path) -> MetricsLog:
+    def metrics_log(self, run: Path) -> "MetricsLog":
         """Writes to the run's folder, starting with the rows that lie behind the checkpoint."""
         step = read_checkpoint(self.start)["global_step"] if self.start else 0
         return MetricsLog([run, self.folder], rows_until(self.folder / METRICS, step))
@@ -143,3 +148,58 @@ def checked_resume(resume: Path, module: object) -> Path:
     if {k: v.shape for k, v in stored.items()} != {k: v.shape for k, v in wanted.items()}:
         raise AscgError(f"{resume} holds another network; resume with the model= that trained it")
     return resume
+
+
+def rows_until(path: Path, step: int) -> list[Row]:
+    """The rows that a checkpoint of this global step has behind it. Training repeats the others."""
+    if not path.exists():
+        return []
+    try:
+        with path.open(newline="", encoding="utf-8") as file:
+            rows = [row for row in csv.DictReader(file) if row.get("step")]
+        return [row for row in rows if float(row["step"]) < step or not row.get("epoch")]
+    except (ValueError, csv.Error) as error:
+        raise AscgError(
+            f"{path} is damaged ({error}); move it away to resume without it"
+        ) from error
+
+
+class MetricsLog(Logger):
+    """Lightning's CSV layout, in each of `folders`. Its own CSVLogger erases an existing file."""
+
+    name, version = "", ""
+
+    def __init__(self, folders: Sequence[Path], earlier: Sequence[Row] = ()) -> None:
+        super().__init__()
+        self._folders, self._rows, self._saved = folders, list(earlier), 0
+        self._columns: list[str] = []
+        self._text = ""
+
+    @property
+    def save_dir(self) -> str:
+        return str(self._folders[0])
+
+    @rank_zero_only
+    def log_metrics(self, metrics: Mapping[str, float], step: int | None = None) -> None:
+        self._rows.append({**metrics, "step": step})
+
+    def log_hyperparams(self, *_: Any, **__: Any) -> None:
+        """config.yaml has them."""
+
+    @rank_zero_only
+    def save(self) -> None:
+        if not (new := self._rows[self._saved :]):
+            return
+        columns, buffer = sorted(set(self._columns).union(*new)), io.StringIO()
+        writer = csv.DictWriter(buffer, columns, lineterminator="\n")
+        if columns != self._columns:
+            self._columns, self._text, new = columns, "", self._rows
+            writer.writeheader()
+        writer.writerows(new)
+        self._text += buffer.getvalue()
+        self._saved = len(self._rows)
+        for folder in self._folders:
+            write_atomically(folder / METRICS, self._text)
+
+    def finalize(self, status: str) -> None:
+        self.save()

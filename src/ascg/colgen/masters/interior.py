@@ -6,7 +6,7 @@ which stabilizes column generation (Gondzio, González-Brevis and Munari 2013).
 """
 
 from dataclasses import dataclass
-from functools import cache
+from typing import Any, Self
 
 import numpy as np
 from scipy.linalg import blas, lapack
@@ -17,21 +17,55 @@ from ascg.colgen.masters import central_path, newton
 from ascg.colgen.masters.central_path import CONVERGED, COVERAGE, ERROR, SHIFT
 from ascg.colgen.masters.highs import HighsMaster
 from ascg.colgen.masters.master import Master, Solution
-from ascg.colgen.masters.unit_form import UnitForm
 
 _GOOD_ENOUGH = 2e-8  # The relative gap that counts as solved once rounding stops all progress.
 _SLICE = 1_000_000  # Entries times steps between two looks at the clock, without LAPACK.
 _BLOCK = 1024  # Columns between two looks at the clock.
 _DENSE_FROM = 0.2  # The share of rows per column from which BLAS builds the normal matrix faster.
-LAPACK_FROM = 150  # Rows. On fewer, our own factorization is quicker.
+_LAPACK_FROM = 150  # Rows. On fewer, our own factorization is quicker.
 
 
-@cache
-def load_kernels_for_lapack() -> None:
-    """Loads the kernels that only an LP of LAPACK_FROM rows or more calls from Python."""
-    start, index = newton.compress(np.ones((1, 1), bool))
-    for entries in (None, np.ones(1)):
-        newton.add_outer_products(start, index, np.ones(1), np.zeros((1, 1)), entries)
+@dataclass(frozen=True)
+class UnitForm:
+    """The matrix as `newton` takes it, without the rows that have no demand.
+
+    Its duals are `row_scale * π[kept]`, its weights `column_scale * x`, and its value is in `unit`.
+    """
+
+    start: np.ndarray
+    index: np.ndarray
+    entries: np.ndarray | None
+    rows: int
+    kept: Any = ...
+    row_scale: Any = 1.0
+    column_scale: Any = 1.0
+    unit: float = 1.0
+
+    @classmethod
+    def of_incidence(cls, columns: np.ndarray) -> Self:
+        start, index = newton.compress(columns)
+        return cls(start, index, None, columns.shape[1])
+
+    @classmethod
+    def of(cls, columns: Columns, demands: np.ndarray, value: float) -> Self:
+        """`value` is a guess of the LP's, by which the duals come to be about 0.1."""
+        kept = demands > 0
+        rows, inside = int(kept.sum()), kept[columns.index]
+        owner, index, unit = columns.owner[inside], columns.index[inside], 10 * value / rows
+        return cls(
+            np.searchsorted(owner, np.arange(len(columns) + 1)).astype(np.uint64),
+            (np.cumsum(kept) - 1)[index].astype(np.uint32),
+            columns.values[inside] * unit / (demands[index] * columns.costs[owner]),
+            rows,
+            kept,
+            demands[kept] / unit,
+            columns.costs / unit,
+            unit,
+        )
+
+    @property
+    def matrix(self) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+        return self.start, self.index, self.entries
 
 
 @dataclass(frozen=True)
@@ -117,7 +151,7 @@ class InteriorMaster(Master):
     ) -> tuple[float, float]:
         """Moves the point until it is near enough. Returns its error and its least coverage."""
         state, factor = central_path.START.copy(), np.empty((lp.rows, lp.rows))
-        is_large = self.rows >= LAPACK_FROM
+        is_large = self.rows >= _LAPACK_FROM
         attempts = 0 if is_large else 1 + _SLICE // (len(lp.index) + 1)
         while state[SHIFT] < 1:
             self.clock.check()

@@ -1,4 +1,4 @@
-"""The paper's stabilization rules. A rule sets the master's penalty and where to price."""
+"""The base of every rule, and the rules that set a penalty: the paper's, and `ascg-plus`'s."""
 
 import copy
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ class Rule:
 
     epsilon: float = 0.0
     from_first_iteration: ClassVar[bool] = False  # The paper's authors leave it unstabilized.
+    center = np.zeros(0)  # The duals that the penalty pulls towards. It is state, not a setting.
 
     def __post_init__(self) -> None:
         if not 0 <= self.epsilon < np.inf:
@@ -30,15 +31,6 @@ class Rule:
         rule = copy.copy(self)
         rule.center = prediction
         return rule
-
-    @property
-    def center(self) -> np.ndarray:
-        """The duals that the penalty pulls towards."""
-        return self._center
-
-    @center.setter
-    def center(self, duals: np.ndarray) -> None:
-        self._center = duals
 
     @property
     def accuracy(self) -> float:
@@ -92,4 +84,45 @@ class AdaptivePenalty(Rule):
             return
         cost = priced.reduced_cost
         epsilon = cost / (cost - 1) if cost < -TOLERANCE else 0.0
+        self.epsilon = epsilon if epsilon >= self.floor else 0.0
+
+
+@dataclass
+class PersistentPenalty(Rule):
+    """The rule of `ascg-plus`: the better the prediction, the longer the penalty holds.
+
+    The paper's ε collapses once the stabilized duals are nearly feasible, which a good prediction
+    brings about long before the master has the columns to prove anything. So this rule aims a
+    little beyond the prediction. The sets that are tight at the optimum are then violated until
+    they are in the master, and each iteration finds one of them.
+
+    It converges: an iteration either adds a new column, of which there are finitely many, or cuts
+    ε by `backoff` for good, so that after a few it is 0 and pricing decides as in plain CG.
+    """
+
+    epsilon: float = 0.3
+    overshoot: float = 1.15
+    gain: float = 4.0  # ε is this multiple of the paper's, ...
+    memory: float = 0.6  # ... at least this share of its last value, ...
+    cap: float = 0.4  # ... and at most this.
+    backoff: float = 0.25
+    floor: float = 0.015
+    drift: float = 0.01  # How far the centre moves towards each iterate, to forget a bad guess.
+    from_first_iteration: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not (0 <= self.backoff < 1 and self.floor > 0):
+            raise ValueError("the rule converges only with a backoff below 1 and a floor above 0")
+
+    def start(self, prediction: np.ndarray) -> Self:
+        return super().start(self.overshoot * prediction)
+
+    def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
+        cost = priced.reduced_cost
+        if cost < -TOLERANCE:
+            epsilon = min(max(self.memory * self.epsilon, self.gain * cost / (cost - 1)), self.cap)
+            self.center = self.center + self.drift * (point - self.center)
+        else:
+            epsilon = self.cap = self.backoff * self.epsilon
         self.epsilon = epsilon if epsilon >= self.floor else 0.0

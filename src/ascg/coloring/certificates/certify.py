@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ascg.colgen.bounds import Bounds
+from ascg.colgen.bounds import Bounds, MaxIterations
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.loop import Iteration, generate_columns
 from ascg.colgen.masters.highs import HighsMaster
 from ascg.colgen.rules.stabilization import Rule
-from ascg.colgen.stopping import MaxIterations
 from ascg.coloring.certificates.verify import CERTIFICATE
 from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.instance import Instance

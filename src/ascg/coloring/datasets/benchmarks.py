@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
-from ascg.coloring.graphs.benchmarks import DEFINITIONS, SUBSETS
+from ascg.coloring.graphs.generators.named import DEFINITIONS, SUBSETS
 from ascg.coloring.graphs.read import graph_name, read_graph
 from ascg.data.sources import Entry, GraphSource, Sieve, Splits
 from ascg.errors import unknown

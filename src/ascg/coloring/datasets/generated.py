@@ -5,8 +5,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from ascg.coloring.graphs.generators.diverse import HELD_OUT, TRAINED, diverse, kind_of
-from ascg.coloring.graphs.generators.matilda import matilda_like
+from ascg.coloring.graphs.generators.random_graphs import (
+    HELD_OUT,
+    TRAINED,
+    diverse,
+    kind_of,
+    matilda_like,
+)
 from ascg.coloring.graphs.graph import Graph
 from ascg.data.sources import Generated
 

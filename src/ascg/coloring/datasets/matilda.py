@@ -1,15 +1,18 @@
 """The paper's Matilda graphs, from as much of the archive as is there."""
 
 import warnings
-from collections.abc import Sequence
+import zipfile
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import ClassVar
 
-from ascg.coloring.datasets.archive import among, archive_entries, listed_names
 from ascg.coloring.datasets.generated import MatildaLike
+from ascg.coloring.graphs.formats.source import load, load_member
+from ascg.coloring.graphs.read import graph_name, is_graph_file, parse_graph
 from ascg.data.sources import Entry, GraphSource, Sieve, Splits, folder_entries, split_at_random
 from ascg.errors import AscgError, AscgWarning, require_whole
+from ascg.files.archives import archived_files
 
 _SHARES = (800, 200, 0)  # The paper's training and validation graphs.
 
@@ -128,3 +131,28 @@ class MatildaSieved(GraphSource):
             for entry in archive + folder_entries(Path(self.test_root))
         }
         return Splits([], [], sieve(list(entries.values()), self.min_iterations, corrected=True))
+
+
+def listed_names(path: Path) -> set[str]:
+    if not path.is_file():
+        raise AscgError(f"{path} does not exist; data.lists needs train.txt and test.txt")
+    return set(map(graph_name, load(path).as_text().data.decode(errors="replace").split()))
+
+
+def among(entries: list[Entry], names: Collection[str]) -> list[Entry]:
+    """The entries with one of these names, in whatever folder."""
+    return [entry for entry in entries if PurePosixPath(entry.name).name in names]
+
+
+def archive_entries(path: Path) -> list[Entry]:
+    """The graphs of a zip archive, or of the folder that it was unpacked into."""
+    if not path.is_file():
+        return folder_entries(path)
+    try:
+        archive = zipfile.ZipFile(path)
+    except zipfile.BadZipFile as error:
+        raise AscgError(f"{path} is damaged or is not a zip archive; download it again") from error
+    return [
+        Entry(graph_name(member), lambda member=member: parse_graph(load_member(archive, member)))  # type: ignore[misc]
+        for member in sorted(filter(is_graph_file, archived_files(archive)))
+    ]

@@ -11,9 +11,8 @@ from math import floor
 
 import numpy as np
 
-from ascg.colgen.bounds import Bounds
+from ascg.colgen.bounds import Bounds, bounds_meet
 from ascg.colgen.clock import Clock
-from ascg.colgen.stopping import bounds_meet
 from ascg.coloring.bitset import random_state
 from ascg.coloring.heuristics.eviction import Eviction
 from ascg.coloring.heuristics.warm_start import compact

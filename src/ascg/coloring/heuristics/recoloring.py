@@ -1,14 +1,15 @@
 """Better colourings before the LP is solved, meanwhile, and from its solution afterwards."""
 
+from collections.abc import Callable, Iterator
+from itertools import count
+
 import numpy as np
 
-from ascg.colgen.bounds import Bounds
+from ascg.colgen.bounds import Bounds, rounded_up
 from ascg.colgen.loop import Iteration
-from ascg.colgen.stopping import rounded_up
 from ascg.coloring.heuristics.eviction import Eviction
 from ascg.coloring.heuristics.fraction_search import FractionSearch, SubgraphDuals
-from ascg.coloring.heuristics.memetic import generations
-from ascg.coloring.heuristics.warm_start import color_classes, compact, improve_coloring
+from ascg.coloring.heuristics.warm_start import Attempt, color_classes, compact, improve_coloring
 from ascg.coloring.instance import Instance
 
 # The fraction search's work over n³, which is about how the time of a master grows.
@@ -17,6 +18,8 @@ _LEAST = 150  # Vertices for that search. A smaller LP is over too soon.
 _LARGEST = 1000  # Vertices, beyond which the work grows no more, ...
 _HUGE = 5000  # ... until the loop has little hope and needs much memory. Then it grows with n.
 _QUICK_TO_ROUND = 10_000_000  # Columns times vertices, which are rounded even after the time limit.
+_FIRST_STEPS = 2000  # Of TabuCol on each child. They double whenever the parents have become one.
+_CYCLE = 10  # Generations until the best of the cycle before comes back.
 
 
 class Recoloring:
@@ -121,3 +124,43 @@ class Recoloring:
         if colors.max() < self.colors.max():
             self.colors, classes = colors, color_classes(colors)
             self._bounds.offer_cover(classes, np.ones(len(classes)))
+
+
+def generations(
+    instance: Instance, k: int, fresh: Callable[[], np.ndarray]
+) -> Iterator[tuple[int, np.ndarray | None]]:
+    """After each generation, its TabuCol steps and a proper k-colouring or None. Raises Stopped.
+
+    Two colourings are crossed and improved by TabuCol (Moalic and Gondran 2018). `fresh` gives a
+    colouring to start from, whose colours from k on are dropped.
+    """
+    graph, rng = instance.graph, np.random.default_rng([instance.seed, k])
+    for restart in count():
+        steps = _FIRST_STEPS << min(restart, 10)
+        children, elder, elite, least = [fresh(), fresh()], fresh(), fresh(), np.inf
+        for generation in count(1):
+            parents = []
+            for child in children:
+                attempt = Attempt.begin(graph, child, k)
+                if attempt.run(graph, steps, instance.random, instance.clock):
+                    yield steps, attempt.colors
+                if (clashes := attempt.clashes[np.arange(graph.n), attempt.colors].sum()) < least:
+                    elite, least = attempt.colors, clashes
+                parents.append(attempt.colors)
+            yield 2 * steps, None
+            if generation % _CYCLE == 0:
+                parents[0], elder, least = elder, elite, np.inf
+            children = [_crossed(parents, k, rng), _crossed(parents[::-1], k, rng)]
+            if max(child.max() for child in children) < k:
+                break
+
+
+def _crossed(parents: list[np.ndarray], k: int, rng: np.random.Generator) -> np.ndarray:
+    """Takes the largest class that is left from each parent in turn. The rest get the colour k."""
+    child, left = np.full(len(parents[0]), k), np.arange(len(parents[0]))
+    for color in range(k):
+        own = parents[color % 2][left]
+        sizes = np.bincount(own, minlength=1)
+        chosen = own == np.argmax(sizes + rng.random(len(sizes)))
+        child[left[chosen]], left = color, left[~chosen]
+    return child

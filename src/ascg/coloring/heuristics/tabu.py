@@ -11,7 +11,7 @@ import numpy as np
 
 from ascg.coloring.bitset import ONE, below, bit, lowest_bit
 from ascg.coloring.graphs.graph import Graph
-from ascg.coloring.parallel import each, unshared
+from ascg.coloring.parallel import each
 from ascg.kernels import inline, kernel
 
 if TYPE_CHECKING:
@@ -171,7 +171,7 @@ class TabuSearch:
         batch = min(batch, _BATCH) if lanes > 1 else batch
         # Each lane has random numbers of its own, so the threads do not change what is found.
         offsets = np.arange(lanes, dtype=np.uint64) * _APART
-        randoms = [unshared(instance.random + offset) for offset in offsets]
+        randoms = [instance.random + offset for offset in offsets]
         sets = []
 
         def search(lane: int) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.learning.sampled_features import ROUNDS
-from ascg.prediction.layers import DENSE_UP_TO, NORM_EPSILON, Weights, blocks, linear
+from ascg.prediction.forward import DENSE_UP_TO, NORM_EPSILON, Weights, blocks, linear
 
 
 def _standardized(weights: Weights, layer: int, hidden: np.ndarray) -> np.ndarray:

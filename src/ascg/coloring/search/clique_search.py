@@ -6,7 +6,6 @@ import numpy as np
 
 from ascg.coloring.bitset import ONE, bit, full_set, induced_bitsets, lowest_bit
 from ascg.coloring.graphs.graph import Graph
-from ascg.coloring.parallel import unshared
 from ascg.coloring.search.best_sets import SLACK, BestSets, admit
 from ascg.kernels import bare_kernel, inline
 
@@ -161,8 +160,8 @@ class CliqueSearch:
             bound=np.empty(16 * size + 1),
             residual=np.empty(size),
             clique=np.empty(size, np.uint64),
-            left=unshared(self._everyone),
-            joinable=unshared(self._everyone),
+            left=self._everyone.copy(),
+            joinable=self._everyone.copy(),
         )
         self._stack.candidates[0] = self._everyone
 

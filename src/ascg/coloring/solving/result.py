@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ascg.colgen.stopping import rounded_up
+from ascg.colgen.bounds import rounded_up
 from ascg.colgen.trace import Trace
 from ascg.problem.result import Outcome
 from ascg.storage import Format

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ascg.coloring.graphs.benchmarks import CLASS_OF
-from ascg.evaluation.statistics import BENCHMARK_SHIFT, reduction, shifted_geometric_mean
-from ascg.report.averages import comparable, extent, over_seeds
-from ascg.report.items import Item, Table
+from ascg.coloring.graphs.generators.named import CLASS_OF
+from ascg.evaluation.scores import BENCHMARK_SHIFT, reduction, shifted_geometric_mean
+from ascg.report.comparison import comparable, extent, over_seeds
+from ascg.report.formats import Item, Table
 from ascg.report.naming import PROTOCOL, in_words, named
 from ascg.report.runs import as_published
 from ascg.reproduction import paper

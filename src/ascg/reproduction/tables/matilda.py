@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ascg.report.averages import comparable, extent, shift_for
-from ascg.report.comparison import MEANS, solved_curve, summary
-from ascg.report.items import Item, Table
+from ascg.report.comparison import MEANS, comparable, extent, shift_for, solved_curve, summary
+from ascg.report.formats import Item, Table
 from ascg.report.naming import PROTOCOL, by_protocol, in_words
 from ascg.reproduction import paper
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ascg.coloring.graphs.benchmarks import CLASS_OF
-from ascg.report.items import Figure, Item, Table
+from ascg.coloring.graphs.generators.named import CLASS_OF
+from ascg.report.formats import Figure, Item, Table
 from ascg.report.plotting import COLORS, panels
 from ascg.reproduction import paper
 

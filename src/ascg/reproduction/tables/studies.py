@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
-from ascg.coloring.graphs.generators.diverse import HELD_OUT, kind_of
-from ascg.report.averages import (
+from ascg.coloring.graphs.generators.random_graphs import HELD_OUT, kind_of
+from ascg.report.comparison import (
     comparable,
     extent,
     mean_iterations,
@@ -15,7 +15,7 @@ from ascg.report.averages import (
     pooled_mse,
     shift_for,
 )
-from ascg.report.items import Figure, Item, Table
+from ascg.report.formats import Figure, Item, Table
 from ascg.report.naming import PROTOCOL, by_protocol, in_words, named, names_without
 from ascg.report.plotting import line_styles, panels
 from ascg.report.runs import as_published

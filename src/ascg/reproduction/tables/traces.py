@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ascg.report.items import Figure, Item
+from ascg.report.formats import Figure, Item
 from ascg.report.naming import named
 from ascg.report.plotting import COLORS, line_styles, panels
 from ascg.report.runs import trace_of

@@ -7,12 +7,11 @@ from contextlib import suppress
 from typing import Any
 
 from ascg.coloring.graphs.formats.source import Source
-from ascg.coloring.graphs.formats.tables.edge_list import with_sorted_names
-from ascg.coloring.graphs.formats.tables.headings import names_ends
-from ascg.coloring.graphs.formats.tables.neighbours import is_closed, of_lists
-from ascg.coloring.graphs.formats.tables.readings import read_table
-from ascg.coloring.graphs.formats.tables.table import Table
 from ascg.coloring.graphs.graph import Graph
+from ascg.coloring.graphs.tables.edge_list import with_sorted_names
+from ascg.coloring.graphs.tables.neighbours import is_closed, of_lists
+from ascg.coloring.graphs.tables.readings import read_table
+from ascg.coloring.graphs.tables.table import Table, names_ends
 
 _MAX_PYTHON = 2**23  # Characters. Python's parser takes 200 bytes for each.
 _NO_LITERAL = (ValueError, SyntaxError, TypeError, RecursionError, MemoryError)

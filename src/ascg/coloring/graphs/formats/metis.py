@@ -43,10 +43,8 @@ def parse_metis(source: Source, name: str) -> Graph:
     skipped = has_size + has_weights * int(sizes[4] or 1)
     arcs = []
     for vertex, (number, line) in enumerate(lines):
-        for word in line.split()[skipped :: 1 + weighted_edges]:
-            if not (word.isdigit() and len(word) < 19 and 1 <= int(word) <= n):
-                raise source.error(f"vertex {excerpt(word)} is outside 1..{n}", number)
-            arcs.append((vertex, int(word) - 1))
+        words = line.split()[skipped :: 1 + weighted_edges]
+        arcs += [(vertex, source.vertex(word, n, number)) for word in words]
     if len(arcs) != 2 * m or set(arcs) != {(v, u) for u, v in arcs if u != v}:
         raise source.error(
             f"{m} edges are declared, each to be listed at both ends, but the {len(arcs)} "

@@ -32,7 +32,7 @@ def parse_pajek(source: Source, name: str) -> Graph:
     for number, line in described:
         if found := _LABELLED.match(line):
             label = (found[2] if found[1] is None else found[1]).decode(errors="replace")
-            labels[_vertex(source, n, line.split()[0], number)] = label
+            labels[source.vertex(line.split()[0], n, number)] = label
     distinct = len(set(labels.values())) == n
     return source.graph(name, [labels[v] for v in range(n)] if distinct else range(1, n + 1), pairs)
 
@@ -55,12 +55,6 @@ def _sections(source: Source) -> list[tuple[int, list[bytes], Lines]]:
     return sections
 
 
-def _vertex(source: Source, n: int, word: bytes, line: int) -> int:
-    if not (word.isdigit() and len(word) < 19 and 1 <= int(word) <= n):
-        raise source.error(f"vertex {excerpt(word)} is outside 1..{n}", line)
-    return int(word) - 1
-
-
 def _edges(
     source: Source, n: int, start: int, opening: list[bytes], lines: Lines
 ) -> Iterator[tuple[int, int]]:
@@ -75,7 +69,7 @@ def _edges(
     elif kind in (b"*edges", b"*arcs", *_LISTS):
         for number, line in lines:
             words = line.split()[: None if kind in _LISTS else 2]
-            first, *others = (_vertex(source, n, word, number) for word in words)
+            first, *others = (source.vertex(word, n, number) for word in words)
             if not others and kind not in _LISTS:
                 raise source.error("the line is cut short: an edge needs two vertices", number)
             yield from ((first, other) for other in others)

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ascg.coloring.graphs.graph import Graph, check_size
 from ascg.files import archives
-from ascg.files.hints import Hints
-from ascg.files.text import File
+from ascg.files.delimited import Hints
+from ascg.files.text import File, excerpt
 
 MAX_PARSED = 2**26  # Bytes, for the formats whose parser holds a whole tree of objects.
 
@@ -32,6 +32,12 @@ class Source(File):
         check_size(len(vertices), 0, self.path)
         self.note_loops(ends)
         return Graph(len(vertices), ends, name, vertices)
+
+    def vertex(self, word: bytes, n: int, line: int) -> int:
+        """The index of a vertex that is numbered from 1 to n."""
+        if not (word.isdigit() and len(word) < 19 and 1 <= int(word) <= n):
+            raise self.error(f"vertex {excerpt(word)} is outside 1..{n}", line)
+        return int(word) - 1
 
     def text(self, kind: str) -> str:
         """The whole content, for a parser that cannot stream. `kind` names the format."""

@@ -1,28 +1,30 @@
-"""Edge lists and CSV: one edge per row, with any vertex names."""
+"""Edge lists, as CSV or in KONECT's layout: one edge per row, with any vertex names."""
 
 import re
 import unicodedata
 from array import array
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ascg.coloring.graphs.formats.source import Source
-from ascg.coloring.graphs.formats.tables.columns import Pair, chosen_columns
-from ascg.coloring.graphs.formats.tables.header import rows_above_edges
-from ascg.coloring.graphs.formats.tables.headings import all_numbers, is_whole, value_of
-from ascg.coloring.graphs.formats.tables.stray_rows import (
+from ascg.coloring.graphs.graph import MAX_VERTICES, Graph, check_size
+from ascg.coloring.graphs.tables.columns import Pair, chosen_columns
+from ascg.coloring.graphs.tables.header import rows_above_edges
+from ascg.coloring.graphs.tables.stray_rows import (
     check_zero_weights,
     refuse_lost_rows,
     refuse_stray_rows,
 )
-from ascg.coloring.graphs.formats.tables.table import Table
-from ascg.coloring.graphs.graph import MAX_VERTICES, Graph, check_size
+from ascg.coloring.graphs.tables.table import Table, all_numbers, is_whole, value_of
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _SAMPLE = 2000  # Rows that decide which columns are the ends.
+KONECT_OPENING = re.compile(
+    rb"\s*%\s*(bip|a?sym)\s+[a-z]+\s*\n(?:%\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})\s*\n)?"
+)
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def _add_counted_vertices(table: Table, layout: Layout, index: dict[str, int], e
 
 def with_sorted_names(source: Source, name: str, index: dict[str, int], ends: ArrayLike) -> Graph:
     """`ends` are values of `index`. Sorting makes the graph independent of the order of rows."""
-    _refuse_doubtful_names(source, index)
+    _check_spellings(source, index)
     words = sorted(index, key=int if all(map(_INTEGER.fullmatch, index)) else str)
     rank = np.argsort([index[word] for word in words]).astype(np.int32)
     return source.graph(name, vertex_names(words), rank[np.asarray(ends, dtype=np.int32)])
@@ -111,7 +113,7 @@ def vertex_names(words: list[str]) -> list[Hashable]:
     return [*map(int, words)] if all(map(_INTEGER.fullmatch, words)) else [*words]
 
 
-def _refuse_doubtful_names(source: Source, names: dict[str, int]) -> None:
+def _check_spellings(source: Source, names: dict[str, int]) -> None:
     alike: dict[str, str] = {}
     for name in names:
         plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
@@ -129,3 +131,25 @@ def _refuse_doubtful_names(source: Source, names: dict[str, int]) -> None:
                     f"the vertices {seen[value]!r} and {name!r} are one number in two spellings; "
                     "write it one way"
                 )
+
+
+def parse_konect(source: Source, name: str) -> Graph:
+    """The vertices of a bipartite graph are named L1, L2, ... and R1, R2, ..."""
+    opening = KONECT_OPENING.match(source.data[:400])
+    table = Table.read(replace(source, hints=replace(source.hints, columns=(1, 2), header=0)))
+    if not table.rows:
+        raise source.error("the file holds no edges")
+    if not opening or opening[1] != b"bip":
+        return edge_list(table, name, Layout(0, [], (0, 1)))
+    pairs = []
+    for line, cells, *_ in table.from_row(0):
+        if len(cells) < 2 or not all(re.fullmatch(r"[1-9][0-9]{0,17}", cell) for cell in cells[:2]):
+            raise source.error("expected two vertices, each counted from 1 on its side", line)
+        pairs.append((int(cells[0]), int(cells[1])))
+    edges, *declared = (int(size or 0) for size in opening.groups()[1:])
+    if len(pairs) < edges:
+        raise source.error(f"{edges} edges are declared but {len(pairs)} are listed", 2)
+    left, right = (max(declared[side], *(pair[side] for pair in pairs)) for side in (0, 1))
+    check_size(left + right, 0, source.path)
+    names = [f"{side}{i + 1}" for side, count in (("L", left), ("R", right)) for i in range(count)]
+    return source.graph(name, names, [(u - 1, left + v - 1) for u, v in pairs])

@@ -7,9 +7,8 @@ from collections import Counter
 import numpy as np
 
 from ascg.coloring.graphs.formats.source import Source
-from ascg.coloring.graphs.formats.tables.columns import Pair
-from ascg.coloring.graphs.formats.tables.headings import all_numbers, is_number, plain, value_of
-from ascg.coloring.graphs.formats.tables.table import Table
+from ascg.coloring.graphs.tables.columns import Pair
+from ascg.coloring.graphs.tables.table import Table, all_numbers, is_number, plain, value_of
 
 _MISSING = {"na", "nan", "n/a", "#n/a", "null", "none", "<na>", "-", "?"}
 _WEIGHTS = ("weight", "value", "freq", "count", "n")

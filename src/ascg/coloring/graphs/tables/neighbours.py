@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 
 from ascg.coloring.graphs.formats.source import Source
-from ascg.coloring.graphs.formats.tables.edge_list import with_sorted_names
-from ascg.coloring.graphs.formats.tables.table import Table
 from ascg.coloring.graphs.graph import Graph
+from ascg.coloring.graphs.tables.edge_list import with_sorted_names
+from ascg.coloring.graphs.tables.table import Table
 from ascg.files.text import excerpt
 
 Lists = list[list[str]]  # Each starts with a vertex, and goes on with neighbours of it.

@@ -4,7 +4,7 @@ import re
 from itertools import combinations
 
 from ascg.coloring.graphs.formats.source import Source
-from ascg.coloring.graphs.formats.tables.headings import (
+from ascg.coloring.graphs.tables.table import (
     CERTAIN,
     LIKELY,
     VAGUE,

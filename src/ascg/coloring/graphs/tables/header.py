@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 
-from ascg.coloring.graphs.formats.tables.headings import (
+from ascg.coloring.graphs.tables.table import (
+    Table,
     all_numbers,
     end_columns,
     is_number,
@@ -11,7 +12,6 @@ from ascg.coloring.graphs.formats.tables.headings import (
     names_ends,
     value_of,
 )
-from ascg.coloring.graphs.formats.tables.table import Table
 
 TITLE_ROWS = 10
 _AS_EDGE = "an edge (header=false)"

@@ -6,11 +6,15 @@ symmetry is for a matrix. Two readings that fit equally well and give different 
 
 from contextlib import suppress
 
-from ascg.coloring.graphs.formats.tables import neighbours
-from ascg.coloring.graphs.formats.tables.columns import is_simple
-from ascg.coloring.graphs.formats.tables.edge_list import Layout, edge_list
-from ascg.coloring.graphs.formats.tables.headings import (
+from ascg.coloring.graphs.graph import MAX_VERTICES, Graph
+from ascg.coloring.graphs.tables import neighbours
+from ascg.coloring.graphs.tables.columns import is_simple
+from ascg.coloring.graphs.tables.edge_list import Layout, edge_list
+from ascg.coloring.graphs.tables.matrix import labelled_matrix, matrices
+from ascg.coloring.graphs.tables.table import (
+    Table,
     all_numbers,
+    by_networkx,
     end_columns,
     is_number,
     is_whole,
@@ -19,9 +23,6 @@ from ascg.coloring.graphs.formats.tables.headings import (
     plain,
     value_of,
 )
-from ascg.coloring.graphs.formats.tables.matrix import labelled_matrix, matrices
-from ascg.coloring.graphs.formats.tables.table import Table, by_networkx
-from ascg.coloring.graphs.graph import MAX_VERTICES, Graph
 from ascg.errors import AscgError
 
 _EDGES = "an edge list (format=edgelist)"

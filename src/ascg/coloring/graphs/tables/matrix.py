@@ -6,11 +6,10 @@ from typing import NoReturn
 
 import numpy as np
 
-from ascg.coloring.graphs.formats.tables.edge_list import vertex_names
-from ascg.coloring.graphs.formats.tables.header import TITLE_ROWS
-from ascg.coloring.graphs.formats.tables.headings import is_number, value_of
-from ascg.coloring.graphs.formats.tables.table import Table
 from ascg.coloring.graphs.graph import Graph
+from ascg.coloring.graphs.tables.edge_list import vertex_names
+from ascg.coloring.graphs.tables.header import TITLE_ROWS
+from ascg.coloring.graphs.tables.table import Table, is_number, value_of
 from ascg.errors import AscgError
 
 _WORDS = {"true": 1.0, "false": 0.0, "x": 1.0, "yes": 1.0, "no": 0.0}
