@@ -43,7 +43,8 @@ def test_a_kernel_is_compiled_again_when_only_a_file_that_it_calls_has_changed(t
 
 
 def test_every_file_with_a_kernel_is_in_the_key_of_the_cache():
-    texts = {path.name: path.read_text() for path in Path(ascg.__file__).parent.rglob("*.py")}
+    package = Path(ascg.__file__).parent
+    texts = {str(path.relative_to(package)): path.read_text() for path in package.rglob("*.py")}
     marks = ("@kernel", "@inline", "@bare_kernel", "njit", "@_instruction")
     with_kernels = [name for name, text in texts.items() if any(mark in text for mark in marks)]
     assert len(with_kernels) > 15

@@ -76,7 +76,8 @@ reveal_type(ascg.solve(ascg.CuttingStock([1], [1], 2)))
 reveal_type(ascg.predict(Mine()))
 """)
     (tmp_path / "mypy.ini").write_text(
-        f"[mypy]\nmypy_path = {ROOT / 'src'}\nfollow_imports = silent\nignore_missing_imports = true\n"
+        f"[mypy]\nmypy_path = {ROOT / 'src'}\nfollow_imports = silent\n"
+        "ignore_missing_imports = true\n"
         "[mypy-torch.*,numba.*,rich.*,highspy.*,gurobipy.*]\nfollow_imports = skip\n"
     )
     command = [sys.executable, "-m", "mypy", "script.py"]

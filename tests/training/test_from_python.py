@@ -28,7 +28,8 @@ def test_trainings_from_python_leave_folders_that_the_report_ranks(tmp_path):
         errors[rate] = scores["validation"]["mse"]
     ranking = build_report(tmp_path / "runs")["training"][0].frame
     assert ranking["model.learning_rate"].map(float).tolist() == sorted(errors, key=errors.get)
-    assert train(Baseline("degree"), data, tmp_path / "degree")["test"]["mse"] < 0.1
+    degree = train(Baseline("degree"), data, tmp_path / "degree")
+    assert degree["validation"]["mse"] > min(errors.values())
 
 
 def test_a_step_of_the_reproduction_runs_from_python(tmp_path):

@@ -176,7 +176,7 @@ class Outputs:
         self._planned = {file: self._claim(stem_of(file), self._several) for file in files}
 
     def of(self, file: str, name: str) -> dict[str, Path]:
-        """The paths by kind of output. Raises AscgError if one would overwrite a graph or another output."""
+        """The paths by kind of output. Raises AscgError if one is a graph's or already taken."""
         if name in (stem_of(file), Path(file).stem, Path(Path(file).stem).stem):
             return self._planned[file]
         # A pipe does not tell whether more will come, so its first graph may have a named file.

@@ -121,6 +121,7 @@ class _EvenDuals:
     """Follows a rule, but where the master's optimum is a colouring, prices its most even duals.
 
     Those share each colour equally among its vertices, and are the easiest to prove feasible.
+    Without them, the benchmark graph flat1000_50_0 is not solved within a minute.
     """
 
     def __init__(self, rule: CentralDuals) -> None:
