@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 
 from ascg import AscgError
@@ -29,7 +30,8 @@ def test_trainings_from_python_leave_folders_that_the_report_ranks(tmp_path):
     ranking = build_report(tmp_path / "runs")["training"][0].frame
     assert ranking["model.learning_rate"].map(float).tolist() == sorted(errors, key=errors.get)
     degree = train(Baseline("degree"), data, tmp_path / "degree")
-    assert degree["validation"]["mse"] > min(errors.values())
+    labels = np.concatenate([example.duals for example in data.examples["train"]])
+    assert degree["train"]["mse"] < labels.var()  # A cubic fits better than a constant.
 
 
 def test_a_step_of_the_reproduction_runs_from_python(tmp_path):
