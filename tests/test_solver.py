@@ -216,3 +216,10 @@ def test_solving_loads_no_training_library():
         "print(sorted({'torch', 'pytorch_lightning', 'hydra', 'wandb'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+def test_a_graphs_free_guess_has_the_scale_of_its_colours_and_the_papers_baseline_does_not():
+    star = nx.star_graph(2)  # Two colours, and the degrees 2, 1 and 1.
+    assert ascg.predict(star, "guess") == pytest.approx([1, 0.16, 0.16])  # 1.28 is clipped.
+    assert ascg.predict(star, "degree") == pytest.approx([1, 0.5, 0.5])
+    assert ascg.predict(nx.empty_graph(2), "guess").tolist() == [0, 0]

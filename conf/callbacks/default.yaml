@@ -10,5 +10,5 @@ evaluation: # Set to null to skip it.
   baseline: cg
   graphs: 20 # How many held-out graphs to solve; null for all.
   every_n_epochs: null # Also during training, on validation graphs.
-  complete_columns: false # The paper's protocol.
+  complete_columns: true # As in `ascg evaluate`. The paper's protocol has false.
   time_limit: 60 # Seconds per solve.

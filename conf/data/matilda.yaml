@@ -6,3 +6,4 @@ lists: null # A folder with the authors' train.txt and test.txt, in place of the
 min_iterations: 100 # Keep the graphs that take plain CG more iterations than this.
 shares: [800, 200, 258] # Train, validation and test, in proportion.
 seed: 0 # Of the split.
+keep_copies_together: false # Put near-copies into the same part of the split.

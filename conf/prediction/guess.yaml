@@ -1,2 +1,2 @@
-# The problem's free guess: degree / (n − 1) for a graph, length / stock length for cutting stock.
+# The problem's free guess: from the degrees for a graph, length / stock length for cutting stock.
 _target_: ascg.evaluation.predictions.FreeGuess

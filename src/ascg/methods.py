@@ -17,6 +17,7 @@ from ascg.colgen.rules.stabilization import (
     PreviousDuals,
 )
 from ascg.errors import AscgError, unknown
+from ascg.problem.family import GUESS
 from ascg.problem.method import (
     BatchPricing,
     ExactPricing,
@@ -39,6 +40,8 @@ _PAPER = [
 ]
 _OURS = [
     Method("ascg", AdaptivePenalty(), "ffnn"),  # The paper's rule, for any model or prediction.
+    Method("ascg-guess", AdaptivePenalty(), GUESS),
+    Method("central", CentralDuals(), GUESS, lp=Interior(), stop_when_bounds_meet=True),
     Method("wentges", Smoothing(), "dualnet"),
     Method("neame", TrailingSmoothing()),
     Method("blend", BlendedSmoothing(), "dualnet"),
@@ -77,6 +80,12 @@ def method_named(base: str, **changes: Any) -> Method:
     return replace(method, **changes)
 
 
+def unlearned(pricing: Pricing) -> list[Method]:
+    """The methods that a model has to beat with this pricer. Their centre is the free guess."""
+    methods = [METHODS[name] for name in ("cg", "neame", "ascg-guess", "central", "ascg-plus")]
+    return [replace(one, model=one.model and GUESS, pricing=pricing) for one in methods]
+
+
 def renamed(method: Method) -> Method:
     """The method for a problem that lacks the paper's models, so is not named after one."""
     rule, _, model = method.name.partition("-")
@@ -94,13 +103,15 @@ def departures(method: Method) -> list[str] | None:
     """
     if (own := METHODS.get(method.name)) is None:
         return None
+    if own.model == GUESS and method.model == "degree":  # As `renamed` leaves it.
+        own = replace(own, model=method.model)
     pricing = next((p for p in PRICINGS.values() if type(p) is type(method.pricing)), None)
     if hasattr(method.pricing, "reported_as"):
         pricing = type(method.pricing)()
     usual = describe(configure(own, method.lp, pricing, method.rule.epsilon))
     changes = []
     for name, value in describe(method).items():
-        before = usual[name]
+        before = usual.get(name)
         if isinstance(value, dict) and before and value["class"] == before["class"]:
             changes += [f"{key}={new}" for key, new in value.items() if new != before[key]]
         elif value != before:

@@ -158,9 +158,13 @@ def current_path(path: str) -> str:
     return _translated(_translated(path, _FIRST), _SECOND)
 
 
-def as_in_release(release: int, config: Any) -> Any:
+def as_in_release(release: int, config: dict[str, Any]) -> Any:
     """A training's config with the `_target_`s of release 1 or 2, so that a move changes no key."""
     earlier = [f"ascg.{path}" for path in (*_SECOND_TARGETS, *_FIRST_TARGETS * (release == 1))]
+    data = dict(config["data"])
+    if data.get("keep_copies_together") is False:  # No release had the key.
+        del data["keep_copies_together"]
+    config = config | {"data": data}
     return with_targets(config, lambda path: {current_path(p): p for p in earlier}.get(path, path))
 
 

@@ -11,11 +11,14 @@ import uuid
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 from ascg.errors import AscgError, AscgWarning
 from ascg.progress import say
+from ascg.user_code import code_of
 
 StrPath = str | os.PathLike[str]
 _PACKAGE = Path(__file__).parent
@@ -156,7 +159,10 @@ class Format:
 
 
 def describe(settings: Any) -> Any:
-    """Settings as plain JSON data: an object becomes its class name and its parameters."""
+    """Settings as plain JSON data: an object becomes its class name and its parameters.
+
+    One of the user's own also gets a hash of its "code".
+    """
     if isinstance(settings, float) and settings.is_integer():
         return int(settings)  # penalty=1 and penalty=1.0 are one setting.
     if settings is None or isinstance(settings, str | int | float):
@@ -172,7 +178,8 @@ def describe(settings: Any) -> Any:
     else:
         names = [name for name in vars(settings) if not name.startswith("_")]
     parameters = {name: describe(getattr(settings, name)) for name in names}
-    return {"class": type(settings).__qualname__, **parameters}
+    code = code_of(settings if isinstance(settings, FunctionType | partial) else type(settings))
+    return {"class": type(settings).__qualname__, **parameters} | ({"code": code} if code else {})
 
 
 def flattened(tree: Any, prefix: str = "") -> dict[str, Any]:

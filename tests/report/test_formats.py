@@ -1,7 +1,10 @@
 import csv
 import io
+import shutil
+import subprocess
 
 import pandas as pd
+import pytest
 
 from ascg.report.formats import Table, as_csv, as_latex, as_markdown, as_page
 
@@ -28,3 +31,20 @@ def test_names_stay_text_and_numbers_stay_numbers_in_csv():
 
 def test_a_bar_does_not_split_a_markdown_cell():
     assert "| a\\|b | 5.0 |" in as_markdown(TABLE)
+
+
+def test_latex_has_no_path_and_compiles_with_booktabs_alone(tmp_path):
+    frame = pd.DataFrame(
+        {"Graph": [*NAMES, "größe × ε 图"], **{f"Column {i}": 1.0 for i in range(9)}}
+    )
+    note = "3 graphs, 1/2 solved. Its best checkpoint, of seed 3: /home/me/runs/17/best.ckpt"
+    latex = as_latex(Table("t", "Table 1. Methods on folder (data.root=/home/me/g)", frame, note))
+    assert r"\caption{Methods on folder}" in latex
+    assert "home" not in latex and "1/2 solved" in latex
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex")
+    for packages in ("booktabs", "booktabs,graphicx"):
+        start = rf"\documentclass{{article}}\usepackage{{{packages}}}\begin{{document}}"
+        (tmp_path / "paper.tex").write_text(rf"{start}{latex}\end{{document}}")
+        log = subprocess.check_output(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path)
+    assert b"Overfull" not in log

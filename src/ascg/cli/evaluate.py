@@ -1,5 +1,6 @@
 """`ascg evaluate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +15,20 @@ from ascg.cli.settings import (
     chosen_predictor,
     method_from,
     options_from,
+    takes_prediction,
     warn_of_other_kind,
 )
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry, GraphSource, first_readable
 from ascg.errors import AscgError, require_whole, unknown
+from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import PredictionsByRole
-from ascg.evaluation.runner import Setting, run_tracked_job
+from ascg.evaluation.protocol import in_words, parts_for, protocol_of
+from ascg.evaluation.runner import Record, Setting, run_job, run_tracked_job
+from ascg.evaluation.store import Store
 from ascg.prediction.model_file import load_predictor
-from ascg.problem.family import Family, family_of
-from ascg.problem.method import Method
+from ascg.problem.family import GUESS, Family, family_of
+from ascg.problem.method import ExactPricing, Method
 from ascg.progress import complain
 from ascg.storage import shown
 
@@ -44,12 +49,14 @@ def evaluate(config: DictConfig) -> float:
     job, entries = job_from(config), _entries(config, source, cache)
     family = source.family if (example := first_readable(entries)) is None else family_of(example)
     family.check_target(config.target)
-    setting = _setting(config, method, cache, options, family)
     data = source.name if config.split == "test" else f"{source.name}_{config.split}"
     swept = " ".join(w for w in job.swept if not w.startswith(("method=", "seed=", "data=")))
     title = f"{method.name}{swept and f' ({swept})'}, seed {config.seed}"
     labels = {"experiment": job.experiment, "data": data, "source": source.identity} | source.labels
     number = HydraConfig.get().job.num if job.sweep_folder else 0
+    if config.get("headroom"):
+        return _headroom(config, replace(job, name=f"{job.name}-{number}"), entries, labels)
+    setting = _setting(config, method, cache, options, family)
     records, summary = run_tracked_job(job, number, title, setting, entries, labels)
     nouns, reused = f"{source.noun}s", sum(record["reused"] for record in records)
     backends = ", ".join(sorted({record.get("lp", "none") for record in records} - {"none"}))
@@ -60,16 +67,46 @@ def evaluate(config: DictConfig) -> float:
     if config.time_limit == 0:
         outcome = f"{len(records)} {nouns} read"
     mean = f", {summary['iterations']:.1f} iterations" * bool(summary["solved"])
+    parts = [part for part in parts_for(labels.get("problem")) if part != "lp"]
+    protocol = in_words(protocol_of(method, options), parts)
     print(
         f"{title} on {data}: {outcome}{others}{mean}, {summary['seconds']:.1f} s"
-        f"{f' ({reused} stored earlier)' if reused else ''}; results are in {shown(job.root)}",
+        f"{f' ({reused} stored earlier)' if reused else ''}; {protocol}; results are in "
+        f"{shown(job.root)}",
         flush=True,
     )
+    _raise_failures(records, nouns)
+    return summary["iterations"]
+
+
+def _raise_failures(records: list[Record], nouns: str) -> None:
     if errors := [record["error"] for record in records if record["status"] == "error"]:
-        for error in errors:
+        for error in dict.fromkeys(errors):
             complain(error)
         raise AscgError(f"{len(errors)} of {len(records)} {nouns} failed; the others are stored")
-    return summary["iterations"]
+
+
+def _headroom(config: DictConfig, job: Job, entries: list[Entry], labels: Record) -> float:
+    """Prints the findings. Returns the best baseline's mean iterations."""
+    from ascg.report.formats import as_text
+    from ascg.report.headroom import Findings
+    from ascg.report.runs import Runs
+
+    plan, cache, records = instantiate(config.headroom), label_cache_from(config), []
+    pricing = instantiate(config.pricing) or ExactPricing()
+    settings = plan.settings(pricing, instantiate(config.lp), cache, options_from(config))
+    with job.tracked("evaluate", "headroom", job.root / "jobs" / job.name) as tracker:
+        for setting in settings:
+            place: Record = {"workers": cache.workers, "job": job.described()}
+            records += run_job(setting, entries[: plan.instances], Store(job.root), labels, **place)
+        if (found := Findings(Runs.load(job.root, job.name).rows)).is_complete:
+            table = found.table("headroom", found.pairs.note)
+            tracker.log(lambda wandb: {"headroom": wandb.Table(list(table.frame), table.cells())})
+            print(f"{as_text(table)}Results are in {shown(job.root)}.\n\n{found.sentence}")
+    _raise_failures(records, "solves")
+    if not found.is_complete:
+        raise AscgError("no instance was solved by every method; raise time_limit")
+    return float(found.pairs.means[found.best])
 
 
 def _entries(config: DictConfig, source: GraphSource, cache: LabelCache) -> list[Entry]:
@@ -93,8 +130,11 @@ def _setting(
         return Setting(method, cache, options, score=config.score)
     if isinstance(given := instantiate(config.prediction), PredictionsByRole):
         given = given.for_role(method.model)
+    if given and not takes_prediction(method, "prediction"):
+        given = None
     warn_of_other_kind(method, given, "prediction")
-    name = chosen_model(method, config) or family.model_for(method.model)
+    chosen = method.model != GUESS and chosen_model(method, config)
+    name = chosen or family.model_for(method.model)
     model = None if given else chosen_predictor(method, config) or load_predictor(name)
     short_name = "/".join(Path(name).parts[-2:])  # A checkpoint's file with its run's folder.
     return Setting(method, cache, options, model, short_name, given, config.score)

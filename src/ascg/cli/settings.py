@@ -12,7 +12,7 @@ from ascg.evaluation.tracking import Tracker
 from ascg.methods import PAPER_METHODS, Method, configure, renamed
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, origin_of
-from ascg.problem.family import Family, default_family
+from ascg.problem.family import GUESS, Family, default_family
 from ascg.problem.options import Options
 
 _OPTIONS = [name for name in Options.__dataclass_fields__ if name not in ("prediction", "progress")]
@@ -66,11 +66,19 @@ def chosen_predictor(method: Method, config: DictConfig) -> Predictor | None:
         predictor = predictor_from(Path(model), instantiate(config.model.network))
     else:
         predictor = load_predictor(model)
-    if not method.model:
+    if not takes_prediction(method, "checkpoint"):
         return None
     key = f"models.{method.model}" if config.checkpoint is None else "checkpoint"
     warn_of_other_kind(method, predictor, key)
     return predictor
+
+
+def takes_prediction(method: Method, key: str) -> bool:
+    """A baseline on the free guess stays one, whatever `key` gives to the rest of its sweep."""
+    if method.model == GUESS:
+        way_out = f"+method.model=ffnn makes it take {key}="
+        warnings.warn(f"{method.name} keeps to the free guess; {way_out}", AscgWarning, 1)
+    return method.model not in (None, GUESS)
 
 
 def warn_of_other_kind(method: Method, source: object, key: str) -> None:

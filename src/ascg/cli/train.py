@@ -3,6 +3,7 @@
 import math
 import shlex
 import sys
+import textwrap
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -23,6 +24,9 @@ from ascg.models.module import DualRegressor
 from ascg.models.networks import GCN
 from ascg.prediction.model_file import read_checkpoint
 from ascg.progress import say
+from ascg.report import trainings
+from ascg.report.formats import as_text
+from ascg.report.model_table import beside_baselines
 from ascg.storage import shown
 from ascg.training.ranks import OwnRanks, cluster_for
 from ascg.training.training import Scores, Training
@@ -119,14 +123,20 @@ def _summary(scores: Scores, swept: Sequence[str], noun: str) -> str:
     errors = (f"{split} {scores[split]['mse']:.2e}" for split in ("train", "validation", "test"))
     detail = " ".join(word for word in swept if word != f"model={scores['model']}")
     lines = [f"{scores['model']}{detail and f' ({detail})'}: MSE {', '.join(errors)}"]
+    stored = trainings.Training.at(next(scores["folder"].glob("scores/*.json")), scores)
+    if stored.never_changed:
+        lines.append("  Training never changed its predictions; try another model.learning_rate")
     if solver := scores["solver"]:
         lines.append(
             f"  {solver['iterations']:.1f} iterations with the model, "
             f"{solver['baseline_iterations']:.1f} without, on {solver['graphs']} test "
             f"{noun}s (reduction {solver['reduction_percent']:.0f}%)"
         )
+        if scores.get("comparison"):
+            lines.append(textwrap.indent(as_text(beside_baselines(scores)).rstrip(), "  "))
+        else:
+            lines.append(f"  Protocol: {stored.protocol}.")
     if "guess_mse" in scores:
-        guessed = f", and takes {solver['guess_iterations']:.1f} iterations" if solver else ""
-        lines.append(f"  The free guess has a test MSE of {scores['guess_mse']:.2e}{guessed}")
+        lines.insert(1, f"  The free guess has a test MSE of {scores['guess_mse']:.2e}")
     origin = ", from an earlier run" if scores["reused"] else ""
     return "\n".join([*lines, f"  Results are in {shown(scores['folder'])}{origin}"])

@@ -1,6 +1,6 @@
 """`problem=coloring`: the fractional chromatic number of graphs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
@@ -35,6 +35,7 @@ class Graphs(Family):
     serves = Coloring
     noun = "graph"
     targets = TARGETS
+    guess_version = 2
     features = (PaperFeatures, SampledFeatures)
     networks: ClassVar = {
         "gcn": (forward.gcn, "ascg.models.networks.GCN"),
@@ -62,6 +63,11 @@ class Graphs(Family):
 
     def edges(self, problem: Coloring) -> np.ndarray:
         return problem.edges
+
+    def near_copies(self, problems: Sequence[Any]) -> np.ndarray:
+        from ascg.coloring.graphs.near_copies import near_copies  # A solve needs no SciPy.
+
+        return near_copies(problems)
 
     def model_for(self, role: str) -> str:
         return role

@@ -13,6 +13,8 @@ from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring
 from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.problem.protocol import Problem
 
+_SHARE_OF_COLORS = 0.8
+
 
 class Coloring(Graph, Problem):
     """A graph as a Problem. It is a Graph still, for the features and models that expect one."""
@@ -41,7 +43,15 @@ class Coloring(Graph, Problem):
         return Columns(heaviest_stable_sets(self, duals, Clock()).columns)
 
     def guess(self) -> np.ndarray:
-        """The paper's baseline without learning."""
+        """In proportion to the cubed degrees, and in sum a little below DSATUR's colours.
+
+        benchmarks/guess.py compares this form with others.
+        """
+        colors, cubes = greedy_coloring(self).max(initial=-1) + 1, self.degrees**3.0
+        return _SHARE_OF_COLORS * colors * cubes / max(cubes.sum(), 1)
+
+    def relative_degrees(self) -> np.ndarray:
+        """The paper's baseline without learning, which sums to far more than the LP's value."""
         return self.degrees / max(self.n - 1, 1)
 
     def optimal_dual_limits(self) -> np.ndarray:

@@ -5,14 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ascg.report.comparison import comparable, extent, mean_iterations, pooled_mse, solved_curve
+from ascg.report.comparison import (
+    PLAIN_MEANS,
+    comparable,
+    extent,
+    mean_iterations,
+    pooled_mse,
+    shift_for,
+    solved_curve,
+)
 from ascg.report.formats import Item, Table
-from ascg.report.naming import named
+from ascg.report.naming import named, protocol_note
+from ascg.report.pairs import Pairs
 from ascg.report.ranking import any_methods
 
 _NOTE = (
-    "Iterations are geometric means, and seconds are sums, prediction included. A ratio is to the "
-    "plain CG with the fewest iterations; that of the times is a mean over the instances."
+    f"{PLAIN_MEANS}, prediction included. A ratio is to the plain CG with the fewest iterations."
 )
 _FORMATS = {"Over CG": ".2f", "Time over CG": ".2f", "MSE": ".1e", "Seconds": ".1f"}
 
@@ -23,8 +31,9 @@ def cutting_stock(rows: pd.DataFrame) -> Iterator[Item]:
         if (runs := comparable(group)).empty:
             yield from any_methods(group)
             continue
-        note = f"{extent(runs, group)} {_NOTE}"
+        note = f"{extent(runs, group)} {_NOTE.format(shift_for(data))} {protocol_note(group)}"
         yield Table(data, f"Cutting stock on {data}", _methods(runs), note, _FORMATS)
+        yield from Pairs(group).items(str(data))
         if group.rolls.notna().any():
             note = "Plans by their rolls above the LP's bound, which no plan can be below."
             yield Table(
@@ -43,7 +52,7 @@ def _methods(runs: pd.DataFrame) -> pd.DataFrame:
         setting: {
             "Method": setting,
             "MSE": pooled_mse(own),
-            "Iterations": mean_iterations(own, 0)[0],
+            "Iterations": mean_iterations(own, shift_for(runs.data.iloc[0]))[0],
             "Seconds": seconds[setting].sum(),
         }
         for setting, own in runs.groupby("setting", sort=False)
@@ -52,7 +61,7 @@ def _methods(runs: pd.DataFrame) -> pd.DataFrame:
     if len(plain := runs.setting[runs.method == "cg"].unique()):
         base = frame.Iterations[plain].idxmin()
         frame.insert(3, "Over CG", frame.Iterations / frame.Iterations[base])
-        frame["Time over CG"] = seconds.div(seconds[base], axis=0).mean()
+        frame["Time over CG"] = frame.Seconds / frame.Seconds[base]
     return frame.dropna(axis=1, how="all")
 
 

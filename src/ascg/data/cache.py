@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,7 @@ from ascg.prediction.solve import solve_problem
 from ascg.problem.family import as_problem
 from ascg.problem.method import ExactPricing
 from ascg.problem.options import Options
-from ascg.problem.protocol import Problem
+from ascg.problem.protocol import Problem, instance_key
 from ascg.progress import tracked
 from ascg.storage import Format, key_of, locked
 from ascg.version import REVISION
@@ -117,7 +118,12 @@ class LabelCache:
         activity: str,
     ) -> list[Document | AscgError]:
         folder = Path(self.folder) / kind.name
-        paths = [folder / f"{key_of(graph.fingerprint, settings)}.json" for graph in graphs]
+        paths = [folder / f"{key_of(instance_key(graph), settings)}.json" for graph in graphs]
+        for path, graph in zip(paths, graphs, strict=True):
+            # A file from before the user's code was in the key goes to the first code that asks.
+            if not path.exists():
+                with suppress(OSError):
+                    path.with_stem(key_of(graph.fingerprint, settings)).rename(path)
         found: dict[Path, Any] = {path: kind.recall(path) for path in paths}
         absent = {path: graph for path, graph in zip(paths, graphs, strict=True) if not found[path]}
         jobs = [partial(_store, kind, path, compute, graph) for path, graph in absent.items()]

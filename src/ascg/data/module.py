@@ -1,6 +1,7 @@
 """The Lightning DataModule: solved instances as PyG data with optimal-dual targets."""
 
 import copy
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,13 +14,13 @@ from torch_geometric.loader import DataLoader
 
 from ascg.colgen.clock import Clock
 from ascg.data.cache import LabelCache
-from ascg.data.sources import Entry, GraphSource, first_readable
-from ascg.errors import AscgError
+from ascg.data.sources import Entry, GraphSource, first_copies, first_readable
+from ascg.errors import AscgError, AscgWarning
 from ascg.prediction.features import Features, check_fit, features_of
 from ascg.prediction.sampled_columns import Sample
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.family import as_problem, family_of
-from ascg.problem.protocol import Problem
+from ascg.problem.protocol import Problem, instance_key
 from ascg.storage import key_of
 
 
@@ -108,6 +109,23 @@ class DualDataModule(pl.LightningDataModule):
                     f"split{cause}"
                 )
         self.examples = examples
+        self._warn_of_copies()
+
+    def _warn_of_copies(self) -> None:
+        train, test = self.examples["train"], self.examples["test"]
+        first = first_copies(dict(enumerate(example.graph for example in train + test)))
+        seen = [
+            (e, first[i]) for i, e in enumerate(test, len(train)) if first.get(i, i) < len(train)
+        ]
+        if seen:
+            can_split = hasattr(self.source, "keep_copies_together") and not self.test_source
+            warnings.warn(
+                f"{len(seen)} of the {len(test)} test {self.source.noun}s have a near-copy in "
+                f"training, such as {seen[0][0].name} and {train[seen[0][1]].name}, which flatters "
+                "the test scores" + "; set data.keep_copies_together=true" * can_split,
+                AscgWarning,
+                stacklevel=1,
+            )
 
     def _check_fit(self, entries: list[Entry]) -> None:
         """A model for another problem is refused before the labelling, which takes long."""
@@ -119,7 +137,7 @@ class DualDataModule(pl.LightningDataModule):
         """Changes with the content of the graphs that training sees."""
         return key_of(
             [
-                [e.graph.fingerprint for e in self.examples[split] for _ in range(e.repeats)]
+                [instance_key(e.graph) for e in self.examples[split] for _ in range(e.repeats)]
                 for split in ("train", "validation")
             ]
         )
@@ -135,7 +153,7 @@ class DualDataModule(pl.LightningDataModule):
 
     def digest_of(self, split: str) -> str:
         """Changes with one split's graphs and with the kind of their labels."""
-        graphs = [example.graph.fingerprint for example in self.examples[split]]
+        graphs = [instance_key(example.graph) for example in self.examples[split]]
         return key_of(graphs, self.cache.labeller)
 
     def dataset(self, split: str) -> list[Data]:

@@ -14,11 +14,13 @@ import numpy as np
 from ascg.errors import AscgError, AscgWarning, require_whole
 from ascg.files.folder import Contents
 from ascg.moved import forwarded
-from ascg.problem.family import Family, as_problem, default_family, named
+from ascg.problem.family import Family, as_problem, default_family, family_of, named
 from ascg.problem.protocol import Problem
 from ascg.storage import key_of
+from ascg.user_code import code_of
 
-_SELECTING = ("train", "validation", "test", "shares", "lists", "min_iterations", "subset", "only")
+_SELECTING = {"train", "validation", "test", "shares", "lists", "min_iterations", "subset", "only"}
+_SELECTING |= {"keep_copies_together"}
 _HINTS = ("format", "columns", "header")
 _OPTIONAL = (*_HINTS, "problem")
 _MOST_NAMED = 20  # Files that are left out.
@@ -94,7 +96,7 @@ class GraphSource(ABC):
         }
         if "root" in settings:
             settings["root"] = Path(settings["root"]).resolve()
-        return key_of(type(self).__name__, settings)[:8]
+        return key_of(type(self).__name__, settings, *self.family.code, *code_of(type(self)))[:8]
 
     @property
     def left_out(self) -> list[str]:
@@ -115,8 +117,18 @@ class GraphSource(ABC):
         return self.splits(sieve).test
 
 
-def split_at_random(entries: list[Entry], shares: Sequence[float], seed: int) -> Splits:
-    """Deals the graphs out in proportion to `shares`; a share above 0 gets at least one."""
+def split_at_random(
+    entries: list[Entry], shares: Sequence[float], seed: int, keep_copies_together: bool = False
+) -> Splits:
+    """Deals the instances out in proportion to `shares`; a share above 0 gets at least one.
+
+    With `keep_copies_together`, an instance and its near-copies are dealt out as one.
+    """
+    if keep_copies_together:
+        first = first_copies(readable(entries))
+        dealt = split_at_random([e for e in entries if e.name not in first], shares, seed)
+        names = [{entry.name for entry in part} for part in vars(dealt).values()]
+        return Splits(*([e for e in entries if first.get(e.name, e.name) in own] for own in names))
     if len(shares) != 3 or min(shares) < 0 or min(shares[:2]) == 0:
         raise AscgError(
             "data.shares needs three numbers, the first two above 0: train, validation, test"
@@ -193,6 +205,7 @@ class Folder(GraphSource):
     format: str | None = None  # These three as for `read_graph`.
     columns: Sequence[str | int] | None = None
     header: int | None = None
+    keep_copies_together: bool = False
     problem: Family | None = None
 
     @cached_property
@@ -212,11 +225,28 @@ class Folder(GraphSource):
         return self.entries(sieve)
 
     def splits(self, sieve: Sieve) -> Splits:
-        return split_at_random(self.entries(sieve), self.shares, self.seed)
+        return split_at_random(
+            self.entries(sieve), self.shares, self.seed, self.keep_copies_together
+        )
 
 
 def folder_entries(root: Path) -> list[Entry]:
     return [Entry(*pending) for pending in _announced(default_family().contents(root)).instances]
+
+
+def readable(entries: Sequence[Entry]) -> dict[str, Problem]:
+    """By name. The errors and warnings of a file are left for whoever reads it to use it."""
+    return {e.name: one for e in entries if (one := first_readable([e])) is not None}
+
+
+def first_copies(problems: Mapping[Any, Problem]) -> dict[Any, Any]:
+    """For each instance that is a near-copy of earlier ones, the key of the first of those."""
+    if not problems:
+        return {}
+    numbers = family_of(next(iter(problems.values()))).near_copies(list(problems.values()))
+    first: dict[int, Any] = {}
+    pairs = zip(problems, numbers, strict=True)
+    return {key: first[number] for key, number in pairs if first.setdefault(number, key) != key}
 
 
 def first_readable(entries: Sequence[Entry]) -> Problem | None:

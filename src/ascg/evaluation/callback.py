@@ -1,7 +1,9 @@
 """The Lightning callback that judges a network by what it does for column generation."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +12,18 @@ import pytorch_lightning as pl
 from pytorch_lightning.loggers import Logger
 
 from ascg.data.module import DualDataModule, Example
+from ascg.data.sources import first_copies
 from ascg.errors import AscgError, NotFiniteError, require_whole
-from ascg.evaluation.scores import reduction, shifted_geometric_mean
+from ascg.evaluation.baselines import Comparison, compared, comparison_frame
+from ascg.evaluation.protocol import in_words, parts_for, protocol_of
+from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import EVALUATION
 from ascg.evaluation.tracking import Tracker, charts
-from ascg.methods import Method, configure
+from ascg.methods import Method, configure, unlearned
 from ascg.models.export import TorchPredictor, predictor_from
-from ascg.prediction.predictor import Guess, Predictor
-from ascg.prediction.solve import solve_problem
+from ascg.prediction.predictor import Predictor
+from ascg.prediction.solve import solve_problem, warm_up
+from ascg.problem.family import GUESS
 from ascg.problem.options import Options
 from ascg.problem.result import Outcome
 from ascg.progress import tracked
@@ -41,13 +47,13 @@ class TrackerLogger(Logger):
 
 
 class SolverEvaluation(pl.Callback):
-    """Runs `method` with the network's predictions against `baseline`.
+    """Runs `method` with the network's predictions, beside the methods that need no learning.
+
+    Those are `baseline`, `method` on the free guess, and the `unlearned` ones with the same pricer.
 
     After training it uses the best checkpoint on test graphs, and `method` alone on validation
     graphs, for choosing between trainings. Every `every_n_epochs` it uses the current weights on
     validation graphs, so that watching it cannot leak the test set. Under DDP, rank 0 does it all.
-
-    A problem other than colouring has a second baseline: `method` with its free guess.
     """
 
     def __init__(
@@ -56,7 +62,7 @@ class SolverEvaluation(pl.Callback):
         baseline: Method | str = "cg",
         graphs: int | None = 20,
         every_n_epochs: int | None = None,
-        complete_columns: bool = False,
+        complete_columns: bool = Options.complete_columns,
         time_limit: float | None = 60.0,
         seed: int = 1,
     ) -> None:
@@ -75,6 +81,7 @@ class SolverEvaluation(pl.Callback):
             "seed": seed,
         }
         self.summary: dict[str, float] = {}
+        self.comparison: Comparison = {}
         self._baseline_results: dict[str, dict[str, Outcome]] = {}
 
     def on_train_epoch_end(self, trainer: Any, pl_module: Any) -> None:
@@ -93,10 +100,9 @@ class SolverEvaluation(pl.Callback):
         predictor = predictor_from(Path(best), network) if best else TorchPredictor(network)
         examples = self._examples(trainer, "validation")
         solves = (self._solve(example, self.method, predictor) for example in examples)
-        counts = [
-            r.iterations for r in tracked(solves, len(examples), "Solving the validation set")
-        ]
-        chosen = {"validation_iterations": shifted_geometric_mean(counts)}
+        results = tracked(solves, len(examples), "Solving the validation set")
+        counts, shift = [r.iterations for r in results], shift_for(trainer.datamodule.source.name)
+        chosen = {"validation_iterations": shifted_geometric_mean(counts, shift)}
         self._evaluate(trainer, predictor, "test", max(trainer.current_epoch - 1, 0))
         self.summary |= chosen
 
@@ -107,56 +113,66 @@ class SolverEvaluation(pl.Callback):
 
     def _solve(self, example: Example, method: Method, model: Predictor | None = None) -> Outcome:
         options = Options(**self.options)
+        warm_up(method, example.graph, model, options.complete_columns)
         return solve_problem(example.graph, method, options, model).unless_interrupted()
 
-    def _baselines(self, trainer: Any, example: Example) -> dict[str, Outcome]:
+    def _baselines(self) -> dict[str, Method]:
         """By the prefix of their columns."""
-        results = {"baseline_": self._solve(example, self.baseline)}
-        if not trainer.datamodule.source.family.is_default:
-            results["guess_"] = self._solve(example, self.method, Guess())
-        return results
+        methods = {"baseline_": self.baseline, "guess_": replace(self.method, model=GUESS)}
+        known = [replace(method, name="") for method in methods.values()]
+        others = [m for m in unlearned(self.method.pricing) if replace(m, name="") not in known]
+        return methods | {f"{method.name}_": method for method in others}
 
     def _evaluate(self, trainer: Any, predictor: Predictor, split: str, epoch: int) -> None:
-        examples = self._examples(trainer, split)
+        examples, baselines = self._examples(trainer, split), self._baselines()
         rows, traces = [], {}
         for example in tracked(examples, len(examples), "Solving held-out instances"):
-            key = example.graph.fingerprint
-            if key not in self._baseline_results:
-                self._baseline_results[key] = self._baselines(trainer, example)
-            results = {"": self._solve(example, self.method, predictor)} | self._baseline_results[
-                key
-            ]
+            if (key := example.graph.fingerprint) not in self._baseline_results:
+                solves = {prefix: self._solve(example, one) for prefix, one in baselines.items()}
+                self._baseline_results[key] = solves
+            ours = self._solve(example, self.method, predictor)
             rows.append(
                 {"graph": example.name}
                 | {
                     prefix + name: getattr(result, name)
-                    for prefix, result in results.items()
+                    for prefix, result in ({"": ours} | self._baseline_results[key]).items()
                     for name in ("status", "value", "iterations", "seconds")
                 }
             )
-            traces[example.name] = results[""].trace.as_dict()
-        table = pd.DataFrame(rows)
-        ours, theirs = (shifted_geometric_mean(table[f"{p}iterations"]) for p in ("", "baseline_"))
-        self.summary = {
-            "iterations": ours,
-            "baseline_iterations": theirs,
-            "reduction_percent": reduction(ours, theirs),
-            "graphs": len(table),
-            "unsolved": int(
-                ((table.status != "optimal") | (table.baseline_status != "optimal")).sum()
-            ),
-        }
-        if "guess_iterations" in table:
-            self.summary["guess_iterations"] = shifted_geometric_mean(table.guess_iterations)
+            traces[example.name] = ours.trace.as_dict()
+        self._summarize(table := pd.DataFrame(rows), examples, trainer.datamodule, split)
         if trainer.fast_dev_run:
             return
         folder = Path(trainer.default_root_dir) / "evaluation"
         label = "test" if split == "test" else f"epoch{epoch + 1}"
         write_atomically(folder / f"{label}.csv", table.to_csv(index=False))
-        EVALUATION.write(folder / f"{label}.json", {"summary": self.summary, "traces": traces})
+        document = {"summary": self.summary, "comparison": self.comparison, "traces": traces}
+        EVALUATION.write(folder / f"{label}.json", document)
         metrics = {f"{split}/{name}": value for name, value in self.summary.items()}
+        frame = comparison_frame(self.comparison).assign(Protocol=self.comparison["protocol"])
         for logger in trainer.loggers:
             logger.log_metrics(metrics | {"epoch": epoch}, trainer.global_step - 1)
             logger.save()
             if isinstance(logger, TrackerLogger):
-                logger.tracker.log(lambda wandb: charts(wandb, split, table, traces))
+                logger.tracker.log(
+                    lambda wandb: (
+                        charts(wandb, split, table, traces)
+                        | {f"{split}/comparison": wandb.Table(dataframe=frame)}
+                    )
+                )
+
+    def _summarize(
+        self, table: pd.DataFrame, examples: list[Example], data: DualDataModule, split: str
+    ) -> None:
+        source = (split == "test" and data.test_source) or data.source
+        first = first_copies(dict(enumerate(example.graph for example in examples)))
+        names = {prefix: method.name for prefix, method in self._baselines().items()}
+        # The paper's names end in their model, which is not the one that runs here.
+        rule = re.sub(r"-(ffnn|gcn|deg)$", "", self.method.name)
+        groups = [first.get(number, number) for number in range(len(examples))]
+        self.summary, rows = compared(
+            table, names | {"": rule, "guess_": rule}, groups, shift_for(source.name)
+        )
+        parts = parts_for(source.labels.get("problem"))
+        protocol = in_words(protocol_of(self.method, self.options), parts)
+        self.comparison = {"protocol": protocol, "rows": rows}

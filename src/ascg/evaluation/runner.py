@@ -1,7 +1,6 @@
 """One job of a sweep: one setting on many graphs, each stored as soon as it is solved."""
 
 import hashlib
-import re
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,22 +13,24 @@ import pandas as pd
 from ascg.colgen.clock import Clock
 from ascg.colgen.masters.gurobi import Gurobi
 from ascg.data.cache import LabelCache, in_parallel
-from ascg.data.sources import Entry
+from ascg.data.sources import Entry, first_copies, readable
 from ascg.errors import AscgError
 from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import PredictionSource
+from ascg.evaluation.protocol import protocol_of, short_name
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
 from ascg.evaluation.tracking import charts
 from ascg.methods import Method, departures
-from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
+from ascg.prediction.predictor import Guess, Predictor, checked, forecast, origin_of
 from ascg.prediction.solve import solve_problem, warm_up
 from ascg.problem.family import family_of
 from ascg.problem.options import Options
-from ascg.problem.protocol import Problem
+from ascg.problem.protocol import Problem, instance_key
 from ascg.problem.result import SOLVED
 from ascg.progress import tracked
 from ascg.storage import describe, key_of, locked, write_atomically
+from ascg.user_code import code_of
 from ascg.version import REVISION
 
 Record = dict[str, Any]
@@ -55,7 +56,8 @@ class Setting:
         return replace(self, method=replace(self.method, lp=usable))
 
     def described(self) -> dict[str, Any]:
-        return describe(
+        code = code_of(self.model, getattr(self.model, "network", None))
+        return ({"code": code} if code else {}) | describe(
             {
                 "revision": REVISION,
                 "method": self.method,
@@ -84,18 +86,12 @@ class Setting:
             "training_seed": origin.seed,
             "trained_on": origin.trained_on,
             "model": self.prediction.name if self.prediction else self.model_name,
-            "pricing": _short_name(method.pricing),
-            "lp": _short_name(method.lp),
-            "warm_lp": getattr(method.lp, "warm_start", True),
+            "pricing": short_name(method.pricing),
             "penalty": method.rule.epsilon,
-            **{name: self.options[name] for name in ("seed", "complete_columns", "time_limit")},
+            "seed": self.options["seed"],
+            **protocol_of(method, self.options),
             "variant": key_of(described, *filter(None, [self.prediction]))[:8],
         }
-
-
-def _short_name(part: object) -> str:
-    name = getattr(part, "reported_as", type(part).__name__.removesuffix("Pricing"))
-    return re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name).lower()
 
 
 @dataclass(frozen=True)
@@ -162,6 +158,8 @@ def run_job(
     tasks = [_prepare(entry, setting, described) for entry in entries[index::shards]]
     plan = {"column": column, "graphs": [entry.name for entry in entries], "created": time.time()}
     runs = [task.about() for task in tasks]
+    loaded = {task.name: task.graph for task in tasks if task.graph is not None}
+    plan["copies"] = first_copies(loaded if shards == 1 else readable(entries))
     # Jobs that differ in a key which their method ignores are one setting, but each keeps a plan.
     identity = [column, plan["graphs"], shard, *(job["swept"] if job else [])]
     store.save_plan(identity, plan | {"runs": runs, "job": job})
@@ -184,7 +182,9 @@ def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> _Task
     except AscgError as error:
         return _Task(entry.name, key_of(entry.name, described), error=str(error))
     content = None if given is None else hashlib.sha256(given.round(9).tobytes()).hexdigest()
-    return _Task(entry.name, key_of(graph.fingerprint, described, content), graph, given)
+    if isinstance(setting.model, Guess) and (version := family_of(graph).guess_version) > 1:
+        content = str(version)
+    return _Task(entry.name, key_of(instance_key(graph), described, content), graph, given)
 
 
 def _is_complete(record: Record | None, setting: Setting) -> bool:

@@ -18,7 +18,8 @@ _SAMPLED = 1500  # Vertices whose prediction is kept, for the report's scatter p
 
 
 def shift_for(data: str) -> float:
-    return BENCHMARK_SHIFT if data == "gcb" else MATILDA_SHIFT
+    """The shift of every mean of iterations on a data set, by its name or its title in a report."""
+    return BENCHMARK_SHIFT if data.partition(" (")[0] == "gcb" else MATILDA_SHIFT
 
 
 def shifted_geometric_mean(values: ArrayLike, shift: float = MATILDA_SHIFT) -> float:

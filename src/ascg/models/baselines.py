@@ -14,7 +14,7 @@ from ascg.colgen.clock import Clock
 from ascg.data.module import Example
 from ascg.errors import unknown
 from ascg.prediction.features import Features
-from ascg.prediction.predictor import LearnedPredictor, Predictor, features_of, free_guess
+from ascg.prediction.predictor import Degree, LearnedPredictor, Predictor, features_of
 
 _KINDS = ("degree", "logistic", "linear", "poly", "rbf")
 
@@ -42,7 +42,7 @@ class _Fitted(LearnedPredictor):
 
 
 def _inputs(features: np.ndarray, graph: Any) -> np.ndarray:
-    return features.astype(float) if features.size else free_guess(graph)[:, None]
+    return features.astype(float) if features.size else Degree().predict(graph, Clock())[:, None]
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,9 @@ class Baseline:
     """A cubic in the degree, logistic regression, or support vector regression by kernel."""
 
     kind: str
-    features: Features | None = None  # None leaves the free guess as the only input.
+    features: Features | None = (
+        None  # None leaves the degree, or the free guess, as the only input.
+    )
     max_vertices: int = 80_000  # The sample to fit on; kernel methods are quadratic in it.
 
     def __post_init__(self) -> None:

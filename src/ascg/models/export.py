@@ -1,6 +1,7 @@
 """From a model file to a torch network, and from a network to a predictor."""
 
 import copy
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from pkgutil import resolve_name
@@ -10,7 +11,7 @@ import numpy as np
 import torch
 
 from ascg.data.module import as_data
-from ascg.errors import AscgError
+from ascg.errors import AscgError, AscgWarning
 from ascg.models.bipartite import Bipartite
 from ascg.models.networks import FFNN, Network
 from ascg.prediction.features import check_fit
@@ -25,6 +26,7 @@ from ascg.prediction.model_file import (
 )
 from ascg.prediction.predictor import LearnedPredictor, Predictor
 from ascg.problem.family import as_problem, families
+from ascg.user_code import code_of
 
 
 class TorchPredictor(LearnedPredictor):
@@ -48,6 +50,12 @@ def network_for(header: Header, weights: Mapping[str, Any]) -> Network:
     return kind.fitting(None if kind is Network else features_in(header), weights)
 
 
+def warn_of_other_code(checkpoint: Path, header: Header, network: Network) -> None:
+    if header.get("code", code := code_of(network)) != code:
+        cause = f"the code of {type(network).__name__} has changed since it trained {checkpoint}"
+        warnings.warn(cause, AscgWarning, stacklevel=1)
+
+
 def predictor_from(checkpoint: Path, network: Network) -> Predictor:
     """The checkpoint's predictor. `network` supplies the code where the package has none."""
     header, weights = read_model(checkpoint)
@@ -61,6 +69,7 @@ def predictor_from(checkpoint: Path, network: Network) -> Predictor:
             f"{checkpoint} does not fit the network {type(network).__name__}; use the model= "
             "settings that trained it"
         ) from error
+    warn_of_other_code(checkpoint, header, network)
     predictor = TorchPredictor(trained)
     predictor.origin = origin_in(header)
     return predictor

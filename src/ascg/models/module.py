@@ -3,6 +3,7 @@
 import copy
 import inspect
 import math
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
@@ -19,6 +20,7 @@ from ascg.models.export import network_for
 from ascg.models.networks import Network, architecture_of
 from ascg.prediction.model_file import MODEL, read_checkpoint
 from ascg.storage import describe
+from ascg.user_code import code_of
 from ascg.version import __version__
 
 _SCHEDULES = ("constant", "cosine")
@@ -143,6 +145,13 @@ class DualRegressor(pl.LightningModule):
     def validation_step(self, data: Data, _index: int) -> None:
         self._log("val", self._output(data), data.y, _limits(data))
 
+    def loss_with(self, weights: Mapping[str, Tensor], batches: Iterable[Data]) -> float:
+        """The `val/loss` that a checkpoint's weights get on these batches."""
+        twin = copy.deepcopy(self, {id(self._trainer): None}).cpu().eval()
+        twin.load_state_dict(weights)
+        with torch.no_grad(), torch.random.fork_rng([]):  # A loader draws a random number.
+            return float(twin._loss(torch.cat([twin._output(data) - data.y for data in batches])))
+
     def test_step(self, data: Data, _index: int) -> None:
         self._log("test", self._output(data), data.y, _limits(data))
 
@@ -197,6 +206,7 @@ class DualRegressor(pl.LightningModule):
             {
                 "architecture": architecture_of(self.network),
                 "features": describe(self.network.features),
+                "code": code_of(self.network),
                 "command": self.command,
                 "training": self.training_record,
                 "package_version": __version__,

@@ -63,11 +63,15 @@ class Guess:
             return free_guess(graph)
 
 
-class Degree(Guess):
-    """The free guess, under the paper's name for that of a graph."""
+class Degree:
+    """The paper's degree / (n − 1). Any other problem than colouring gets its free guess."""
 
     digest = "degree"
     origin = Origin("degree")
+
+    def predict(self, graph: Any, clock: Clock) -> np.ndarray:
+        with clock.timing("prediction"):
+            return CheckedProblem(as_problem(graph)).unscaled_guess()
 
 
 class LearnedPredictor:

@@ -84,7 +84,7 @@ class SampledColumns:
 
 def _sample(checked: CheckedProblem, calls: int, clock: Clock) -> tuple[Columns, np.ndarray]:
     """All columns, and the guess at a scale that they allow. Every estimate is above 0."""
-    guess = checked.clipped(checked.guess())
+    guess = checked.clipped(checked.unscaled_guess())
     estimate = guess + 1e-3 * (guess.mean() or 1.0)
     batches, seen = [checked.first_columns], np.zeros(checked.rows)
     for _ in range(calls):

@@ -82,6 +82,11 @@ class CheckedProblem:
         first = self.first_columns
         return self._least_by_row((first @ np.ones(self.rows))[first.owner])
 
+    def unscaled_guess(self) -> np.ndarray:
+        """For what finds a scale itself: the `relative_degrees` if it has any, else the guess."""
+        degrees = self.table("relative_degrees", 1)
+        return self.guess() if degrees is None else degrees
+
     def limits(self) -> np.ndarray:
         """The least and the greatest value that an optimal dual may take, shape (rows, 2)."""
         if (own := self.table("optimal_dual_limits", 2)) is not None:

@@ -1,7 +1,7 @@
 """The one object through which a kind of problem plugs in, and how it is found."""
 
 import pkgutil
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -23,6 +23,7 @@ from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import COVER, Outcome
 from ascg.problem.run import Run
+from ascg.user_code import code_of
 
 GUESS = "guess"  # The model that is a problem's free guess.
 _SERVING: dict[type, Any] = {}  # The subclasses of Family, by the class that they serve.
@@ -49,6 +50,7 @@ class Family:
     run: ClassVar[type[Run]] = Run
     targets: ClassVar[tuple[str, ...]] = ("value", "chromatic_bound")
     model: ClassVar[str] = GUESS  # A shipped model's name or a file, for methods that need one.
+    guess_version: ClassVar[int] = 1  # Raised when the free guess changes, for stored results.
     features: ClassVar[tuple[type, ...]] = ()  # Its own, which a model file names by their class.
     # By the word in a model file: the forward pass in NumPy, and the dotted name of the Network.
     networks: ClassVar[Mapping[str, tuple[Callable[..., np.ndarray], str]]] = {}
@@ -72,6 +74,11 @@ class Family:
     def is_default(self) -> bool:
         """Stored results name no problem if it is the default."""
         return self == default_family()
+
+    @property
+    def code(self) -> list[str]:
+        """`code_of` its generator and its reader, which covers the problem that they make."""
+        return code_of(*(self._function(k) for k in ("generator", "reader") if getattr(self, k)))
 
     def generate(self, rng: np.random.Generator, name: str) -> Problem:
         generator = self._function("generator", "to generate instances; or use data=folder")
@@ -110,6 +117,10 @@ class Family:
     def edges(self, problem: Any) -> np.ndarray | None:
         """The pairs of rows that a GCN passes messages between, shape (edges, 2)."""
         return None
+
+    def near_copies(self, problems: Sequence[Any]) -> np.ndarray:
+        """A number for each instance, equal for those that are nearly the same; here, the same."""
+        return np.unique([problem.fingerprint for problem in problems], return_inverse=True)[1]
 
     def model_for(self, role: str) -> str:
         """The model that stands for a method's own, which has the name of one of the paper's."""

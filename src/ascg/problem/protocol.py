@@ -13,6 +13,7 @@ import numpy as np
 from ascg.colgen.columns import Columns
 from ascg.errors import AscgError
 from ascg.problem.checked import CheckedProblem
+from ascg.user_code import code_of
 
 _DEEPEST = 8
 
@@ -48,14 +49,19 @@ class Problem:
 
     @cached_property
     def fingerprint(self) -> str:
-        """What labels and results are stored under. It takes two pricing calls."""
+        """A hash of the instance. It takes two pricing calls."""
         return fingerprint_of(self)
+
+
+def instance_key(problem: Problem) -> str:
+    """What labels and results are stored under: the fingerprint, and any code of the user's."""
+    return "-".join([problem.fingerprint, *code_of(problem)])
 
 
 def fingerprint_of(problem: Any) -> str:
     """Of the instance's data and first columns, and of the best reduced cost under two duals.
 
-    Those two calls notice most changes to the pricer's code, or to constants outside the instance.
+    Those two calls notice most changes to what the pricer reads from outside, such as a file.
     """
     data = {key: value for key, value in _attributes(problem).items() if key != "name"}
     digest = hashlib.sha256(b"\0".join(_parts([type(problem).__qualname__, data], 0)))

@@ -10,12 +10,12 @@ from ascg.evaluation.scores import reduction, shifted_geometric_mean
 from ascg.evaluation.scores import shift_for as shift_for
 from ascg.moved import forwarded
 from ascg.report.formats import Figure
-from ascg.report.naming import listed, noun_of
+from ascg.report.naming import listed, noun_of, protocol_note
 from ascg.report.plotting import line_styles, panels
 from ascg.report.runs import as_published
 
 PLAIN_MEANS = "Iterations are geometric means shifted by {:g}; seconds are one seed's sum"
-MEANS = f"{PLAIN_MEANS}; ± is a 95% interval over seeds."
+MEANS = f"{PLAIN_MEANS}; ± is a 95% interval over seeds alone."
 
 
 def half_width(values: pd.Series) -> float:
@@ -27,15 +27,16 @@ def half_width(values: pd.Series) -> float:
     )
 
 
-def over_seeds(runs: pd.DataFrame, measure: str, average: Callable | str) -> tuple[float, float]:
-    """The mean over seeds of each seed's average over graphs, and its confidence interval.
+def by_seed(runs: pd.DataFrame, measure: str, average: Callable | str) -> pd.Series:
+    """Each seed's average over graphs, or each training seed's if the one setting has several."""
+    values = runs.groupby(["variant", "seed"])[measure].agg(average).astype(float)
+    return values.groupby("variant").mean() if runs.variant.nunique() > 1 else values
 
-    `runs` are of one setting. If that has several training seeds, the interval is over those.
-    """
-    by_seed = runs.groupby(["variant", "seed"])[measure].agg(average).astype(float)
-    if runs.variant.nunique() > 1:
-        by_seed = by_seed.groupby("variant").mean()
-    return by_seed.mean(), half_width(by_seed)
+
+def over_seeds(runs: pd.DataFrame, measure: str, average: Callable | str) -> tuple[float, float]:
+    """The mean of `by_seed`, and its confidence interval."""
+    values = by_seed(runs, measure, average)
+    return values.mean(), half_width(values)
 
 
 def mean_iterations(runs: pd.DataFrame, shift: float) -> tuple[float, float]:
@@ -98,7 +99,6 @@ def summary(rows: pd.DataFrame, runs: pd.DataFrame, shift: float) -> pd.DataFram
             "± it.": iterations[1],
             "Wins": wins["iterations"].get(setting, np.nan),
             "Seconds": seconds[0],
-            "± s": seconds[1],
             "Time wins": wins["seconds"].get(setting, np.nan),
             "Pricing": own.pricing_seconds.sum() / max(own.iterations.sum(), 1) or np.nan,
             "MSE": pooled_mse(planned),
@@ -115,16 +115,16 @@ def summary(rows: pd.DataFrame, runs: pd.DataFrame, shift: float) -> pd.DataFram
 def solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
     canvas, (axes,) = panels()
     solved = rows[rows.solved]
-    right = solved.iterations.quantile(0.985) * 1.05 + 1
+    right = solved.iterations.max() * 1.03 + 1
     styles = line_styles(solved)
     for setting, own in solved.groupby("setting", sort=False):
-        steps = [0, *np.sort(own.iterations), max(right, own.iterations.max())]
+        steps = [0, *np.sort(own.iterations), right]
         counts = np.array([*range(len(own) + 1), len(own)]) / own.variant.nunique()
         axes.step(steps, counts, where="post", label=setting, **styles[setting])
     axes.set(xlabel="Iterations", ylabel="Solved runs", xlim=(0, right))
     axes.yaxis.get_major_locator().set_params(integer=True)
     canvas.legend(loc="outside right upper")
-    return Figure(name, title, canvas)
+    return Figure(name, title, canvas, protocol_note(rows))
 
 
 __getattr__ = forwarded(__name__)

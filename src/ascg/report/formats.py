@@ -18,8 +18,19 @@ _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"},
-    **{"±": r"$\pm$", "ε": r"$\epsilon$", "σ": r"$\sigma$", "–": "--", "\n": " "},
+    **{"±": r"$\pm$", "ε": r"$\epsilon$", "σ": r"$\sigma$", "–": "--", "−": "$-$", "\n": " "},
 }
+_PATH = re.compile(r"[\w.][/\\][A-Za-z_.]|\.ckpt|\.safetensors")
+# A table that is too wide for the page is scaled down, if the document has graphicx.
+_LATEX_TABLE = r"""\begin{table}
+\centering
+\caption{%(caption)s}\smallskip
+\sbox8{%(tabular)s}
+\ifdefined\resizebox\ifdim\wd8>\linewidth\sbox8{\resizebox{\linewidth}{!}{\usebox8}}\fi\fi
+\usebox8
+\par\smallskip\parbox{\linewidth}{\footnotesize %(note)s}
+\end{table}
+"""
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c1c1c; max-width: 72rem; margin: 2rem auto;
        padding: 0 1rem }
@@ -118,20 +129,29 @@ def as_csv(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
+    """Needs booktabs. The note goes below the table, and no path is in it or in the caption."""
+
     def escaped(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in text)
+        return "".join(_LATEX.get(c) or _typeset(c) for c in text)
 
     head, *body = (
         " & ".join(map(escaped, row)) + r" \\" for row in [list(table.frame), *table.cells()]
     )
     columns = "".join("l" if is_text else "r" for is_text in table.text_columns())
-    lines = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\caption{{{escaped(f'{table.title}. {table.note}')}}}",
-    ]
-    lines += [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *body]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+    tabular = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *body]
+    title = re.sub(r"^(Tables?|Figure) \d+( and \d+)?\. ", "", table.title)  # LaTeX numbers it.
+    title = re.sub(r" ?\([^()]*\)", lambda part: part[0] * (not _PATH.search(part[0])), title)
+    note = " ".join(part for part in re.split(r"(?<=\.) ", table.note) if not _PATH.search(part))
+    return _LATEX_TABLE % {
+        "caption": escaped(re.sub(r"\S*[/\\]", "", title)),
+        "tabular": "\n".join([*tabular, r"\bottomrule", r"\end{tabular}"]),
+        "note": escaped(note),
+    }
+
+
+def _typeset(character: str) -> str:
+    """pdfLaTeX stops at a character that it has no font for, so that is given by its number."""
+    return character if re.match(r"[ -~À-ÏÑ-Ýß-ïñ-ýÿ]", character) else f"(U+{ord(character):04X})"
 
 
 @lru_cache(maxsize=256)  # The page shows the same PNG as the folder.

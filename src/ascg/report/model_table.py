@@ -5,9 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from ascg.evaluation.baselines import comparison_frame
 from ascg.report.comparison import half_width
 from ascg.report.formats import Item, Table
-from ascg.report.trainings import OF_TABLE_8, ranked
+from ascg.report.trainings import OF_TABLE_8, ranked, unchanged_note
 
 _ERRORS = ["Train MSE", "Paper train", "Validation MSE", "Test MSE", "±", "Paper test"]
 _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
@@ -16,12 +17,19 @@ _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
     "Graphs": ".0f",
     "Instances": ".0f",
     "Guess MSE": ".2e",
+    **dict.fromkeys(("CG s", "ASCG s", "Guess s", "Unlearned s"), ".2f"),
 }
 _IN_SOLVER = {
     "Graphs": "solver.graphs",
     "CG iterations": "solver.baseline_iterations",
     "ASCG iterations": "solver.iterations",
     "Cut %": "solver.reduction_percent",
+    "With the guess": "solver.guess_iterations",
+    "Best unlearned": "solver.unlearned_iterations",
+    "CG s": "solver.baseline_seconds",
+    "ASCG s": "solver.seconds",
+    "Guess s": "solver.guess_seconds",
+    "Unlearned s": "solver.unlearned_seconds",
 }
 _STARS = " A star marks a training that reached its last epoch without stopping early."
 _MOST_SHOWN = 8  # With more variants, the terminal shows the ranking alone.
@@ -50,18 +58,38 @@ def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterato
         title = "Table 8. Models" if is_table_8 else "Models"
         tried = table[["Model", "Test MSE", *_IN_SOLVER]].dropna(subset="Graphs")
         errors, few = table.drop(columns=[*_IN_SOLVER]), len(table) <= _MOST_SHOWN
+        if "guess_mse" in group and group.guess_mse.notna().any():
+            errors = errors.assign(**{"Guess MSE": group.guess_mse.mean()})
         if group.problem.notna().any():  # The paper's figures are for colouring.
-            guessed = group.reindex(columns=["guess_mse", "solver.guess_iterations"]).mean()
             tried = tried.rename(columns={"Graphs": "Instances"})
-            tried = tried.assign(**{"With the guess": guessed.iloc[1]})
-            errors = errors.assign(**{"Guess MSE": guessed.iloc[0]})
             errors = errors.drop(columns=[name for name in errors if name.startswith("Paper")])
+        variants = ranked(group.run.tolist())
+        note = f"{note} {unchanged_note(variants)}".rstrip()
         stars = _STARS * bool(group.stopped_early.eq(False).any())
         yield Table(
             name, title, errors, note + stars, _FORMATS, is_table_8 or (tried.empty and few)
         )
         if len(tried):
+            protocols = sorted({run.protocol for run in group.run if run.score.get("solver")})
+            note += f" Protocol: {'; or '.join(protocols)}."
+            tried = tried.dropna(axis=1, how="all")
             yield Table(f"{name}_solver", "Models in the solver", tried, note, _FORMATS, few)
+        if (score := variants[0].runs[0].score).get("comparison"):
+            title = f"{variants[0].name}, seed {score['seed']}, beside the baselines"
+            yield beside_baselines(score, f"{name}_baselines", title)
+
+
+def beside_baselines(
+    score: Mapping[str, Any], name: str = "baselines", title: str = "Beside the baselines"
+) -> Table:
+    """What the evaluation callback found for one training."""
+    note = "Pricing calls are a shifted geometric mean, and seconds a sum. In brackets are 95% "
+    note += f"bootstrap intervals over instances. Protocol: {score['comparison']['protocol']}."
+    if unsolved := score["solver"]["unsolved"]:
+        is_all = unsolved == score["solver"]["graphs"]
+        note += f" Some method did not finish on {unsolved} of the instances"
+        note += ", so the figures are those at the cut-off." if is_all else ", which are left out."
+    return Table(name, title, comparison_frame(score["comparison"]), note, {"Seconds": ".2f"})
 
 
 def _title(run: Any, published: Mapping[str, tuple]) -> str:

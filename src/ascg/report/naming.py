@@ -6,25 +6,20 @@ from typing import Any
 
 import pandas as pd
 
+from ascg.evaluation.protocol import PROTOCOL as PROTOCOL
+from ascg.evaluation.protocol import WORDING, parts_for
+from ascg.evaluation.protocol import in_words as in_words
 from ascg.methods import METHODS
 from ascg.report.variants import Settings, differing, distinct_names
 
-PROTOCOL = ["lp", "warm_lp", "complete_columns", "time_limit"]
-_WORDING = {
-    "model": "{}".format,
-    "changes": "{}".format,
-    "penalty": "ε = {:g}".format,
-    "pricing": "{} pricing".format,
-    "lp": "{}".format,
-    "warm_lp": {True: "warm LP", False: "LP from scratch"}.get,
-    "complete_columns": {True: "completed columns", False: "columns as priced"}.get,
-    "time_limit": lambda limit: "no cut-off" if pd.isna(limit) else f"cut-off {limit:g} s",
-}
 _MOST_LISTED = 40
 
 
-def in_words(row: Any, names: list[str]) -> str:
-    return ", ".join(filter(None, (_WORDING[name](row[name]) for name in names)))  # type: ignore[operator]
+def protocol_note(rows: pd.DataFrame) -> str:
+    """Names what the runs' protocols share. Their settings' names have the rest."""
+    parts = parts_for("problem" in rows and rows.problem.any())
+    shared = [name for name in parts if rows[name].nunique(dropna=False) == 1]
+    return f"Protocol: {in_words(rows.iloc[0], shared)}." if shared else ""
 
 
 def noun_of(rows: pd.DataFrame) -> str:
@@ -51,11 +46,13 @@ def named(rows: pd.DataFrame) -> pd.DataFrame:
         for variant, row in variants.iterrows()
     ]
     names = {}
+    # A method may have its own back end, but any other difference in protocol bends a comparison.
+    unequal = [name for name in PROTOCOL[1:] if variants[name].nunique(dropna=False) > 1]
     for method, kin in variants.groupby("method", sort=False):
-        varied = [name for name in _WORDING if kin[name].nunique(dropna=False) > 1]
+        varied = [name for name in WORDING if kin[name].nunique(dropna=False) > 1]
         for variant, row in kin.iterrows():
             telling = {"model": not _has_usual_model(row), "changes": True}
-            shown = [name for name in _WORDING if name in varied or telling.get(name)]
+            shown = [name for name in WORDING if name in varied + unequal or telling.get(name)]
             names[variant] = f"{method} ({detail})" if (detail := in_words(row, shown)) else method
     for name, alike in variants.groupby(variants.index.map(names)):
         if len(alike) > 1:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ascg.report.comparison import comparable, extent, mean_iterations, pooled_mse, shift_for
 from ascg.report.formats import Figure, Item, Table
-from ascg.report.naming import named
+from ascg.report.naming import named, protocol_note
 from ascg.report.plotting import line_styles, panels
 
 
@@ -23,7 +23,8 @@ def noise(rows: pd.DataFrame) -> Iterator[Item]:
     )
     frame = frame.sort_values(["Method", "MSE"])
     note = f"{extent(runs, rows)} CG takes {plain:.1f}. "
-    note += "interior+σ is the label with noise of σ mean duals."
+    note += "interior+σ is the label with noise of σ mean duals. "
+    note += protocol_note(rows)
     yield Table(
         "iterations",
         "Iterations by prediction error",

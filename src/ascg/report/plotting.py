@@ -38,6 +38,7 @@ _BY_METHOD = {
     "neame": COLORS[1],
     "scg-guess": COLORS[2],
     "ascg-guess": COLORS[2],
+    "central": COLORS[6],
     "scg-ml": COLORS[3],
 }
 

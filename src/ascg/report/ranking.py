@@ -1,15 +1,18 @@
 """What answers a sweep's question, which settings did best: its ranking, and figures of it."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from ascg.evaluation.scores import shifted_geometric_mean
 from ascg.methods import METHODS
 from ascg.report.comparison import (
     MEANS,
     PLAIN_MEANS,
+    by_seed,
     comparable,
     extent,
     half_width,
@@ -19,11 +22,12 @@ from ascg.report.comparison import (
     summary,
 )
 from ascg.report.formats import Figure, Item, Table
-from ascg.report.naming import PROTOCOL, in_words, named, noun_of
+from ascg.report.naming import named, noun_of, protocol_note
+from ascg.report.pairs import Pairs
 from ascg.report.plotting import line_styles
 from ascg.report.runs import Runs, trace_of
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
-from ascg.report.trainings import Variant, load_trainings, ranked, without_result
+from ascg.report.trainings import Variant, load_trainings, ranked, unchanged_note, without_result
 from ascg.report.variants import differing, texts
 from ascg.storage import shown
 
@@ -48,7 +52,11 @@ def of_evaluations(folder: Path, sweep: str) -> list[Table]:
     rows = Runs.load(folder, sweep).rows if any(folder.glob("plans/*.json")) else pd.DataFrame()
     if rows.empty or not (rows.present & (rows.time_limit != 0)).any():  # Nothing to rank.
         return []
-    return [ranked_methods(own) for _, own in rows.groupby("data")]
+    return [
+        table
+        for data, own in rows.groupby("data")
+        for table in (ranked_methods(own), *Pairs(named(own)).against_the_first(str(data)))
+    ]
 
 
 def training_ranking(variants: Sequence[Variant], name: str = "ranking") -> Table:
@@ -79,6 +87,9 @@ def _verdict(variants: Sequence[Variant]) -> str:
         )
     if len(variants) > 1 and _overlap(*variants[:2]):
         sentences.append("The intervals of the first two overlap.")
+    if protocols := {run.protocol for run in runs if run.score.get("solver")}:
+        sentences.append(f"Protocol: {'; or '.join(sorted(protocols))}.")
+    sentences += filter(None, [unchanged_note(variants)])
     sentences.append(f"The winner is {variants[0].name}.")
     if (checkpoint := best.folder / "best.ckpt").exists():
         sentences.append(f"Its best checkpoint, of seed {best.score['seed']}: {shown(checkpoint)}")
@@ -112,19 +123,16 @@ def ranked_methods(rows: pd.DataFrame) -> Table:
     frame["share"] = -frame.Method.map(group.groupby("setting").solved.mean())
     frame = frame.sort_values(["Iterations", "share"], kind="stable", ignore_index=True)
     frame["Rank"] = frame.index + 1
-    shown = ["Rank", "Method", "Solved", "Seeds", "Iterations", "± it.", "Cut %", "Seconds", "± s"]
+    shown = ["Rank", "Method", "Solved", "Seeds", "Iterations", "± it.", "Cut %", "Seconds"]
     means = MEANS if frame["± it."].notna().any() else f"{PLAIN_MEANS}."
-    note = f"{extent(runs, group)} {means.format(shift)}"
-    relevant = [name for name in PROTOCOL if name != "complete_columns" or not group.problem.any()]
-    if shared := [name for name in relevant if group[name].nunique(dropna=False) == 1]:
-        note += f" Protocol: {in_words(group.iloc[0], shared)}."
+    note = f"{extent(runs, group)} {means.format(shift)} {protocol_note(group)}".rstrip()
     swept = differing([jobs[-1] for jobs in group.drop_duplicates("variant").jobs])
     return Table(
         data,
         f"Methods on {data}" + f" ({experiment})" * bool(experiment),
         frame[[*shown, "MSE"]].dropna(axis=1, how="all"),
         note + _advice(group[group.setting == frame.Method[0]].iloc[0], swept),
-        {"MSE": ".2e", "Seconds": ".2f", "± s": ".2f"},
+        {"MSE": ".2e", "Seconds": ".2f"},
     )
 
 
@@ -147,29 +155,24 @@ def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
         yield (ranking := ranked_methods(group))
         if not (group := named(group)).solved.any():
             continue
+        yield from Pairs(group).items(str(data))
         noun = noun_of(group)
         table = per_graph(group[group.solved], "iterations").reset_index(names=noun.title())
         yield Table(f"{data}_{noun}s", f"Iterations by {noun} on {data}", table, headline=False)
         leaders = group[group.setting.isin(ranking.frame.Method[:_MOST_CURVES])]
         title = f"Runs solved within an iteration limit, {data}"
         yield solved_curve(f"{data}_solved", title, leaders)
-        yield from _against_settings(f"{data}_settings", group, ranking.frame)
+        yield from _against_settings(f"{data}_settings", group)
         yield from _traces(f"{data}_epsilon", leaders[leaders.present & (leaders.penalty > 0)])
 
 
-def _against_settings(name: str, rows: pd.DataFrame, ranking: pd.DataFrame) -> Iterator[Figure]:
-    if "Iterations" not in ranking:
-        return
-    figures = (
-        ranking.reindex(columns=["Method", "Iterations", "± it."])
-        .set_index("Method")
-        .dropna(subset="Iterations")
-    )
+def _against_settings(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
     styles, points = line_styles(rows.assign(setting=rows.method)), {}
-    for run in rows[rows.setting.isin(figures.index)].drop_duplicates("setting").itertuples():
-        mean, interval = figures.loc[run.setting]
+    mean = partial(shifted_geometric_mean, shift=shift_for(rows.data.iloc[0]))
+    for _, own in comparable(rows).groupby("setting", sort=False):
+        values, run = by_seed(own, "iterations", mean), own.iloc[0]
         for job in run.jobs:
-            points[job.key] = Point(job, mean, interval, styles[run.method])
+            points[job.key] = Point(job, values.mean(), values.tolist(), styles[run.method])
     keys = differing([point.settings for point in points.values()])
     if keys and keys != ["method"] and all(point.settings.groups for point in points.values()):
         yield against_settings(name, "Iterations", list(points.values()), keys)

@@ -36,7 +36,8 @@ _UNSTATED = {
 class Runs:
     """`rows` has the status "missing" or "error" where there is no result.
 
-    A row's `jobs` are the settings of all jobs that asked for its variant.
+    A row's `jobs` are the settings of all jobs that asked for its variant. Its `copy_of` names the
+    first of its instance's near-copies, and is empty if no job has looked for those.
     """
 
     rows: pd.DataFrame
@@ -55,6 +56,7 @@ class Runs:
             raise AscgError(f"{folder} holds no results; run `ascg evaluate` or `ascg train` first")
         plans = [pair for pair in plans if sweep in (None, (pair[1].get("job") or {}).get("sweep"))]
         rows: dict[tuple, dict[str, Any]] = {}
+        copies: dict[str, dict[str, str]] = defaultdict(dict)
         titles, jobs = _data_titles([plan for _, plan in plans]), defaultdict(list)
         for path, plan in plans:
             store, column = Store(path.parents[1]), _UNSTATED | plan["column"]
@@ -66,6 +68,11 @@ class Runs:
                 rows.setdefault((*cell, graph), column | {"graph": graph, "status": "missing"})
             for run in plan["runs"]:
                 rows[*cell, run["graph"]] = column | _sized(run) | _outcome(store, run["key"])
+            if "copies" in plan:
+                copies[column["data"]].update({graph: graph for graph in plan["graphs"]})
+                copies[column["data"]].update(plan["copies"])
+        for row in rows.values():
+            row["copy_of"] = copies[row["data"]].get(row["graph"])
         frame = pd.DataFrame(rows.values())
         return cls(_tidy(frame) if rows else frame, scores)
 

@@ -20,7 +20,7 @@ _PER_ROW = 3  # Panels.
 class Point:
     settings: Settings
     value: float
-    interval: float  # NaN for one seed.
+    by_seed: Sequence[float]
     style: Mapping[str, str] | None = None  # Where its method has a colour of its own.
 
 
@@ -29,7 +29,7 @@ def against_settings(name: str, measure: str, points: Sequence[Point], keys: lis
     rows = -(-len(keys) // _PER_ROW)
     columns = -(-len(keys) // rows)
     canvas, all_axes = panels(columns, 2.6 + 2.7 * columns, 3.4 * rows, rows)
-    values = np.array([point.value for point in points])
+    values = np.concatenate([point.by_seed for point in points])
     for axes, key in zip(all_axes, keys, strict=False):
         own = [point for point in points if key in point.settings.values]
         _panel(axes, own, key, [other for other in keys if other != key])
@@ -39,8 +39,8 @@ def against_settings(name: str, measure: str, points: Sequence[Point], keys: lis
     for axes in all_axes[len(keys) :]:
         axes.remove()
     note = "A star marks the best."
-    if not all(np.isnan(point.interval) for point in points):
-        note += " Bars are 95% intervals over seeds, cut at a factor of 2."
+    if len(values) > len(points):
+        note += " A bar reaches from the lowest seed's figure to the highest."
     return Figure(name, f"{measure} against each swept setting", canvas, note)
 
 
@@ -56,11 +56,11 @@ def _panel(axes: Any, points: Sequence[Point], key: str, others: list[str]) -> N
     by_method = len({str(own[0][1].style) for own in lines.values()}) == len(lines)
     for number, (label, own) in enumerate(sorted(lines.items(), key=_by_number)):
         own.sort(key=lambda pair: pair[0])
-        x, y, spread = np.array([(place, p.value, p.interval) for place, p in own]).T
+        x, y, low, high = np.array([(x, p.value, min(p.by_seed), max(p.by_seed)) for x, p in own]).T
         style = {"color": RANKED[number if joined else 0], "linestyle": "-" if joined else ""}
         if joined and by_method and "method" in others:
             style |= own[0][1].style or {}
-        bars = [np.minimum(spread, y / 2), np.minimum(spread, y)]
+        bars = np.abs([y - low, high - y])
         axes.errorbar(x, y, bars, marker="o", markersize=4, capsize=2, label=label, **style)
     best = min(range(len(points)), key=lambda i: points[i].value)
     axes.plot(places[best], points[best].value, "*", color="black", markersize=11, zorder=3)

@@ -1,18 +1,12 @@
 """The figures of a training sweep."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-import pandas as pd
-
-from ascg.errors import AscgWarning, first_line
 from ascg.evaluation.store import EVALUATION, stored
-from ascg.report.comparison import half_width
 from ascg.report.formats import Figure
 from ascg.report.plotting import RANKED, legend_below, make_logarithmic, panels
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
-from ascg.report.trainings import Training, Variant
+from ascg.report.trainings import Variant
 from ascg.report.variants import differing
 
 _CURVES = {"train/mse": "Training MSE", "val/mse": "Validation MSE"}
@@ -24,36 +18,18 @@ def training_figures(variants: Sequence[Variant], prefix: str) -> Iterator[Figur
     leaders = {f"{rank}. {v.name}": v for rank, v in enumerate(variants[: len(RANKED)], 1)}
     yield from _learning_curves(f"{prefix}curves", variants, list(leaders))
     if keys := differing([variant.settings for variant in variants]):
-        errors = [pd.Series([run.error for run in variant.runs]) for variant in variants]
-        points = [
-            Point(variant.settings, variant.error, half_width(own))
-            for variant, own in zip(variants, errors, strict=True)
-        ]
+        points = [Point(v.settings, v.error, [run.error for run in v.runs]) for v in variants]
         yield against_settings(f"{prefix}settings", "Validation MSE", points, keys)
     yield from _predicted_against_true(f"{prefix}duals", leaders)
     yield from _traces(f"{prefix}epsilon", leaders)
 
 
-def _history(run: Training) -> pd.DataFrame:
-    try:
-        rows = pd.read_csv(run.folder / "metrics.csv")
-        return rows.groupby("epoch")[list(_CURVES)].last()
-    except (FileNotFoundError, KeyError):  # A baseline has no epochs.
-        pass
-    except (OSError, ValueError) as error:
-        cause = f"{run.folder / 'metrics.csv'} cannot be read ({first_line(error)})"
-        warnings.warn(f"{cause}, so its curves are left out", AscgWarning, stacklevel=1)
-    return pd.DataFrame()
-
-
 def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) -> Iterator[Figure]:
-    histories = [[h for run in v.runs if len(h := _history(run))] for v in variants]
+    histories = [[run.history for run in v.runs if len(run.history)] for v in variants]
     if not any(histories):
         return
     canvas, all_axes = panels(2, 9, 3.4 + 0.17 * len(labels))
-    every = pd.concat(history for own in histories for history in own)
-    low = np.nanmin(every.replace(0, np.nan).to_numpy())
-    high = max(4 * low, 1.3 * np.median([variant.error for variant in variants]))
+    all_axes[1].sharey(all_axes[0])
     for axes, (column, title) in zip(all_axes, _CURVES.items(), strict=True):
         for rank, own in enumerate(histories):
             leads = rank < len(labels)
@@ -64,7 +40,6 @@ def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) 
                 axes.plot(curve.index + 1, curve, marker or "-", lw=1, zorder=99 - rank, **style)
         axes.set(xlabel="Epoch", ylabel=title)
         make_logarithmic(axes.yaxis)
-        axes.set_ylim(0.95 * low, min(high, 1.05 * np.nanmax(every.to_numpy())))
         axes.xaxis.get_major_locator().set_params(integer=True)
     legend_below(canvas, all_axes)
     rest = len(variants) - len(labels)

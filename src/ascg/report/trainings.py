@@ -1,15 +1,20 @@
 """The trainings below a folder, as variants that each gather their seeds."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import yaml
 
+from ascg.errors import AscgWarning, first_line
+from ascg.evaluation.protocol import in_words, parts_for
 from ascg.evaluation.store import RUN, RUN_FILE, SCORE, stored_below
 from ascg.report.variants import Settings, distinct_names
 
@@ -43,6 +48,34 @@ class Training:
     @property
     def error(self) -> float:
         return self.score["validation"]["mse"]
+
+    @property
+    def protocol(self) -> str:
+        """That of the solver's figures. An earlier release's score leaves it to the config."""
+        if comparison := self.score.get("comparison"):
+            return comparison["protocol"]
+        given = (_stored_config(self.folder).get("callbacks") or {}).get("evaluation") or {}
+        parts = [part for part in parts_for(self.score.get("problem")) if part in given]
+        return in_words(given, parts) or "unknown"
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """The training and validation MSE by epoch. A baseline has none."""
+        try:
+            rows = pd.read_csv(self.folder / "metrics.csv")
+            return rows.groupby("epoch")[["train/mse", "val/mse"]].last()
+        except (FileNotFoundError, KeyError):
+            pass
+        except (OSError, ValueError) as error:
+            cause = f"{self.folder / 'metrics.csv'} cannot be read ({first_line(error)})"
+            warnings.warn(f"{cause}, so its curves are left out", AscgWarning, stacklevel=1)
+        return pd.DataFrame()
+
+    @property
+    def never_changed(self) -> bool:
+        """Whether its predictions were the same in every epoch, as when all of them are clipped."""
+        errors = self.history.get("val/mse", pd.Series()).dropna()
+        return len(errors) > 1 and errors.max() <= errors.min() * (1 + 1e-6)
 
 
 def _stored_config(folder: Path) -> dict[str, Any]:
@@ -96,6 +129,11 @@ def ranked(runs: Sequence[Training]) -> list[Variant]:
         for name, own in zip(names, seeds.values(), strict=True)
     )
     return sorted(variants, key=lambda variant: variant.error)
+
+
+def unchanged_note(variants: Sequence[Variant]) -> str:
+    names = [variant.name for variant in variants if any(r.never_changed for r in variant.runs)]
+    return f"Training never changed the predictions of {'; '.join(names)}." * bool(names)
 
 
 def rivals(runs: Sequence[Training]) -> list[list[Training]]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ascg.report.build import Maker, Sections, sections_of
 from ascg.report.formats import Item
+from ascg.report.headroom import headroom
 from ascg.report.noise import noise
 from ascg.report.ranking import any_methods
 from ascg.reproduction import paper
@@ -29,6 +30,7 @@ _EXPERIMENTS: dict[str, tuple[str, Maker]] = {
     "trajectories": ("Dual trajectories", traces.trajectories),
     "epsilon": ("The adaptive penalty", traces.penalties),
     "statistics": ("The graphs", partial(_for_graphs, statistics.graph_statistics)),
+    "headroom": ("Can a prediction help?", headroom),
     "noise": ("Noisy predictions", noise),
     "kinds": ("Kinds of graph", partial(_for_graphs, studies.kinds)),
     "beyond": ("Past the paper", any_methods),

@@ -28,7 +28,7 @@ def locked_folder(job: Job, identity: str) -> Iterator[Path]:
     folder = job.folder
     if (root := job.sweep_folder) and not job.config["reuse"]:
         with locked(root / "runs"):
-            folder = _folder_with(root, identity) or _free_folder(job.folder)
+            folder = folder_with(root, identity) or _free_folder(job.folder)
             if not (folder / RUN_FILE).exists():
                 RUN.write(folder / RUN_FILE, _record(job, identity))
                 if folder != job.folder:
@@ -60,7 +60,7 @@ def _record(job: Job, identity: str) -> dict[str, Any]:
     return {"identity": identity, "status": "unfinished", **job.described()}
 
 
-def _folder_with(root: Path, identity: str) -> Path | None:
+def folder_with(root: Path, identity: str) -> Path | None:
     for path in sorted(root.rglob(RUN_FILE)):
         record = RUN.recall(path, quietly=True)
         if record and record["identity"] == identity and path.parents[1].name != EARLIER:

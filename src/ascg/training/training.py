@@ -1,5 +1,6 @@
 """One training, from a model and its data to a run folder with checkpoints and scores."""
 
+import hashlib
 import json
 import shutil
 import tempfile
@@ -29,12 +30,14 @@ from ascg.progress import complain
 from ascg.storage import StrPath, describe, key_of, write_atomically
 from ascg.training.callbacks import EarlyStop, KeepSigterm
 from ascg.training.ranks import other_ranks
-from ascg.training.run_folder import locked_folder, recorded
+from ascg.training.run_folder import folder_with, locked_folder, recorded
 from ascg.training.trainer import build_trainer, lightning_errors
-from ascg.training.workspace import Workspace, checked_resume
+from ascg.training.workspace import Workspace, best_holds, checked_resume
+from ascg.user_code import code_of
 from ascg.version import REVISION
 
 _BOOKMARK = "wandb.json"
+_COMPLETING = "callbacks.evaluation.complete_columns"
 _SAME_EXPERIMENT = ("problem", "model", "data", "labels", "batch_size", "seed")
 _INCIDENTAL = ("logger", "paths", "workers", "label_time_limit", "threads", "reuse", "choices")
 _TRAINER: dict[str, Any] = {
@@ -124,13 +127,28 @@ class Training:
                 metrics = self._fit(Path(scratch), []).callback_metrics
             job.leave_no_folder()
             return {"validation": {"mse": float(metrics["val/mse"])}}
-        decisive = {k: v for k, v in as_in_release(2, job.config).items() if k not in _INCIDENTAL}
-        identity = key_of(self._about, decisive, data.digest_of("test"))
-        with locked_folder(job, identity) as folder:
+        with locked_folder(job, identity := self._identity()) as folder:
             if scores := self._stored_scores(folder, identity):
                 return scores | {"folder": folder, "reused": True}
             with recorded(job, identity, folder):
                 return self._train(folder) | {"folder": folder, "reused": False}
+
+    def _identity(self) -> str:
+        """A hash of all that decides the run's files.
+
+        Earlier releases evaluated with columns as priced by default. A sweep keeps such a training
+        of theirs, which is then shown with that protocol.
+        """
+        job, test = self.job, self.data.digest_of("test")
+        decisive = {k: v for k, v in as_in_release(2, job.config).items() if k not in _INCIDENTAL}
+        identity = key_of(self._about, decisive, test)
+        evaluation = (decisive.get("callbacks") or {}).get("evaluation")
+        if job.sweep_folder and evaluation and _COMPLETING not in job.described()["given"]:
+            evaluation["complete_columns"] = False
+            if folder := folder_with(job.sweep_folder, old := key_of(self._about, decisive, test)):
+                scores = SCORE.recall(Store(folder).score_path(self._about), quietly=True)
+                return old if scores and "comparison" not in scores else identity
+        return identity
 
     @property
     def _is_network(self) -> bool:
@@ -144,10 +162,14 @@ class Training:
     def _settings(self) -> dict[str, Any]:
         """What makes two runs the same training, given the same graphs."""
         config = as_in_release(1, self.job.config)
-        stopping = {"stopping": (config.get("callbacks") or {}).get("early_stopping")}
-        return stopping | {
-            k: config[k] for k in ("model", "labels", "trainer", "batch_size", "seed")
-        }
+        settings = {k: config[k] for k in ("model", "labels", "trainer", "batch_size", "seed")}
+        settings["stopping"] = (config.get("callbacks") or {}).get("early_stopping")
+        parts = [getattr(self.model, "network", None), self.data.cache.labeller, *self.callbacks]
+        if code := code_of(self.model, *parts, self.make_trainer):
+            settings["code"] = code
+        if self._resume:
+            settings["start"] = hashlib.sha256(self._resume.read_bytes()).hexdigest()
+        return settings
 
     @cached_property
     def _about(self) -> dict[str, Any]:
@@ -168,7 +190,8 @@ class Training:
     @cached_property
     def _workspace(self) -> Workspace:
         key = key_of(self._settings, self.data.digest, self.job.config["resume"])
-        return Workspace(Path(self.job.config["paths"]["cache"], "training", key), self._resume)
+        folder = Path(self.job.config["paths"]["cache"], "training", key)
+        return Workspace(folder, self._resume, best_holds(self._resume, self.model, self.data))
 
     def _stored_scores(self, folder: Path, identity: str) -> Scores | None:
         """This very training's scores, if a sweep or `reuse` may take them from the folder."""
@@ -199,13 +222,14 @@ class Training:
             loggers = [self._workspace.metrics_log(folder), TrackerLogger(job.tracker)]
             epochs = self._fit(folder, loggers).current_epoch
             stops = [c.stopped_epoch for c in self.callbacks if isinstance(c, EarlyStop)]
-            solver = [c.summary for c in self.callbacks if isinstance(c, SolverEvaluation)]
+            solver = [c for c in self.callbacks if isinstance(c, SolverEvaluation)]
             details = {
                 "architecture": architecture_of(model.network),
                 "layers": model.network.depth,
                 "epochs": epochs,
                 "stopped_early": any(stops),
-                "solver": solver[0] if solver else {},
+                "solver": solver[0].summary if solver else {},
+                "comparison": solver[0].comparison if solver else {},
             }
             exported = self._workspace.export(folder)
             scores = self._score(predictor_from(exported, model.network), details, folder)
@@ -261,7 +285,6 @@ class Training:
             best["best/validation_iterations"] = iterations
         self.job.tracker.log(best | ({"epoch": details["epochs"] - 1} if self._is_network else {}))
         known = {"trained_on": data.trained_on, "validated_on": data.digest_of("validation")}
-        if not data.source.family.is_default:
-            known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
+        known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
         Store(folder).save_score(self._about, document := self._about | known | details | scores)
         return document

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import shutil
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -35,10 +36,11 @@ class Workspace(TorchCheckpointIO):
     """`folder` is named after the settings and the data. `resume` is another run's checkpoint.
 
     As the Trainer's checkpoint plugin, it writes files whole and runs no code from them.
+    `keeps_best` says whether the best checkpoint of `resume` still competes; see `best_holds`.
     """
 
-    def __init__(self, folder: Path, resume: Path | None = None) -> None:
-        self.folder, self.resume = folder, resume
+    def __init__(self, folder: Path, resume: Path | None = None, keeps_best: bool = True) -> None:
+        self.folder, self.resume, self.keeps_best = folder, resume, keeps_best
         self.best, self.last = folder / "best.ckpt", folder / "last.ckpt"
         common: dict[str, Any] = {"dirpath": folder, "enable_version_counter": False}
         self._best_checkpoint = ModelCheckpoint(filename="best", monitor=MONITORED, **common)
@@ -57,6 +59,12 @@ class Workspace(TorchCheckpointIO):
             return path and str(self.folder.resolve() / Path(path).name)
 
         checkpoint = read_checkpoint(Path(path))
+        if Path(path) == self.resume and not self.keeps_best:
+            checkpoint["callbacks"] = {
+                name: state
+                for name, state in checkpoint["callbacks"].items()
+                if not {"best_model_score", "best_score"} & set(state)
+            }
         for state in checkpoint["callbacks"].values():
             # Asking for more epochs overrules an early stop.
             if "stopped_epoch" in state and Path(path) == self.resume:
@@ -89,9 +97,14 @@ class Workspace(TorchCheckpointIO):
             shutil.rmtree(self.folder, ignore_errors=True)
 
     def _copy_in(self, resume: Path) -> None:
-        best, metrics = resume.with_name(self.best.name), resume.with_name(METRICS)
-        write_atomically(self.best, (best if best.exists() else resume).read_bytes())
-        if metrics.exists():
+        if self.keeps_best:
+            write_atomically(self.best, _best_beside(resume).read_bytes())
+        else:
+            say(
+                "The resumed run's best validation loss does not hold for these data and settings, "
+                "so the best checkpoint is chosen among the new epochs."
+            )
+        if (metrics := resume.with_name(METRICS)).exists():
             write_atomically(self.folder / METRICS, metrics.read_bytes())
         self.save_checkpoint(self.load_checkpoint(resume), self.last)
 
@@ -118,6 +131,10 @@ class Workspace(TorchCheckpointIO):
 
     def export(self, run: Path) -> Path:
         """Leaves best.ckpt, last.ckpt and model.safetensors in `run`, and returns the last."""
+        old = self.resume and _best_beside(self.resume)
+        if old and self.keeps_best and old.read_bytes() == self.best.read_bytes():
+            cause = f"no new epoch has a lower validation loss than {old}, so the model is that one"
+            warnings.warn(cause, AscgWarning, stacklevel=1)
         for path in (self.best, self.last):
             write_atomically(run / path.name, path.read_bytes())
         export_model(self.best, run / "model.safetensors")
@@ -134,18 +151,41 @@ def fit(
     resume: Path | None = None,
 ) -> None:
     """A resumable `trainer.fit`, which leaves its checkpoints in `folder`. `train` does more."""
-    with (files := Workspace(workspace, resume)).held():
+    with (files := Workspace(workspace, resume, best_holds(resume, module, data))).held():
         trainer = make_trainer(callbacks=[*callbacks, *files.callbacks], plugins=[files])
         trainer.fit(module, datamodule=data, ckpt_path=files.start)
         files.close(trainer)
         files.export(folder)
 
 
+def _best_beside(resume: Path) -> Path:
+    return best if (best := resume.with_name("best.ckpt")).exists() else resume
+
+
+def best_holds(resume: Path | None, module: DualRegressor, data: pl.LightningDataModule) -> bool:
+    """Whether the best loss that `resume` records is what its best weights get today.
+
+    It is not with other validation data, labels or loss, nor with another run's best.ckpt.
+    """
+    if resume is None:
+        return True
+    states = read_checkpoint(resume)["callbacks"].values()
+    losses = [state["best_model_score"] for state in states if state.get("monitor") == MONITORED]
+    weights = read_checkpoint(_best_beside(resume))["state_dict"]
+    if not losses or losses[0] is None or not _fits(weights, module):
+        return False
+    data.setup("fit")
+    return math.isclose(module.loss_with(weights, data.val_dataloader()), losses[0], rel_tol=1e-4)
+
+
+def _fits(stored: Mapping[str, torch.Tensor], module: object) -> bool:
+    wanted = module.state_dict() if isinstance(module, DualRegressor) else {}
+    return {k: v.shape for k, v in stored.items()} == {k: v.shape for k, v in wanted.items()}
+
+
 def checked_resume(resume: Path, module: object) -> Path:
     """Returns the path if `module` can continue from it. Raises AscgError otherwise."""
-    stored = read_checkpoint(resume)["state_dict"]
-    wanted = module.state_dict() if isinstance(module, DualRegressor) else {}
-    if {k: v.shape for k, v in stored.items()} != {k: v.shape for k, v in wanted.items()}:
+    if not _fits(read_checkpoint(resume)["state_dict"], module):
         raise AscgError(f"{resume} holds another network; resume with the model= that trained it")
     return resume
 

@@ -30,12 +30,16 @@ class Matilda(GraphSource):
     min_iterations: int = 100
     shares: Sequence[float] = (800, 200, 258)
     seed: int = 0
+    keep_copies_together: bool = False
     made_for: ClassVar[str] = "coloring"
 
     def splits(self, sieve: Sieve) -> Splits:
         entries = archive_entries(Path(self.root))
         if self.lists is None:
-            return split_at_random(sieve(entries, self.min_iterations), self.shares, self.seed)
+            hard = sieve(entries, self.min_iterations)
+            return split_at_random(hard, self.shares, self.seed, self.keep_copies_together)
+        if self.keep_copies_together:
+            raise AscgError("data.lists fixes the split; leave it out to keep near-copies together")
         known, test = (self._listed(entries, name) for name in ("train.txt", "test.txt"))
         fitted = split_at_random(known, (*self.shares[:2], 0), self.seed) if known else None
         return Splits(fitted.train, fitted.validation, test) if fitted else Splits([], [], test)

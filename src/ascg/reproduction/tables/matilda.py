@@ -7,6 +7,7 @@ import pandas as pd
 from ascg.report.comparison import MEANS, comparable, extent, shift_for, solved_curve, summary
 from ascg.report.formats import Item, Table
 from ascg.report.naming import PROTOCOL, by_protocol, in_words
+from ascg.report.pairs import Pairs
 from ascg.reproduction import paper
 
 
@@ -45,7 +46,6 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
         shown = [
             "Method",
             "Seconds",
-            "± s",
             "Paper s",
             "Time cut %",
             "Paper time cut %",
@@ -58,6 +58,7 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
             yield solved_curve(
                 f"solved{tag}", "Figure 3. Matilda runs solved within an iteration limit", group
             )
+            yield from Pairs(group).items(f"paired{tag}")
 
 
 def authors(rows: pd.DataFrame) -> Iterator[Item]:

@@ -16,7 +16,7 @@ from ascg.report.comparison import (
     shift_for,
 )
 from ascg.report.formats import Figure, Item, Table
-from ascg.report.naming import PROTOCOL, by_protocol, in_words, named, names_without
+from ascg.report.naming import PROTOCOL, by_protocol, in_words, named, names_without, protocol_note
 from ascg.report.plotting import line_styles, panels
 from ascg.report.runs import as_published
 from ascg.reproduction import paper
@@ -33,6 +33,7 @@ def generalization(rows: pd.DataFrame) -> Iterator[Item]:
         runs = comparable(group)
         theirs = paper.EASY_BENCHMARKS if data == "gcb" else paper.TEST_GRAPHS
         notes.append(f"{data}: {extent(runs, group)}{paper.caution(runs.graph.nunique(), theirs)}")
+        notes.append(protocol_note(group))
         for setting, planned in group.groupby("setting", sort=False):
             mean, interval = mean_iterations(runs[runs.setting == setting], shift_for(str(data)))
             mse, iterations = paper.GENERALIZATION.get(

@@ -1,0 +1,119 @@
+"""No command returns another run's model or another code's results, or two numbers for one."""
+
+import os
+import re
+
+import pandas as pd
+import pytest
+
+from tests.commands import Forked, logged_keys
+from tests.manual import ROOT, write_files
+
+QUIET = ["train", "experiment=smoke", "logger=csv", "callbacks.evaluation=null"]
+ROUTES = ["--config-dir", "mine", "problem=routes", "problem.settings.shops=7", "workers=1"]
+NETWORK = """
+from ascg.models.networks import FFNN
+
+class Mine(FFNN):
+    def forward(self, data):
+        self.steps = getattr(self, "steps", 0) + self.training
+        assert self.steps < LIMIT, "a slip"
+        return super().forward(data)
+
+LIMIT = 10
+"""
+
+
+def weights(shell, run):
+    from safetensors.numpy import load_file
+
+    return load_file(shell.folder / run / "model.safetensors")["output.weight"].tolist()
+
+
+@pytest.mark.parametrize("change", ["graph_size=8", "+model.error_scale=1e-4"])
+def test_resuming_with_a_harder_loss_to_reach_exports_the_new_epochs(shell, change):
+    shell.run(*QUIET, "hydra.run.dir=a")
+    done = shell.run(
+        *QUIET, "resume=a/last.ckpt", "trainer.max_epochs=7", change, "hydra.run.dir=b"
+    )
+    assert "chosen among the new epochs" in done.stderr
+    assert weights(shell, "b") != weights(shell, "a")
+    losses = pd.read_csv(shell.folder / "b/metrics.csv").groupby("epoch")["val/mse"].last()
+    (score,) = shell.documents("b/scores/*.json").values()
+    assert pytest.approx(score["validation"]["mse"], rel=1e-4) in losses[5:].tolist()
+
+
+def test_resuming_on_the_same_data_keeps_the_best_and_says_so_if_it_stays(shell):
+    assert "never changed" in shell.run(*QUIET, "model.learning_rate=0", "hydra.run.dir=a").stdout
+    done = shell.run(*QUIET, "resume=a/last.ckpt", "trainer.max_epochs=7", "hydra.run.dir=b")
+    assert "chosen among" not in done.stderr
+    assert "so the model is that one" in done.stderr
+    assert "never changed" not in shell.run(*QUIET, "seed=2", "hydra.run.dir=other").stdout
+    (shell.folder / "a/best.ckpt").write_bytes((shell.folder / "other/best.ckpt").read_bytes())
+    shell.run(*QUIET, "resume=a/last.ckpt", "trainer.max_epochs=7", "hydra.run.dir=c")
+    assert weights(shell, "c") == weights(shell, "b")
+    assert "never changed the predictions" in shell.run("report", "runs=.", "logger=csv").stdout
+
+
+def test_an_edited_network_does_not_resume_from_the_old_codes_weights(shell):
+    (shell.folder / "mine").mkdir()
+    (file := shell.folder / "mine/net.py").write_text(NETWORK)
+    command = [*QUIET, "model.network._target_=net.Mine", "--config-dir=mine"]
+    with Forked([*command, "hydra.run.dir=a"], shell.folder, dict(os.environ)) as crashing:
+        assert "a slip" in crashing.outcome().stderr
+    assert shell.files("outputs/cache/training/*/last.ckpt")
+    file.write_text(NETWORK.replace("LIMIT = 10", "LIMIT = 1000"))
+    assert "Resuming" not in shell.run(*command, "hydra.run.dir=b").stderr
+
+
+def test_an_edited_pricer_gets_new_labels_and_results(shell):
+    write_files(ROOT / "docs/problems.md", shell.folder)
+    command = ["evaluate", *ROUTES, "data.test=2", "method=cg", "score=true", "logger=csv"]
+    file = shell.folder / "mine/routes.py"
+    for old, new, reused, labels in [
+        ("", "", False, 2),
+        ("# x, y, visits", "# Another comment.", True, 2),
+        ("np.argmin(costs", "np.argmin(1.0 * costs", False, 4),
+    ]:
+        file.write_text(file.read_text().replace(old, new))
+        assert ("stored earlier" in shell.run(*command).stdout) == reused
+        assert len(shell.files("outputs/cache/label/*.json")) == labels
+    assert shell.run("report", "runs=outputs", "logger=csv").stdout.count("Methods on routes") == 2
+
+
+@pytest.mark.parametrize(
+    "settings", [["data.vertices=30"], ["problem=cutting_stock", "problem.settings.items=15"]]
+)
+def test_train_evaluate_and_the_report_give_the_same_figures(shell, settings):
+    trained = shell.run("train", "experiment=smoke", *settings, "hydra.run.dir=run").stdout
+    methods = ["method=cg,ascg,ascg-guess,central", "checkpoint=run/best.ckpt", "data.test=3"]
+    swept = shell.run("evaluate", "-m", *settings, *methods, "logger=csv").stdout
+    report = shell.run("report", "runs=outputs/evaluate", "logger=csv").stdout
+    lines = dict(re.findall(r"^([\w-]+), seed 1 .* ([\d.]+) iterations", swept, re.M))
+    for role, method in [
+        ("The model", "ascg"),
+        ("Plain CG", "cg"),
+        ("The free guess", "ascg-guess"),
+    ]:
+        assert re.search(rf"{role} \(\w+\) +{lines[method]} ", trained)
+        assert re.search(rf"\d  {method}( \(\S+\))? +3/3 +1 +{lines[method]} ", report)
+    best = re.search(r"Best unlearned( in calls)? \(\S+\) +([\d.]+)", trained)
+    assert float(best[2]) <= float(lines["central"])
+    assert all("warm LP" in text for text in (trained, swept, report))
+    wanted = {"test/comparison", "test/guess_seconds", "test/unlearned_iterations", "test/seconds"}
+    assert wanted <= logged_keys(*shell.files("run/wandb/*run-*/*.wandb"))
+
+
+def test_headroom_ends_with_its_sentence_and_has_its_own_page(shell):
+    command = ["evaluate", "experiment=headroom", "data.vertices=30", "headroom.instances=8"]
+    done = shell.run(*command, "headroom.noise=[0.1,3]", "logger=csv")
+    sentence = done.stdout.splitlines()[-1]
+    assert re.fullmatch(
+        r"The best baseline is .* exact duals would save .* (MSE|error) .*", sentence
+    )
+    rows = re.findall(r"^\S+ +(?:guess +\S+|–) +([\d.]+) ", done.stdout, re.M)
+    assert len(rows) == 5
+    assert f"with {min(rows, key=float)} pricing calls" in sentence
+    shell.run("report", "runs=outputs/evaluate", "logger=csv")
+    assert sentence in (shell.folder / "outputs/evaluate/report/index.html").read_text()
+    assert "a list of numbers" in shell.error(*command, "headroom.noise=[-1]")
