@@ -99,7 +99,7 @@ def test_a_browser_shows_graph_names_as_text(shell, reported):
     command = ["chromium", *flags.split(), *offline, (reported / "index.html").as_uri()]
     page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     assert "&lt;img src=x" in page
-    assert page.count("<img") == page.count('src="data:image/png') == 2
+    assert page.count("<img") == page.count('src="data:image/png') == 3
 
 
 def test_a_run_without_a_gurobi_licence_is_highs_and_is_not_reused_as_gurobis(shell):

@@ -1,5 +1,6 @@
 """No command returns another run's model or another code's results, or two numbers for one."""
 
+import json
 import os
 import re
 
@@ -111,6 +112,9 @@ def test_headroom_ends_with_its_sentence_and_has_its_own_page(shell):
     assert re.fullmatch(
         r"The best baseline is .* exact duals would save .* (MSE|error) .*", sentence
     )
+    stored = sorted(shell.files("outputs/evaluate/results/*.json"), key=os.path.getmtime)
+    graphs = [json.loads(path.read_text())["graph"] for path in stored]
+    assert graphs == sorted(graphs)  # The methods took turns on each.
     rows = re.findall(r"^\S+ +(?:guess +\S+|–) +([\d.]+) ", done.stdout, re.M)
     assert len(rows) == 5
     assert f"with {min(rows, key=float)} pricing calls" in sentence

@@ -43,7 +43,7 @@ def test_a_sweeps_runs_are_apart_named_complete_and_inside_their_folders(shell):
     assert stored["best.ckpt"].read_bytes() == (shell.folder / "out/0/best.ckpt").read_bytes()
     assert len(json.loads(model.metadata)["data_digest"]) == 24
     staged = [entry.local_path for one in artifacts(files[0]) for entry in one.manifest.contents]
-    assert len(staged) == 4
+    assert len(staged) == 5
     assert all(
         Path(path).is_relative_to(files[0].parent) and Path(path).exists() for path in staged
     )

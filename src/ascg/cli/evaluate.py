@@ -24,7 +24,7 @@ from ascg.errors import AscgError, require_whole, unknown
 from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.protocol import in_words, parts_for, protocol_of
-from ascg.evaluation.runner import Record, Setting, run_job, run_tracked_job
+from ascg.evaluation.runner import Record, Setting, run_in_turns, run_tracked_job
 from ascg.evaluation.store import Store
 from ascg.prediction.model_file import load_predictor
 from ascg.problem.family import GUESS, Family, family_of
@@ -92,13 +92,14 @@ def _headroom(config: DictConfig, job: Job, entries: list[Entry], labels: Record
     from ascg.report.headroom import Findings
     from ascg.report.runs import Runs
 
-    plan, cache, records = instantiate(config.headroom), label_cache_from(config), []
+    plan, cache = instantiate(config.headroom), label_cache_from(config)
     pricing = instantiate(config.pricing) or ExactPricing()
     settings = plan.settings(pricing, instantiate(config.lp), cache, options_from(config))
     with job.tracked("evaluate", "headroom", job.root / "jobs" / job.name) as tracker:
-        for setting in settings:
-            place: Record = {"workers": cache.workers, "job": job.described()}
-            records += run_job(setting, entries[: plan.instances], Store(job.root), labels, **place)
+        chosen, store = entries[: plan.instances], Store(job.root)
+        records = run_in_turns(
+            settings, chosen, store, labels, (0, 1), cache.workers, job.described()
+        )
         if (found := Findings(Runs.load(job.root, job.name).rows)).is_complete:
             table = found.table("headroom", found.pairs.note)
             tracker.log(lambda wandb: {"headroom": wandb.Table(list(table.frame), table.cells())})

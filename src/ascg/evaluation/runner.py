@@ -148,10 +148,52 @@ def run_job(
     the "sweep", its "swept" overrides and this job's "config", by which a report names the setting.
     A graph that fails gets the status "error".
     """
+    return run_in_turns([setting], entries, store, labels, shard, workers, job)
+
+
+def run_in_turns(
+    settings: Sequence[Setting],
+    entries: Sequence[Entry],
+    store: Store,
+    labels: dict[str, str],
+    shard: tuple[int, int] = (0, 1),
+    workers: int | None = 1,
+    job: Mapping[str, Any] | None = None,
+) -> list[Record]:
+    """`run_job` for several settings, which take turns on each graph.
+
+    So a drift in the machine's speed changes all their times alike.
+    """
+    settings = [setting.as_solvable() for setting in settings]
+    plans = [_planned(setting, entries, store, labels, shard, job) for setting in settings]
+    turns = [pair for own in zip(*plans, strict=True) for pair in zip(own, settings, strict=True)]
+    records = {task.key: store.finished(task.key) for task, _ in turns}
+    todo = {
+        task.key: partial(_run, task, setting, store)
+        for task, setting in turns
+        if not _is_complete(records[task.key], setting)
+    }
+    names = ", ".join(dict.fromkeys(setting.method.name for setting in settings))
+    activity = f"{names}, seed {settings[0].options['seed']}"
+    records.update(tracked(in_parallel(list(todo.values()), workers), len(todo), activity))
+    return [
+        {**(records[task.key] or {}), "graph": task.name, "reused": task.key not in todo}
+        for task, _ in turns
+    ]
+
+
+def _planned(
+    setting: Setting,
+    entries: Sequence[Entry],
+    store: Store,
+    labels: dict[str, str],
+    shard: tuple[int, int],
+    job: Mapping[str, Any] | None,
+) -> list[_Task]:
+    """This shard's tasks, after storing their plan."""
     index, shards = shard
     if not 0 <= index < shards:
         raise AscgError(f"shard must be between 0 and shards − 1 = {shards - 1}, not {index}")
-    setting = setting.as_solvable()
     described, column = setting.described(), labels | setting.column()
     if "problem" in labels:
         column |= {"built_in": False}  # The paper's methods are for colouring.
@@ -163,15 +205,7 @@ def run_job(
     # Jobs that differ in a key which their method ignores are one setting, but each keeps a plan.
     identity = [column, plan["graphs"], shard, *(job["swept"] if job else [])]
     store.save_plan(identity, plan | {"runs": runs, "job": job})
-    records = {task.key: store.finished(task.key) for task in tasks}
-    todo = {task.key: task for task in tasks if not _is_complete(records[task.key], setting)}
-    jobs = [partial(_run, task, setting, described, store) for task in todo.values()]
-    activity = f"{column['method']}, seed {column['seed']}"
-    records.update(tracked(in_parallel(jobs, workers), len(jobs), activity))
-    return [
-        {**(records[task.key] or {}), "graph": task.name, "reused": task.key not in todo}
-        for task in tasks
-    ]
+    return tasks
 
 
 def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> _Task:
@@ -193,11 +227,11 @@ def _is_complete(record: Record | None, setting: Setting) -> bool:
     return record.get("label", {}).get("settings") == describe(setting.cache.labeller)
 
 
-def _run(task: _Task, setting: Setting, described: Record, store: Store) -> tuple[str, Record]:
+def _run(task: _Task, setting: Setting, store: Store) -> tuple[str, Record]:
     with locked(store.result_path(task.key)):
         record = store.finished(task.key, quietly=True)
         if record is None:
-            record = task.about() | {"settings": described} | _attempt(task, setting)
+            record = task.about() | {"settings": setting.described()} | _attempt(task, setting)
             store.save_result(task.key, record)
         if (
             task.graph is not None

@@ -60,7 +60,8 @@ class Pairs:
             lines.append([ours, theirs, str(calls), calls.p, str(time), time.p])
         columns = ["Method", "Over", "Iterations", "p", "Time", "p of time"]
         formats = dict.fromkeys(("p", "p of time"), ".2g")
-        note = f"{self.note} No p is corrected for the number of pairs."
+        note = f"{self.note} No p is corrected for the number of pairs, and no interval covers a "
+        note += "drift in the machine's speed between jobs."
         return Table(name, title, pd.DataFrame(lines, columns=columns), note, formats, headline)
 
     def against_the_first(self, name: str) -> Iterator[Table]:
