@@ -41,7 +41,7 @@ lint: $(READY) ## Check style, types and the layering of imports
 	$(BIN)/lint-imports
 
 bench: $(READY) ## Measure speed, in about 35 minutes; needs ASCG_BENCHMARKS=DIR
-	for name in matilda gcb hard ablation prediction guess pricing processes; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in matilda gcb hard ablation prediction guess scale pricing processes; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 paper: $(READY) ## Reproduce the paper at its full size; LAUNCHER=slurm uses a cluster
 	$(ASCG) reproduce size=full out=outputs/paper launcher=$(LAUNCHER)
