@@ -23,7 +23,7 @@ $(READY): pyproject.toml constraints.txt
 
 run: $(READY) ## Generate, label, train both networks and compare them with CG
 	$(ASCG) train experiment=quickstart hydra.sweep.dir=outputs/run
-	@$(ASCG) report runs=outputs/run
+	@$(ASCG) report runs=outputs/run > outputs/run/report.txt && tail -n 1 outputs/run/report.txt
 
 test: $(READY) ## Run the tests; ASCG_BENCHMARKS=DIR adds those on the paper's graphs
 	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet

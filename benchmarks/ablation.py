@@ -14,11 +14,7 @@ CUT_OFF = 1.0
 FAST = METHODS["fast"]
 VARIANTS = {
     "fast": {},
-    **{
-        f"model {name}": {"model": name}
-        for name in ("ffnn", "dualnet", "degree")
-        if name != FAST.model
-    },
+    **{f"model {name}": {"model": name} for name in ("ffnn", "dualnet")},
     "no prediction": {"model": None},
     "no seed columns": {"seeding": None},
     "no penalty": {"rule": replace(FAST.rule, epsilon=0.0)},

@@ -1,16 +1,13 @@
 """Which form of colouring's free guess takes the fewest iterations, on training graphs."""
 
-import tempfile
-import warnings
 from itertools import product
 
 import numpy as np
-from harness import cases, heading, row
+from harness import cases, heading, matilda_splits, row
 
 import ascg
-from ascg.coloring.datasets.matilda import MatildaMixed
 from ascg.coloring.heuristics.warm_start import greedy_coloring
-from ascg.data.cache import LabelCache, in_parallel
+from ascg.data.cache import in_parallel
 from ascg.evaluation.scores import shifted_geometric_mean
 
 EACH = 30  # Real graphs of the training split, and as many generated ones.
@@ -26,10 +23,7 @@ def iterations(graph: ascg.Graph) -> list[int]:
 
 
 if __name__ == "__main__":
-    folder = cases("matilda")[0].path.parents[1]
-    paths = {"root": folder / "graphs.zip", "lists": folder / "lists", "test_root": "absent"}
-    with tempfile.TemporaryDirectory() as cache, warnings.catch_warnings(action="ignore"):
-        train = MatildaMixed(name="mixed", **paths).splits(LabelCache(cache).sieve).train
+    train = matilda_splits().train
     tests = {ascg.read_graph(case.path).fingerprint for case in cases("matilda")}
     for kind, is_generated in (("real", False), ("generated", True)):
         graphs = (entry.problem() for entry in train if entry.generated == is_generated)

@@ -3,6 +3,8 @@
 import csv
 import os
 import sys
+import tempfile
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import ascg
+from ascg.coloring.datasets.matilda import MatildaMixed
+from ascg.data.cache import LabelCache
+from ascg.data.sources import Splits
 from ascg.methods import Method, configure
 from ascg.prediction.solve import warm_up
 
@@ -67,3 +72,11 @@ def heading(title: str, *columns: str) -> None:
 
 def row(*cells: object) -> None:
     print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def matilda_splits() -> Splits:
+    """The training and validation graphs of the shipped networks."""
+    folder = cases("matilda")[0].path.parents[1]
+    paths = {"root": folder / "graphs.zip", "lists": folder / "lists", "test_root": "absent"}
+    with tempfile.TemporaryDirectory() as cache, warnings.catch_warnings(action="ignore"):
+        return MatildaMixed(name="mixed", **paths).splits(LabelCache(cache).sieve)

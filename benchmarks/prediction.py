@@ -1,34 +1,29 @@
-"""Which prediction serves `fast` best, on graphs that are in no test set."""
+"""Which prediction serves `fast` best, on graphs that are in no test set and trained no model."""
 
-import tempfile
-import zipfile
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
-from harness import cases, geometric_mean, heading, row
+from harness import cases, geometric_mean, heading, matilda_splits, row
 
 import ascg
-from ascg.coloring.graphs.generators.random_graphs import TRAINED, diverse, matilda_like
+from ascg.coloring.datasets.matilda import archive_entries, listed_names
+from ascg.coloring.graphs.generators.random_graphs import TRAINED, diverse
+from ascg.coloring.graphs.near_copies import near_copies
+from ascg.evaluation.paired import paired_ratio
 from ascg.methods import METHODS
 
-MODELS = ["ffnn", "degree", "dualnet", None]
-LIMIT, TURNS = 5.0, 2
+MODELS = ["guess", "ffnn", "dualnet", None]
+LIMIT, TURNS = 5.0, 3
 
 
-def real_graphs() -> dict[str, list[ascg.Graph]]:
-    """Matilda's that need the loop, apart by whether the FFNN may have been trained on them."""
+def unlisted_graphs() -> list[ascg.Graph]:
+    """Matilda's that are on neither of the authors' lists."""
     tests = cases("matilda")
     folder, barred = tests[0].path.parents[1], {ascg.read_graph(c.path).fingerprint for c in tests}
-    listed = {Path(name).stem for name in (folder / "lists/train.txt").read_text().split()}
-    with tempfile.TemporaryDirectory() as scratch, zipfile.ZipFile(folder / "graphs.zip") as packed:
-        packed.extractall(scratch)
-        read = [ascg.read_graph(p) for p in sorted(Path(scratch).rglob("*")) if p.is_file()]
-    graphs = [g for g in read if g.fingerprint not in barred and ascg.solve(g).iterations]
-    return {
-        "Matilda, training list": [g for g in graphs if g.name in listed],
-        "Matilda, on no list": [g for g in graphs if g.name not in listed],
-    }
+    listed = listed_names(folder / "lists/train.txt")
+    entries = archive_entries(folder / "graphs.zip")
+    graphs = (entry.problem() for entry in entries if entry.name.split("/")[-1] not in listed)
+    return [graph for graph in graphs if graph.fingerprint not in barred]
 
 
 def seconds(graph: ascg.Graph, model: str | None, seed: int) -> float:
@@ -36,14 +31,19 @@ def seconds(graph: ascg.Graph, model: str | None, seed: int) -> float:
     return ascg.solve(ascg.Graph(graph.n, graph.edges), method, seed=seed, time_limit=LIMIT).seconds
 
 
-rng = np.random.default_rng(2**40)
-families = real_graphs() | {
-    "Generated like Matilda": [matilda_like(100, rng) for _ in range(100)],
+rng, validation = np.random.default_rng(2**40), matilda_splits().validation
+families = {
+    "Validation graphs": [entry.problem() for entry in validation],
+    "The real ones among them": [entry.problem() for entry in validation if not entry.generated],
+    "Other Matilda graphs": unlisted_graphs(),
     "Generated, many kinds": [diverse(kind, rng) for kind in TRAINED for _ in range(8)],
 }
 for model in MODELS:
     ascg.solve(ascg.Graph(1025), model=model, time_limit=0)
-heading("Milliseconds, geometric means", "Graphs", *map(str, MODELS))
+heading("Milliseconds, geometric means", "Graphs", *map(str, MODELS), "guess over ffnn")
 for name, graphs in families.items():
-    times = [[seconds(g, m, seed) for m in MODELS] for g in graphs for seed in range(TURNS)]
-    row(f"{name} ({len(graphs)})", *(f"{1e3 * geometric_mean(t):.1f}" for t in np.transpose(times)))
+    graphs = [graph for graph in graphs if ascg.solve(ascg.Graph(graph.n, graph.edges)).iterations]
+    turns = [[[seconds(g, m, seed) for m in MODELS] for seed in range(TURNS)] for g in graphs]
+    times = np.mean(turns, axis=1).T
+    ratio = paired_ratio(times[0], times[1], near_copies(graphs), shift=0)
+    row(f"{name} ({len(graphs)})", *(f"{1e3 * geometric_mean(t):.1f}" for t in times), ratio)

@@ -1,16 +1,14 @@
 """Whether ASCG gains from scaling the FFNN's predictions, on validation graphs."""
 
-import tempfile
-import warnings
+from functools import partial
 
 import numpy as np
-from harness import cases, heading, row
+from harness import heading, matilda_splits, row
 
 import ascg
-from ascg.coloring.datasets.matilda import MatildaMixed
 from ascg.coloring.graphs.near_copies import near_copies
 from ascg.coloring.problem import Coloring
-from ascg.data.cache import LabelCache, in_parallel
+from ascg.data.cache import in_parallel
 from ascg.evaluation.paired import paired_ratio
 
 FACTORS = (1.0, 1.04, 1.08, 1.16)
@@ -28,17 +26,11 @@ def measure(graph: ascg.Graph, seed: int) -> list[float]:
 
 
 if __name__ == "__main__":
-    folder = cases("matilda")[0].path.parents[1]
-    paths = {"root": folder / "graphs.zip", "lists": folder / "lists", "test_root": "absent"}
-    with tempfile.TemporaryDirectory() as cache, warnings.catch_warnings(action="ignore"):
-        entries = MatildaMixed(name="mixed", **paths).splits(LabelCache(cache).sieve).validation
+    entries = matilda_splits().validation
     for kind, is_generated, seeds in (("real", False, 3), ("generated", True, 1)):
         graphs = [entry.problem() for entry in entries if entry.generated == is_generated]
-        jobs = [
-            lambda g=g.subgraph(np.arange(g.n)), seed=seed: measure(g, seed)
-            for seed in range(seeds)
-            for g in graphs
-        ]
+        graphs = [graph.subgraph(np.arange(graph.n)) for graph in graphs]
+        jobs = [partial(measure, graph, seed) for seed in range(seeds) for graph in graphs]
         shares, plain, *scaled = np.array(list(in_parallel(jobs, None))).T
         title = f"{len(graphs)} {kind} graphs; the sum is {shares.mean():.2f} of the value"
         heading(title, "Scaled", "Iterations over the unscaled")

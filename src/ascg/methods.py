@@ -17,7 +17,7 @@ from ascg.colgen.rules.stabilization import (
     PreviousDuals,
 )
 from ascg.errors import AscgError, unknown
-from ascg.problem.family import GUESS
+from ascg.problem.family import AUTO, GUESS
 from ascg.problem.method import (
     BatchPricing,
     ExactPricing,
@@ -50,7 +50,7 @@ _OURS = [
 _FAST = Method(
     "fast",
     CentralDuals(),
-    "ffnn",
+    AUTO,
     BatchPricing(),
     Interior(),
     tabu_steps=100,
@@ -84,6 +84,11 @@ def unlearned(pricing: Pricing) -> list[Method]:
     """The methods that a model has to beat with this pricer. Their centre is the free guess."""
     methods = [METHODS[name] for name in ("cg", "neame", "ascg-guess", "central", "ascg-plus")]
     return [replace(one, model=one.model and GUESS, pricing=pricing) for one in methods]
+
+
+def role_of(method: Method) -> str | None:
+    """Whose replacement the method takes, as from `models.ffnn=`. `fast` takes the FFNN's."""
+    return "ffnn" if method.model == AUTO else method.model
 
 
 def renamed(method: Method) -> Method:

@@ -96,7 +96,7 @@ def solve(
         model: A shipped model's name or a checkpoint's path, in place of the method's model.
         time_limit: In seconds, once the code is compiled. Ctrl-C also ends the solve, with the
             status "interrupted".
-        lp: "highs" or "gurobi". None is the method's own: HiGHS for all but "fast".
+        lp: "highs" or "gurobi". None is the method's own: HiGHS, but for "fast" and "central".
         pricing: "exact" or "heuristic". None is the method's own: exact for all but "fast".
         complete_columns: Fill each column up to a maximal stable set. The paper does not.
         penalty: In place of the method's own ε.

@@ -54,7 +54,7 @@ def study(shell):
 
 def digests(folder):
     results = (json.loads(path.read_text()) for path in folder.glob("results/*.json"))
-    return {result["settings"]["weights"] for result in results} - {None, "degree"}
+    return {result["settings"]["weights"] for result in results} - {None, "degree", "guess"}
 
 
 def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, study):
@@ -72,7 +72,7 @@ def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, stu
         "sweep",  # The trainings' own figures.
     }
     first = pd.read_csv(study / "report/tables/matilda_iterations.csv").set_index("Method")
-    assert (first.Paper["ascg-ffnn"], first.Paper.count(), first["± it."].count()) == (163, 8, 8)
+    assert (first.Paper["ascg-ffnn"], first.Paper.count(), first["± it."].count()) == (163, 8, 10)
     authors = pd.read_csv(study / "report/tables/authors_iterations.csv")
     assert authors["Authors' runs"].count() == 7
     (models,) = map(pd.read_csv, study.glob("report/tables/models_*.csv"))

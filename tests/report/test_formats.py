@@ -41,10 +41,12 @@ def test_latex_has_no_path_and_compiles_with_booktabs_alone(tmp_path):
     latex = as_latex(Table("t", "Table 1. Methods on folder (data.root=/home/me/g)", frame, note))
     assert r"\caption{Methods on folder}" in latex
     assert "home" not in latex and "1/2 solved" in latex
+    latex += as_latex(Table("t", "Long", pd.DataFrame({"Row": range(100)}), "A note. " * 60))
+    assert all(f"\n{row} \\\\" in latex for row in range(100))
     if not shutil.which("pdflatex"):
         pytest.skip("needs pdflatex")
     for packages in ("booktabs", "booktabs,graphicx"):
         start = rf"\documentclass{{article}}\usepackage{{{packages}}}\begin{{document}}"
         (tmp_path / "paper.tex").write_text(rf"{start}{latex}\end{{document}}")
         log = subprocess.check_output(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path)
-    assert b"Overfull" not in log
+    assert b"Overfull" not in log and b"too large" not in log

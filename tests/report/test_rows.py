@@ -122,3 +122,21 @@ def test_a_result_that_highs_took_over_is_labelled_and_keyed_so(run, tmp_path, m
     assert "HiGHS took over from Gurobi (gurobi+highs) in 1 of 1 runs" in table(tmp_path)[1]
     monkeypatch.setattr(store, "licence_is_size_limited", lambda: False)  # A full licence arrives.
     assert not run(method, **job)[0]["reused"]
+
+
+def test_runs_on_two_versions_of_the_free_guess_are_not_averaged(run, tmp_path, monkeypatch):
+    run("ascg-guess", experiment="")
+    monkeypatch.setattr("ascg.coloring.family.Graphs.guess_version", 1)
+    run("ascg-guess", experiment="", seed=2)
+    assert table(tmp_path, "runs")[0].Seeds.tolist() == [1, 1]
+
+
+def test_a_result_is_not_paired_with_one_on_a_changed_graph_of_its_name(run, tmp_path):
+    changed = random_graph(31, 0.45, 0)
+    changed.name = GRAPHS[0].name
+    run("cg", experiment="")
+    run("ascg-ffnn", graphs=[changed, *GRAPHS[1:]], experiment="")
+    frame, note = table(tmp_path, "runs")
+    assert frame.Solved.to_dict() == {"ascg-ffnn": "3/3", "cg": "2/3"}
+    assert note.startswith("2 graphs")
+    assert "changed since" in build_report(tmp_path)["runs"][-1].frame.Cause[0]

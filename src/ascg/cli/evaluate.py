@@ -26,8 +26,9 @@ from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.protocol import in_words, parts_for, protocol_of
 from ascg.evaluation.runner import Record, Setting, run_in_turns, run_tracked_job
 from ascg.evaluation.store import Store
+from ascg.methods import role_of
 from ascg.prediction.model_file import load_predictor
-from ascg.problem.family import GUESS, Family, family_of
+from ascg.problem.family import Family, family_of
 from ascg.problem.method import ExactPricing, Method
 from ascg.progress import complain
 from ascg.storage import shown
@@ -126,16 +127,15 @@ def _entries(config: DictConfig, source: GraphSource, cache: LabelCache) -> list
 def _setting(
     config: DictConfig, method: Method, cache: LabelCache, options: dict[str, Any], family: Family
 ) -> Setting:
-    if not method.model:
-        chosen_predictor(method, config)  # A bad checkpoint is an error all the same.
+    chosen = chosen_predictor(method, config)
+    if not (role := role_of(method)):
         return Setting(method, cache, options, score=config.score)
     if isinstance(given := instantiate(config.prediction), PredictionsByRole):
-        given = given.for_role(method.model)
+        given = given.for_role(role)
     if given and not takes_prediction(method, "prediction"):
         given = None
     warn_of_other_kind(method, given, "prediction")
-    chosen = method.model != GUESS and chosen_model(method, config)
-    name = chosen or family.model_for(method.model)
-    model = None if given else chosen_predictor(method, config) or load_predictor(name)
+    name = (chosen and chosen_model(method, config)) or family.model_for(str(method.model))
+    model = None if given else chosen or load_predictor(name)
     short_name = "/".join(Path(name).parts[-2:])  # A checkpoint's file with its run's folder.
     return Setting(method, cache, options, model, short_name, given, config.score)

@@ -9,7 +9,7 @@ from omegaconf import DictConfig
 from ascg.cli.configuration import instantiate
 from ascg.errors import AscgError, AscgWarning
 from ascg.evaluation.tracking import Tracker
-from ascg.methods import PAPER_METHODS, Method, configure, renamed
+from ascg.methods import PAPER_METHODS, Method, configure, renamed, role_of
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, origin_of
 from ascg.problem.family import GUESS, Family, default_family
@@ -52,7 +52,7 @@ def options_from(config: DictConfig) -> dict[str, Any]:
 def chosen_model(method: Method, config: DictConfig) -> str | None:
     """What `checkpoint` or `models` puts in the place of the method's own model, if anything."""
     checkpoint = None if config.checkpoint is None else str(config.checkpoint)
-    by_role = dict(config.models).get(checkpoint or method.model)
+    by_role = dict(config.models).get(checkpoint or role_of(method))
     return str(by_role) if by_role else checkpoint
 
 
@@ -68,7 +68,7 @@ def chosen_predictor(method: Method, config: DictConfig) -> Predictor | None:
         predictor = load_predictor(model)
     if not takes_prediction(method, "checkpoint"):
         return None
-    key = f"models.{method.model}" if config.checkpoint is None else "checkpoint"
+    key = f"models.{role_of(method)}" if config.checkpoint is None else "checkpoint"
     warn_of_other_kind(method, predictor, key)
     return predictor
 

@@ -127,10 +127,11 @@ def _summary(scores: Scores, swept: Sequence[str], noun: str) -> str:
     if stored.never_changed:
         lines.append("  Training never changed its predictions; try another model.learning_rate")
     if solver := scores["solver"]:
+        cut = solver["reduction_percent"]
         lines.append(
             f"  {solver['iterations']:.1f} iterations with the model, "
             f"{solver['baseline_iterations']:.1f} without, on {solver['graphs']} test "
-            f"{noun}s (reduction {solver['reduction_percent']:.0f}%)"
+            f"{noun}s ({'increase' if cut < 0 else 'reduction'} {abs(cut):.0f}%)"
         )
         if scores.get("comparison"):
             lines.append(textwrap.indent(as_text(beside_baselines(scores)).rstrip(), "  "))

@@ -21,7 +21,7 @@ from ascg.coloring.solving.result import SOLUTION, Result
 from ascg.coloring.solving.solve import GraphSolve
 from ascg.errors import AscgError
 from ascg.files.folder import Contents, Pending
-from ascg.problem.family import Family
+from ascg.problem.family import AUTO, Family
 from ascg.problem.method import ExactPricing, Method
 from ascg.problem.options import Options
 
@@ -70,7 +70,7 @@ class Graphs(Family):
         return near_copies(problems)
 
     def model_for(self, role: str) -> str:
-        return role
+        return self.model if role == AUTO else role
 
     def solve(self, problem: Coloring, method: Method, options: Options) -> Result:
         return GraphSolve(problem, method, options).solve()

@@ -137,7 +137,7 @@ class DualDataModule(pl.LightningDataModule):
         """Changes with the content of the graphs that training sees."""
         return key_of(
             [
-                [instance_key(e.graph) for e in self.examples[split] for _ in range(e.repeats)]
+                [key for e in self.examples[split] for key in [instance_key(e.graph)] * e.repeats]
                 for split in ("train", "validation")
             ]
         )

@@ -1,14 +1,14 @@
 """The solves that tell, before any training, whether a prediction can help on a problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from ascg.data.cache import LabelCache
 from ascg.errors import AscgError, require_whole
 from ascg.evaluation.predictions import NoisyLabel
 from ascg.evaluation.runner import Setting
-from ascg.methods import METHODS, unlearned
+from ascg.methods import METHODS, configure, unlearned
 from ascg.prediction.predictor import Guess
 from ascg.problem.family import GUESS
 from ascg.problem.method import Method, Pricing
@@ -37,8 +37,7 @@ class Headroom:
         """`lp` replaces each method's own back end, unless it is None."""
 
         def setting(method: Method, **source: Any) -> Setting:
-            chosen = replace(method, lp=lp or method.lp, pricing=pricing)
-            return Setting(chosen, cache, options, score=True, **source)
+            return Setting(configure(method, lp, pricing), cache, options, score=True, **source)
 
         guess = {"model": Guess(), "model_name": GUESS}
         baselines = [setting(one, **(guess if one.model else {})) for one in unlearned(pricing)]

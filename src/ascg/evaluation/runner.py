@@ -16,15 +16,15 @@ from ascg.data.cache import LabelCache, in_parallel
 from ascg.data.sources import Entry, first_copies, readable
 from ascg.errors import AscgError
 from ascg.evaluation.job import Job
-from ascg.evaluation.predictions import PredictionSource
+from ascg.evaluation.predictions import FreeGuess, PredictionSource
 from ascg.evaluation.protocol import protocol_of, short_name
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
 from ascg.evaluation.tracking import charts
-from ascg.methods import Method, departures
-from ascg.prediction.predictor import Guess, Predictor, checked, forecast, origin_of
+from ascg.methods import Method, departures, role_of
+from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
 from ascg.prediction.solve import solve_problem, warm_up
-from ascg.problem.family import family_of
+from ascg.problem.family import GUESS, family_of
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem, instance_key
 from ascg.problem.result import SOLVED
@@ -60,7 +60,7 @@ class Setting:
         return ({"code": code} if code else {}) | describe(
             {
                 "revision": REVISION,
-                "method": self.method,
+                "method": replace(self.method, model=role_of(self.method)),
                 "weights": self.model and self.model.digest,
                 "prediction": self.prediction and self.prediction.name,
                 **self.options,
@@ -101,6 +101,7 @@ class _Task:
     graph: Problem | None = None
     prediction: np.ndarray | None = None
     error: str | None = None  # Why there is no graph or prediction.
+    guess_version: int = 1  # If the prediction is the free guess.
 
     def about(self) -> dict[str, Any]:
         size = {} if self.graph is None else family_of(self.graph).size(self.graph)
@@ -198,6 +199,8 @@ def _planned(
     if "problem" in labels:
         column |= {"built_in": False}  # The paper's methods are for colouring.
     tasks = [_prepare(entry, setting, described) for entry in entries[index::shards]]
+    if (version := max((task.guess_version for task in tasks), default=1)) > 1:
+        column["variant"] = key_of(column["variant"], version)[:8]
     plan = {"column": column, "graphs": [entry.name for entry in entries], "created": time.time()}
     runs = [task.about() for task in tasks]
     loaded = {task.name: task.graph for task in tasks if task.graph is not None}
@@ -216,9 +219,10 @@ def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> _Task
     except AscgError as error:
         return _Task(entry.name, key_of(entry.name, described), error=str(error))
     content = None if given is None else hashlib.sha256(given.round(9).tobytes()).hexdigest()
-    if isinstance(setting.model, Guess) and (version := family_of(graph).guess_version) > 1:
-        content = str(version)
-    return _Task(entry.name, key_of(instance_key(graph), described, content), graph, given)
+    is_guess = origin_of(setting.model).kind == GUESS or isinstance(source, FreeGuess)
+    version = family_of(graph).guess_version if is_guess else 1
+    key = key_of(instance_key(graph), described, content or (str(version) if version > 1 else None))
+    return _Task(entry.name, key, graph, given, guess_version=version)
 
 
 def _is_complete(record: Record | None, setting: Setting) -> bool:

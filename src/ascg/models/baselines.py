@@ -50,9 +50,7 @@ class Baseline:
     """A cubic in the degree, logistic regression, or support vector regression by kernel."""
 
     kind: str
-    features: Features | None = (
-        None  # None leaves the degree, or the free guess, as the only input.
-    )
+    features: Features | None = None  # None leaves the degree, or the free guess, alone.
     max_vertices: int = 80_000  # The sample to fit on; kernel methods are quadratic in it.
 
     def __post_init__(self) -> None:

@@ -26,6 +26,7 @@ from ascg.problem.run import Run
 from ascg.user_code import code_of
 
 GUESS = "guess"  # The model that is a problem's free guess.
+AUTO = "auto"  # The model that is a Family's own.
 _SERVING: dict[type, Any] = {}  # The subclasses of Family, by the class that they serve.
 
 
@@ -126,7 +127,7 @@ class Family:
         """The model that stands for a method's own, which has the name of one of the paper's."""
         if role == "degree":
             return GUESS
-        return self.model if role in ("ffnn", "gcn", "dualnet") else role
+        return self.model if role in (AUTO, "ffnn", "gcn", "dualnet") else role
 
     def check_target(self, target: str) -> None:
         if target not in self.targets:

@@ -14,6 +14,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 _WIDEST_CELL = 70  # On a terminal.
+_ROWS_PER_PAGE = 32  # In LaTeX.
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -129,7 +130,10 @@ def as_csv(table: Table) -> str:
 
 
 def as_latex(table: Table) -> str:
-    """Needs booktabs. The note goes below the table, and no path is in it or in the caption."""
+    """Needs booktabs. The note goes below the table, and no path is in it or in the caption.
+
+    A table that is longer than a page becomes several.
+    """
 
     def escaped(text: str) -> str:
         return "".join(_LATEX.get(c) or _typeset(c) for c in text)
@@ -138,15 +142,20 @@ def as_latex(table: Table) -> str:
         " & ".join(map(escaped, row)) + r" \\" for row in [list(table.frame), *table.cells()]
     )
     columns = "".join("l" if is_text else "r" for is_text in table.text_columns())
-    tabular = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule", *body]
+    tabular = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", head, r"\midrule"]
     title = re.sub(r"^(Tables?|Figure) \d+( and \d+)?\. ", "", table.title)  # LaTeX numbers it.
     title = re.sub(r" ?\([^()]*\)", lambda part: part[0] * (not _PATH.search(part[0])), title)
     note = " ".join(part for part in re.split(r"(?<=\.) ", table.note) if not _PATH.search(part))
-    return _LATEX_TABLE % {
-        "caption": escaped(re.sub(r"\S*[/\\]", "", title)),
-        "tabular": "\n".join([*tabular, r"\bottomrule", r"\end{tabular}"]),
-        "note": escaped(note),
-    }
+    caption, end = escaped(re.sub(r"\S*[/\\]", "", title)), [r"\bottomrule", r"\end{tabular}"]
+    return "".join(
+        _LATEX_TABLE
+        % {
+            "caption": caption + ", continued" * bool(first),
+            "tabular": "\n".join([*tabular, *body[first : first + _ROWS_PER_PAGE], *end]),
+            "note": "" if first else escaped(note),
+        }
+        for first in range(0, len(body) or 1, _ROWS_PER_PAGE)
+    )
 
 
 def _typeset(character: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from ascg.evaluation.baselines import comparison_frame
 from ascg.report.comparison import half_width
 from ascg.report.formats import Item, Table
-from ascg.report.trainings import OF_TABLE_8, ranked, unchanged_note
+from ascg.report.trainings import OF_TABLE_8, protocols_note, ranked, unchanged_note
 
 _ERRORS = ["Train MSE", "Paper train", "Validation MSE", "Test MSE", "±", "Paper test"]
 _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
@@ -70,8 +70,7 @@ def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterato
             name, title, errors, note + stars, _FORMATS, is_table_8 or (tried.empty and few)
         )
         if len(tried):
-            protocols = sorted({run.protocol for run in group.run if run.score.get("solver")})
-            note += f" Protocol: {'; or '.join(protocols)}."
+            note += f" {protocols_note(group.run)}"
             tried = tried.dropna(axis=1, how="all")
             yield Table(f"{name}_solver", "Models in the solver", tried, note, _FORMATS, few)
         if (score := variants[0].runs[0].score).get("comparison"):

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ascg.evaluation.scores import shifted_geometric_mean
-from ascg.methods import METHODS
+from ascg.methods import METHODS, role_of
 from ascg.report.comparison import (
     MEANS,
     PLAIN_MEANS,
@@ -27,7 +27,14 @@ from ascg.report.pairs import Pairs
 from ascg.report.plotting import line_styles
 from ascg.report.runs import Runs, trace_of
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
-from ascg.report.trainings import Variant, load_trainings, ranked, unchanged_note, without_result
+from ascg.report.trainings import (
+    Variant,
+    load_trainings,
+    protocols_note,
+    ranked,
+    unchanged_note,
+    without_result,
+)
 from ascg.report.variants import differing, texts
 from ascg.storage import shown
 
@@ -87,9 +94,7 @@ def _verdict(variants: Sequence[Variant]) -> str:
         )
     if len(variants) > 1 and _overlap(*variants[:2]):
         sentences.append("The intervals of the first two overlap.")
-    if protocols := {run.protocol for run in runs if run.score.get("solver")}:
-        sentences.append(f"Protocol: {'; or '.join(sorted(protocols))}.")
-    sentences += filter(None, [unchanged_note(variants)])
+    sentences += filter(None, [protocols_note(runs), unchanged_note(variants)])
     sentences.append(f"The winner is {variants[0].name}.")
     if (checkpoint := best.folder / "best.ckpt").exists():
         sentences.append(f"Its best checkpoint, of seed {best.score['seed']}: {shown(checkpoint)}")
@@ -139,7 +144,7 @@ def ranked_methods(rows: pd.DataFrame) -> Table:
 def _advice(winner: pd.Series, swept: list[str]) -> str:
     """Where the winner's model is, and a caution if test graphs have picked it."""
     values = winner.jobs[-1].values
-    role = getattr(METHODS.get(winner.method), "model", None)
+    role = winner.method in METHODS and role_of(METHODS[winner.method])
     key = "checkpoint" if values.get("checkpoint") else f"models.{role}"
     path = values.get(key)
     if not winner.model or not path or key not in swept:

@@ -120,16 +120,15 @@ def _outcome(store: Store, key: str) -> dict[str, Any]:
         return {"status": "missing"}
     path, result = min(found, key=lambda pair: pair[1]["status"] == "error")
     label = result.get("label", {})
-    fields = {name: result.get(name) for name in ("status", "error", *_MEASURES)}
+    fields = {name: result.get(name) for name in ("status", "error", "fingerprint", *_MEASURES)}
     return fields | {"mse": label.get("mse"), "path": path, "solved_by": result.get("lp")}
 
 
 def _tidy(rows: pd.DataFrame) -> pd.DataFrame:
-    rows = rows.reindex(
-        columns=list(dict.fromkeys([*rows, *_OPTIONAL, "error", "path", "solved_by"]))
-    )
+    texts = ["error", "path", "solved_by", "fingerprint"]
+    rows = rows.reindex(columns=list(dict.fromkeys([*rows, *_OPTIONAL, *texts])))
     rows[[*_OPTIONAL, "time_limit"]] = rows[[*_OPTIONAL, "time_limit"]].astype(float)
-    rows = _with_real_back_end(rows)
+    rows = _with_real_back_end(_without_outdated(rows))
     rank = rows.method.map({name: i for i, name in enumerate(METHODS)})
     order = ["rank", "method", "model", "penalty", "pricing", *PROTOCOL, "graph", "seed"]
     return rows.assign(
@@ -139,6 +138,17 @@ def _tidy(rows: pd.DataFrame) -> pd.DataFrame:
         present=~rows.status.isin(["missing", "error"]),
         density=2 * rows.edges / (rows.vertices * (rows.vertices - 1)),
     ).sort_values(order, ignore_index=True)
+
+
+def _without_outdated(rows: pd.DataFrame) -> pd.DataFrame:
+    """If an instance changed between two jobs, the earlier one's result counts as a failure."""
+    by_instance = rows.sort_values("created").groupby(["experiment", "data", "graph"])
+    latest = by_instance.fingerprint.transform("last").reindex(rows.index)
+    is_outdated = rows.fingerprint.notna() & (rows.fingerprint != latest)
+    return rows.assign(
+        status=rows.status.mask(is_outdated, "error"),
+        error=rows.error.astype(object).mask(is_outdated, "it has changed since; run it again"),
+    )
 
 
 def _with_real_back_end(rows: pd.DataFrame) -> pd.DataFrame:

@@ -144,3 +144,8 @@ def rivals(runs: Sequence[Training]) -> list[list[Training]]:
         topic = ("models" if experiment in OF_TABLE_8 else experiment, run.score["data"])
         links.add_edge(run.sweep, topic)
     return [[r for r in runs if r.sweep in part] for part in nx.connected_components(links)]
+
+
+def protocols_note(runs: Iterable[Training]) -> str:
+    protocols = sorted({run.protocol for run in runs if run.score.get("solver")})
+    return f"Protocol: {'; or '.join(protocols)}." * bool(protocols)
