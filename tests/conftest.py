@@ -6,6 +6,7 @@ import pytest
 from tests.commands import Shell
 
 os.environ.update(WANDB_MODE="offline", WANDB_ERROR_REPORTING="false", OMP_NUM_THREADS="1")
+os.environ["LOKY_MAX_CPU_COUNT"] = "1"  # A test that wants workers says how many.
 os.environ.pop("ASCG_CACHE", None)
 if os.environ.get("ASCG_BENCHMARKS"):  # Commands run in other folders.
     os.environ["ASCG_BENCHMARKS"] = str(Path(os.environ["ASCG_BENCHMARKS"]).resolve())

@@ -1,7 +1,8 @@
 """A process that has imported the large libraries, and forks to run each `ascg` command.
 
 Importing them and loading the kernels takes several times as long as most commands do. A fork is a
-process like any other: it has its own arguments, folder, environment, output and exit.
+process like any other: it has its own arguments, folder, environment, output and exit. The
+arguments `-c CODE` run Python code instead.
 """
 
 import gc
@@ -58,7 +59,10 @@ def become(request):
         os.dup2(os.open(path, os.O_RDWR), number)
     if FORK_STEPS.items() <= os.environ.items():
         sys.modules["ascg.reproduction.reproduce"]._execute = forked_step
-    run(request["arguments"])
+    if request["arguments"][:1] == ["-c"]:
+        sys.path.insert(0, "")
+        return exec(request["arguments"][1], {"__name__": "__main__"})
+    return run(request["arguments"])
 
 
 def run(arguments):

@@ -23,6 +23,8 @@ from ascg.evaluation.callback import EVALUATION
 from ascg.evaluation.store import RUN
 from ascg.evaluation.tracking import TRACKED
 from ascg.report.build import build_report
+from ascg.report.runs import Runs
+from ascg.reproduction.tables.matilda import matilda
 
 V1 = Path(__file__).parent / "fixtures/v1"
 SECOND = V1.with_name("8b6063f")
@@ -158,7 +160,9 @@ def test_the_runs_behind_the_manual_open_and_give_its_table(tmp_path):
         for member in archive:
             (path := tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(archive.extractfile(member).read())
-    table = build_report(tmp_path)["matilda"][0].frame
+    rows = Runs.load(tmp_path).rows
+    assert rows.present.all()
+    table = next(matilda(rows[rows.experiment == "matilda"])).frame
     page = (docs / "reproduction.md").read_text().lower()
     assert len(table) == 8
     assert all(f"| {row.Method} | {row.Iterations:.1f} |" in page for row in table.itertuples())

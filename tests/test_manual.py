@@ -50,14 +50,11 @@ def test_a_pages_examples_run(page, tmp_path, environment, shell):
         if language == "sh" and (commands := plain_commands(code)):
             for arguments in commands:
                 shell.run(*arguments)
-        elif language != "yaml":
-            runner = ["sh", "-ec"] if language == "sh" else [sys.executable, "-c"]
-            done = subprocess.run(
-                [*runner, code.replace(".venv/bin/", "")],
-                cwd=tmp_path,
-                capture_output=True,
-                text=True,
-            )
+        elif language == "python":
+            shell.run("-c", code)
+        elif language == "sh":
+            command = ["sh", "-ec", code.replace(".venv/bin/", "")]
+            done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
             assert done.returncode == 0, f"{code}\n{done.stderr}"
 
 

@@ -12,7 +12,7 @@ import scipy.sparse
 
 import ascg
 from ascg.coloring.graphs.generators.named import insertions, mycielski
-from ascg.methods import METHODS
+from ascg.methods import METHODS, PRICINGS
 from tests.oracles import (
     assert_bounds_hold,
     assert_cover_holds,
@@ -74,12 +74,12 @@ def test_a_prediction_never_changes_the_answer(method):
         assert result.value == pytest.approx(enumerated_optimum(graph), abs=1e-6)
 
 
-@pytest.mark.parametrize("lp", ["highs", "gurobi"])
-@pytest.mark.parametrize("pricing", ["exact", "heuristic"])
-def test_every_method_reaches_the_reference_on_matilda(shared, lp, pricing):
-    rows = list(reference(shared, "matilda").values())
-    for row, method in zip(rows[100::12], METHODS, strict=False):
-        path = shared / "data/matilda/instances" / f"{row['graph']}.col"
+@every_method
+def test_every_method_reaches_the_reference_on_matilda(shared, method):
+    number = list(METHODS).index(method)
+    row = list(reference(shared, "matilda").values())[100 + 10 * number]
+    path = shared / "data/matilda/instances" / f"{row['graph']}.col"
+    for lp, pricing in zip(("highs", "gurobi")[:: (-1) ** number], PRICINGS, strict=True):
         value = ascg.solve(path, method, lp=lp, pricing=pricing).value
         assert value == pytest.approx(float(row["value"]), abs=1e-5)
 

@@ -11,7 +11,7 @@ complete_columns: true # Fill columns up with zero-dual vertices. The paper does
 penalty: null # In place of the method's own ε.
 # A .ckpt or .safetensors file, or a shipped model's name: for whichever method runs, ...
 checkpoint: null
-models: # ... or for the methods that use this network only.
+models: # ... or for the methods that use this network only. `fast` takes the ffnn given here.
   ffnn: null
   gcn: null
   dualnet: null

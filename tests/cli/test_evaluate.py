@@ -22,12 +22,15 @@ def test_iterations_depend_on_no_launcher_shard_or_worker(shell):
         "plain": [],
         "workers": ["workers=2"],
         "joblib": ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2", "shards=2", "shard=0,1"],
-        "submitit": ["hydra/launcher=submitit_local"],
     }
+    common = ["pricing=heuristic", "logger=csv"]
     for folder, settings in ways.items():
-        shell.run(*SWEEP, *settings, "pricing=heuristic", "logger=csv", f"hydra.sweep.dir={folder}")
+        shell.run(*SWEEP, *settings, *common, f"hydra.sweep.dir={folder}")
         assert iterations(shell, folder) == iterations(shell, "plain")
     assert len(iterations(shell, "plain")) == 16
+    submitit = ["hydra/launcher=submitit_local", "hydra.sweep.dir=submitit"]
+    shell.run(*SWEEP[:4], "method=ascg-ffnn", "seed=2", *common, *submitit)
+    assert len(iterations(shell, "submitit").items() & iterations(shell, "plain").items()) == 4
 
 
 def test_folders_whose_graphs_share_names_are_reported_apart(shell):

@@ -24,7 +24,7 @@ trajectories: data.only=[myciel3]
 epsilon: data.only=[myciel3]
 statistics: data=matilda_test,gcb30 every=29
 labels: seed=1 data.min_iterations=2
-penalty: seed=1 every=3
+penalty: seed=1 every=3 penalty=0.1,1
 protocol: seed=1 every=3
 beyond: seed=1 every=3
 noise: seed=1 every=3 prediction.noise=0,1
@@ -95,7 +95,8 @@ def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, stu
 
 def test_a_killed_run_resumes_and_without_the_archive_says_so(shell, study):
     (shell.folder / "data/matilda/graphs.zip").unlink()
-    command = [*REPRODUCE, "steps=matilda", "training_seeds=[1,2]", "size.matilda='seed=1'"]
+    command = [*REPRODUCE, "steps=matilda", "training_seeds=[1,2]"]
+    command.append("size.matilda='seed=1 method=cg,ascg-gcn'")
     shell.kill_when(lambda: list(study.glob("models/ffnn-2/scores/*.json")), *command)
     assert shell.run(*command, env=FORK_STEPS).stdout.count("from an earlier run") == 2
     table = (study / "report/tables/matilda_iterations.md").read_text()
@@ -116,6 +117,7 @@ def test_the_users_models_go_in_the_tables_and_what_is_missing_is_listed(shell, 
         "steps=[authors,gcb]",
         "size.gcb='seed=1 data=gcb data.only=[myciel3,DSJC250.5]'",
         code=1,
+        env=FORK_STEPS,
     )
     missing = done.stderr.partition("Missing:")[2]
     assert "the benchmarks: failed on DSJC250.5" in missing

@@ -34,7 +34,8 @@ def errors(shell, pattern="out/*"):
 
 
 def test_a_training_sweep_is_ranked_by_validation_and_named_by_its_settings(shell):
-    done = shell.run(*TRAIN, "model.learning_rate=1e-4,1e-2", "seed=1,2", "hydra/launcher=joblib")
+    launcher = ["hydra/launcher=joblib", "hydra.launcher.n_jobs=2"]
+    done = shell.run(*TRAIN, "model.learning_rate=1e-4,1e-2", "seed=1,2", *launcher)
     found = errors(shell)
     slow, quick = np.array([found[name] for name in "0123"]).reshape(2, 2)
     assert quick.mean() < slow.mean()
