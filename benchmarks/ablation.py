@@ -14,7 +14,7 @@ CUT_OFF = 1.0
 FAST = METHODS["fast"]
 VARIANTS = {
     "fast": {},
-    **{f"model {name}": {"model": name} for name in ("ffnn", "dualnet")},
+    **{f"model {name}": {"model": name} for name in ("ffnn", "guess")},
     "no prediction": {"model": None},
     "no seed columns": {"seeding": None},
     "no penalty": {"rule": replace(FAST.rule, epsilon=0.0)},

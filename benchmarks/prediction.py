@@ -12,7 +12,7 @@ from ascg.coloring.graphs.near_copies import near_copies
 from ascg.evaluation.paired import paired_ratio
 from ascg.methods import METHODS
 
-MODELS = ["guess", "ffnn", "dualnet", None]
+MODELS = ["ffnn", "guess", "degree", "dualnet", None]
 LIMIT, TURNS = 5.0, 3
 
 
@@ -36,14 +36,14 @@ families = {
     "Validation graphs": [entry.problem() for entry in validation],
     "The real ones among them": [entry.problem() for entry in validation if not entry.generated],
     "Other Matilda graphs": unlisted_graphs(),
-    "Generated, many kinds": [diverse(kind, rng) for kind in TRAINED for _ in range(8)],
+    "Generated, many kinds": [diverse(kind, rng) for kind in TRAINED for _ in range(24)],
 }
 for model in MODELS:
     ascg.solve(ascg.Graph(1025), model=model, time_limit=0)
-heading("Milliseconds, geometric means", "Graphs", *map(str, MODELS), "guess over ffnn")
+heading("Times over the FFNN's", "Graphs", "ffnn, ms", *map(str, MODELS[1:]))
 for name, graphs in families.items():
-    graphs = [graph for graph in graphs if ascg.solve(ascg.Graph(graph.n, graph.edges)).iterations]
+    graphs = [graph for graph in graphs if ascg.solve(graph, max_iterations=1).iterations]
     turns = [[[seconds(g, m, seed) for m in MODELS] for seed in range(TURNS)] for g in graphs]
-    times = np.mean(turns, axis=1).T
-    ratio = paired_ratio(times[0], times[1], near_copies(graphs), shift=0)
-    row(f"{name} ({len(graphs)})", *(f"{1e3 * geometric_mean(t):.1f}" for t in times), ratio)
+    ffnn, *others = np.mean(turns, axis=1).T
+    ratios = [paired_ratio(times, ffnn, near_copies(graphs), shift=0) for times in others]
+    row(f"{name} ({len(graphs)})", f"{1e3 * geometric_mean(ffnn):.1f}", *ratios)

@@ -225,8 +225,8 @@ def test_a_graphs_free_guess_has_the_scale_of_its_colours_and_the_papers_baselin
     assert ascg.predict(nx.empty_graph(2), "guess").tolist() == [0, 0]
 
 
-def test_fast_takes_the_free_guess_on_graphs_and_the_shipped_model_on_orders():
+def test_fast_takes_the_degree_on_graphs_and_the_shipped_model_on_orders():
     order = ascg.CuttingStock([50, 41, 33, 27, 19, 12], [3, 2, 7, 9, 4, 8], 110)
-    for problem, model in ((random_graph(60, 0.5, 1), "guess"), (order, "cutting_stock")):
+    for problem, model in ((random_graph(60, 0.5, 1), "degree"), (order, "cutting_stock")):
         own, given = ascg.solve(problem), ascg.solve(problem, model=model)
         assert own.iterations and own.duals.tolist() == given.duals.tolist()

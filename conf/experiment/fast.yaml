@@ -10,4 +10,4 @@ hydra:
     params:
       seed: range(1, 11)
       data: matilda_test, gcb
-      checkpoint: guess, ffnn, dualnet
+      checkpoint: degree, ffnn, dualnet

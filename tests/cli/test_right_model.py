@@ -65,6 +65,12 @@ def test_an_edited_network_does_not_resume_from_the_old_codes_weights(shell):
     assert shell.files("outputs/cache/training/*/last.ckpt")
     file.write_text(NETWORK.replace("LIMIT = 10", "LIMIT = 1000"))
     assert "Resuming" not in shell.run(*command, "hydra.run.dir=b").stderr
+    file.write_text(NETWORK.replace("LIMIT = 10", "LIMIT = 2000"))
+    resumed = shell.run(*command, "resume=b/last.ckpt", "trainer.max_epochs=6")
+    assert "the code of Mine has changed" in resumed.stderr
+    shell.run(*command, "hydra.run.dir=b/edited")
+    report = shell.run("report", "runs=b", "logger=csv").stdout
+    assert "Your code has been edited since" in " ".join(report.split())
 
 
 def test_an_edited_pricer_gets_new_labels_and_results(shell):
@@ -100,7 +106,9 @@ def test_train_evaluate_and_the_report_give_the_same_figures(shell, settings):
         assert re.search(rf"\d  {method}( \(\S+\))? +3/3 +1 +{lines[method]} ", report)
     best = re.search(r"Best unlearned( in calls)? \(\S+\) +([\d.]+)", trained)
     assert float(best[2]) <= float(lines["central"])
-    assert all("warm LP" in text for text in (trained, swept, report))
+    assert all("warm LP" in " ".join(text.split()) for text in (trained, swept, report))
+    assert all("It takes 6 independent" in " ".join(text.split()) for text in (trained, report))
+    assert "highs (interior for central)" in " ".join(report.split())
     wanted = {"test/comparison", "test/guess_seconds", "test/unlearned_iterations", "test/seconds"}
     assert wanted <= logged_keys(*shell.files("run/wandb/*run-*/*.wandb"))
 
@@ -121,3 +129,11 @@ def test_headroom_ends_with_its_sentence_and_has_its_own_page(shell):
     shell.run("report", "runs=outputs/evaluate", "logger=csv")
     assert sentence in (shell.folder / "outputs/evaluate/report/index.html").read_text()
     assert "a list of numbers" in shell.error(*command, "headroom.noise=[-1]")
+
+
+def test_a_checkpoint_given_as_model_is_not_silently_ignored(shell):
+    file = shell.write_graphs(count=1) / "g00.col"
+    evaluate = ["evaluate", "data=folder", "data.root=graphs", "logger=csv"]
+    for command in (["solve", file], evaluate):
+        assert "write checkpoint=gcn" in shell.run(*command, "model=gcn").stderr
+    assert "graphs is a folder" in shell.error("solve", file, "checkpoint=graphs")

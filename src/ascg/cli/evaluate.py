@@ -17,6 +17,7 @@ from ascg.cli.settings import (
     options_from,
     takes_prediction,
     warn_of_other_kind,
+    warn_of_unused_model,
 )
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry, GraphSource, first_readable
@@ -57,6 +58,7 @@ def evaluate(config: DictConfig) -> float:
     number = HydraConfig.get().job.num if job.sweep_folder else 0
     if config.get("headroom"):
         return _headroom(config, replace(job, name=f"{job.name}-{number}"), entries, labels)
+    warn_of_unused_model(config, job.overrides)
     setting = _setting(config, method, cache, options, family)
     records, summary = run_tracked_job(job, number, title, setting, entries, labels)
     nouns, reused = f"{source.noun}s", sum(record["reused"] for record in records)

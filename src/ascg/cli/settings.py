@@ -1,6 +1,7 @@
 """The parts of a config that several commands share, as the library's objects."""
 
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,18 @@ def chosen_predictor(method: Method, config: DictConfig) -> Predictor | None:
     key = f"models.{role_of(method)}" if config.checkpoint is None else "checkpoint"
     warn_of_other_kind(method, predictor, key)
     return predictor
+
+
+def warn_of_unused_model(config: DictConfig, overrides: Iterable[str]) -> None:
+    """In Python `model=` takes a checkpoint, so it is an easy slip on the command line."""
+    typed = [word.removeprefix("model=") for word in overrides if word.startswith("model=")]
+    if typed and not any([config.checkpoint, *config.models.values()]):
+        warnings.warn(
+            "model= only names the network of a checkpoint, and is not used here; to solve with a "
+            f"trained model, write checkpoint={typed[-1]}",
+            AscgWarning,
+            stacklevel=1,
+        )
 
 
 def takes_prediction(method: Method, key: str) -> bool:

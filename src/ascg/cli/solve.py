@@ -17,7 +17,13 @@ from omegaconf import DictConfig, OmegaConf
 from ascg.cli.configuration import compose
 from ascg.cli.flags import refuse_extra
 from ascg.cli.messages import collected_warnings
-from ascg.cli.settings import chosen_predictor, family_from, method_from, options_from
+from ascg.cli.settings import (
+    chosen_predictor,
+    family_from,
+    method_from,
+    options_from,
+    warn_of_unused_model,
+)
 from ascg.cli.verify import in_words
 from ascg.coloring.family import Graphs
 from ascg.coloring.graphs.read import STANDARD_INPUT, graph_name, hints_from, is_graph_file
@@ -43,6 +49,7 @@ def main(arguments: list[str]) -> int:
     compile_in_turn(config.time_limit, announce=True)
     hints = _hints(config, family)
     with collected_warnings() as remarks:
+        warn_of_unused_model(config, arguments)
         settings = options | _settings(config, family)
     if not (files := files or [STANDARD_INPUT] * _is_piped()):
         raise AscgError(f"name at least one {family.noun} file; see `ascg solve --help`")

@@ -35,6 +35,7 @@ class Graphs(Family):
     serves = Coloring
     noun = "graph"
     targets = TARGETS
+    model = "degree"  # For `fast`, which scales it; see benchmarks/prediction.py.
     guess_version = 2
     features = (PaperFeatures, SampledFeatures)
     networks: ClassVar = {

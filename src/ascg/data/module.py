@@ -82,6 +82,7 @@ class DualDataModule(pl.LightningDataModule):
         self.batch_size, self.seed = batch_size, seed
         self.examples: dict[str, list[Example]] = {}
         self.failures: list[str] = []  # Why a graph was left out.
+        self.near_copies = 0  # The test graphs that have one in training.
 
     def setup(self, stage: str = "fit") -> None:
         if self.examples:
@@ -117,6 +118,7 @@ class DualDataModule(pl.LightningDataModule):
         seen = [
             (e, first[i]) for i, e in enumerate(test, len(train)) if first.get(i, i) < len(train)
         ]
+        self.near_copies = len(seen)
         if seen:
             can_split = hasattr(self.source, "keep_copies_together") and not self.test_source
             warnings.warn(

@@ -60,8 +60,8 @@ def comparison_frame(comparison: Comparison) -> pd.DataFrame:
             "Method": f"{row['role']} ({row['method']})",
             "Pricing calls": row["iterations"],
             "Seconds": row["seconds"],
-            "The model's calls over these": ratio(row, "iterations"),
-            "Its time over this": ratio(row, "seconds"),
+            "Ratio of calls": ratio(row, "iterations"),
+            "Ratio of time": ratio(row, "seconds"),
         }
         for row in comparison["rows"]
     )

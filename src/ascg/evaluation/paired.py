@@ -7,12 +7,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 _LEVEL = 0.05
+_FEWEST = 6  # Pairs with which the test can reach that level.
 _RESAMPLES = 2000
 _MOST_EXACT = 50  # Pairs for which the test counts out its distribution.
 EXPLANATION = (
     "Intervals are 95% bootstrap intervals over instances, with near-copies drawn together. A "
     "difference is shown if the interval leaves out 1 and Wilcoxon's signed-rank test has p < 0.05."
 )
+
+
+def too_few(groups: int) -> str:
+    """A sentence, if the test could not reach its level however the pairs fell."""
+    sentence = f"It takes {_FEWEST} independent instances to show any difference."
+    return sentence * (groups < _FEWEST)
 
 
 @dataclass(frozen=True)

@@ -71,8 +71,8 @@ def load_predictor(model: Predictor | StrPath) -> Predictor:
     if model in shipped:
         return _load_shipped(model)
     if not (path := Path(model)).is_file():
-        if path.suffix or len(path.parts) > 1:
-            raise AscgError(f"the checkpoint {path} does not exist or is not a file")
+        if path.suffix or len(path.parts) > 1 or path.is_dir():
+            raise _no_checkpoint(path)
         raise unknown("model", model, shipped)
     header, weights = read_model(path)
     if header.get("architecture") not in forward_passes():
@@ -86,6 +86,11 @@ def load_predictor(model: Predictor | StrPath) -> Predictor:
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise AscgError(f"the weights in {path} do not fit its architecture ({error})") from error
     return predictor
+
+
+def _no_checkpoint(path: Path) -> AscgError:
+    cause = "is a folder" if path.is_dir() else "does not exist"
+    return AscgError(f"the checkpoint {path} {cause}; name a run's best.ckpt or last.ckpt")
 
 
 @cache
@@ -143,9 +148,7 @@ def read_checkpoint(path: Path | IO[bytes]) -> dict[str, Any]:
     import torch
 
     if isinstance(path, Path) and not path.is_file():
-        raise AscgError(
-            f"the checkpoint {path} does not exist; name a run's best.ckpt or last.ckpt"
-        )
+        raise _no_checkpoint(path)
     if isinstance(path, Path) and _is_safetensors(path):
         raise AscgError(f"{path} holds weights alone; this needs the run's last.ckpt or best.ckpt")
     try:

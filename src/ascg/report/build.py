@@ -12,7 +12,7 @@ import pandas as pd
 from ascg.moved import forwarded
 from ascg.problem.family import families
 from ascg.report import ranking
-from ascg.report.formats import Item, Table, as_csv, as_image, as_latex, as_markdown, as_page
+from ascg.report.formats import Item, Table, as_csv, as_image, as_latex, as_markdown, as_page, noted
 from ascg.report.model_table import models
 from ascg.report.naming import gaps, noun_of, provenance
 from ascg.report.plotting import styled
@@ -75,7 +75,7 @@ def _trainings(published: Mapping[str, tuple], scores: pd.DataFrame) -> Iterator
 def _experiment(name: str, make: Maker, rows: pd.DataFrame) -> Iterator[Item]:
     if rows.present.any():
         origin = provenance(rows)
-        yield from (_noted(item, origin) for item in make(rows))
+        yield from (noted(item, origin) for item in make(rows))
     if holes := list(gaps(rows)):
         frame = pd.DataFrame(
             holes, columns=["Data", "Method", "Seed", "Cause", f"{noun_of(rows).title()}s"]
@@ -91,14 +91,10 @@ def _by_revision(title: str, rows: pd.DataFrame, make: Maker, prefixed: bool) ->
         prefix = f"{title}{suffix}_" if prefixed or suffix else ""
         caveat = _OUTDATED.format(revision) if revision < REVISION else ""
         sections[title + suffix] = [
-            _noted(replace(item, name=prefix + item.name), caveat)
+            noted(replace(item, name=prefix + item.name), caveat)
             for item in make(rows[rows.revision == revision])
         ]
     return sections
-
-
-def _noted(item: Item, sentence: str) -> Item:
-    return replace(item, note=f"{item.note} {sentence}".strip())
 
 
 def file_stem(item: Item) -> str:

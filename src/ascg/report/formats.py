@@ -7,7 +7,7 @@ import io
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import pandas as pd
@@ -89,6 +89,10 @@ class Figure:
 
 
 Item = Table | Figure
+
+
+def noted(item: Item, sentence: str) -> Item:
+    return replace(item, note=f"{item.note} {sentence}".strip())
 
 
 def as_text(table: Table) -> str:

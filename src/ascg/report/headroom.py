@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ascg.evaluation.paired import Ratio
+from ascg.evaluation.paired import Ratio, too_few
 from ascg.report.comparison import pooled_mse
 from ascg.report.formats import Figure, Item, Table
-from ascg.report.naming import named
+from ascg.report.naming import named, protocol_note
 from ascg.report.pairs import Pairs
 from ascg.report.plotting import line_styles, panels
 from ascg.report.ranking import any_methods
@@ -76,6 +76,8 @@ class Findings:
             f"The best baseline is {self._name(best)}, with {row['Pricing calls']:.1f} pricing "
             f"calls; exact duals would save {_saving(calls)} of them and {_saving(time)} of {timed}"
         )
+        if shortage := too_few(self.pairs.groups.nunique()):
+            return f"The best baseline is {self._name(best)}. {shortage}"
         if not _saves(calls):
             return f"{text}, so no error is shown to be low enough for a model to beat it."
         error, is_beyond = self._break_even()
@@ -121,7 +123,8 @@ class Findings:
         axes.set(xlabel="Root mean squared error", ylabel="Pricing calls", ylim=(0, None))
         canvas.legend(loc="outside right upper")
         note = "A cross is that rule on the free guess. A model's errors are not independent "
-        note += "noise, so it may do better or worse than the curve at the same error."
+        note += "noise, so it may do better or worse than the curve at the same error. "
+        note += protocol_note(self.pairs.rows)
         return Figure(name, "From the exact duals to noise", canvas, note)
 
 

@@ -6,9 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ascg.evaluation.baselines import comparison_frame
+from ascg.evaluation.paired import too_few
 from ascg.report.comparison import half_width
 from ascg.report.formats import Item, Table
-from ascg.report.trainings import OF_TABLE_8, protocols_note, ranked, unchanged_note
+from ascg.report.trainings import OF_TABLE_8, cautions, protocols_note, ranked
 
 _ERRORS = ["Train MSE", "Paper train", "Validation MSE", "Test MSE", "±", "Paper test"]
 _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
@@ -64,7 +65,7 @@ def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterato
             tried = tried.rename(columns={"Graphs": "Instances"})
             errors = errors.drop(columns=[name for name in errors if name.startswith("Paper")])
         variants = ranked(group.run.tolist())
-        note = f"{note} {unchanged_note(variants)}".rstrip()
+        note = f"{note} {cautions(variants)}".rstrip()
         stars = _STARS * bool(group.stopped_early.eq(False).any())
         yield Table(
             name, title, errors, note + stars, _FORMATS, is_table_8 or (tried.empty and few)
@@ -82,13 +83,18 @@ def beside_baselines(
     score: Mapping[str, Any], name: str = "baselines", title: str = "Beside the baselines"
 ) -> Table:
     """What the evaluation callback found for one training."""
-    note = "Pricing calls are a shifted geometric mean, and seconds a sum. In brackets are 95% "
-    note += f"bootstrap intervals over instances. Protocol: {score['comparison']['protocol']}."
-    if unsolved := score["solver"]["unsolved"]:
-        is_all = unsolved == score["solver"]["graphs"]
+    solver, comparison = score["solver"], score["comparison"]
+    note = "Pricing calls, or iterations, are a shifted geometric mean, and seconds a sum. A ratio "
+    note += "is the model's figure over the row's, with its 95% bootstrap interval over instances. "
+    note += f"Protocol: {comparison['protocol']}."
+    if any(row["method"] == "central" for row in comparison["rows"]):
+        note += " central has its own interior-point master."
+    note = f"{note} {too_few(solver['graphs'])}".rstrip()
+    if unsolved := solver["unsolved"]:
+        is_all = unsolved == solver["graphs"]
         note += f" Some method did not finish on {unsolved} of the instances"
         note += ", so the figures are those at the cut-off." if is_all else ", which are left out."
-    return Table(name, title, comparison_frame(score["comparison"]), note, {"Seconds": ".2f"})
+    return Table(name, title, comparison_frame(comparison), note, {"Seconds": ".2f"})
 
 
 def _title(run: Any, published: Mapping[str, tuple]) -> str:

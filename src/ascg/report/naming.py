@@ -16,10 +16,15 @@ _MOST_LISTED = 40
 
 
 def protocol_note(rows: pd.DataFrame) -> str:
-    """Names what the runs' protocols share. Their settings' names have the rest."""
+    """Names what the runs' protocols share, and each method's back end. Settings name the rest."""
     parts = parts_for("problem" in rows and rows.problem.any())
     shared = [name for name in parts if rows[name].nunique(dropna=False) == 1]
-    return f"Protocol: {in_words(rows.iloc[0], shared)}." if shared else ""
+    words = [in_words(rows.iloc[0], shared)]
+    if "lp" not in shared and (by_method := rows.groupby("method").lp).nunique().eq(1).all():
+        usual, *others = (lps := by_method.first()).value_counts().index
+        own = "; ".join(f"{lp} for {', '.join(lps.index[lps == lp])}" for lp in others)
+        words.insert(0, f"{usual} ({own})")
+    return f"Protocol: {', '.join(filter(None, words))}." * any(words)
 
 
 def noun_of(rows: pd.DataFrame) -> str:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ascg.evaluation.paired import EXPLANATION, Ratio, paired_ratio
+from ascg.evaluation.paired import EXPLANATION, Ratio, paired_ratio, too_few
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.report.comparison import comparable, extent
 from ascg.report.formats import Figure, Item, Table
@@ -51,7 +51,8 @@ class Pairs:
             copies = "These runs did not look for near-copies; run one of their jobs again. "
         elif count == len(self.groups):
             copies = ""
-        return f"{extent(self.runs, self.rows)} {copies}{EXPLANATION} {protocol_note(self.rows)}"
+        parts = [extent(self.runs, self.rows), copies + EXPLANATION, too_few(count)]
+        return " ".join(filter(None, [*parts, protocol_note(self.rows)]))
 
     def table(self, name: str, title: str, pairs: Iterable[Sequence[str]], headline: bool) -> Table:
         lines = []

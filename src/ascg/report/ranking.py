@@ -21,7 +21,7 @@ from ascg.report.comparison import (
     solved_curve,
     summary,
 )
-from ascg.report.formats import Figure, Item, Table
+from ascg.report.formats import Figure, Item, Table, noted
 from ascg.report.naming import named, noun_of, protocol_note
 from ascg.report.pairs import Pairs
 from ascg.report.plotting import line_styles
@@ -29,10 +29,10 @@ from ascg.report.runs import Runs, trace_of
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
 from ascg.report.trainings import (
     Variant,
+    cautions,
     load_trainings,
     protocols_note,
     ranked,
-    unchanged_note,
     without_result,
 )
 from ascg.report.variants import differing, texts
@@ -94,7 +94,7 @@ def _verdict(variants: Sequence[Variant]) -> str:
         )
     if len(variants) > 1 and _overlap(*variants[:2]):
         sentences.append("The intervals of the first two overlap.")
-    sentences += filter(None, [protocols_note(runs), unchanged_note(variants)])
+    sentences += filter(None, [protocols_note(runs), cautions(variants)])
     sentences.append(f"The winner is {variants[0].name}.")
     if (checkpoint := best.folder / "best.ckpt").exists():
         sentences.append(f"Its best checkpoint, of seed {best.score['seed']}: {shown(checkpoint)}")
@@ -167,8 +167,11 @@ def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
         leaders = group[group.setting.isin(ranking.frame.Method[:_MOST_CURVES])]
         title = f"Runs solved within an iteration limit, {data}"
         yield solved_curve(f"{data}_solved", title, leaders)
-        yield from _against_settings(f"{data}_settings", group)
-        yield from _traces(f"{data}_epsilon", leaders[leaders.present & (leaders.penalty > 0)])
+        figures = [
+            *_against_settings(f"{data}_settings", group),
+            *_traces(f"{data}_epsilon", leaders[leaders.present & (leaders.penalty > 0)]),
+        ]
+        yield from (noted(figure, protocol_note(group)) for figure in figures)
 
 
 def _against_settings(name: str, rows: pd.DataFrame) -> Iterator[Figure]:

@@ -85,6 +85,8 @@ def _positions(axes: Any, settings: Sequence[Settings], key: str) -> list[float]
             axes.tick_params(axis="x", labelrotation=60)
     elif max(values) >= 10 * min(values) > 0:
         make_logarithmic(axes.xaxis)
+    elif min(values) == 0 and max(values) >= 10 * (least := min(filter(None, values), default=1)):
+        axes.set_xscale("symlog", linthresh=least)
     if len(ticks := dict(zip(values, shown, strict=True))) <= 6 or not numeric:
         axes.set_xticks(list(ticks), [text[-24:] for text in ticks.values()])
         axes.set_xticks([], minor=True)

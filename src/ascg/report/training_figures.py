@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from ascg.evaluation.store import EVALUATION, stored
-from ascg.report.formats import Figure
+from ascg.report.formats import Figure, Item, noted
 from ascg.report.plotting import RANKED, legend_below, make_logarithmic, panels
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
-from ascg.report.trainings import Variant
+from ascg.report.trainings import Variant, protocols_note
 from ascg.report.variants import differing
 
 _CURVES = {"train/mse": "Training MSE", "val/mse": "Validation MSE"}
 _SCATTERED = 3
 
 
-def training_figures(variants: Sequence[Variant], prefix: str) -> Iterator[Figure]:
+def training_figures(variants: Sequence[Variant], prefix: str) -> Iterator[Item]:
     """`variants` are ranked. The first few get a colour, the same in every figure."""
     leaders = {f"{rank}. {v.name}": v for rank, v in enumerate(variants[: len(RANKED)], 1)}
     yield from _learning_curves(f"{prefix}curves", variants, list(leaders))
@@ -21,7 +21,8 @@ def training_figures(variants: Sequence[Variant], prefix: str) -> Iterator[Figur
         points = [Point(v.settings, v.error, [run.error for run in v.runs]) for v in variants]
         yield against_settings(f"{prefix}settings", "Validation MSE", points, keys)
     yield from _predicted_against_true(f"{prefix}duals", leaders)
-    yield from _traces(f"{prefix}epsilon", leaders)
+    protocols = protocols_note(variant.runs[0] for variant in leaders.values())
+    yield from (noted(figure, protocols) for figure in _traces(f"{prefix}epsilon", leaders))
 
 
 def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) -> Iterator[Figure]:

@@ -131,9 +131,27 @@ def ranked(runs: Sequence[Training]) -> list[Variant]:
     return sorted(variants, key=lambda variant: variant.error)
 
 
-def unchanged_note(variants: Sequence[Variant]) -> str:
-    names = [variant.name for variant in variants if any(r.never_changed for r in variant.runs)]
-    return f"Training never changed the predictions of {'; '.join(names)}." * bool(names)
+def cautions(variants: Sequence[Variant]) -> str:
+    """What a reader must know before trusting these trainings' figures."""
+    unchanged = [
+        variant.name + f" with seed {', '.join(seeds)}" * (len(seeds) < len(variant.runs))
+        for variant in variants
+        if (seeds := [str(run.score["seed"]) for run in variant.runs if run.never_changed])
+    ]
+    runs = sorted((run for variant in variants for run in variant.runs), key=lambda run: run.time)
+    latest = {run.settings.key: run.score.get("code") for run in runs}
+    edited = [
+        variant.name
+        for variant in variants
+        if variant.runs[0].score.get("code") not in (None, latest[variant.settings.key])
+    ]
+    copies = max(run.score.get("near_copies", 0) for run in runs)
+    sentences = {
+        f"Training never changed the predictions of {'; '.join(unchanged)}.": unchanged,
+        f"Your code has been edited since {'; '.join(edited)}.": edited,
+        f"Near-copies of {copies} test instance(s) were trained on.": copies,
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def rivals(runs: Sequence[Training]) -> list[list[Training]]:

@@ -202,8 +202,8 @@ class Training:
                 return None
         elif any(other != path for other in path.parent.glob("*.json")):
             raise AscgError(
-                f"{folder} holds a model trained with other settings or graphs; move it away, or "
-                "write to another folder"
+                f"{folder} holds a model trained with other settings, code or graphs; move it "
+                "away, or write to another folder"
             )
         is_complete = not self._is_network or (folder / "model.safetensors").exists()
         return SCORE.recall(path) if is_complete else None
@@ -284,7 +284,10 @@ class Training:
         if iterations := details["solver"].get("validation_iterations"):
             best["best/validation_iterations"] = iterations
         self.job.tracker.log(best | ({"epoch": details["epochs"] - 1} if self._is_network else {}))
-        known = {"trained_on": data.trained_on, "validated_on": data.digest_of("validation")}
+        known: Scores = {"trained_on": data.trained_on}
+        known["validated_on"] = data.digest_of("validation")
+        known["code"] = [*self._settings.get("code", []), *data.source.family.code]
+        known["near_copies"] = data.near_copies
         known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
         Store(folder).save_score(self._about, document := self._about | known | details | scores)
         return document

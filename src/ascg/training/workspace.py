@@ -18,6 +18,7 @@ from pytorch_lightning.plugins.io import TorchCheckpointIO
 from pytorch_lightning.utilities import rank_zero_only
 
 from ascg.errors import AscgError, AscgWarning, NotFiniteError
+from ascg.models.export import warn_of_other_code
 from ascg.models.module import DualRegressor
 from ascg.prediction.model_file import export_model, read_checkpoint
 from ascg.progress import say
@@ -116,11 +117,9 @@ class Workspace(TorchCheckpointIO):
     def close(self, trainer: pl.Trainer) -> None:
         """Every rank calls this after `fit`. Raises NotFiniteError if the training diverged."""
         if (score := self._best_checkpoint.best_model_score) is None:
-            warnings.warn(
-                "no validation ran, so the last weights stand for the best",
-                AscgWarning,
-                stacklevel=1,
-            )
+            cause = "no validation ran, so the last weights stand for the best"
+            way_out = "; a resumed training needs a larger trainer.max_epochs" * bool(self.resume)
+            warnings.warn(cause + way_out, AscgWarning, stacklevel=1)
             for path in (self.best, self.last):
                 trainer.save_checkpoint(path)
         elif not score.isfinite():
@@ -185,8 +184,10 @@ def _fits(stored: Mapping[str, torch.Tensor], module: object) -> bool:
 
 def checked_resume(resume: Path, module: object) -> Path:
     """Returns the path if `module` can continue from it. Raises AscgError otherwise."""
-    if not _fits(read_checkpoint(resume)["state_dict"], module):
+    if not _fits((checkpoint := read_checkpoint(resume))["state_dict"], module):
         raise AscgError(f"{resume} holds another network; resume with the model= that trained it")
+    if isinstance(module, DualRegressor):
+        warn_of_other_code(resume, checkpoint["ascg"], module.network)
     return resume
 
 
