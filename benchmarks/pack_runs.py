@@ -1,6 +1,6 @@
 """Packs a reproduction's runs into docs/report/runs.tar.xz, small enough for the repository.
 
-    python benchmarks/pack_runs.py outputs/paper-docs
+    python benchmarks/pack_runs.py outputs/paper-docs outputs/table-1
 
 Checkpoints and W&B's files stay out, and so do the traces that no figure of the paper shows.
 """
@@ -34,17 +34,17 @@ def contents(folder: Path) -> Iterator[tuple[Path, bytes]]:
             yield path, path.read_bytes()
 
 
-def main(folder: Path) -> None:
-    files = list(contents(folder))
+def main(folders: list[Path]) -> None:
+    files = [(p.relative_to(f.parent), content) for f in folders for p, content in contents(f)]
     if not files:
-        sys.exit(f"{folder} holds no runs")
+        sys.exit("name the folders that hold the runs")
     with tarfile.open(ARCHIVE, "w:xz", format=tarfile.USTAR_FORMAT) as archive:
         for path, content in files:
-            member = tarfile.TarInfo(f"paper-docs/{path.relative_to(folder)}")
+            member = tarfile.TarInfo(path.as_posix())
             member.size = len(content)
             archive.addfile(member, io.BytesIO(content))
     print(f"{len(files)} files in {ARCHIVE.stat().st_size / 1e6:.1f} MB")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main([Path(name) for name in sys.argv[1:]])

@@ -160,9 +160,9 @@ def test_the_runs_behind_the_manual_open_and_give_its_table(tmp_path):
         for member in archive:
             (path := tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(archive.extractfile(member).read())
-    rows = Runs.load(tmp_path).rows
-    assert rows.present.all()
-    table = next(matilda(rows[rows.experiment == "matilda"])).frame
+    assert Runs.load(tmp_path / "paper-docs").rows.present.all()
+    table = next(matilda(Runs.load(tmp_path / "table-1").rows)).frame
     page = (docs / "reproduction.md").read_text().lower()
-    assert len(table) == 8
+    page = page.replace("`", "")
+    assert len(table) == 10
     assert all(f"| {row.Method} | {row.Iterations:.1f} |" in page for row in table.itertuples())

@@ -19,7 +19,7 @@ kinds: ""
 minutes:
   label: 6
   train: 70
-  matilda: 170
+  matilda: 220
   authors: 35
   gcb: 70
   generalization: 5

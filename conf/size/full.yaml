@@ -10,7 +10,7 @@ labels: ""
 penalty: ""
 protocol: seed=1
 minutes:
-  matilda: 1000
+  matilda: 1100
   gcb: 24000
   labels: 400
   penalty: 1800

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from ascg import Graph
 from ascg.colgen.masters import gurobi
 from ascg.coloring.graphs.generators.named import mycielski
 from ascg.data.cache import LabelCache
@@ -17,6 +18,7 @@ from ascg.evaluation.runner import Setting, run_job
 from ascg.methods import configure, method_named
 from ascg.prediction.model_file import SHIPPED, NumpyPredictor, load_predictor, read_model
 from ascg.problem.method import ExactPricing
+from ascg.report.runs import Runs
 from ascg.reproduction.report import build_report
 from tests.oracles import random_graph
 
@@ -140,3 +142,10 @@ def test_a_result_is_not_paired_with_one_on_a_changed_graph_of_its_name(run, tmp
     assert frame.Solved.to_dict() == {"ascg-ffnn": "3/3", "cg": "2/3"}
     assert note.startswith("2 graphs")
     assert "changed since" in build_report(tmp_path)["runs"][-1].frame.Cause[0]
+
+
+def test_a_later_job_on_a_sample_does_not_split_a_group_of_near_copies(run, tmp_path):
+    copies = [Graph(30, GRAPHS[0].edges[i:], f"copy{i}") for i in range(3)]
+    run("cg", graphs=copies)
+    run("cg", graphs=copies[1:], experiment="sample")
+    assert set(Runs.load(tmp_path).rows.copy_of) == {"copy0"}

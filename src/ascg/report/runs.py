@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import pandas as pd
 
 from ascg.errors import AscgError
@@ -56,7 +57,7 @@ class Runs:
             raise AscgError(f"{folder} holds no results; run `ascg evaluate` or `ascg train` first")
         plans = [pair for pair in plans if sweep in (None, (pair[1].get("job") or {}).get("sweep"))]
         rows: dict[tuple, dict[str, Any]] = {}
-        copies: dict[str, dict[str, str]] = defaultdict(dict)
+        copies = nx.Graph()  # Jobs on different samples of a data set each know some links.
         titles, jobs = _data_titles([plan for _, plan in plans]), defaultdict(list)
         for path, plan in plans:
             store, column = Store(path.parents[1]), _UNSTATED | plan["column"]
@@ -68,11 +69,12 @@ class Runs:
                 rows.setdefault((*cell, graph), column | {"graph": graph, "status": "missing"})
             for run in plan["runs"]:
                 rows[*cell, run["graph"]] = column | _sized(run) | _outcome(store, run["key"])
-            if "copies" in plan:
-                copies[column["data"]].update({graph: graph for graph in plan["graphs"]})
-                copies[column["data"]].update(plan["copies"])
+            for graph in plan["graphs"] if "copies" in plan else ():
+                first = plan["copies"].get(graph, graph)
+                copies.add_edge((column["data"], graph), (column["data"], first))
+        firsts = {one: min(group)[1] for group in nx.connected_components(copies) for one in group}
         for row in rows.values():
-            row["copy_of"] = copies[row["data"]].get(row["graph"])
+            row["copy_of"] = firsts.get((row["data"], row["graph"]))
         frame = pd.DataFrame(rows.values())
         return cls(_tidy(frame) if rows else frame, scores)
 
