@@ -14,7 +14,7 @@ install: $(READY) ## Create .venv with the tested versions
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev,tensorboard]'
 	@# On every core, unlike pip. A few files that libraries ship are for another Python.
 	$(BIN)/python -m compileall -qq -j 0 src $(VENV)/lib || true
 	@# Compiles the kernels, of which a large graph needs them all.

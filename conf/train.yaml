@@ -6,6 +6,9 @@ defaults:
   - labels: interior
   - trainer: default
   - model: ffnn
+  - loss: auto
+  - optimizer: adam
+  - scheduler: auto
   - callbacks: default
   - logger: wandb
   - problem: coloring # After data and model, whose defaults another problem replaces.
@@ -17,6 +20,9 @@ defaults:
 seed: 1 # Of the initial weights and the order of the graphs.
 batch_size: 16 # Graphs per step.
 threads: 1 # For torch. These networks are too small to gain from more.
+features: null # MODULE.FUNCTION, which maps an instance to an array with a line for each row.
+monitor: val/loss # Or val/mse or val/iterations. It picks the checkpoint and stops early.
+init_from: null # A shipped model's name or a model file, whose weights the training starts from.
 resume: null # A finished run's last.ckpt, to train on from there.
 reuse: false # true insists on the run's folder: it skips a training that is there, and refuses another's.
 

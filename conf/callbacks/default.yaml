@@ -2,8 +2,8 @@ progress:
   _target_: ascg.training.callbacks.EpochLine
 early_stopping:
   _target_: ascg.training.callbacks.EarlyStop
-  monitor: val/loss
-  patience: 50 # Epochs without a better validation error.
+  monitor: ${monitor}
+  patience: 50 # Validations without a better value.
 evaluation: # Set to null to skip it.
   _target_: ascg.evaluation.callback.SolverEvaluation
   method: ascg-ffnn # Only its rule counts: the model is the one being trained.

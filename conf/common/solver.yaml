@@ -15,3 +15,4 @@ models: # ... or for the methods that use this network only. `fast` takes the ff
   ffnn: null
   gcn: null
   dualnet: null
+features: null # Your MODULE.FUNCTION, for a checkpoint that was trained with it.

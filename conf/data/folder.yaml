@@ -4,6 +4,9 @@ name: folder # How reports call the set.
 root: ???
 shares: [0.7, 0.15, 0.15] # Train, validation and test, for `ascg train`.
 seed: 0 # Of the split.
+train: null # The most instances to take from each split. null is all.
+validation: null
+test: null
 keep_copies_together: false # Put near-copies into the same part of the split.
 # Where a table can be read in two ways, these decide. null leaves it to the content.
 format: null # edgelist, matrix, adjlist, edge-index, metis, ...

@@ -1,5 +1,5 @@
 # @package _global_
-# ascg train: a search for the FFNN with the least validation error.
+# ascg train: a search for the FFNN with the least validation error, or monitor=val/iterations.
 defaults:
   - override /hydra/sweeper: optuna
 

@@ -16,9 +16,13 @@ if TYPE_CHECKING:
     from ascg.coloring.solving.result import Result as Result
     from ascg.cutting_stock.problem import CuttingStock as CuttingStock
     from ascg.cutting_stock.read import read_cutting_stock as read_cutting_stock
+    from ascg.models.networks import Network as Network
+    from ascg.prediction.features import FunctionFeatures as FunctionFeatures
     from ascg.problem.protocol import Problem as Problem
     from ascg.problem.result import CoveringResult as CoveringResult
+    from ascg.report.frames import load_runs as load_runs
     from ascg.solver import certificate as certificate
+    from ascg.solver import load_model as load_model
     from ascg.solver import predict as predict
     from ascg.solver import solve as solve
 
@@ -29,10 +33,14 @@ _HOMES = {
     "Columns": "ascg.colgen.columns",
     "CoveringResult": "ascg.problem.result",
     "CuttingStock": "ascg.cutting_stock.problem",
+    "FunctionFeatures": "ascg.prediction.features",
     "Graph": "ascg.coloring.graphs.graph",
+    "Network": "ascg.models.networks",
     "Problem": "ascg.problem.protocol",
     "Result": "ascg.coloring.solving.result",
     "certificate": "ascg.solver",
+    "load_model": "ascg.solver",
+    "load_runs": "ascg.report.frames",
     "predict": "ascg.solver",
     "read_cutting_stock": "ascg.cutting_stock.read",
     "read_graph": "ascg.coloring.graphs.read",

@@ -29,9 +29,18 @@ def require_whole(name: str, value: object, least: int) -> None:
         raise AscgError(f"{name} must be a whole number, {least} or more, not {value!r}")
 
 
+def closest(name: object, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The choice that a mistyped name probably meant. `cutoff` is their least likeness, up to 1."""
+    return next(iter(get_close_matches(str(name), list(choices), 1, cutoff)), None)
+
+
+def suggestion(name: object, choices: Iterable[str]) -> str:
+    """For an error: " (did you mean ...?)", or nothing."""
+    return f" (did you mean '{meant}'?)" if (meant := closest(name, choices)) else ""
+
+
 def unknown(kind: str, name: object, choices: Iterable[str]) -> AscgError:
     """The error for a mistyped name, with the closest valid one."""
     options = list(choices)
-    close = get_close_matches(str(name), options, n=1)
-    hint = f" (did you mean '{close[0]}'?)" if close else ""
+    hint = suggestion(name, options)
     return AscgError(f"unknown {kind} '{name}'{hint}: choose from {', '.join(options)}")

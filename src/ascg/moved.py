@@ -145,6 +145,16 @@ _FIRST_TARGETS = (
     "prediction.features.PaperFeatures",
     "prediction.sampled_features.SampledFeatures",
 )
+# The keys that no release had, with the values at which they change nothing.
+LATER_KEYS: dict[str, Any] = {
+    "monitor": "val/loss",
+    "init_from": None,
+    "features": None,
+    "loss": {"_target_": None},
+    "optimizer": {"_target_": "torch.optim.Adam", "lr": None, "weight_decay": None},
+    "scheduler": {"_target_": None},
+}
+LATER_CAPS = ("train", "validation", "test")  # Of a data set that is read from files.
 
 
 def _translated(path: str, table: Mapping[str, str]) -> str:
@@ -164,6 +174,8 @@ def as_in_release(release: int, config: dict[str, Any]) -> Any:
     data = dict(config["data"])
     if data.get("keep_copies_together") is False:  # No release had the key.
         del data["keep_copies_together"]
+    data = {k: v for k, v in data.items() if v is not None or k not in LATER_CAPS}
+    config = {k: v for k, v in config.items() if k not in LATER_KEYS or v != LATER_KEYS[k]}
     config = config | {"data": data}
     return with_targets(config, lambda path: {current_path(p): p for p in earlier}.get(path, path))
 

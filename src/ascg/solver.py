@@ -1,5 +1,6 @@
 """`solve` and `predict`: from the user's graph or problem to the loop, and back."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypedDict, Unpack, overload
@@ -9,15 +10,18 @@ from numpy.typing import ArrayLike
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.masters.master import Backend
+from ascg.colgen.rules.smoothing import TrailingSmoothing
+from ascg.colgen.rules.stabilization import PreviousDuals, Rule
 from ascg.coloring.certificates.certify import certify
 from ascg.coloring.graphs.convert import GraphLike, as_graph
 from ascg.coloring.solving.result import Result
 from ascg.cutting_stock.plan import CuttingResult
 from ascg.cutting_stock.problem import CuttingStock
-from ascg.errors import AscgError
+from ascg.errors import AscgError, AscgWarning, closest
 from ascg.methods import configure
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, checked, forecast
+from ascg.prediction.sampled_columns import SampledColumns
 from ascg.prediction.solve import solve_problem, warm_up
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.family import as_problem, family_of
@@ -25,7 +29,27 @@ from ascg.problem.method import Method, Pricing
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import CoveringResult, Outcome, Progress
-from ascg.storage import StrPath
+from ascg.storage import StrPath, describe
+
+_WITHOUT_CENTER = (Rule, PreviousDuals, TrailingSmoothing)  # They use no prediction.
+
+
+def load_model(
+    model: StrPath, *, network: Any = None, features: Callable[..., Any] | None = None
+) -> Predictor:
+    """A trained model, for the `model` of `solve` and `predict`.
+
+    A model file holds no code, so any code of yours that it was trained with is passed again here.
+
+    Args:
+        model: A shipped model's name, or the path of a .ckpt or .safetensors file.
+        network: An untrained network like the file's, if its class is your own.
+        features: Your function, if the file was trained on its features.
+
+    Raises:
+        AscgError: If the file is damaged, or needs code that is not given.
+    """
+    return load_predictor(model, network=network, features=features)
 
 
 def predict(graph: GraphLike | Problem, model: Predictor | StrPath = "ffnn") -> np.ndarray:
@@ -85,6 +109,7 @@ def solve(
     trace_duals: bool = False,
     trace_gap: bool = False,
     progress: Callable[[Progress], None] | None = None,
+    **mistyped: Any,
 ) -> Outcome:
     """A graph's fractional chromatic number or a Problem's LP value, or bounds if cut short.
 
@@ -112,6 +137,9 @@ def solve(
     """
     is_built_in = all(isinstance(part, str | None) for part in (method, model, lp, pricing))
     method, problem = configure(method, lp, pricing, penalty), as_problem(graph)
+    for name in mistyped:
+        raise _keyword_error(name, method)
+    _warn_of_ignored(method, prediction, model, penalty)
     options = Options(
         seed, time_limit, complete_columns, target, threads, max_iterations, trace_duals, trace_gap
     )
@@ -121,6 +149,30 @@ def solve(
     return solve_problem(
         problem, method, replace(options, prediction=given, progress=progress), model
     )
+
+
+class _KeywordError(AscgError, TypeError):
+    """Also what Python itself raises for a keyword that a function lacks."""
+
+
+def _keyword_error(name: str, method: Method) -> AscgError:
+    of_rule = [setting for setting in describe(method.rule) if setting != "class"]
+    meant = closest(name, [*_Keywords.__annotations__, "method", *of_rule])
+    sentence = f"solve has no keyword '{name}'"
+    if meant in of_rule:
+        call = f"ascg.methods.method_named({method.name!r}, rule={{{meant!r}: ...}})"
+        return _KeywordError(f"{sentence}; to set the rule's {meant}, pass the method {call}")
+    return _KeywordError(sentence + f" (did you mean '{meant}'?)" * bool(meant))
+
+
+def _warn_of_ignored(method: Method, prediction: Any, model: Any, penalty: float | None) -> None:
+    ignored = ["penalty"] * bool(penalty and not method.rule.epsilon)
+    if not (method.model or method.seeding) and type(method.rule) in _WITHOUT_CENTER:
+        ignored += ["prediction"] * (prediction is not None)
+        features = getattr(model and load_predictor(model), "features", None)
+        ignored += ["model"] * bool(model and not isinstance(features, SampledColumns))
+    for name in ignored:
+        warnings.warn(f"the method {method.name} has no use for {name}=", AscgWarning, stacklevel=3)
 
 
 def certificate(

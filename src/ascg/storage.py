@@ -173,6 +173,8 @@ def describe(settings: Any) -> Any:
         return {key: describe(value) for key, value in settings.items()}
     if isinstance(settings, list | tuple):
         return [describe(value) for value in settings]
+    if hasattr(settings, "tolist"):  # An array or a tensor.
+        return describe(settings.tolist())
     if dataclasses.is_dataclass(settings):
         names = [field.name for field in dataclasses.fields(settings) if field.init]
     else:

@@ -3,24 +3,31 @@
 import os
 import re
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import hydra
 from hydra.core.config_store import ConfigStore
+from hydra.core.global_hydra import GlobalHydra
+from hydra.errors import ConfigCompositionException, HydraException
 from omegaconf import DictConfig, OmegaConf
 
 from ascg.cli.flags import CommandLine, quoted
+from ascg.cli.typos import check_keys, unknown_key
 from ascg.errors import AscgError
 from ascg.storage import CONF
 
 PATH_KEY = re.compile(
-    r"\+*(checkpoint|certificate|solution|prediction_file|resume|runs|out|(paths|models)\.\w+|"
+    r"\+*(checkpoint|certificate|solution|prediction_file|resume|init_from|runs|out|(paths|models)\.\w+|"
     r"[\w.]+\.(root|test_root|lists|dir))"
 )
 _QUOTES = "'\""
 _HYDRAS_OWN = re.compile(r"""null$|$|['"]|\$\{|(choice|sort|shuffle)\(""")  # Values left as typed.
+_OPTIONAL_GROUPS = ("experiment", "model", "size")  # They need not leave a key of their name.
 _OWN_KEY = {"train": "trainer", "evaluate": "shards"}  # A key that only this command has.
 
 
@@ -56,27 +63,60 @@ def compose(command: str, arguments: list[str]) -> tuple[DictConfig, list[str]]:
     if refused := {"--multirun", "--experimental-rerun"} & set(line.flags):
         raise AscgError(f"{min(refused)} is for `ascg label`, `ascg train` and `ascg evaluate`")
     root = locate(command, line)
-    overrides = [*root.overrides, *(protect_path(o, False) for o in line.overrides)]
-    with hydra.initialize_config_dir(str(root.folder), version_base="1.3"):
-        return hydra.compose(root.name, overrides), line.extra
+    overrides = [protect_path(override, False) for override in line.overrides]
+    return _composed(command, root, tuple(overrides)), line.extra
+
+
+@cache  # `ascg solve` composes once before its imports, and once after them.
+def _composed(command: str, root: "RootConfig", overrides: tuple[str, ...]) -> DictConfig:
+    with suggesting_keys(root, overrides):
+        config = root.compose(overrides)
+    check_keys(command, config, overrides)
+    return config
+
+
+@contextmanager
+def suggesting_keys(root: "RootConfig", overrides: Sequence[str]) -> Iterator[None]:
+    """Turns Hydra's refusal of an override into an error that says which key was probably meant."""
+    try:
+        yield
+    except ConfigCompositionException as error:
+        if not (refused := re.match(r"Could not override '([\w./@]+)'", str(error))):
+            raise
+        folders = [root.folder, *root.others]
+        groups = {path.name for folder in folders for path in folder.iterdir() if path.is_dir()}
+        # The first option of each group, since a sweep's jobs have nearly the same keys.
+        known = groups - {refused[1]}
+        chosen = [re.sub(",.*", "", o) for o in overrides if re.split("[=@/]", o)[0] in known]
+        try:
+            config = root.compose(chosen, with_hydra=True)
+        except HydraException:
+            config = root.compose([], with_hydra=True)
+        usable = [name for name in groups if name in config or name in _OPTIONAL_GROUPS]
+        raise unknown_key(refused[1], config, [*usable, "hydra/launcher"]) from None
 
 
 @dataclass(frozen=True)
 class RootConfig:
     folder: Path
     name: str
-    others: list[Path]  # More folders for config groups.
+    others: tuple[Path, ...]  # More folders for config groups.
 
     @property
     def overrides(self) -> list[str]:
         paths = ",".join(quoted(f"file://{folder}") for folder in self.others)
         return [f"hydra.searchpath=[{paths}]"] * bool(paths)
 
+    def compose(self, overrides: Sequence[str], with_hydra: bool = False) -> DictConfig:
+        GlobalHydra.instance().clear()
+        with hydra.initialize_config_dir(str(self.folder), version_base="1.3"):
+            return hydra.compose(self.name, [*self.overrides, *overrides], with_hydra)
+
 
 def locate(command: str, line: CommandLine) -> RootConfig:
     """Follows --config-path, --config-name and --config-dir. A relative path starts from here."""
     path, extra = (_folder(line, flag) for flag in ("--config-path", "--config-dir"))
-    mine = [folder for folder in (path, extra) if folder]
+    mine = tuple(folder for folder in (path, extra) if folder)
     for folder in mine:
         _make_importable(folder)
     given = line.flags.get("--config-name")
@@ -107,13 +147,14 @@ def _make_importable(folder: Path) -> None:
         os.environ["PYTHONPATH"] = os.pathsep.join(known)
 
 
-def _from_file(command: str, file: Path, mine: list[Path]) -> RootConfig:
+def _from_file(command: str, file: Path, mine: tuple[Path, ...]) -> RootConfig:
     if file.parent == CONF:
         return RootConfig(CONF, file.stem, mine)
     if not isinstance(content := OmegaConf.load(file), DictConfig):
         raise AscgError(f"{file} holds a list; a config maps keys to values")
     if "defaults" in content:
-        return RootConfig(file.parent, file.stem, [f for f in (CONF, *mine) if f != file.parent])
+        others = tuple(folder for folder in (CONF, *mine) if folder != file.parent)
+        return RootConfig(file.parent, file.stem, others)
     for other, key in _OWN_KEY.items():
         if other != command and key in content:
             raise AscgError(f"{file} is a config of `ascg {other}`; run it with that command")

@@ -9,13 +9,13 @@ from omegaconf import DictConfig
 
 from ascg.cli.configuration import instantiate
 from ascg.cli.job import as_task, job_from, label_cache_from, source_from
-from ascg.cli.launch import launch
 from ascg.cli.settings import (
     chosen_model,
     chosen_predictor,
     method_from,
     options_from,
     takes_prediction,
+    warn_of_ignored,
     warn_of_other_kind,
     warn_of_unused_model,
 )
@@ -37,10 +37,6 @@ from ascg.storage import shown
 _SPLITS = ("test", "validation")
 
 
-def main(arguments: list[str]) -> int:
-    return launch("evaluate", evaluate, arguments)
-
-
 @as_task
 def evaluate(config: DictConfig) -> float:
     """Returns the mean iterations, which a Hydra sweeper minimises."""
@@ -59,6 +55,9 @@ def evaluate(config: DictConfig) -> float:
     if config.get("headroom"):
         return _headroom(config, replace(job, name=f"{job.name}-{number}"), entries, labels)
     warn_of_unused_model(config, job.overrides)
+    among_others = any(word.startswith(("method=", "prediction=")) for word in job.swept)
+    if not (among_others and job.experiment):  # An experiment gives each method what it takes.
+        warn_of_ignored(method, config, among_others)
     setting = _setting(config, method, cache, options, family)
     records, summary = run_tracked_job(job, number, title, setting, entries, labels)
     nouns, reused = f"{source.noun}s", sum(record["reused"] for record in records)

@@ -5,13 +5,8 @@ import time
 from omegaconf import DictConfig
 
 from ascg.cli.job import as_task, label_cache_from, source_from
-from ascg.cli.launch import launch
 from ascg.errors import AscgError
 from ascg.progress import complain
-
-
-def main(arguments: list[str]) -> int:
-    return launch("label", label, arguments)
 
 
 @as_task

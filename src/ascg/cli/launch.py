@@ -7,34 +7,43 @@ import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 import hydra
+from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from ascg.cli.configuration import locate, protect_path
+from ascg.cli.configuration import locate, protect_path, suggesting_keys
 from ascg.cli.flags import OVERRIDE, CommandLine, refuse_extra
+from ascg.cli.messages import quiet_libraries
 from ascg.cli.signals import stop_on_sigterm
 from ascg.cli.sweep import CallbackFailure, SweepCallback, summarize
+from ascg.cli.typos import TypoError, check_keys
 from ascg.cli.usage import COMMANDS
 from ascg.errors import AscgError
 from ascg.progress import complain
+from ascg.storage import CONF
 
 _LOCATING = ("--config-path", "--config-name", "--config-dir")
 _CALLBACK = f"++hydra.callbacks.ascg._target_={SweepCallback.__module__}.{SweepCallback.__name__}"
+_COMMAND = "++hydra.callbacks.ascg.command"
 
 
-def launch(command: str, job: Callable[[DictConfig], Any], arguments: list[str]) -> int:
-    """Runs `job` once, or once per setting of a sweep, which ends by printing its ranking."""
+def launch(command: str, arguments: list[str]) -> int:
+    """Runs the command's job once, or for each setting of a sweep, and then prints the ranking."""
     line = CommandLine.parse(arguments)
     refuse_extra(command, line.extra)
     stop_on_sigterm()
+    _choose_shipped_network(line)
     # The name keeps the folders of runs apart, even of those that start in the same second.
     name = f"hydra.job.name={time.strftime('%Y-%m-%d_%H-%M-%S')}_{uuid.uuid4().hex[:6]}"
     try:
-        _run_hydra(command, job, line, [name, _CALLBACK])
+        _run_hydra(command, _job_of(command), line, [name, _CALLBACK, f"{_COMMAND}={command}"])
     except CallbackFailure as failure:
         raise failure.args[0] from None
+    except TypoError:
+        raise
     except Exception:
         try:
             summarize(command)
@@ -43,6 +52,25 @@ def launch(command: str, job: Callable[[DictConfig], Any], arguments: list[str])
         raise
     summarize(command)
     return 0
+
+
+def _choose_shipped_network(line: CommandLine) -> None:
+    """`init_from=gcn` means `model=gcn`, unless the command line names a model or a config."""
+    given = dict(word.partition("=")[::2] for word in line.overrides)
+    is_open = "model" not in given and not {"--config-name", "--config-path"} & set(line.flags)
+    if is_open and (CONF / "model" / f"{given.get('init_from')}.yaml").is_file():
+        line.overrides.insert(0, f"model={given['init_from']}")
+
+
+def _job_of(command: str) -> Callable[[DictConfig], Any]:
+    """The job imports its libraries only once its config is composed, so a typo costs no time."""
+
+    def job(config: DictConfig) -> Any:
+        quiet_libraries()
+        check_keys(command, config, HydraConfig.get().overrides.task)
+        return getattr(import_module(f"ascg.cli.{command}"), command)(config)
+
+    return job
 
 
 def inform(command: str, line: CommandLine) -> int:
@@ -90,4 +118,5 @@ def _run_hydra(
     settings = [protect_path(override, may_sweep) for override in line.overrides]
     sys.argv = ["ascg", *flags, *ours, *root.overrides, *settings]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and `main` words the error.
-    hydra.main(str(root.folder), root.name, version_base="1.3")(job)()
+    with suggesting_keys(root, settings):
+        hydra.main(str(root.folder), root.name, version_base="1.3")(job)()

@@ -67,4 +67,9 @@ def _dispatch(arguments: list[str]) -> int:
     _start_quickly()
     if command != "verify" and (line := CommandLine.parse(rest)).only_informs:
         return import_module("ascg.cli.launch").inform(command, line)
+    if command in ("label", "train", "evaluate"):
+        return import_module("ascg.cli.launch").launch(command, rest)
+    if command != "verify":  # A typo is told before the command's imports.
+        own = [word for word in rest if command != "reproduce" or "hydra" not in word]
+        import_module("ascg.cli.configuration").compose(command, own)
     return import_module(f"ascg.cli.{command}").main(rest)

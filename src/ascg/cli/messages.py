@@ -65,7 +65,7 @@ def explain(error: BaseException) -> str | None:
     if isinstance(error, MemoryError):
         return "out of memory; try a smaller graph or fewer workers"
     # Slurm jobs hand their exception back as text.
-    if remote := re.search(r"ascg\.errors\.AscgError: (.*)", str(error)):
+    if remote := re.search(r"ascg\.[\w.]+\.(?:Ascg|Typo)Error: (.*)", str(error)):
         return remote[1]
     if library == "submitit" or "Could not detect" in str(error):
         return f"Slurm: {first_line(error)}"
@@ -80,13 +80,6 @@ def _explain_config(error: BaseException) -> str:
         options = re.findall(r"(?m)^\t(\S+)$", text.partition("Config search path")[0])
         own = "; one of your own needs --config-dir" * (missing[1] == "problem")
         return f"{unknown(missing[1], missing[2], options)}{own}"
-    if "Could not override 'stock_length'" in text:
-        return "unknown config key 'stock_length'; write problem.stock_length="
-    if key := re.search(r"Could not override '(.*?)'", text):
-        return (
-            f"unknown config key '{key[1]}'; write +{key[1]}=... to add a new key, or add "
-            "`--cfg job` to the command to list the known ones"
-        )
     if key := re.search(r"Missing mandatory value: ([\w.]+)", text):
         return f"{key[1]} is required: add {key[1]}=... to the command"
     if text.startswith("Ambiguous value"):

@@ -2,16 +2,15 @@
 
 import warnings
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig
 
 from ascg.cli.configuration import instantiate
+from ascg.cli.models import predictor_in
 from ascg.errors import AscgError, AscgWarning
 from ascg.evaluation.tracking import Tracker
 from ascg.methods import PAPER_METHODS, Method, configure, renamed, role_of
-from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, origin_of
 from ascg.problem.family import GUESS, Family, default_family
 from ascg.problem.options import Options
@@ -33,7 +32,9 @@ def tracker_from(config: DictConfig) -> Tracker:
     if not config.get("logger"):
         return Tracker("disabled")
     if not isinstance(tracker := instantiate(config.logger), Tracker):
-        raise AscgError("logger= is wandb or csv; add a logger of Lightning's as trainer.logger")
+        raise AscgError(
+            "logger= is wandb, tensorboard or csv; add a logger of Lightning's as trainer.logger"
+        )
     return tracker
 
 
@@ -61,12 +62,7 @@ def chosen_predictor(method: Method, config: DictConfig) -> Predictor | None:
     """None for a method that uses no prediction too. A bad checkpoint is an error all the same."""
     if (model := chosen_model(method, config)) is None:
         return None
-    if config.get("model") and Path(model).is_file():
-        from ascg.models.export import predictor_from
-
-        predictor = predictor_from(Path(model), instantiate(config.model.network))
-    else:
-        predictor = load_predictor(model)
+    predictor = predictor_in(config, model)
     if not takes_prediction(method, "checkpoint"):
         return None
     key = f"models.{role_of(method)}" if config.checkpoint is None else "checkpoint"
@@ -84,6 +80,27 @@ def warn_of_unused_model(config: DictConfig, overrides: Iterable[str]) -> None:
             AscgWarning,
             stacklevel=1,
         )
+
+
+def warn_of_ignored(method: Method, config: DictConfig, among_others: bool = False) -> None:
+    """Warns of each setting that the method has no use for.
+
+    `among_others` says that the job is one of a sweep over methods or predictions, where
+    `models` and `checkpoint` are meant for some of them only.
+    """
+    uses = dict.fromkeys(("checkpoint", "prediction", "prediction_file"), bool(method.model))
+    uses["penalty"] = bool(method.rule.epsilon)
+    uses["features"] = bool(method.model and chosen_model(method, config))
+    ignored = [key for key in uses if config.get(key) not in (None, 0) and not uses[key]]
+    if method.model and config.get("prediction") and config.checkpoint and not among_others:
+        warnings.warn("prediction= takes the place of checkpoint=", AscgWarning, stacklevel=1)
+    if not among_others:
+        taken = config.checkpoint or role_of(method)
+        ignored += [
+            f"models.{role}" for role, path in config.models.items() if path and role != taken
+        ]
+    for key in ignored:
+        warnings.warn(f"the method {method.name} has no use for {key}=", AscgWarning, stacklevel=1)
 
 
 def takes_prediction(method: Method, key: str) -> bool:

@@ -4,7 +4,6 @@ import json
 import os
 import stat
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from fractions import Fraction
@@ -22,12 +21,13 @@ from ascg.cli.settings import (
     family_from,
     method_from,
     options_from,
+    warn_of_ignored,
     warn_of_unused_model,
 )
 from ascg.cli.verify import in_words
 from ascg.coloring.family import Graphs
 from ascg.coloring.graphs.read import STANDARD_INPUT, graph_name, hints_from, is_graph_file
-from ascg.errors import INTERRUPTED, AscgError, AscgWarning
+from ascg.errors import INTERRUPTED, AscgError
 from ascg.kernel_cache import compile_in_turn
 from ascg.moved import forwarded
 from ascg.prediction.predictor import read_prediction
@@ -104,15 +104,10 @@ def _settings(config: DictConfig, family: Family) -> dict[str, Any]:
         raise AscgError("certificate= is for graphs; solution= saves the duals and the columns")
     method = method_from(config, family)
     settings: dict[str, Any] = {"method": method, "model": chosen_predictor(method, config)}
-    uses = {
-        "checkpoint": method.model,
-        "prediction_file": method.model,
-        "penalty": method.rule.epsilon,
-    }
-    for key in (key for key, use in uses.items() if config[key] and not use):
-        warnings.warn(f"the method {method.name} has no use for {key}=", AscgWarning, stacklevel=1)
+    warn_of_ignored(method, config)
     if config.prediction_file:
-        settings["prediction"] = read_prediction(Path(config.prediction_file))
+        prediction = read_prediction(Path(config.prediction_file))
+        settings["prediction"] = prediction if method.model else None
     return settings
 
 

@@ -1,15 +1,20 @@
 """What only a multirun's first process knows: which keys it sweeps, and when it is over."""
 
 import shlex
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any, ClassVar
 
+from hydra import compose
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Override
+from hydra.errors import HydraException
 from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf, read_write
 
 from ascg.cli.messages import allow_logs
+from ascg.cli.typos import check_keys
 from ascg.errors import AscgError
 from ascg.moved import forwarded
 from ascg.progress import say
@@ -28,7 +33,8 @@ class SweepCallback(Callback):
     swept: ClassVar[list[str]] = []  # In a job: the keys that its sweep varies.
     started: ClassVar["SweepCallback | None"] = None  # In the process that launches the jobs.
 
-    def __init__(self) -> None:
+    def __init__(self, command: str = "") -> None:
+        self.command = command
         self.keys: list[str] = []
         self.name, self.searching = "", False
         self.folders: list[Path] = []  # The sweep's, then those of its study's earlier trials.
@@ -46,6 +52,8 @@ class SweepCallback(Callback):
         overrides = OverridesParser.create().parse_overrides([*params, *hydra.overrides.task])
         varied = {o.get_key_element().lstrip("+~"): o.is_sweep_override() for o in overrides}
         self.keys = [key for key in varied if varied[key]]
+        if self.command:
+            _check_options(self.command, config, overrides)
         self.name, self.folders, SweepCallback.started = hydra.job.name, [folder], self
         if "trainer" in config:
             _keep_earlier_files(folder)
@@ -64,6 +72,20 @@ class SweepCallback(Callback):
 
     def on_job_end(self, config: DictConfig, job_return: Any, **_: Any) -> None:
         allow_logs(config.hydra, config.hydra.hydra_logging)
+
+
+def _check_options(command: str, config: DictConfig, overrides: list[Override]) -> None:
+    """Looks for typos in each option of each swept group, so that no job runs before one fails."""
+    hydra = config.hydra
+    check_keys(command, config, hydra.overrides.task)
+    groups = [one for one in overrides if one.key_or_group in hydra.runtime.choices]
+    fixed = [str(one.input_line) for one in groups if not one.is_sweep_override()]
+    fixed += [word for word in hydra.overrides.hydra if word.startswith("hydra.searchpath=")]
+    for swept in (one for one in groups if one.is_discrete_sweep()):
+        for option in swept.sweep_string_iterator():
+            with suppress(HydraException):  # Hydra tells of that itself.
+                choice = f"{swept.get_key_element()}={option}"
+                check_keys(command, compose(hydra.job.config_name, [*fixed, choice]), ())
 
 
 def is_optuna(hydra: Any) -> bool:

@@ -16,12 +16,13 @@ from omegaconf import DictConfig
 
 from ascg.cli.configuration import instantiate
 from ascg.cli.job import as_task, job_from, label_cache_from, source_from
-from ascg.cli.launch import launch
+from ascg.cli.models import model_from
 from ascg.cli.sweep import is_optuna
 from ascg.data.module import DualDataModule
 from ascg.errors import AscgError, NotFiniteError, require_whole
+from ascg.evaluation.callback import ITERATIONS
 from ascg.models.module import DualRegressor
-from ascg.models.networks import GCN
+from ascg.models.networks import GCN, wants_edges
 from ascg.prediction.model_file import read_checkpoint
 from ascg.progress import say
 from ascg.report import trainings
@@ -32,13 +33,9 @@ from ascg.training.ranks import OwnRanks, cluster_for
 from ascg.training.training import Scores, Training
 
 
-def main(arguments: list[str]) -> int:
-    return launch("train", train, arguments)
-
-
 @as_task
 def train(config: DictConfig) -> float:
-    """Returns the validation MSE, which a Hydra sweeper minimises."""
+    """Returns what a Hydra sweeper minimises: the validation MSE, or the monitored iterations."""
     if not (training := _training(config)):
         return math.nan
     job, data = training.job, training.data
@@ -56,7 +53,8 @@ def train(config: DictConfig) -> float:
         raise AscgError(
             f"trained without the {len(data.failures)} {data.source.noun}(s) named above"
         )
-    return scores["validation"]["mse"]
+    is_by_iterations = config.get("monitor") == ITERATIONS and "folder" in scores
+    return scores["validation"]["iterations" if is_by_iterations else "mse"]
 
 
 def _training(config: DictConfig) -> Training | None:
@@ -75,17 +73,18 @@ def _training(config: DictConfig) -> Training | None:
     pl.seed_everything(config.seed, verbose=False)
     if config.resume:
         _follow_checkpoint(config, read_checkpoint(Path(config.resume)))
-    job, model = job_from(config), instantiate(config.model)
+    job, source, cache = job_from(config), source_from(config), label_cache_from(config)
+    model = model_from(config, source.example(cache.sieve), job.described()["given"])
     callbacks = [one for one in (instantiate(config.get("callbacks")) or {}).values() if one]
     network = getattr(model, "network", None)
     if isinstance(model, DualRegressor):
         portable = [word for word in job.overrides if not word.startswith(("paths.", "reuse="))]
         model.command = shlex.join(["ascg", "train", *portable])
     data = DualDataModule(
-        source_from(config),
-        label_cache_from(config),
+        source,
+        cache,
         features=network.features if network else None,
-        with_edges=bool(network and network.uses_edges),
+        with_edges=bool(network and wants_edges(network)),
         batch_size=config.batch_size,
         seed=config.seed,
         test_source=source_from(config, "test_data") if config.get("test_data") else None,
@@ -126,6 +125,8 @@ def _summary(scores: Scores, swept: Sequence[str], noun: str) -> str:
     stored = trainings.Training.at(next(scores["folder"].glob("scores/*.json")), scores)
     if stored.never_changed:
         lines.append("  Training never changed its predictions; try another model.learning_rate")
+    if scores.get("monitor") == ITERATIONS:
+        lines.append(f"  {stored.iterations:.1f} iterations on validation {noun}s, which chose it")
     if solver := scores["solver"]:
         cut = solver["reduction_percent"]
         lines.append(

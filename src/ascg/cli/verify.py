@@ -7,15 +7,18 @@ from typing import Any
 from ascg.cli.flags import CommandLine
 from ascg.coloring.certificates.verify import CERTIFICATE, verify
 from ascg.coloring.graphs.read import graphs_in, hints_from
-from ascg.errors import AscgError
+from ascg.errors import AscgError, unknown
 
+_KEYS = ("format", "columns", "header")
 _TRUTH = {"true": True, "false": False}
 
 
 def main(arguments: list[str]) -> int:
     line = CommandLine.parse(arguments)
     given = {key: value for key, _, value in (word.partition("=") for word in line.overrides)}
-    if len(line.extra) != 2 or line.flags or set(given) - {"format", "columns", "header"}:
+    for key in given.keys() - set(_KEYS):
+        raise unknown("key", key, _KEYS)
+    if len(line.extra) != 2 or line.flags:
         raise AscgError("verify takes a graph and a certificate: ascg verify FILE CERTIFICATE.json")
     header: Any = given.get("header")
     header = int(header) if str(header).isdecimal() else _TRUTH.get(str(header).lower(), header)

@@ -16,7 +16,7 @@ from ascg.colgen.clock import Clock
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry, GraphSource, first_copies, first_readable
 from ascg.errors import AscgError, AscgWarning
-from ascg.prediction.features import Features, check_fit, features_of
+from ascg.prediction.features import Features, as_features, check_fit, features_of
 from ascg.prediction.sampled_columns import Sample
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.family import as_problem, family_of
@@ -59,7 +59,7 @@ def as_data(graph: Any, features: np.ndarray | Sample, with_edges: bool) -> Data
     problem = as_problem(graph)
     if with_edges and (edges := family_of(problem).edges(problem)) is not None:
         arcs = np.concatenate([edges, edges[:, ::-1]]).T
-        data.edge_index = torch.from_numpy(np.ascontiguousarray(arcs))
+        data.edge_index = torch.from_numpy(np.ascontiguousarray(arcs, np.int64))
     return data
 
 
@@ -78,7 +78,7 @@ class DualDataModule(pl.LightningDataModule):
     ) -> None:
         super().__init__()
         self.source, self.test_source, self.cache = source, test_source, cache
-        self.features, self.with_edges = features, with_edges
+        self.features, self.with_edges = as_features(features), with_edges
         self.batch_size, self.seed = batch_size, seed
         self.examples: dict[str, list[Example]] = {}
         self.failures: list[str] = []  # Why a graph was left out.

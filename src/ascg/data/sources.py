@@ -112,6 +112,12 @@ class GraphSource(ABC):
         splits = self.splits(sieve)
         return splits.train + splits.validation + splits.test
 
+    def example(self, sieve: Sieve) -> Problem | None:
+        """The first training instance that can be read and has rows, to try a model on."""
+        with warnings.catch_warnings(action="ignore", category=AscgWarning):  # They come again.
+            found = (first_readable([entry]) for entry in self.splits(sieve).train)
+            return next((one for one in found if one is not None and len(one.demands)), None)
+
     def held_out(self, sieve: Sieve) -> list[Entry]:
         """The graphs that `ascg evaluate` solves."""
         return self.splits(sieve).test
@@ -196,7 +202,28 @@ class FromGenerator(Generated):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Folder(GraphSource):
+class Stored(GraphSource):
+    """Instances in files. `train`, `validation` and `test` keep that many of a split; None all."""
+
+    train: int | None = None
+    validation: int | None = None
+    test: int | None = None
+
+    def __post_init__(self) -> None:
+        for split in ("train", "validation", "test"):
+            if (most := getattr(self, split)) is not None:
+                require_whole(f"data.{split}", most, 0)
+
+    @abstractmethod
+    def whole_splits(self, sieve: Sieve) -> Splits: ...
+
+    def splits(self, sieve: Sieve) -> Splits:
+        whole = vars(self.whole_splits(sieve))
+        return Splits(*(entries[: getattr(self, split)] for split, entries in whole.items()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Folder(Stored):
     """The user's instances, of any sizes and formats. Evaluation takes all of them."""
 
     root: str
@@ -210,21 +237,19 @@ class Folder(GraphSource):
 
     @cached_property
     def _contents(self) -> Contents:
-        return _announced(
-            self.family.contents(Path(self.root), **{k: getattr(self, k) for k in _HINTS})
-        )
+        return self.family.contents(Path(self.root), **{k: getattr(self, k) for k in _HINTS})
 
     @property
     def left_out(self) -> list[str]:
         return self._contents.left_out
 
     def entries(self, sieve: Sieve) -> list[Entry]:
-        return [Entry(*pending) for pending in self._contents.instances]
+        return [Entry(*pending) for pending in _announced(self._contents).instances]
 
     def held_out(self, sieve: Sieve) -> list[Entry]:
-        return self.entries(sieve)
+        return self.entries(sieve)[: self.test]
 
-    def splits(self, sieve: Sieve) -> Splits:
+    def whole_splits(self, sieve: Sieve) -> Splits:
         return split_at_random(
             self.entries(sieve), self.shares, self.seed, self.keep_copies_together
         )
@@ -260,7 +285,7 @@ def first_readable(entries: Sequence[Entry]) -> Problem | None:
 def _announced(found: Contents) -> Contents:
     more = [f"{len(found.left_out) - _MOST_NAMED} more files"] * (len(found.left_out) > _MOST_NAMED)
     for sentence in found.left_out[:_MOST_NAMED] + more:
-        warnings.warn(f"left out {sentence}", AscgWarning, stacklevel=3)
+        warnings.warn(f"left out {sentence}", AscgWarning, stacklevel=1)
     return found
 
 

@@ -1,6 +1,8 @@
 """The Lightning callback that judges a network by what it does for column generation."""
 
+import math
 import re
+import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -13,21 +15,23 @@ from pytorch_lightning.loggers import Logger
 
 from ascg.data.module import DualDataModule, Example
 from ascg.data.sources import first_copies
-from ascg.errors import AscgError, NotFiniteError, require_whole
+from ascg.errors import AscgError, AscgWarning, NotFiniteError, require_whole
 from ascg.evaluation.baselines import Comparison, compared, comparison_frame
 from ascg.evaluation.protocol import in_words, parts_for, protocol_of
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import EVALUATION
-from ascg.evaluation.tracking import Tracker, charts
+from ascg.evaluation.tracking import Tracker
 from ascg.methods import Method, configure, unlearned
 from ascg.models.export import TorchPredictor, predictor_from
 from ascg.prediction.predictor import Predictor
 from ascg.prediction.solve import solve_problem, warm_up
 from ascg.problem.family import GUESS
 from ascg.problem.options import Options
-from ascg.problem.result import Outcome
+from ascg.problem.result import SOLVED, Outcome
 from ascg.progress import tracked
 from ascg.storage import write_atomically
+
+ITERATIONS = "val/iterations"
 
 
 class TrackerLogger(Logger):
@@ -98,18 +102,24 @@ class SolverEvaluation(pl.Callback):
             return
         network = pl_module.network
         predictor = predictor_from(Path(best), network) if best else TorchPredictor(network)
-        examples = self._examples(trainer, "validation")
-        solves = (self._solve(example, self.method, predictor) for example in examples)
-        results = tracked(solves, len(examples), "Solving the validation set")
-        counts, shift = [r.iterations for r in results], shift_for(trainer.datamodule.source.name)
-        chosen = {"validation_iterations": shifted_geometric_mean(counts, shift)}
+        iterations = self.validation_iterations(predictor, _data(trainer), trainer.fast_dev_run)
         self._evaluate(trainer, predictor, "test", max(trainer.current_epoch - 1, 0))
-        self.summary |= chosen
+        self.summary |= {"validation_iterations": iterations}
+
+    def validation_iterations(
+        self, predictor: Predictor, data: DualDataModule, only_one: bool = False
+    ) -> float:
+        """The method's mean iterations with a predictor, on the first validation graphs."""
+        examples = data.examples["validation"][: 1 if only_one else self.graphs]
+        solves = (self._solve(example, self.method, predictor) for example in examples)
+        results = list(tracked(solves, len(examples), "Solving the validation set"))
+        if any(result.status not in SOLVED for result in results):
+            cause = "a validation solve was cut off, and counts with its iterations so far"
+            warnings.warn(f"{cause}; raise callbacks.evaluation.time_limit", AscgWarning, 1)
+        return shifted_geometric_mean([r.iterations for r in results], shift_for(data.source.name))
 
     def _examples(self, trainer: Any, split: str) -> list[Example]:
-        if not isinstance(trainer.datamodule, DualDataModule):
-            raise AscgError("SolverEvaluation solves a DualDataModule's graphs; pass datamodule=")
-        return trainer.datamodule.examples[split][: 1 if trainer.fast_dev_run else self.graphs]
+        return _data(trainer).examples[split][: 1 if trainer.fast_dev_run else self.graphs]
 
     def _solve(self, example: Example, method: Method, model: Predictor | None = None) -> Outcome:
         options = Options(**self.options)
@@ -154,12 +164,7 @@ class SolverEvaluation(pl.Callback):
             logger.log_metrics(metrics | {"epoch": epoch}, trainer.global_step - 1)
             logger.save()
             if isinstance(logger, TrackerLogger):
-                logger.tracker.log(
-                    lambda wandb: (
-                        charts(wandb, split, table, traces)
-                        | {f"{split}/comparison": wandb.Table(dataframe=frame)}
-                    )
-                )
+                logger.tracker.log_solves(split, table, traces, tables={"comparison": frame})
 
     def _summarize(
         self, table: pd.DataFrame, examples: list[Example], data: DualDataModule, split: str
@@ -176,3 +181,28 @@ class SolverEvaluation(pl.Callback):
         parts = parts_for(source.labels.get("problem"))
         protocol = in_words(protocol_of(self.method, self.options), parts)
         self.comparison = {"protocol": protocol, "rows": rows}
+
+
+class ValidationIterations(pl.Callback):
+    """Logs `val/iterations` in each validation: what `solver` takes with the current weights."""
+
+    def __init__(self, solver: SolverEvaluation) -> None:
+        self.solver = solver
+
+    def on_validation_epoch_end(self, trainer: Any, pl_module: Any) -> None:
+        if trainer.sanity_checking:
+            return
+        iterations = math.inf  # That of a training which has diverged.
+        if trainer.is_global_zero:
+            with suppress(NotFiniteError):
+                predictor, data = TorchPredictor(pl_module.network), _data(trainer)
+                iterations = self.solver.validation_iterations(
+                    predictor, data, trainer.fast_dev_run
+                )
+        pl_module.log(ITERATIONS, trainer.strategy.broadcast(iterations), sync_dist=True)
+
+
+def _data(trainer: Any) -> DualDataModule:
+    if not isinstance(trainer.datamodule, DualDataModule):
+        raise AscgError("SolverEvaluation solves a DualDataModule's graphs; pass datamodule=")
+    return trainer.datamodule

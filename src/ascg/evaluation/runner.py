@@ -20,7 +20,6 @@ from ascg.evaluation.predictions import FreeGuess, PredictionSource
 from ascg.evaluation.protocol import protocol_of, short_name
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
-from ascg.evaluation.tracking import charts
 from ascg.methods import Method, departures, role_of
 from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
 from ascg.prediction.solve import solve_problem, warm_up
@@ -128,7 +127,7 @@ def run_tracked_job(
             "seconds": float(table.seconds.sum()),
         }
         traces = {record["graph"]: record.get("trace", {}) for record in records}
-        tracker.log(lambda wandb: summary | charts(wandb, "evaluate", table, traces))
+        tracker.log_solves("evaluate", table, traces, summary)
     bookmark.unlink(missing_ok=True)
     return records, summary
 

@@ -134,6 +134,22 @@ class Tracker:
             row = dict(values(wandb) if callable(values) else values)
             self._run.log(row, step=self._step - 1, commit=True)
 
+    def log_solves(
+        self,
+        prefix: str,
+        table: Any,
+        traces: Mapping[str, dict],
+        values: Mapping[str, float] = {},
+        tables: Mapping[str, Any] = {},
+    ) -> None:
+        """Logs a DataFrame of solves and their traces, with further values and DataFrames."""
+
+        def row(wandb: Any) -> dict[str, Any]:
+            more = {f"{prefix}/{name}": wandb.Table(dataframe=one) for name, one in tables.items()}
+            return {**values, **charts(wandb, prefix, table, traces), **more}
+
+        self.log(row)
+
     def log_model(self, files: Sequence[Path], metadata: Mapping[str, Any]) -> None:
         """Logs the files as the artifact model-RUN_ID, with the alias "best"."""
         if self._run is None:

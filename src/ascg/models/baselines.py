@@ -13,7 +13,7 @@ from sklearn.svm import SVR, LinearSVR
 from ascg.colgen.clock import Clock
 from ascg.data.module import Example
 from ascg.errors import unknown
-from ascg.prediction.features import Features
+from ascg.prediction.features import Features, as_features
 from ascg.prediction.predictor import Degree, LearnedPredictor, Predictor, features_of
 
 _KINDS = ("degree", "logistic", "linear", "poly", "rbf")
@@ -56,6 +56,7 @@ class Baseline:
     def __post_init__(self) -> None:
         if self.kind not in _KINDS:
             raise unknown("baseline", self.kind, _KINDS)
+        object.__setattr__(self, "features", as_features(self.features))
 
     def estimator(self) -> Any:
         if self.kind == "degree":

@@ -8,6 +8,7 @@ from torch_geometric.data import Data
 from torch_geometric.nn import GraphConv
 from torch_geometric.utils import scatter
 
+from ascg.errors import AscgError
 from ascg.models.networks import Network, check_shape, graph_of_vertex, layer_shapes
 from ascg.prediction.sampled_columns import SampledColumns
 
@@ -24,6 +25,8 @@ class Bipartite(Network):
     def __init__(self, features: SampledColumns, layers: int = 3, width: int = 32) -> None:
         super().__init__()
         check_shape(layers, width)
+        if not hasattr(features, "column_width"):
+            raise AscgError("model=bipartite samples its features; model=ffnn takes your own")
         self.features = features
         self.row_input = nn.Linear(features.width, width)
         self.column_input = nn.Linear(features.column_width, width)

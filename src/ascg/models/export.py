@@ -1,7 +1,6 @@
 """From a model file to a torch network, and from a network to a predictor."""
 
 import copy
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from pkgutil import resolve_name
@@ -11,22 +10,22 @@ import numpy as np
 import torch
 
 from ascg.data.module import as_data
-from ascg.errors import AscgError, AscgWarning
+from ascg.errors import AscgError
 from ascg.models.bipartite import Bipartite
-from ascg.models.networks import FFNN, Network
+from ascg.models.networks import FFNN, Network, output_of, wants_edges
+from ascg.models.pyg import PyGNetwork
 from ascg.prediction.features import check_fit
-from ascg.prediction.forward import forward_passes
 from ascg.prediction.model_file import (
+    PYG,
     Header,
     as_arrays,
     features_in,
+    is_own_network,
     load_predictor,
     origin_in,
-    read_model,
 )
 from ascg.prediction.predictor import LearnedPredictor, Predictor
 from ascg.problem.family import as_problem, families
-from ascg.user_code import code_of
 
 
 class TorchPredictor(LearnedPredictor):
@@ -39,37 +38,40 @@ class TorchPredictor(LearnedPredictor):
     def forward(self, features: Any, graph: Any) -> np.ndarray:
         check_fit(as_problem(graph), None, self.network.uses_edges)
         with torch.no_grad(), torch.device("cpu"):
-            return self.network(as_data(graph, features, self.network.uses_edges)).numpy()
+            data = as_data(graph, features, wants_edges(self.network))
+            return output_of(self.network, data).numpy()
 
 
-def network_for(header: Header, weights: Mapping[str, Any]) -> Network:
+def network_for(header: Header, weights: Mapping[str, Any], features: Any = None) -> Network:
     """An untrained network of the file's architecture and sizes. No stored code is run."""
     named = {word: pair[1] for family in families() for word, pair in family.networks.items()}
     word, common = header["architecture"], {"ffnn": FFNN, "bipartite": Bipartite}
+    if word == PYG:
+        return PyGNetwork.laid_out(header["layout"], features_in(header, features))
     kind = resolve_name(named[word]) if word in named else common.get(word, Network)
-    return kind.fitting(None if kind is Network else features_in(header), weights)
+    return kind.fitting(None if kind is Network else features_in(header, features), weights)
 
 
-def warn_of_other_code(checkpoint: Path, header: Header, network: Network) -> None:
-    if header.get("code", code := code_of(network)) != code:
-        cause = f"the code of {type(network).__name__} has changed since it trained {checkpoint}"
-        warnings.warn(cause, AscgWarning, stacklevel=1)
-
-
-def predictor_from(checkpoint: Path, network: Network) -> Predictor:
-    """The checkpoint's predictor. `network` supplies the code where the package has none."""
-    header, weights = read_model(checkpoint)
-    if header["architecture"] in forward_passes():
-        return load_predictor(checkpoint)
-    trained = copy.deepcopy(network)
+def restored(
+    header: Header, weights: Mapping[str, np.ndarray], network: Any, features: Any
+) -> TorchPredictor:
+    """A file's predictor. `network` and `features` supply the code that the package lacks."""
+    with torch.random.fork_rng([]):  # Building a network draws random numbers.
+        is_own = is_own_network(header)
+        trained = copy.deepcopy(network) if is_own else network_for(header, weights, features)
     try:
         trained.load_state_dict({name: torch.from_numpy(array) for name, array in weights.items()})
     except RuntimeError as error:
         raise AscgError(
-            f"{checkpoint} does not fit the network {type(network).__name__}; use the model= "
-            "settings that trained it"
+            f"it does not fit the network {type(trained).__name__}; use the model= settings that "
+            "trained it"
         ) from error
-    warn_of_other_code(checkpoint, header, network)
+    features_in(header, trained.features)  # Raises if it was trained on others of the user's.
     predictor = TorchPredictor(trained)
     predictor.origin = origin_in(header)
     return predictor
+
+
+def predictor_from(checkpoint: Path, network: Network) -> Predictor:
+    """The checkpoint's predictor. `network` supplies the code where the package has none."""
+    return load_predictor(checkpoint, network=network)

@@ -2,8 +2,7 @@
 
 import copy
 import inspect
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
@@ -13,27 +12,38 @@ import pytorch_lightning as pl
 import torch
 from pytorch_lightning.plugins import MixedPrecision
 from torch import Tensor
+from torch.optim.lr_scheduler import LambdaLR, ReduceLROnPlateau
 from torch_geometric.data import Data
 
 from ascg.errors import AscgError, unknown
 from ascg.models.export import network_for
-from ascg.models.networks import Network, architecture_of
-from ascg.prediction.model_file import MODEL, read_checkpoint
+from ascg.models.networks import Network, architecture_of, output_of
+from ascg.models.optimization import SCHEDULES, Factory, build_optimizer, built, cosine, name_of
+from ascg.models.pyg import PyGNetwork
+from ascg.prediction.model_file import MODEL, network_state, read_checkpoint
 from ascg.storage import describe
 from ascg.user_code import code_of
 from ascg.version import __version__
 
-_SCHEDULES = ("constant", "cosine")
 _SETTINGS = ("learning_rate", "l2", "schedule", "shortfall_weight", "clip", "error_scale")
 
 
 class DualRegressor(pl.LightningModule):
-    """Minimises the mean squared error over vertices, with Adam and an L2 penalty.
+    """Trains a network to predict optimal duals, by default with the squared error and Adam.
 
-    In the loss, an error counts `shortfall_weight` times if the prediction is too low. ASCG bears
-    those worse: low predictions are feasible, so its penalty vanishes early. The paper uses 1.
-    `clip` caps the gradient's norm, unless the Trainer has a clipping of its own. With an
-    `error_scale` s, an error e counts as log(1 + e²/s²), so that it pays to be exact where one can.
+    Args:
+        network: What is trained.
+        learning_rate: The optimizer's first rate.
+        l2: The optimizer's weight decay.
+        schedule: "constant" or "cosine", if there is no `scheduler`.
+        shortfall_weight: How many times an error counts if the prediction is too low. ASCG bears
+            those worse: low predictions are feasible, so its penalty vanishes early.
+        clip: The largest norm of a gradient, unless the Trainer has a clipping of its own.
+        error_scale: With a scale s and no `loss`, an error e counts as log(1 + e²/s²), so that it
+            pays to be exact where one can.
+        loss: Maps the output and the labels, each of shape (rows,), to one number or one per row.
+        optimizer: An optimizer's class, or a partial of one with its settings.
+        scheduler: The same for a scheduler of the learning rate. It steps once per epoch.
 
     The logged `loss` is of the network's output. The `mse` is of what the solver gets: that output
     clipped to the limits that the duals are known to have.
@@ -48,11 +58,24 @@ class DualRegressor(pl.LightningModule):
         shortfall_weight: float = 1.0,
         clip: float | None = None,
         error_scale: float | None = None,
+        loss: Callable[[Tensor, Tensor], Tensor] | None = None,
+        optimizer: Factory = torch.optim.Adam,
+        scheduler: Factory | None = None,
     ) -> None:
         super().__init__()
-        if schedule not in _SCHEDULES:
-            raise unknown("schedule", schedule, _SCHEDULES)
+        if not hasattr(network, "features"):
+            raise AscgError(
+                f"model.network is a {type(network).__name__}, which does not derive from "
+                "ascg.Network; for one of PyTorch Geometric's, use model=gin and name its class in "
+                "model.network.gnn._target_"
+            )
+        if schedule not in SCHEDULES:
+            raise unknown("schedule", schedule, SCHEDULES)
         self.network = network
+        if shortfall_weight != 1 and hasattr(loss, "reduction"):  # One of torch's.
+            loss = copy.deepcopy(loss)
+            loss.reduction = "none"  # type: ignore[union-attr]
+        self.criterion, self.make_optimizer, self.make_scheduler = loss, optimizer, scheduler
         self.learning_rate, self.l2, self.schedule = learning_rate, l2, schedule
         self.shortfall_weight, self.clip, self.error_scale = shortfall_weight, clip, error_scale
         optional = [name for name in ("clip", "error_scale") if getattr(self, name) is not None]
@@ -65,6 +88,7 @@ class DualRegressor(pl.LightningModule):
         self.training_record: dict[str, Any] | None = None
         self._steps: list[tuple[Tensor, Tensor, Tensor]] = []  # Outputs, labels and limits.
         self._rate = learning_rate  # That of the steps above.
+        self._has_validated = False  # In this epoch.
 
     @classmethod
     def load_from_checkpoint(  # type: ignore[override]
@@ -78,7 +102,8 @@ class DualRegressor(pl.LightningModule):
     ) -> Self:
         """As Lightning's, but it never runs code from the file, whatever `weights_only` says.
 
-        A network of your own class must be given as `network=`. Raises AscgError for a bad file.
+        A network with your own class or features must be given as `network=`, and so must a `loss`,
+        `optimizer` or `scheduler` to train on with. Raises AscgError for a bad file.
         """
         if hparams_file is not None:
             raise AscgError("hparams_file is not read; give the settings as keyword arguments")
@@ -88,8 +113,7 @@ class DualRegressor(pl.LightningModule):
         accepted = inspect.signature(cls).parameters
         settings = {name: stored[name] for name in stored if name in accepted} | settings
         if "network" in accepted and "network" not in settings:
-            weights = {name.removeprefix("network."): value for name, value in state.items()}
-            settings["network"] = network_for(checkpoint["ascg"], weights)
+            settings["network"] = network_for(checkpoint["ascg"], network_state(checkpoint))
         module = cls(**settings)
         module.command = checkpoint["ascg"].get("command", "")
         module.training_record = checkpoint["ascg"].get("training")
@@ -101,7 +125,7 @@ class DualRegressor(pl.LightningModule):
         if data.x.dtype != self.dtype:  # Lightning's precision settings do not look into a Data.
             data = copy.copy(data)
             data.x = data.x.to(self.dtype)
-        return self.network(data)
+        return output_of(self.network, data)
 
     def _output(self, data: Data) -> Tensor:
         """In at least float32. Outside training, also computed as the solver would."""
@@ -110,17 +134,30 @@ class DualRegressor(pl.LightningModule):
             output = self(data)
         return output.to(torch.promote_types(output.dtype, torch.float32))
 
-    def _loss(self, error: Tensor) -> Tensor:
-        losses = (error / self.error_scale).square().log1p() if self.error_scale else error.square()
+    def _loss(self, output: Tensor, labels: Tensor) -> Tensor:
+        error = output - labels
+        if self.criterion:
+            losses = self.criterion(output, labels)
+        elif self.error_scale:
+            losses = (error / self.error_scale).square().log1p()
+        else:
+            losses = error.square()
+        if not isinstance(losses, Tensor):
+            raise AscgError(f"the loss must return a tensor, not {type(losses).__name__}")
         if self.shortfall_weight == 1:
             return losses.mean()
+        if losses.shape != error.shape:
+            raise AscgError("model.shortfall_weight needs a loss that returns one number per row")
         return torch.where(error < 0, self.shortfall_weight * losses, losses).mean()
 
-    def _log(self, split: str, output: Tensor, labels: Tensor, limits: Tensor) -> None:
-        metrics = {
+    def _metrics(self, split: str, output: Tensor, labels: Tensor, limits: Tensor) -> dict:
+        return {
             f"{split}/mse": (output.clamp(*limits.T) - labels).square().mean(),
-            f"{split}/loss": self._loss(output - labels),
+            f"{split}/loss": self._loss(output, labels),
         }
+
+    def _log(self, split: str, output: Tensor, labels: Tensor, limits: Tensor) -> None:
+        metrics = self._metrics(split, output, labels, limits)
         self.log_dict(metrics, on_step=False, on_epoch=True, batch_size=len(labels), sync_dist=True)
 
     def training_step(self, data: Data, _index: int) -> Tensor:
@@ -128,7 +165,7 @@ class DualRegressor(pl.LightningModule):
         # Logged later: with one graph per step, a call of `log` costs as much as the step.
         self._steps.append((output.detach(), data.y, _limits(data)))
         self._rate = self.trainer.optimizers[0].param_groups[0]["lr"]
-        return self._loss(output - data.y)
+        return self._loss(output, data.y)
 
     def _log_training(self) -> None:
         if self._steps:
@@ -138,19 +175,33 @@ class DualRegressor(pl.LightningModule):
 
     def on_validation_epoch_end(self) -> None:
         self._log_training()  # In the validation's row, which is written before the checkpoint.
+        self._has_validated = not self.trainer.sanity_checking
 
     def on_train_epoch_end(self) -> None:
         self._log_training()
+        if self._has_validated and isinstance(plateau := self.lr_schedulers(), ReduceLROnPlateau):
+            plateau.step(self.trainer.callback_metrics["val/loss"])
+        self._has_validated = False
+
+    def lr_scheduler_step(self, scheduler: Any, metric: Any) -> None:
+        """Lightning would step on a plateau after the checkpoint, so a resume would lose a step."""
+        if not isinstance(scheduler, ReduceLROnPlateau):
+            scheduler.step()
 
     def validation_step(self, data: Data, _index: int) -> None:
         self._log("val", self._output(data), data.y, _limits(data))
 
-    def loss_with(self, weights: Mapping[str, Tensor], batches: Iterable[Data]) -> float:
-        """The `val/loss` that a checkpoint's weights get on these batches."""
+    def with_weights(self, state: dict[str, Tensor]) -> Self:
+        """A copy on the CPU, for evaluation, with a checkpoint's weights."""
         twin = copy.deepcopy(self, {id(self._trainer): None}).cpu().eval()
-        twin.load_state_dict(weights)
+        twin.load_state_dict(state)
+        return twin
+
+    def validated_on(self, batches: Iterable[Data]) -> dict[str, Tensor]:
+        """The `val/` metrics, without a Trainer."""
         with torch.no_grad(), torch.random.fork_rng([]):  # A loader draws a random number.
-            return float(twin._loss(torch.cat([twin._output(data) - data.y for data in batches])))
+            steps = [(self._output(data), data.y, _limits(data)) for data in batches]
+            return self._metrics("val", *map(torch.cat, zip(*steps, strict=True)))
 
     def test_step(self, data: Data, _index: int) -> None:
         self._log("test", self._output(data), data.y, _limits(data))
@@ -166,15 +217,17 @@ class DualRegressor(pl.LightningModule):
         except RuntimeError:  # No Trainer has this module yet.
             mixed = False
         fused = self.device.type in ("cpu", "cuda") and not mixed
-        adam = torch.optim.Adam(
-            self.parameters(), self.learning_rate, weight_decay=self.l2, fused=fused
-        )
-        return [adam], [torch.optim.lr_scheduler.LambdaLR(adam, lambda epoch: self._pace(epoch))]
+        rate, l2 = self.learning_rate, self.l2
+        optimizer = build_optimizer(self.make_optimizer, self.parameters(), rate, l2, fused)
+        if not self.make_scheduler:
+            return [optimizer], [LambdaLR(optimizer, lambda epoch: self._pace(epoch))]
+        scheduler = built("scheduler", self.make_scheduler, optimizer)
+        return [optimizer], [{"scheduler": scheduler, "monitor": "val/loss", "strict": False}]
 
     def on_train_start(self) -> None:
         """A resumed optimizer has the rate of the old schedule, which is 0 at a cosine's end."""
         for config in self.trainer.lr_scheduler_configs:
-            if isinstance(schedule := config.scheduler, torch.optim.lr_scheduler.LambdaLR):
+            if isinstance(schedule := config.scheduler, LambdaLR):
                 groups = schedule.optimizer.param_groups
                 for group, pace in zip(groups, schedule.lr_lambdas, strict=True):
                     group["lr"] = group["initial_lr"] * pace(schedule.last_epoch)
@@ -186,25 +239,20 @@ class DualRegressor(pl.LightningModule):
             torch.nn.utils.clip_grad_norm_(weights, self.clip, foreach=together)
 
     def _pace(self, epoch: int) -> float:
-        if self.schedule == "constant":
-            return 1.0
-        trainer = self.trainer
-        if (trainer.max_epochs or -1) > 0:
-            done = epoch / (trainer.max_epochs or 1)
-        elif trainer.max_steps > 0:
-            done = trainer.global_step / trainer.max_steps
-        else:
-            raise AscgError(
-                "model.schedule=cosine needs trainer.max_epochs or trainer.max_steps; set one, or "
-                "use model.schedule=constant"
-            )
-        return (1 + math.cos(math.pi * done)) / 2
+        return 1.0 if self.schedule == "constant" else cosine(self.trainer, epoch)
+
+    @property
+    def optimization(self) -> list[str | None]:
+        """The classes of the optimizer and the scheduler, whose states fit no others."""
+        return [name_of(self.make_optimizer), name_of(self.make_scheduler)]
 
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         """Adds all that prediction needs, as plain data that `weights_only=True` accepts."""
         checkpoint["ascg"] = MODEL.stamp(
             {
                 "architecture": architecture_of(self.network),
+                "layout": self.network.layout if isinstance(self.network, PyGNetwork) else None,
+                "optimization": self.optimization,
                 "features": describe(self.network.features),
                 "code": code_of(self.network),
                 "command": self.command,

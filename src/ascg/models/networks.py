@@ -13,7 +13,7 @@ from torch_geometric.nn.conv.gcn_conv import gcn_norm
 from torch_geometric.utils import scatter
 
 from ascg.errors import AscgError, require_whole, unknown
-from ascg.prediction.features import Features
+from ascg.prediction.features import Features, as_features
 from ascg.prediction.forward import DENSE_UP_TO, NORM_EPSILON
 
 _SMALL = 0.1  # Times the Glorot scale.
@@ -22,8 +22,9 @@ _SMALL = 0.1  # Times the Glorot scale.
 class Network(nn.Module):
     """Maps a batch of instances to one predicted dual per row, shape (rows,). A vertex is a row.
 
-    `data.x` holds the output of `features`, and `data.edge_index` is there if `uses_edges`,
-    which only a graph can serve.
+    `forward` gets a PyTorch Geometric `Data`. Its `x` holds the output of `features`, shape
+    (rows, features.width). For graphs, its `edge_index` holds each edge in both directions.
+    `uses_edges` makes any other problem a clear error.
     """
 
     architecture = "custom"  # Built-in ones name their twin in `prediction.forward`.
@@ -44,7 +45,24 @@ def layer_shapes(weights: Mapping[str, Any], layers: str) -> list[tuple[int, int
 
 def architecture_of(network: Network) -> str:
     """A subclass of a built-in network has code of its own, so it is "custom"."""
-    return vars(type(network)).get("architecture", "custom")
+    return vars(network).get("architecture") or vars(type(network)).get("architecture", "custom")
+
+
+def wants_edges(network: Network) -> bool:
+    """A network of the user's gets a graph's edges without asking for them."""
+    return getattr(network, "uses_edges", False) or architecture_of(network) == "custom"
+
+
+def output_of(network: Network, data: Data) -> Tensor:
+    """Shape (rows,). Raises AscgError if the network gives anything but one number per row."""
+    output, rows = network(data), len(data.x)
+    if (shape := getattr(output, "shape", None)) not in ((rows,), (rows, 1)):
+        found = type(output).__name__ if shape is None else f"the shape {tuple(shape)}"
+        raise AscgError(
+            f"{type(network).__name__} returned {found} for {rows} rows; a network returns a "
+            "tensor with one number per row"
+        )
+    return output if output.dim() == 1 else output[:, 0]
 
 
 def graph_of_vertex(data: Data) -> Tensor:
@@ -91,7 +109,7 @@ class FFNN(Network):
     def __init__(self, features: Features, layers: int = 3, width: int = 32) -> None:
         super().__init__()
         check_shape(layers, width)
-        self.features, self.depth = features, layers
+        self.features, self.depth = (features := as_features(features)), layers
         sizes = [features.width] + [width] * (layers - 1)
         self.hidden = nn.ModuleList(nn.Linear(*pair) for pair in pairwise(sizes))
         self.output = nn.Linear(sizes[-1], 1)

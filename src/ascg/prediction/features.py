@@ -1,15 +1,16 @@
 """What turns a problem into a network's input."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.errors import AscgError, require_whole
+from ascg.errors import AscgError, first_line, require_whole
 from ascg.moved import forwarded
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.family import as_problem, family_of
+from ascg.problem.family import as_problem, default_family, family_of, function_named
 from ascg.problem.protocol import Problem
 
 
@@ -47,6 +48,60 @@ class OwnFeatures:
         return table.astype(np.float32)
 
 
+class FunctionFeatures:
+    """Features from a function of yours, which maps a graph or a Problem to one row of numbers
+    for each of its vertices or rows.
+
+    `width` is how many numbers those are. If it is None, the function is tried on `example`, which
+    is a small graph by default. A config names the function as MODULE.FUNCTION.
+    """
+
+    def __init__(
+        self, function: Callable[[Any], Any] | str, width: int | None = None, example: Any = None
+    ) -> None:
+        if isinstance(function, str):
+            function = function_named("features", function)
+        self._function = function
+        named = getattr(function, "func", function)  # A partial has no name.
+        self.name = f"{named.__module__}.{getattr(named, '__name__', type(named).__name__)}"
+        self.width = self._width_on(example) if width is None else width
+
+    def _width_on(self, example: Any) -> int:
+        try:
+            return self(default_family().example() if example is None else example).shape[1]
+        except AscgError:
+            raise
+        except Exception as error:  # The user's function may fail in any way.
+            way_out = "; for another problem, pass FunctionFeatures(function, width)"
+            raise AscgError(
+                f"{self.name} fails on {getattr(example, 'name', 'a small graph')} "
+                f"({type(error).__name__}: {first_line(error)}){way_out * (example is None)}"
+            ) from error
+
+    def __call__(self, problem: Any, clock: Clock | None = None) -> np.ndarray:
+        return _as_table(self._function(problem), problem, self.name)
+
+
+def as_features(given: Any) -> Any:
+    """Features or None as they are, and a plain function as FunctionFeatures."""
+    return FunctionFeatures(given) if callable(given) and not hasattr(given, "width") else given
+
+
+def _as_table(values: Any, problem: Problem, maker: str) -> np.ndarray:
+    rows, name = len(problem.demands), CheckedProblem(problem).name
+    try:
+        table = np.array(values, np.float32, order="C")
+    except (TypeError, ValueError) as error:
+        raise AscgError(f"{maker} must return an array of numbers ({error})") from error
+    if table.ndim not in (1, 2) or len(table) != rows:
+        raise AscgError(
+            f"{maker} returned the shape {table.shape} for {name}; it must be ({rows}, features)"
+        )
+    if not np.isfinite(table).all():
+        raise AscgError(f"{maker} returned NaN or infinity for {name}")
+    return table if table.ndim == 2 else table[:, None]
+
+
 def check_fit(problem: Problem, features: Features | None, uses_edges: bool = False) -> None:
     """Raises AscgError if a network with these inputs is made for another problem."""
     family, name = family_of(problem), CheckedProblem(problem).name
@@ -62,7 +117,17 @@ def check_fit(problem: Problem, features: Features | None, uses_edges: bool = Fa
 def features_of(graph: Any, features: Features | None, clock: Clock) -> Any:
     """`graph` is a graph or a Problem."""
     check_fit(problem := as_problem(graph), features)
-    return features(problem, clock) if features else np.zeros((len(problem.demands), 0), np.float32)
+    if not features:
+        return np.zeros((len(problem.demands), 0), np.float32)
+    if hasattr(table := features(problem, clock), "of_rows"):  # A Sample.
+        return table
+    maker = getattr(features, "name", type(features).__name__)
+    if (table := _as_table(table, problem, maker)).shape[1] != features.width:
+        raise AscgError(
+            f"{maker} returned {table.shape[1]} features for {CheckedProblem(problem).name}, but "
+            f"the network takes {features.width}"
+        )
+    return table
 
 
 __getattr__ = forwarded(__name__)

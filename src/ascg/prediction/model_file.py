@@ -2,25 +2,30 @@
 
 import json
 import re
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import IO, Any
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.errors import AscgError, unknown
-from ascg.prediction.features import OwnFeatures, check_fit
+from ascg.errors import AscgError, AscgWarning, unknown
+from ascg.prediction.features import FunctionFeatures, OwnFeatures, check_fit
 from ascg.prediction.forward import forward_passes
 from ascg.prediction.predictor import Degree, Guess, LearnedPredictor, Origin, Predictor
 from ascg.prediction.sampled_columns import SampledColumns
 from ascg.problem.family import GUESS, as_problem, default_family, families
 from ascg.storage import Format, StrPath, key_of, write_atomically
+from ascg.user_code import code_of
 
 MODEL = Format("model", 1)
 SHIPPED = Path(__file__).with_name("weights")
+PYG = "pyg"  # The architecture of PyTorch Geometric's stock networks, which need torch to run.
+_WITH_TORCH = "ascg.models.export"  # Imported only for those, and for the user's own networks.
 _KINDS = {"laplacian_gcn": "gcn"}  # Where an architecture is not its own kind.
 _SEED = re.compile(r" seed=(\d+)")
 
@@ -28,8 +33,10 @@ Header = dict[str, Any]  # The format stamp, "architecture", "features", "comman
 
 
 class NumpyPredictor(LearnedPredictor):
-    def __init__(self, header: Header, weights: Mapping[str, np.ndarray]) -> None:
-        super().__init__(features_in(header), weights)
+    def __init__(
+        self, header: Header, weights: Mapping[str, np.ndarray], features: Any = None
+    ) -> None:
+        super().__init__(features_in(header, features), weights)
         self._forward = forward_passes()[header["architecture"]]
         self.header, self.origin = header, origin_in(header)
 
@@ -62,30 +69,64 @@ def origin_in(header: Header) -> Origin:
     return Origin(kind, command and key_of(_SEED.sub("", command)), int(seed[1]) if seed else 1)
 
 
-def load_predictor(model: Predictor | StrPath) -> Predictor:
-    """A predictor from a shipped model's name, or the path of a checkpoint or safetensors file."""
+def load_predictor(model: Any, *, network: Any = None, features: Any = None) -> Predictor:
+    """A predictor from a shipped model's name, a model file, or a torch network or its module.
+
+    `network` and `features` are the user's code, where the file was trained with any.
+    """
     # The test for the protocol would compute a network's digest.
     if not isinstance(model, str) and isinstance(model, (LearnedPredictor, Predictor)):
         return model
-    shipped = _shipped()
-    if model in shipped:
+    if hasattr(model, "state_dict"):
+        return resolve_name(_WITH_TORCH).TorchPredictor(getattr(model, "network", model))
+    if model in _shipped():
         return _load_shipped(model)
-    if not (path := Path(model)).is_file():
-        if path.suffix or len(path.parts) > 1 or path.is_dir():
-            raise _no_checkpoint(path)
-        raise unknown("model", model, shipped)
-    header, weights = read_model(path)
-    if header.get("architecture") not in forward_passes():
+    header, weights = read_model(path := model_path(model))
+    if features is None:
+        features = getattr(network, "features", None)
+    if is_own_network(header) and network is None:
         raise AscgError(
-            f"{path} holds a network of your own ({header.get('architecture')}); name its config "
-            "too, with model=NAME"
+            f"{path} holds a network of your own; name its config too, with model=NAME, or in "
+            "Python use ascg.load_model(path, network=...)"
         )
     try:
-        predictor = NumpyPredictor(header, weights)
-        predictor.try_out()
+        if header["architecture"] in forward_passes():
+            predictor = NumpyPredictor(header, weights, features)
+            predictor.try_out()
+        else:
+            predictor = resolve_name(_WITH_TORCH).restored(header, weights, network, features)
+    except AscgError as error:
+        raise AscgError(f"{path}: {error}") from error
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise AscgError(f"the weights in {path} do not fit its architecture ({error})") from error
+    if is_own_network(header) or own_features_in(header):
+        warn_of_other_code(path, header, getattr(predictor, "network", predictor.features))
     return predictor
+
+
+def model_path(model: StrPath) -> Path:
+    """The file of a shipped network's name, or the given one. Raises AscgError if there is none."""
+    if isinstance(model, str) and model in _shipped():
+        if not (path := SHIPPED / f"{model}.safetensors").is_file():
+            raise AscgError(f"{model} is a formula and has no weights; name a network or its file")
+    elif not (path := Path(model)).is_file():
+        if path.suffix or len(path.parts) > 1 or path.is_dir():
+            raise _no_checkpoint(path)
+        raise unknown("model", model, _shipped())
+    return path
+
+
+def is_own_network(header: Header) -> bool:
+    """Whether the network's code is the user's, so that the file alone cannot be run."""
+    return header.get("architecture") not in (*forward_passes(), PYG)
+
+
+def warn_of_other_code(checkpoint: Path, header: Header, part: Any) -> None:
+    """`part` is the network, or the features of a built-in one."""
+    if header.get("code", code := code_of(part)) != code:
+        name = getattr(part, "name", type(part).__name__)
+        cause = f"the code of {name} has changed since it trained {checkpoint}"
+        warnings.warn(cause, AscgWarning, stacklevel=1)
 
 
 def _no_checkpoint(path: Path) -> AscgError:
@@ -114,8 +155,7 @@ def read_model(path: Path) -> tuple[Header, dict[str, np.ndarray]]:
     """The header and the network's weights. Never runs code from the file."""
     if not _is_safetensors(path):
         checkpoint = read_checkpoint(path)
-        state = as_arrays(checkpoint["state_dict"]).items()
-        return checkpoint["ascg"], {name.removeprefix("network."): array for name, array in state}
+        return checkpoint["ascg"], as_arrays(network_state(checkpoint))
     from safetensors import SafetensorError, safe_open
 
     try:
@@ -128,6 +168,12 @@ def read_model(path: Path) -> tuple[Header, dict[str, np.ndarray]]:
     return MODEL.check(header, path), weights
 
 
+def network_state(checkpoint: Mapping[str, Any]) -> dict[str, Any]:
+    """The network's part of a checkpoint's state dict, by the network's own names."""
+    parts = ((name.partition("."), value) for name, value in checkpoint["state_dict"].items())
+    return {rest: value for (owner, _, rest), value in parts if owner == "network"}
+
+
 def as_arrays(state: Mapping[str, Any]) -> dict[str, np.ndarray]:
     """A state dict from any device and precision, as the float32 arrays that predictors use."""
     return {
@@ -136,11 +182,36 @@ def as_arrays(state: Mapping[str, Any]) -> dict[str, np.ndarray]:
     }
 
 
-def features_in(header: Header) -> Any:
+def features_in(header: Header, own: Any = None) -> Any:
+    """The features that a file names. `own` is the user's function or object, if it needs one."""
     settings = dict(header["features"] or {})
+    if not (name := own_features_in(header)):
+        settings.pop("code", None)  # Of features that a Family of the user's names.
+        return _feature_kinds()[settings.pop("class")](**settings) if settings else None
+    is_function = settings["class"] == FunctionFeatures.__name__
+    if is_function and callable(own) and not hasattr(own, "width"):
+        return FunctionFeatures(own, settings["width"])
+    if type(own).__qualname__ != settings["class"]:
+        way_out = f"add features={name}" if is_function else "name its config too, with model=NAME"
+        raise AscgError(
+            f"it was trained on your own features, {name}; {way_out}, or in Python use "
+            "ascg.load_model(path, features=...)"
+        )
+    return own
+
+
+def own_features_in(header: Header) -> str:
+    """The name of the file's features if they are the user's code, else ""."""
+    if not (settings := header.get("features")):
+        return ""
+    if settings["class"] == FunctionFeatures.__name__:
+        return settings["name"]
+    return "" if settings["class"] in _feature_kinds() else settings["class"]
+
+
+def _feature_kinds() -> dict[str, type]:
     own = (kind for family in families() for kind in family.features)
-    kinds = {kind.__name__: kind for kind in (*own, OwnFeatures, SampledColumns)}
-    return kinds[settings.pop("class")](**settings) if settings else None
+    return {kind.__name__: kind for kind in (*own, OwnFeatures, SampledColumns)}
 
 
 def read_checkpoint(path: Path | IO[bytes]) -> dict[str, Any]:

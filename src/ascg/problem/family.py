@@ -177,16 +177,21 @@ class Family:
     def _function(self, key: str, purpose: str = "") -> Callable[..., Any]:
         if not (name := getattr(self, key)):
             raise AscgError(f"problem={self.name} needs problem.{key}= {purpose}")
-        try:
-            function = pkgutil.resolve_name(name)
-        except (ImportError, AttributeError, ValueError, TypeError) as error:
-            raise AscgError(
-                f"problem.{key}: cannot import {name} ({first_line(error)}); write "
-                "MODULE.FUNCTION, with the module in the folder of --config-dir"
-            ) from error
-        if not callable(function):
-            raise AscgError(f"problem.{key}: {name} is no function; write MODULE.FUNCTION")
-        return function
+        return function_named(f"problem.{key}", name)
+
+
+def function_named(key: str, name: str) -> Callable[..., Any]:
+    """The user's function that the setting `key` names."""
+    try:
+        function = pkgutil.resolve_name(name)
+    except (ImportError, AttributeError, ValueError, TypeError) as error:
+        raise AscgError(
+            f"{key}: cannot import {name} ({first_line(error)}); write MODULE.FUNCTION, with the "
+            "module in the folder of --config-dir"
+        ) from error
+    if not callable(function):
+        raise AscgError(f"{key}: {name} is no function; write MODULE.FUNCTION")
+    return function
 
 
 def _checked(problem: Any, name: str, maker: str | None) -> Problem:

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ascg.evaluation.scores import shifted_geometric_mean
@@ -28,6 +29,8 @@ from ascg.report.plotting import line_styles
 from ascg.report.runs import Runs, trace_of
 from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
 from ascg.report.trainings import (
+    BY_ERROR,
+    BY_ITERATIONS,
     Variant,
     cautions,
     load_trainings,
@@ -38,11 +41,6 @@ from ascg.report.trainings import (
 from ascg.report.variants import differing, texts
 from ascg.storage import shown
 
-_MEASURES = {  # A column, that of its interval, and where a score has the figure.
-    ("Validation MSE", "±"): ("validation", "mse"),
-    ("Validation iterations", "± it."): ("solver", "validation_iterations"),
-    ("Test MSE", "± test"): ("test", "mse"),
-}
 _FORMATS = dict.fromkeys(("Validation MSE", "±", "Test MSE"), ".2e") | {"Rank": "d", "Seeds": "d"}
 _MOST_CURVES = 10  # The best settings, which get a line in a figure.
 
@@ -71,18 +69,23 @@ def training_ranking(variants: Sequence[Variant], name: str = "ranking") -> Tabl
     columns: dict[str, Any] = {key: texts(settings, key) for key in differing(settings)}
     if len(set(zip(*columns.values(), strict=True))) < len(variants):
         columns = {"Variant": [variant.name for variant in variants]}
-    figures = pd.DataFrame(map(_figures, variants)).drop(columns="± test")
+    figures = pd.DataFrame(map(_figures, variants))
     frame = pd.DataFrame({"Rank": range(1, len(variants) + 1), **columns}).join(figures)
-    title = "Ranking by validation MSE"
+    title = f"Ranking by {variants[0].measure.replace('V', 'v')}"
     return Table(name, title, frame.dropna(axis=1, how="all"), _verdict(variants), _FORMATS)
 
 
 def _figures(variant: Variant) -> dict[str, float]:
-    line: dict[str, float] = {"Seeds": len(variant.runs)}
-    for (column, interval), (part, key) in _MEASURES.items():
-        values = pd.Series([run.score.get(part, {}).get(key) for run in variant.runs], dtype=float)
-        line |= {column: values.mean(), interval: half_width(values.dropna())}
-    return line
+    errors = pd.Series([run.error for run in variant.runs])
+    iterations = pd.Series([run.iterations for run in variant.runs], dtype=float)
+    return {
+        "Seeds": len(variant.runs),
+        BY_ERROR: errors.mean(),
+        "±": half_width(errors),
+        BY_ITERATIONS: iterations.mean(),
+        "± it.": half_width(iterations.dropna()),
+        "Test MSE": pd.Series([run.score["test"]["mse"] for run in variant.runs]).mean(),
+    }
 
 
 def _verdict(variants: Sequence[Variant]) -> str:
@@ -102,8 +105,8 @@ def _verdict(variants: Sequence[Variant]) -> str:
 
 
 def _overlap(first: Variant, second: Variant) -> bool:
-    widths = pd.Series([_figures(variant)["±"] for variant in (first, second)])  # NaN for one seed.
-    return second.error - first.error < widths.sum()
+    widths = [half_width(pd.Series(one.values)) for one in (first, second)]  # NaN for one seed.
+    return second.value - first.value < np.nansum(widths)
 
 
 def _cause(record: dict[str, Any]) -> str:

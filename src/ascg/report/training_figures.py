@@ -18,8 +18,8 @@ def training_figures(variants: Sequence[Variant], prefix: str) -> Iterator[Item]
     leaders = {f"{rank}. {v.name}": v for rank, v in enumerate(variants[: len(RANKED)], 1)}
     yield from _learning_curves(f"{prefix}curves", variants, list(leaders))
     if keys := differing([variant.settings for variant in variants]):
-        points = [Point(v.settings, v.error, [run.error for run in v.runs]) for v in variants]
-        yield against_settings(f"{prefix}settings", "Validation MSE", points, keys)
+        points = [Point(v.settings, v.value, v.values) for v in variants]
+        yield against_settings(f"{prefix}settings", variants[0].measure, points, keys)
     yield from _predicted_against_true(f"{prefix}duals", leaders)
     protocols = protocols_note(variant.runs[0] for variant in leaders.values())
     yield from (noted(figure, protocols) for figure in _traces(f"{prefix}epsilon", leaders))

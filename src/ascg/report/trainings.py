@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,8 @@ from ascg.evaluation.store import RUN, RUN_FILE, SCORE, stored_below
 from ascg.report.variants import Settings, distinct_names
 
 OF_TABLE_8 = ["models", "paper_ffnn", "paper_gcn"]  # These experiments share one table.
+BY_ERROR, BY_ITERATIONS = "Validation MSE", "Validation iterations"
+_MEASURES = {BY_ERROR: attrgetter("error"), BY_ITERATIONS: attrgetter("iterations")}
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,12 @@ class Training:
     @property
     def error(self) -> float:
         return self.score["validation"]["mse"]
+
+    @property
+    def iterations(self) -> float | None:
+        """The solver's on validation instances, if they were counted."""
+        earlier = self.score.get("solver", {}).get("validation_iterations")
+        return self.score["validation"].get("iterations", earlier)
 
     @property
     def protocol(self) -> str:
@@ -107,28 +116,37 @@ def without_result(folders: Iterable[Path]) -> Iterator[tuple[Path, dict[str, An
 class Variant:
     name: str
     runs: list[Training]  # One per seed, the best first.
+    measure: str = BY_ERROR  # What it is ranked by.
 
     @property
     def settings(self) -> Settings:
         return self.runs[0].settings
 
     @property
-    def error(self) -> float:
-        return float(np.mean([run.error for run in self.runs]))
+    def values(self) -> list[float]:
+        """Of the measure, by seed."""
+        return [_MEASURES[self.measure](run) for run in self.runs]
+
+    @property
+    def value(self) -> float:
+        return float(np.mean(self.values))
 
 
 def ranked(runs: Sequence[Training]) -> list[Variant]:
-    """By the mean validation MSE, the best first."""
+    """The best first: by validation iterations if a training monitored those, else by the MSE."""
+    is_wanted = any(run.score.get("monitor") == "val/iterations" for run in runs)
+    is_known = all(run.iterations is not None for run in runs)
+    measure = BY_ITERATIONS if is_wanted and is_known else BY_ERROR
     seeds = defaultdict(list)
-    for run in sorted(runs, key=lambda run: run.error):
+    for run in sorted(runs, key=lambda run: (_MEASURES[measure](run), run.error)):
         seeds[run.variant].append(run)
     best = [own[0] for own in seeds.values()]
     names = distinct_names([run.settings for run in best], [run.time for run in best])
     variants = (
-        Variant(name or " ".join(own[0].swept) or f"model={own[0].score['model']}", own)
+        Variant(name or " ".join(own[0].swept) or f"model={own[0].score['model']}", own, measure)
         for name, own in zip(names, seeds.values(), strict=True)
     )
-    return sorted(variants, key=lambda variant: variant.error)
+    return sorted(variants, key=lambda variant: variant.value)
 
 
 def cautions(variants: Sequence[Variant]) -> str:

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from ascg.moved import with_targets
+from ascg.moved import LATER_CAPS, LATER_KEYS, with_targets
 from ascg.problem.family import default_family
 from ascg.storage import flattened
 
 # They change no result, or only which graphs and seeds a job covers.
 _INCIDENTAL = {"logger", "paths", "experiment", "workers", "label_time_limit", "reuse", "seed"}
 _INCIDENTAL |= {"shard", "shards", "every", "score", "degenerate_only", "split"}
+_CAPS = [f"data.{split}" for split in LATER_CAPS]
+_STOPPING = "callbacks.early_stopping.monitor"
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,11 @@ class Settings:
         is_default = (config.get("problem") or {}).get("name") == default_family().name
         incidental = _INCIDENTAL | ({"problem"} if is_default else set())
         rest = flattened(with_targets({k: v for k, v in config.items() if k != "choices"}))
+        rest |= flattened({key: value for key, value in LATER_KEYS.items() if key not in config})
+        if rest.get(_STOPPING) == rest["monitor"]:
+            rest[_STOPPING] = LATER_KEYS["monitor"]  # It follows that key, so it is no difference.
         rest = {key: v for key, v in rest.items() if v is not None or not choices.get(key)}
+        rest = {key: v for key, v in rest.items() if v is not None or key not in _CAPS}
         values = {
             key: str(value) if isinstance(value, list) else value
             for key, value in (choices | rest).items()

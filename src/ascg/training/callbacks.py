@@ -7,9 +7,10 @@ import pytorch_lightning as pl
 from pytorch_lightning.callbacks import EarlyStopping
 from pytorch_lightning.utilities import rank_zero_only
 
+from ascg.evaluation.callback import ITERATIONS
 from ascg.progress import StatusLine
 
-MONITORED = "val/loss"  # What picks the best checkpoint.
+MONITORED = "val/loss"  # What picks the best checkpoint by default.
 
 
 class EarlyStop(EarlyStopping):
@@ -19,7 +20,7 @@ class EarlyStop(EarlyStopping):
         trainer.should_stop = self.stopped_epoch > 0
 
     def on_train_epoch_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
-        if MONITORED in trainer.callback_metrics:  # Not so before the first validation.
+        if self.monitor in trainer.callback_metrics:  # Not so before the first validation.
             super().on_train_epoch_end(trainer, pl_module)
 
 
@@ -31,9 +32,10 @@ class EpochLine(pl.Callback):
 
     @rank_zero_only
     def on_train_epoch_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
-        errors = ", ".join(
-            f"{k} {v:.2e}" for k, v in sorted(trainer.callback_metrics.items()) if "mse" in k
-        )
+        metrics = trainer.callback_metrics
+        errors = ", ".join(f"{k} {v:.2e}" for k, v in sorted(metrics.items()) if "mse" in k)
+        if ITERATIONS in metrics:
+            errors += f", {ITERATIONS} {metrics[ITERATIONS]:.1f}"
         total = f"/{trainer.max_epochs}" * ((trainer.max_epochs or 0) > 0)
         self._line.show(f"Epoch {trainer.current_epoch + 1}{total}: {errors}")
 

@@ -6,16 +6,23 @@ import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import pytorch_lightning as pl
+from torch.nn import Module
+from torch.optim import Adam
 
 from ascg.data.module import DualDataModule
-from ascg.errors import AscgError, NotFiniteError
-from ascg.evaluation.callback import SolverEvaluation, TrackerLogger
+from ascg.errors import AscgError, NotFiniteError, unknown
+from ascg.evaluation.callback import (
+    ITERATIONS,
+    SolverEvaluation,
+    TrackerLogger,
+    ValidationIterations,
+)
 from ascg.evaluation.job import Job, as_yaml
 from ascg.evaluation.scores import score
 from ascg.evaluation.store import RUN, RUN_FILE, SCORE, Store
@@ -23,14 +30,17 @@ from ascg.evaluation.tracking import Tracker
 from ascg.models.export import predictor_from
 from ascg.models.module import DualRegressor
 from ascg.models.networks import architecture_of
+from ascg.models.optimization import name_of
 from ascg.models.trained import Trained
-from ascg.moved import as_in_release, with_targets
+from ascg.moved import LATER_KEYS, as_in_release, with_targets
+from ascg.prediction.model_file import model_path
 from ascg.prediction.predictor import Guess, Predictor
 from ascg.progress import complain
 from ascg.storage import StrPath, describe, key_of, write_atomically
-from ascg.training.callbacks import EarlyStop, KeepSigterm
+from ascg.training.callbacks import MONITORED, EarlyStop, KeepSigterm
 from ascg.training.ranks import other_ranks
 from ascg.training.run_folder import folder_with, locked_folder, recorded
+from ascg.training.start import load_weights, try_out
 from ascg.training.trainer import build_trainer, lightning_errors
 from ascg.training.workspace import Workspace, best_holds, checked_resume
 from ascg.user_code import code_of
@@ -38,6 +48,7 @@ from ascg.version import REVISION
 
 _BOOKMARK = "wandb.json"
 _COMPLETING = "callbacks.evaluation.complete_columns"
+_MONITORS = (MONITORED, "val/mse", ITERATIONS)
 _SAME_EXPERIMENT = ("problem", "model", "data", "labels", "batch_size", "seed")
 _INCIDENTAL = ("logger", "paths", "workers", "label_time_limit", "threads", "reuse", "choices")
 _TRAINER: dict[str, Any] = {
@@ -58,13 +69,27 @@ def train(
     callbacks: Sequence[pl.Callback] = (),
     tracker: Tracker | None = None,
     resume: StrPath | None = None,
+    init_from: StrPath | None = None,
+    monitor: str = MONITORED,
     **trainer: Any,
 ) -> Scores:
     """Trains a DualRegressor or a Baseline as `ascg train` does, and returns its scores.
 
-    `folder` gets the checkpoints and all that a report reads, and the same call resumes there
-    after an interruption. The other keywords go to Lightning's Trainer. The scores have "train",
-    "validation" and "test", each with its "mse", and "solver" for a SolverEvaluation's summary.
+    Args:
+        model: What is trained.
+        data: Its instances, with the same features as its network.
+        folder: Gets the checkpoints and all that a report reads. The same call resumes there after
+            an interruption.
+        callbacks: Lightning's, such as a `SolverEvaluation`.
+        tracker: Adds a W&B run.
+        resume: A finished training's last.ckpt, to train on from there.
+        init_from: A shipped model's name or a model file, whose weights a new training starts from.
+        monitor: What picks the best checkpoint: "val/loss", "val/mse" or "val/iterations".
+        **trainer: Arguments of Lightning's Trainer.
+
+    Returns:
+        "train", "validation" and "test", each with its "mse", and "solver" with the summary of a
+        `SolverEvaluation`.
     """
     folder = Path(folder)
     config = {
@@ -75,6 +100,8 @@ def train(
         "batch_size": data.batch_size,
         "seed": data.seed,
         "resume": resume and str(resume),
+        "init_from": init_from and str(init_from),
+        "monitor": monitor,
         "reuse": False,
         "paths": {"cache": str(folder)},
         "choices": {},
@@ -89,7 +116,27 @@ def _described(model: Any) -> dict[str, Any]:
             {"weights": model.predictor.digest} if isinstance(model, Trained) else describe(model)
         )
     layers, features = " ".join(repr(model.network).split()), describe(model.network.features)
-    return {"network": {"layers": layers, "features": features}, **model.hparams}
+    parts = {
+        "loss": model.criterion,
+        "optimizer": None if model.make_optimizer is Adam else model.make_optimizer,
+        "scheduler": model.make_scheduler,
+    }
+    given = {key: _named(part) for key, part in parts.items() if part}
+    layout = {"layout": layout} if (layout := getattr(model.network, "layout", None)) else {}
+    return {"network": {"layers": layers, "features": features, **layout}, **model.hparams, **given}
+
+
+def _named(part: Any) -> dict[str, Any]:
+    """A function, class, partial or torch module, by its name and its plain settings."""
+    is_module = isinstance(part, Module)
+    settings = vars(part) if is_module else getattr(part, "keywords", {})
+    plain = {k: v for k, v in settings.items() if isinstance(v, int | float | str | tuple | list)}
+    plain = {k: v for k, v in plain.items() if k != "training" and not k.startswith("_")}
+    return {"name": name_of(type(part) if is_module else part), **describe(plain)}
+
+
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()
 
 
 @dataclass
@@ -102,6 +149,7 @@ class Training:
     make_trainer: partial
     callbacks: Sequence[pl.Callback] = ()
     cluster: Any = None
+    _trained_before: str = field(default="", init=False)  # What `init_from` was trained on.
 
     def run(self) -> Scores:
         """The scores, with the "folder" and whether they are "reused". Empty on a rank above 0.
@@ -110,8 +158,7 @@ class Training:
         """
         job, data = self.job, self.data
         trainer: Any = self._trainer(None, logger=[])
-        if self._resume:
-            checked_resume(self._resume, self.model)
+        self._prepare()
         data.setup()
         if not trainer.is_global_zero:
             job.leave_no_folder()
@@ -132,6 +179,19 @@ class Training:
                 return scores | {"folder": folder, "reused": True}
             with recorded(job, identity, folder):
                 return self._train(folder) | {"folder": folder, "reused": False}
+
+    def _prepare(self) -> None:
+        """Finds what is wrong with the settings or the network before any long work."""
+        if self._monitor not in _MONITORS:
+            raise unknown("monitor", self._monitor, _MONITORS)
+        if self._resume:
+            checked_resume(self._resume, self.model)
+        if not self._is_network:
+            return
+        if self._init_from:
+            self._trained_before = load_weights(self.model, self._init_from)
+        if (problem := self.data.source.example(self.data.cache.sieve)) is not None:
+            try_out(self.model, self.data, problem)
 
     def _identity(self) -> str:
         """A hash of all that decides the run's files.
@@ -158,17 +218,37 @@ class Training:
     def _resume(self) -> Path | None:
         return Path(self.job.config["resume"]) if self.job.config["resume"] else None
 
+    @property
+    def _init_from(self) -> str | None:
+        return self.job.config.get("init_from") if self._is_network else None
+
+    @property
+    def _monitor(self) -> str:
+        return self.job.config.get("monitor", MONITORED)
+
+    @cached_property
+    def _solver(self) -> SolverEvaluation:
+        """What counts validation iterations: the evaluation callback, or one with its defaults."""
+        given = (one for one in self.callbacks if isinstance(one, SolverEvaluation))
+        return next(given, None) or SolverEvaluation()
+
     @cached_property
     def _settings(self) -> dict[str, Any]:
         """What makes two runs the same training, given the same graphs."""
         config = as_in_release(1, self.job.config)
         settings = {k: config[k] for k in ("model", "labels", "trainer", "batch_size", "seed")}
+        settings |= {key: config[key] for key in LATER_KEYS if key in config}
+        if self._monitor == ITERATIONS:
+            solver = self._solver
+            settings["solver"] = [solver.method, solver.graphs, solver.options]
+        if self._init_from:
+            settings["init_from"] = _digest(model_path(self._init_from))
         settings["stopping"] = (config.get("callbacks") or {}).get("early_stopping")
         parts = [getattr(self.model, "network", None), self.data.cache.labeller, *self.callbacks]
         if code := code_of(self.model, *parts, self.make_trainer):
             settings["code"] = code
         if self._resume:
-            settings["start"] = hashlib.sha256(self._resume.read_bytes()).hexdigest()
+            settings["start"] = _digest(self._resume)
         return settings
 
     @cached_property
@@ -191,7 +271,8 @@ class Training:
     def _workspace(self) -> Workspace:
         key = key_of(self._settings, self.data.digest, self.job.config["resume"])
         folder = Path(self.job.config["paths"]["cache"], "training", key)
-        return Workspace(folder, self._resume, best_holds(self._resume, self.model, self.data))
+        holds = best_holds(self._resume, self.model, self.data, self._monitor, self._solver)
+        return Workspace(folder, self._resume, holds, self._monitor)
 
     def _stored_scores(self, folder: Path, identity: str) -> Scores | None:
         """This very training's scores, if a sweep or `reuse` may take them from the folder."""
@@ -216,7 +297,7 @@ class Training:
                 predictor = model.fit(self.data.examples["train"], seed)
                 details = model.details if isinstance(model, Trained) else {}
                 return self._score(predictor, details | {"solver": {}}, folder)
-        record = {"recipe": self._about["variant"], "seed": seed, "data": self.data.trained_on}
+        record = {"recipe": self._about["variant"], "seed": seed, "data": self._trained_on}
         model.training_record = record
         with self._workspace.held(), self._tracked(title, folder):
             loggers = [self._workspace.metrics_log(folder), TrackerLogger(job.tracker)]
@@ -236,6 +317,10 @@ class Training:
             facts = {"data_digest": self.data.digest, "validation_mse": scores["validation"]["mse"]}
             job.tracker.log_model([folder / "best.ckpt", exported], facts | record)
             return scores
+
+    @property
+    def _trained_on(self) -> str:
+        return self.data.trained_on + f", after {self._trained_before}" * bool(self._trained_before)
 
     @contextmanager
     def _tracked(self, title: str, folder: Path) -> Iterator[None]:
@@ -265,6 +350,8 @@ class Training:
     def _fit(self, folder: Path, loggers: list[Any]) -> pl.Trainer:
         workspace = self._workspace
         callbacks = [*workspace.callbacks, KeepSigterm(), *self.callbacks]
+        if ITERATIONS in (getattr(callback, "monitor", None) for callback in callbacks):
+            callbacks.append(ValidationIterations(self._solver))
         trainer: Any = self._trainer(folder, [workspace], callbacks=callbacks, logger=loggers)
         with other_ranks(trainer, folder), lightning_errors():
             trainer.fit(self.model, datamodule=self.data, ckpt_path=workspace.start)
@@ -281,10 +368,13 @@ class Training:
             for split, examples in data.examples.items()
         }
         best = {f"best/{split}_mse": values["mse"] for split, values in scores.items()}
-        if iterations := details["solver"].get("validation_iterations"):
-            best["best/validation_iterations"] = iterations
+        iterations = details["solver"].get("validation_iterations")
+        if iterations is None and self._monitor == ITERATIONS:
+            iterations = self._solver.validation_iterations(predictor, data)
+        if iterations is not None:
+            scores["validation"]["iterations"] = best["best/validation_iterations"] = iterations
         self.job.tracker.log(best | ({"epoch": details["epochs"] - 1} if self._is_network else {}))
-        known: Scores = {"trained_on": data.trained_on}
+        known: Scores = {"trained_on": self._trained_on, "monitor": self._monitor}
         known["validated_on"] = data.digest_of("validation")
         known["code"] = [*self._settings.get("code", []), *data.source.family.code]
         known["near_copies"] = data.near_copies

@@ -18,9 +18,10 @@ from pytorch_lightning.plugins.io import TorchCheckpointIO
 from pytorch_lightning.utilities import rank_zero_only
 
 from ascg.errors import AscgError, AscgWarning, NotFiniteError
-from ascg.models.export import warn_of_other_code
+from ascg.evaluation.callback import ITERATIONS
+from ascg.models.export import TorchPredictor
 from ascg.models.module import DualRegressor
-from ascg.prediction.model_file import export_model, read_checkpoint
+from ascg.prediction.model_file import export_model, read_checkpoint, warn_of_other_code
 from ascg.progress import say
 from ascg.storage import locked, write_atomically
 from ascg.training.callbacks import MONITORED
@@ -40,11 +41,18 @@ class Workspace(TorchCheckpointIO):
     `keeps_best` says whether the best checkpoint of `resume` still competes; see `best_holds`.
     """
 
-    def __init__(self, folder: Path, resume: Path | None = None, keeps_best: bool = True) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        resume: Path | None = None,
+        keeps_best: bool = True,
+        monitor: str = MONITORED,
+    ) -> None:
         self.folder, self.resume, self.keeps_best = folder, resume, keeps_best
+        self._measure = "validation loss" if monitor == MONITORED else monitor
         self.best, self.last = folder / "best.ckpt", folder / "last.ckpt"
         common: dict[str, Any] = {"dirpath": folder, "enable_version_counter": False}
-        self._best_checkpoint = ModelCheckpoint(filename="best", monitor=MONITORED, **common)
+        self._best_checkpoint = ModelCheckpoint(filename="best", monitor=monitor, **common)
         every = _EveryEpoch(filename="last", save_on_train_epoch_end=True, **common)
         self.callbacks = [self._best_checkpoint, every]
 
@@ -102,8 +110,8 @@ class Workspace(TorchCheckpointIO):
             write_atomically(self.best, _best_beside(resume).read_bytes())
         else:
             say(
-                "The resumed run's best validation loss does not hold for these data and settings, "
-                "so the best checkpoint is chosen among the new epochs."
+                f"The resumed run's best {self._measure} does not hold for these data and "
+                "settings, so the best checkpoint is chosen among the new epochs."
             )
         if (metrics := resume.with_name(METRICS)).exists():
             write_atomically(self.folder / METRICS, metrics.read_bytes())
@@ -132,7 +140,7 @@ class Workspace(TorchCheckpointIO):
         """Leaves best.ckpt, last.ckpt and model.safetensors in `run`, and returns the last."""
         old = self.resume and _best_beside(self.resume)
         if old and self.keeps_best and old.read_bytes() == self.best.read_bytes():
-            cause = f"no new epoch has a lower validation loss than {old}, so the model is that one"
+            cause = f"no new epoch has a lower {self._measure} than {old}, so the model is that one"
             warnings.warn(cause, AscgWarning, stacklevel=1)
         for path in (self.best, self.last):
             write_atomically(run / path.name, path.read_bytes())
@@ -161,20 +169,32 @@ def _best_beside(resume: Path) -> Path:
     return best if (best := resume.with_name("best.ckpt")).exists() else resume
 
 
-def best_holds(resume: Path | None, module: DualRegressor, data: pl.LightningDataModule) -> bool:
-    """Whether the best loss that `resume` records is what its best weights get today.
+def best_holds(
+    resume: Path | None,
+    module: DualRegressor,
+    data: Any,
+    monitor: str = MONITORED,
+    solver: Any = None,
+) -> bool:
+    """Whether the best score that `resume` records is what its best weights get today.
 
-    It is not with other validation data, labels or loss, nor with another run's best.ckpt.
+    It is not with other validation data, labels, loss or monitor, nor with another run's best.ckpt.
+    `solver` is the SolverEvaluation that counts iterations.
     """
     if resume is None:
         return True
     states = read_checkpoint(resume)["callbacks"].values()
-    losses = [state["best_model_score"] for state in states if state.get("monitor") == MONITORED]
+    scores = [state.get("best_model_score") for state in states if state.get("monitor") == monitor]
     weights = read_checkpoint(_best_beside(resume))["state_dict"]
-    if not losses or losses[0] is None or not _fits(weights, module):
+    if not scores or scores[0] is None or not _fits(weights, module):
         return False
     data.setup("fit")
-    return math.isclose(module.loss_with(weights, data.val_dataloader()), losses[0], rel_tol=1e-4)
+    best = module.with_weights(weights)
+    if monitor == ITERATIONS:
+        today = solver.validation_iterations(TorchPredictor(best.network), data)
+    else:
+        today = best.validated_on(data.val_dataloader())[monitor]
+    return math.isclose(today, scores[0], rel_tol=1e-4)
 
 
 def _fits(stored: Mapping[str, torch.Tensor], module: object) -> bool:
@@ -187,6 +207,11 @@ def checked_resume(resume: Path, module: object) -> Path:
     if not _fits((checkpoint := read_checkpoint(resume))["state_dict"], module):
         raise AscgError(f"{resume} holds another network; resume with the model= that trained it")
     if isinstance(module, DualRegressor):
+        if checkpoint["ascg"].get("optimization", ["Adam", None]) != module.optimization:
+            raise AscgError(
+                f"{resume} holds the state of another optimizer or scheduler; resume with the "
+                "settings that trained it, or start from its weights with init_from="
+            )
         warn_of_other_code(resume, checkpoint["ascg"], module.network)
     return resume
 

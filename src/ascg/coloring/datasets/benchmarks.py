@@ -8,12 +8,12 @@ from typing import ClassVar
 
 from ascg.coloring.graphs.generators.named import DEFINITIONS, SUBSETS
 from ascg.coloring.graphs.read import graph_name, read_graph
-from ascg.data.sources import Entry, GraphSource, Sieve, Splits
+from ascg.data.sources import Entry, Sieve, Splits, Stored
 from ascg.errors import unknown
 
 
 @dataclass(frozen=True, kw_only=True)
-class Benchmarks(GraphSource):
+class Benchmarks(Stored):
     """The paper's benchmark graphs. One whose file is absent is built, if it has a definition."""
 
     root: str
@@ -21,7 +21,7 @@ class Benchmarks(GraphSource):
     only: Sequence[str] = field(default_factory=tuple)  # Graph names, in place of the subset.
     made_for: ClassVar[str] = "coloring"
 
-    def splits(self, sieve: Sieve) -> Splits:
+    def whole_splits(self, sieve: Sieve) -> Splits:
         if self.subset not in SUBSETS:
             raise unknown("data.subset", self.subset, SUBSETS)
         root = Path(self.root)

@@ -10,7 +10,15 @@ from typing import ClassVar
 from ascg.coloring.datasets.generated import MatildaLike
 from ascg.coloring.graphs.formats.source import load, load_member
 from ascg.coloring.graphs.read import graph_name, is_graph_file, parse_graph
-from ascg.data.sources import Entry, GraphSource, Sieve, Splits, folder_entries, split_at_random
+from ascg.data.sources import (
+    Entry,
+    GraphSource,
+    Sieve,
+    Splits,
+    Stored,
+    folder_entries,
+    split_at_random,
+)
 from ascg.errors import AscgError, AscgWarning, require_whole
 from ascg.files.archives import archived_files
 
@@ -18,7 +26,7 @@ _SHARES = (800, 200, 0)  # The paper's training and validation graphs.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Matilda(GraphSource):
+class Matilda(Stored):
     """The Matilda archive, zipped or unpacked, whole or in part.
 
     Without `lists`, the graphs that take CG more than `min_iterations` are split in the paper's
@@ -33,7 +41,7 @@ class Matilda(GraphSource):
     keep_copies_together: bool = False
     made_for: ClassVar[str] = "coloring"
 
-    def splits(self, sieve: Sieve) -> Splits:
+    def whole_splits(self, sieve: Sieve) -> Splits:
         entries = archive_entries(Path(self.root))
         if self.lists is None:
             hard = sieve(entries, self.min_iterations)
@@ -117,7 +125,7 @@ class MatildaMixed(GraphSource):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MatildaSieved(GraphSource):
+class MatildaSieved(Stored):
     """Every graph of the archive and the test set that takes CG more than `min_iterations`."""
 
     root: str
@@ -126,9 +134,10 @@ class MatildaSieved(GraphSource):
     made_for: ClassVar[str] = "coloring"
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         require_whole("data.min_iterations", self.min_iterations, 0)
 
-    def splits(self, sieve: Sieve) -> Splits:
+    def whole_splits(self, sieve: Sieve) -> Splits:
         archive = archive_entries(root) if (root := Path(self.root)).exists() else []
         entries: dict[str, Entry] = {
             PurePosixPath(entry.name).name: entry

@@ -1,0 +1,2 @@
+# The learning rate falls to 0 at the last epoch.
+schedule: cosine

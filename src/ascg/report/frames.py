@@ -1,0 +1,96 @@
+"""Stored runs as plain DataFrames, for an analysis of your own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ascg.evaluation.job import override_key
+from ascg.evaluation.store import PLAN, stored_below
+from ascg.report.runs import Runs
+from ascg.report.trainings import Training, load_trainings
+from ascg.report.variants import Settings, differing
+from ascg.storage import StrPath
+
+_OF_RESULTS = ["experiment", "data", "method", "model", "seed", "graph", "status", "value"]
+_OF_RESULTS += ["iterations", "seconds", "pricing_seconds", "vertices", "edges", "mse", "path"]
+_OF_TRAININGS = {  # Where a score has each.
+    "experiment": "experiment",
+    "data": "data",
+    "model": "model",
+    "seed": "seed",
+    "epochs": "epochs",
+    "train_mse": "train.mse",
+    "validation_mse": "validation.mse",
+    "test_mse": "test.mse",
+    "validation_iterations": "validation.iterations",
+    "test_iterations": "solver.iterations",
+    "baseline_iterations": "solver.baseline_iterations",
+    "unlearned_iterations": "solver.unlearned_iterations",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RunFrames:
+    """What `load_runs` returns. Each frame starts with a column for every setting that was swept.
+
+    Such a column is named as on the command line, as in `model.learning_rate`. It is empty in a
+    row that has no such setting, or whose method ignores it.
+
+    Attributes:
+        results: One row per solve of `ascg evaluate`, with `experiment`, `data`, `method`, `model`,
+            `seed`, `graph`, `status`, `value`, `iterations`, `seconds`, `pricing_seconds`,
+            `vertices` (a Problem's rows), `edges`, the prediction's `mse` under `score=true`, and
+            the `path` of the stored result. A solve that has not run has the status "missing".
+        trainings: One row per finished training, with `experiment`, `data`, `model`, `seed`,
+            `epochs`, `train_mse`, `validation_mse`, `test_mse`, `validation_iterations` and its
+            `folder`. `test_iterations` are the model's, `baseline_iterations` plain column
+            generation's, and `unlearned_iterations` those of the best method without a model.
+    """
+
+    results: pd.DataFrame
+    trainings: pd.DataFrame
+
+
+def load_runs(path: StrPath) -> RunFrames:
+    """Reads all solves and trainings that are stored anywhere below a folder.
+
+    Raises:
+        AscgError: If the folder does not exist or holds no runs.
+    """
+    rows = Runs.load(folder := Path(path).expanduser()).rows
+    return RunFrames(_results(rows, folder), _trainings(load_trainings([folder])))
+
+
+def _results(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:
+    frame = rows.reindex(columns=_OF_RESULTS)
+    plans = stored_below(folder, "plans/*.json", PLAN)
+    swept = [word for _, plan in plans for word in (plan.get("job") or {}).get("swept", ())]
+    return _with_settings(frame, list(rows.get("jobs", [])), swept)
+
+
+def _trainings(runs: Sequence[Training]) -> pd.DataFrame:
+    scores = pd.json_normalize([run.score for run in runs])
+    frame = scores.reindex(columns=list(_OF_TRAININGS.values())).set_axis([*_OF_TRAININGS], axis=1)
+    frame["validation_iterations"] = pd.Series([run.iterations for run in runs], dtype=float)
+    frame["folder"] = [run.folder for run in runs]
+    swept = [word for run in runs for word in run.swept]
+    return _with_settings(frame, [[run.settings] for run in runs], swept)
+
+
+def _with_settings(
+    frame: pd.DataFrame, jobs: Sequence[Sequence[Settings]], swept: Sequence[str]
+) -> pd.DataFrame:
+    """`jobs` holds, for each row, the settings of all jobs that asked for it."""
+    every = list({id(job): job for own in jobs for job in own}.values())
+    keys = dict.fromkeys([*map(override_key, swept), *differing(every)])
+    known = [key for key in keys if key not in frame and any(key in job.values for job in every)]
+    columns = {key: [_agreed(own, key) for own in jobs] for key in known}
+    return pd.DataFrame(columns, index=frame.index).join(frame)
+
+
+def _agreed(jobs: Sequence[Settings], key: str) -> Any:
+    values = {job.values.get(key) for job in jobs}
+    return values.pop() if len(values) == 1 else None
