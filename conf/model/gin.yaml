@@ -10,7 +10,7 @@ network:
     norm: batch_norm
   width: 32 # Of its output, and of the head that joins this with the features.
   features: null # The paper's nine for graphs, and sampled columns for any other problem.
-learning_rate: 3e-3
+learning_rate: 1e-2
 l2: 1e-7
 schedule: cosine # Or constant.
 shortfall_weight: 1 # How much more a prediction that is too low counts.

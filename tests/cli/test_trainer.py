@@ -101,7 +101,7 @@ def test_the_trainers_limits_and_tools_work(shell):
         ("+trainer.val_check_interval=99", "val_check_interval"),
         ("+trainer.strategy=ddp_spawn", "use ddp"),
         ("+trainer.num_nodes=2", "needs srun"),
-        ("trainer.max_epochs=-1", "model.schedule=cosine needs"),
+        ("trainer.max_epochs=-1", "a cosine schedule needs"),
         ("callbacks.early_stopping.monitor=val/lsos", "val/lsos"),
         ("model.learning_rate=fast", "must be a number"),
     ],

@@ -22,7 +22,7 @@ from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import EVALUATION
 from ascg.evaluation.tracking import Tracker
 from ascg.methods import Method, configure, unlearned
-from ascg.models.export import TorchPredictor, predictor_from
+from ascg.models.export import frozen, predictor_from
 from ascg.prediction.predictor import Predictor
 from ascg.prediction.solve import solve_problem, warm_up
 from ascg.problem.family import GUESS
@@ -92,7 +92,7 @@ class SolverEvaluation(pl.Callback):
         epoch = trainer.current_epoch + 1
         if trainer.is_global_zero and self.every_n_epochs and epoch % self.every_n_epochs == 0:
             with suppress(NotFiniteError):  # Early stopping deals with a training that diverges.
-                predictor = TorchPredictor(pl_module.network)
+                predictor = frozen(pl_module.network)
                 self._evaluate(trainer, predictor, "validation", epoch - 1)
 
     def on_fit_end(self, trainer: Any, pl_module: Any) -> None:
@@ -101,7 +101,7 @@ class SolverEvaluation(pl.Callback):
         if not trainer.is_global_zero or (score is not None and not score.isfinite()):
             return
         network = pl_module.network
-        predictor = predictor_from(Path(best), network) if best else TorchPredictor(network)
+        predictor = predictor_from(Path(best), network) if best else frozen(network)
         iterations = self.validation_iterations(predictor, _data(trainer), trainer.fast_dev_run)
         self._evaluate(trainer, predictor, "test", max(trainer.current_epoch - 1, 0))
         self.summary |= {"validation_iterations": iterations}
@@ -195,7 +195,7 @@ class ValidationIterations(pl.Callback):
         iterations = math.inf  # That of a training which has diverged.
         if trainer.is_global_zero:
             with suppress(NotFiniteError):
-                predictor, data = TorchPredictor(pl_module.network), _data(trainer)
+                predictor, data = frozen(pl_module.network), _data(trainer)
                 iterations = self.solver.validation_iterations(
                     predictor, data, trainer.fast_dev_run
                 )

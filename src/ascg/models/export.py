@@ -12,12 +12,14 @@ import torch
 from ascg.data.module import as_data
 from ascg.errors import AscgError
 from ascg.models.bipartite import Bipartite
-from ascg.models.networks import FFNN, Network, output_of, wants_edges
+from ascg.models.networks import FFNN, Network, architecture_of, output_of, wants_edges
 from ascg.models.pyg import PyGNetwork
 from ascg.prediction.features import check_fit
+from ascg.prediction.forward import forward_passes
 from ascg.prediction.model_file import (
     PYG,
     Header,
+    NumpyPredictor,
     as_arrays,
     features_in,
     is_own_network,
@@ -26,6 +28,7 @@ from ascg.prediction.model_file import (
 )
 from ascg.prediction.predictor import LearnedPredictor, Predictor
 from ascg.problem.family import as_problem, families
+from ascg.storage import describe
 
 
 class TorchPredictor(LearnedPredictor):
@@ -40,6 +43,14 @@ class TorchPredictor(LearnedPredictor):
         with torch.no_grad(), torch.device("cpu"):
             data = as_data(graph, features, wants_edges(self.network))
             return output_of(self.network, data).numpy()
+
+
+def frozen(network: Network) -> Predictor:
+    """Predicts as the network's exported file would, to the last digit, which a solve can feel."""
+    if (architecture := architecture_of(network)) not in forward_passes():
+        return TorchPredictor(network)
+    header = {"architecture": architecture, "features": describe(network.features)}
+    return NumpyPredictor(header, copy.deepcopy(as_arrays(network.state_dict())), network.features)
 
 
 def network_for(header: Header, weights: Mapping[str, Any], features: Any = None) -> Network:

@@ -78,7 +78,7 @@ def load_predictor(model: Any, *, network: Any = None, features: Any = None) -> 
     if not isinstance(model, str) and isinstance(model, (LearnedPredictor, Predictor)):
         return model
     if hasattr(model, "state_dict"):
-        return resolve_name(_WITH_TORCH).TorchPredictor(getattr(model, "network", model))
+        return resolve_name(_WITH_TORCH).frozen(getattr(model, "network", model))
     if model in _shipped():
         return _load_shipped(model)
     header, weights = read_model(path := model_path(model))

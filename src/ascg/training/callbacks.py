@@ -20,7 +20,7 @@ class EarlyStop(EarlyStopping):
         trainer.should_stop = self.stopped_epoch > 0
 
     def on_train_epoch_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
-        if self.monitor in trainer.callback_metrics:  # Not so before the first validation.
+        if MONITORED in trainer.callback_metrics:  # Not so before the first validation.
             super().on_train_epoch_end(trainer, pl_module)
 
 

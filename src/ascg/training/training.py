@@ -56,6 +56,7 @@ _TRAINER: dict[str, Any] = {
     "accelerator": "cpu",
     "devices": 1,
     "enable_progress_bar": False,
+    "enable_model_summary": False,
 }
 
 Scores = dict[str, Any]

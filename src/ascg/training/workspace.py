@@ -19,7 +19,7 @@ from pytorch_lightning.utilities import rank_zero_only
 
 from ascg.errors import AscgError, AscgWarning, NotFiniteError
 from ascg.evaluation.callback import ITERATIONS
-from ascg.models.export import TorchPredictor
+from ascg.models.export import frozen
 from ascg.models.module import DualRegressor
 from ascg.prediction.model_file import export_model, read_checkpoint, warn_of_other_code
 from ascg.progress import say
@@ -191,7 +191,7 @@ def best_holds(
     data.setup("fit")
     best = module.with_weights(weights)
     if monitor == ITERATIONS:
-        today = solver.validation_iterations(TorchPredictor(best.network), data)
+        today = solver.validation_iterations(frozen(best.network), data)
     else:
         today = best.validated_on(data.val_dataloader())[monitor]
     return math.isclose(today, scores[0], rel_tol=1e-4)

@@ -1,0 +1,94 @@
+"""What a researcher changes by config alone."""
+
+import pandas as pd
+import pytest
+import torch
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+import ascg
+from tests.manual import ROOT
+
+SMOKE = ["train", "experiment=smoke", "trainer.max_epochs=2", "data.train=4"]
+QUIET = [*SMOKE, "logger=csv", "callbacks.evaluation=null"]
+MYCIEL = ROOT / "examples/myciel5.col"
+
+
+def test_a_sweep_over_networks_and_losses_is_ranked_by_what_it_monitors(shell):
+    sweep = ["-m", "model=gat,logistic", "loss=mse,l1", "monitor=val/iterations"]
+    done = shell.run(*QUIET, *sweep, "hydra.sweep.dir=out")
+    runs = ascg.load_runs(shell.folder / "out").trainings
+    assert sorted(zip(runs.model, runs.loss, strict=True)) == [
+        (model, loss) for model in ("gat", "logistic") for loss in ("l1", "mse")
+    ]
+    table = done.stdout.partition("Ranking by validation iterations")[2].splitlines()[3:7]
+    assert [line.split()[-2] for line in table] == [
+        f"{value:.1f}" for value in sorted(runs.validation_iterations)
+    ]
+    assert "this model has no use for loss=" in done.stderr
+
+
+def test_the_groups_reach_the_optimizer(shell):
+    groups = ["optimizer=sgd", "optimizer.momentum=0.5", "scheduler=constant", "loss=huber"]
+    shell.run(*QUIET, *groups, "model.learning_rate=0.02", "hydra.run.dir=run")
+    (group,) = torch.load(shell.folder / "run/last.ckpt")["optimizer_states"][0]["param_groups"]
+    assert (group["momentum"], group["lr"], group["weight_decay"]) == (0.5, 0.02, 1e-7)
+
+
+def test_the_groups_that_name_the_defaults_give_the_same_weights(shell):
+    shell.run(*QUIET, "hydra.run.dir=plain")
+    shell.run(*QUIET, "loss=mse", "optimizer=adam", "scheduler=cosine", "hydra.run.dir=named")
+    plain, named = (ascg.predict(MYCIEL, path) for path in shell.files("*/model.safetensors"))
+    assert plain == pytest.approx(named, abs=1e-5)
+
+
+@pytest.mark.parametrize("problem", ["coloring", "cutting_stock"])
+def test_a_class_of_pygs_takes_the_place_of_gin(problem, shell):
+    sage = "model.network.gnn._target_=torch_geometric.nn.GraphSAGE"
+    sizes = ["problem.settings.items=10"] * (problem != "coloring")
+    shell.run(*QUIET, "model=gin", sage, f"problem={problem}", *sizes, "hydra.run.dir=run")
+    model = ascg.load_model(shell.folder / "run/model.safetensors")
+    assert type(model.network.gnn).__name__ == "GraphSAGE"
+    instance = MYCIEL if problem == "coloring" else ascg.CuttingStock([5, 4], [3, 2], 11)
+    value = ascg.solve(instance).value
+    assert ascg.solve(instance, "ascg", model=model).value == pytest.approx(value)
+
+
+def test_early_stopping_follows_the_monitor(shell):
+    frozen = ["model.learning_rate=0", "callbacks.early_stopping.patience=1"]
+    more = ["monitor=val/iterations", "trainer.max_epochs=9", "hydra.run.dir=run"]
+    shell.run(*QUIET, *frozen, *more)
+    assert len(pd.read_csv(shell.folder / "run/metrics.csv")["val/iterations"]) == 2
+    states = torch.load(shell.folder / "run/last.ckpt")["callbacks"]
+    assert sum("val/iterations" in name for name in states) == 2
+
+
+def test_a_shipped_model_is_tuned_on_a_folder_and_logged_to_tensorboard(shell):
+    shell.write_graphs(count=9)
+    data = ["data=folder", "data.root=graphs", "callbacks.evaluation.graphs=1"]
+    shell.run(*SMOKE, *data, "init_from=gcn", "logger=tensorboard", "hydra.run.dir=run")
+    (score,) = shell.documents("run/scores/*.json").values()
+    assert (score["model"], score["train"]["graphs"]) == ("gcn", 4)
+    events = EventAccumulator(str(shell.folder / "run/tensorboard")).Reload()
+    logged = pd.read_csv(shell.folder / "run/metrics.csv")["val/mse"][:2].tolist()
+    assert [one.value for one in events.Scalars("val/mse")][:2] == pytest.approx(logged)
+    ((graph, trace),) = shell.documents("run/evaluation/*.json")["test.json"]["traces"].items()
+    traced = [one.value for one in events.Scalars(f"test_epsilon/{graph}")]
+    assert traced == pytest.approx(trace["epsilon"])
+    assert not shell.files("run/wandb")
+
+
+def test_results_have_their_swept_settings_as_columns(shell):
+    shell.write_graphs(count=2, size=10)
+    sweep = ["-m", "data=folder", "data.root=graphs", "logger=csv", "method=cg,ascg"]
+    done = shell.run(
+        "evaluate", *sweep, "prediction=guess", "penalty=0.1,1", "+method.tabu_steps=5"
+    )
+    for key in ("prediction", "penalty"):
+        assert f"the method cg has no use for {key}=" in done.stderr
+    assert "the method ascg" not in done.stderr
+    runs = ascg.load_runs(str(shell.folder / "outputs/evaluate"))
+    assert runs.trainings.empty and "validation_mse" in runs.trainings
+    counts = runs.results.groupby(["method", "penalty"], dropna=False).size()
+    assert counts.tolist() == [2, 2, 2] and counts["ascg"].index.tolist() == [0.1, 1]
+    stored = shell.documents("outputs/evaluate/results/*.json").values()
+    assert sorted(runs.results.iterations) == sorted(one["iterations"] for one in stored)
