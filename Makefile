@@ -1,11 +1,12 @@
 PYTHON ?= python3
 LAUNCHER ?= joblib
+SITE ?= outputs/site
 VENV ?= .venv
 BIN := $(VENV)/bin
 ASCG := $(BIN)/ascg
 READY := $(VENV)/.installed
 
-.PHONY: help install run test test-install test-slurm lint bench paper paper-quick
+.PHONY: help install run test test-docs test-install test-slurm lint docs notebooks bench paper paper-quick
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
@@ -28,6 +29,9 @@ run: $(READY) ## Generate, label, train both networks and compare them with CG
 test: $(READY) ## Run the tests; ASCG_BENCHMARKS=DIR adds those on the paper's graphs
 	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet
 
+test-docs: $(READY) ## Run the tutorials in a small size, and build and check the site
+	$(BIN)/pytest --quiet tests/docs_check.py
+
 test-install: $(READY) ## Install the wheel and the git URL elsewhere, and use them
 	$(BIN)/pytest --quiet --numprocesses 2 tests/install_check.py
 
@@ -39,6 +43,16 @@ lint: $(READY) ## Check style, types and the layering of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(READY) ## Build the manual as a site, in outputs/site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs \
+		--doctree-dir $(SITE)/../.site . $(SITE)
+	cp $(SITE)/README.html $(SITE)/index.html
+	mkdir -p $(SITE)/docs/report && cp docs/report/index.html $(SITE)/docs/report
+	@echo "The manual is $(SITE)/index.html"
+
+notebooks: $(READY) ## Renew the tutorials' stored outputs, in about half an hour
+	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
 
 bench: $(READY) ## Measure speed, in about 35 minutes; needs ASCG_BENCHMARKS=DIR
 	for name in matilda gcb hard ablation prediction guess scale pricing processes; do $(BIN)/python benchmarks/$$name.py || exit; done

@@ -163,3 +163,13 @@ def children(pid):
         for child in map(int, listing.read_text().split()):
             found |= {child: Path(f"/proc/{child}/cmdline").read_text(), **children(child)}
     return found
+
+
+def page_in_browser(address, folder):
+    """The page's HTML after Chromium has run its scripts, with no network."""
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync --dump-dom --virtual-time-budget=5000"
+    flags += " --no-sandbox" * (os.geteuid() == 0)
+    offline = ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={folder / 'profile'}"]
+    command = ["chromium", *flags.split(), *offline, address]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120).stdout

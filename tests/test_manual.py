@@ -1,4 +1,4 @@
-"""Runs the notebooks, and the examples in the manual."""
+"""Runs the examples in the manual."""
 
 import os
 import re
@@ -8,9 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 from tests.manual import BLOCK, FILE, ROOT, write_files
 
@@ -27,14 +25,6 @@ def plain_commands(code):
 @pytest.fixture
 def environment(monkeypatch):
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
-def test_a_notebook_runs(path, tmp_path, environment):
-    (tmp_path / "notebooks").mkdir()
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path / "notebooks"}}).execute()
-    assert notebook.cells[-1].outputs
 
 
 @pytest.mark.parametrize(

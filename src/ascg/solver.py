@@ -115,10 +115,13 @@ def solve(
 
     Args:
         graph: A Problem; or a Graph, a path, a networkx graph, a PyG Data, a list of pairs, or a
-            matrix. The first gives a CoveringResult, and the others a Result.
+            matrix. The first gives a CoveringResult, and the others a Result. Directions,
+            repeated edges and weights are ignored.
         method: "fast", one of the paper's methods such as "ascg-ffnn", or a Method.
         prediction: One number per vertex or row, in place of the method's model.
-        model: A shipped model's name or a checkpoint's path, in place of the method's model.
+        model: A shipped model's name, a model file's path, a trained network, or what `load_model`
+            returns, in place of the method's model.
+        seed: Of the warm start and the heuristics.
         time_limit: In seconds, once the code is compiled. Ctrl-C also ends the solve, with the
             status "interrupted".
         lp: "highs" or "gurobi". None is the method's own: HiGHS, but for "fast" and "central".
@@ -129,8 +132,10 @@ def solve(
             the LP up to half of the time limit, and the rest, or 10 s without a limit, to the
             colouring, until that meets the bound.
         threads: For the tabu searches of "fast" and for long exact searches.
-        trace_duals, trace_gap: Also record each iteration's duals, or its Lagrangian gap.
-        progress: Called often, with the bounds so far.
+        max_iterations: Stop there, with valid bounds.
+        trace_duals: Also record each iteration's duals.
+        trace_gap: Also record each iteration's Lagrangian gap, at the cost of a second LP.
+        progress: Called often, with a `Progress`.
 
     Raises:
         AscgError: If the graph, the prediction, the model or a setting is not usable.

@@ -1,12 +1,10 @@
-import os
 import shutil
-import subprocess
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from tests.commands import logged_keys
+from tests.commands import logged_keys, page_in_browser
 
 V1 = Path(__file__).parents[1] / "fixtures/v1"
 SWEEP = ["evaluate", "-m", "data=folder", "data.root=graphs", "method=cg,ascg-ffnn", "seed=1,2"]
@@ -91,16 +89,7 @@ def test_the_report_has_every_format_and_reaches_wandb(shell, reported):
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium on the PATH")
 def test_a_browser_shows_graph_names_as_text(shell, reported):
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync --dump-dom" + " --no-sandbox" * (
-        os.geteuid() == 0
-    )
-    offline = [
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        f"--user-data-dir={shell.folder / 'profile'}",
-    ]
-    command = ["chromium", *flags.split(), *offline, (reported / "index.html").as_uri()]
-    page = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    page = page_in_browser((reported / "index.html").as_uri(), shell.folder)
     assert "&lt;img src=x" in page
     assert page.count("<img") == page.count('src="data:image/png') == 3
 

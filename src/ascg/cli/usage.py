@@ -84,10 +84,15 @@ Labels the data, trains a model, then runs ASCG with it against plain CG. After
 an interruption, the same command continues from the last finished epoch.
 
   model=NAME          ffnn (default), gcn, dualnet, or a baseline such as logistic;
-                      bipartite fits any problem
+                      gin, gat and bipartite fit any problem
+  features=MODULE.FUNCTION    Your own, with --config-dir
+  loss=mse|l1|huber   optimizer=adam|adamw|sgd   scheduler=cosine|constant|plateau
+  monitor=val/iterations    Choose the checkpoint by what the solver does
+  init_from=MODEL     Fine-tune a shipped model, or a model file
 {_DATA}
   experiment=NAME     smoke, quickstart, paper_ffnn, paper_gcn, dualnet, models, optuna
   trainer.max_epochs=N    resume=RUN/last.ckpt    logger.mode=online
+  logger=NAME         wandb (default), tensorboard or csv
   +trainer.KEY=VALUE  Any argument of Lightning's Trainer{_SWEEP}
 
 example: ascg train model=ffnn experiment=smoke""",

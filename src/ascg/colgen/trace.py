@@ -16,9 +16,19 @@ from ascg.colgen.masters.master import Master
 class Trace:
     """Parallel lists, one entry per iteration. NaN marks what was not known.
 
-    `epsilon` is the penalty in that iteration's master. `next_epsilon` is the one drawn from its
-    pricing call, which Theorem 3.2 bounds by that iteration's `lagrangian_gap`. `duals` and
-    `lagrangian_gap` stay empty unless they were asked for. The two bounds are the best so far.
+    Attributes:
+        epsilon: The penalty in that iteration's master.
+        next_epsilon: The one drawn from its pricing call, which the paper's Theorem 3.2 bounds by
+            that iteration's `lagrangian_gap`.
+        reduced_cost: The least that pricing found.
+        objective: The master's.
+        lagrangian_bound: NaN unless pricing was exact.
+        lower_bound: The best so far.
+        upper_bound: The best so far.
+        lp_seconds: Spent in the master.
+        pricing_seconds: Spent in pricing.
+        lagrangian_gap: Empty without `trace_gap`.
+        duals: Empty without `trace_duals`.
     """
 
     epsilon: list[float] = field(default_factory=list)

@@ -150,7 +150,10 @@ def _first_fit(order: CuttingStock, demands: np.ndarray) -> Rolls:
 
 @dataclass(frozen=True, eq=False)
 class CuttingResult(CoveringResult):
-    """The plan is made on first use, within what is left of the time limit."""
+    """What solving an order returns.
+
+    The plan is made on first use, within what is left of the time limit.
+    """
 
     _order: CuttingStock = field(repr=False)
     _time_left: float | None = field(repr=False)
@@ -164,6 +167,7 @@ class CuttingResult(CoveringResult):
 
     @property
     def rolls(self) -> int:
+        """How many the plan takes."""
         return sum(cut.rolls for cut in self.plan)
 
     @property

@@ -39,6 +39,14 @@ class Family:
 
     That is all that most problems need. A subclass may set the class variables and replace the
     methods; it has a default `name`, and is used for all instances of the class that it `serves`.
+
+    Attributes:
+        run: A `Run` with other hooks.
+        model: A shipped model's name or a file, for methods that need one and are given none.
+        networks: Those that load without torch or a config. Each word in a model file has a forward
+            pass in NumPy, and the dotted name of a `Network` with a method `fitting`.
+        features: Its own classes of features, which a model file names by their class.
+        tables: By experiment, the dotted name of the function that makes its tables.
     """
 
     name: str = ""  # By default that of the functions' module.
@@ -50,12 +58,10 @@ class Family:
     noun: ClassVar[str] = "instance"  # What messages and reports call one of its problems.
     run: ClassVar[type[Run]] = Run
     targets: ClassVar[tuple[str, ...]] = ("value", "chromatic_bound")
-    model: ClassVar[str] = GUESS  # A shipped model's name or a file, for methods that need one.
+    model: ClassVar[str] = GUESS
     guess_version: ClassVar[int] = 1  # Raised when the free guess changes, for stored results.
-    features: ClassVar[tuple[type, ...]] = ()  # Its own, which a model file names by their class.
-    # By the word in a model file: the forward pass in NumPy, and the dotted name of the Network.
+    features: ClassVar[tuple[type, ...]] = ()
     networks: ClassVar[Mapping[str, tuple[Callable[..., np.ndarray], str]]] = {}
-    # By experiment: the dotted name of the function that makes its tables from the runs.
     tables: ClassVar[Mapping[str, str]] = {}
 
     def __init_subclass__(cls) -> None:

@@ -26,9 +26,12 @@ class Problem:
     - `name`, for messages and results.
     - `least_cost`, a number that no column costs less than. Where costs differ, a lower bound
       before the optimum needs it.
-    - `price_heuristically(duals)`, which is like `price` but need not find the best column.
+    - `price_heuristically(duals)`, which is like `price` but need not find the best column. "fast"
+      and heuristic pricing try it first.
     - `guess()`, a free estimate of the optimal duals, shape (rows,).
-    - `features()`, of shape (rows, features), for a network to learn from.
+    - `features()`, of shape (rows, features), for a network to learn from. With k features,
+      `model.network.features.own=k` gives them to `model=bipartite`, and
+      `model.network.features.width=k` to `model=own_features`.
     - `optimal_dual_limits()`, of shape (rows, 2), to which predictions are clipped.
     - `row_nouns`, such as ("shop", "shops"), and `names_of_rows`, for messages.
     """

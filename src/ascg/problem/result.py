@@ -16,13 +16,17 @@ PARTS = ("features", "prediction", "warm_start", "lp", "pricing")
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a solve that is under way."""
+    """The state of a solve that is under way.
+
+    It has `seconds`, `iterations`, `lower_bound` and `upper_bound`. `colors` is the best
+    whole-number value while a target looks for a better one, and None otherwise.
+    """
 
     seconds: float
     iterations: int
     lower_bound: float
     upper_bound: float
-    colors: int | None = None  # The best whole-number value, while a target looks for a better.
+    colors: int | None = None
 
 
 class _SharedFields:
@@ -37,9 +41,16 @@ class _SharedFields:
 class Outcome(_SharedFields):
     """Bounds on the LP's value, which hold whatever the status.
 
-    `status` is "optimal", "time_limit", "interrupted", "iteration_limit" or "target_reached".
-    `iterations` counts the pricing calls of a network that samples columns too. `seconds` counts
-    everything after reading, and `times` splits it by part.
+    Attributes:
+        status: "optimal", "time_limit", "interrupted", "iteration_limit" or "target_reached".
+        lower_bound: What the `duals` prove.
+        upper_bound: What the `columns` cost, with their `weights`.
+        iterations: Pricing calls, with those of a network that samples columns.
+        seconds: Of everything after reading.
+        times: Seconds in "features", "prediction", "warm_start", "lp" and "pricing".
+        lp: The back ends that did the work, such as "gurobi+highs", or "none".
+        trace: A `Trace` of the iterations. For "fast" on a graph, it describes the reduced graph's
+            components one after another.
     """
 
     status: str
@@ -48,7 +59,7 @@ class Outcome(_SharedFields):
     iterations: int
     seconds: float
     times: dict[str, float] = field(repr=False)
-    lp: str = field(repr=False)  # The back ends that did the work, such as "gurobi+highs".
+    lp: str = field(repr=False)
     _more_scalars: ClassVar[tuple[str, ...]] = ()
 
     @property
@@ -85,8 +96,9 @@ class Outcome(_SharedFields):
 
 @dataclass(frozen=True, eq=False)
 class CoveringResult(Outcome):
-    """`duals` are feasible for every column, and `demands @ duals` is the lower bound.
+    """What solving a Problem returns.
 
+    `duals` are feasible for every column, and `demands @ duals` is the lower bound.
     `weights @ columns` meets the demands, and `columns.costs @ weights` is the upper bound.
     """
 

@@ -41,7 +41,11 @@ class Rule:
         return solution.duals
 
     def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
-        """Prepares the next iteration, given the outcome of pricing at `point`."""
+        """Prepares the next iteration, given the outcome of pricing at `point`.
+
+        `solution` is the master's, with its `duals` and `objective`. Pricing found nothing if
+        `priced.reduced_cost` is above −1e-6.
+        """
 
 
 @dataclass

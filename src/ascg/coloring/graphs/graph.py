@@ -25,7 +25,8 @@ class Graph:
     """A simple undirected graph on the indices 0..n-1, not to be changed once built.
 
     `edges` has shape (m, 2): each edge once, smaller index first, sorted. Repeated edges and
-    self-loops in the input are dropped. `vertices[i]` is the user's name for index i.
+    self-loops in the input are dropped. `vertices[i]` is the user's name for index i. To pass an
+    `edge_index`, transpose it.
     """
 
     def __init__(
@@ -53,19 +54,22 @@ class Graph:
 
     @property
     def m(self) -> int:
+        """The number of edges."""
         return len(self.edges)
 
     @property
     def density(self) -> float:
+        """The share of all pairs that are edges."""
         return 2 * self.m / (self.n * (self.n - 1)) if self.n > 1 else 0.0
 
     @cached_property
     def degrees(self) -> np.ndarray:
+        """Shape (n,)."""
         return np.bincount(self.edges.ravel(), minlength=self.n)
 
     @cached_property
     def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
-        """`(start, index)`: the neighbours of v are `index[start[v]:start[v + 1]]`, ascending."""
+        """Arrays `start` and `index`. Vertex v's are `index[start[v]:start[v + 1]]`, ascending."""
         low, high = self.edges.T
         # NumPy sorts 16-bit keys by radix, several times faster.
         tails = np.concatenate([high, low]).astype(np.min_scalar_type(self.n))

@@ -46,6 +46,7 @@ class Result(Outcome):
 
     @property
     def colors(self) -> int:
+        """How many `coloring` uses."""
         return int(self._colors.max(initial=-1)) + 1
 
     @property
@@ -55,4 +56,5 @@ class Result(Outcome):
 
     @property
     def coloring_is_optimal(self) -> bool:
+        """Whether `colors` meets `chromatic_bound`."""
         return self.colors == self.chromatic_bound
