@@ -16,8 +16,9 @@ myst_heading_anchors = 3
 nb_execution_mode = "off"  # The notebooks are stored with their outputs.
 nb_merge_streams = True
 
+smartquotes = False  # Docstrings quote strings.
 default_role = "literal"
-autodoc_default_options = {"members": True, "member-order": "bysource", "show-inheritance": True}
+autodoc_default_options = {"member-order": "bysource", "undoc-members": True}
 autodoc_inherit_docstrings = False
 autodoc_typehints = "none"
 autodoc_preserve_defaults = True

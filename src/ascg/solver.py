@@ -136,6 +136,7 @@ def solve(
         trace_duals: Also record each iteration's duals.
         trace_gap: Also record each iteration's Lagrangian gap, at the cost of a second LP.
         progress: Called often, with a `Progress`.
+        **mistyped: Any other keyword is an error that suggests the right one.
 
     Raises:
         AscgError: If the graph, the prediction, the model or a setting is not usable.

@@ -96,7 +96,7 @@ class Outcome(_SharedFields):
 
 @dataclass(frozen=True, eq=False)
 class CoveringResult(Outcome):
-    """What solving a Problem returns.
+    """What solving a Problem returns, with the fields of `Outcome`.
 
     `duals` are feasible for every column, and `demands @ duals` is the lower bound.
     `weights @ columns` meets the demands, and `columns.costs @ weights` is the upper bound.

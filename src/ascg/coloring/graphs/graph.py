@@ -69,7 +69,10 @@ class Graph:
 
     @cached_property
     def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
-        """Arrays `start` and `index`. Vertex v's are `index[start[v]:start[v + 1]]`, ascending."""
+        """The arrays `start` and `index`.
+
+        The neighbours of v are `index[start[v]:start[v + 1]]`, ascending.
+        """
         low, high = self.edges.T
         # NumPy sorts 16-bit keys by radix, several times faster.
         tails = np.concatenate([high, low]).astype(np.min_scalar_type(self.n))

@@ -21,7 +21,7 @@ class Result(Outcome):
 
     `duals[i]` belongs to `vertices[i]`; no stable set's duals sum to more than 1, and all of them
     sum to `lower_bound`. `columns` with their `weights` cover every vertex and sum to
-    `upper_bound`.
+    `upper_bound`. The other fields are those of `Outcome`.
     """
 
     vertices: Sequence[Hashable] = field(repr=False)
