@@ -16,12 +16,11 @@ myst_heading_anchors = 3
 nb_execution_mode = "off"  # The notebooks are stored with their outputs.
 nb_merge_streams = True
 
-smartquotes = False  # Docstrings quote strings.
+smartquotes_action = "D"  # Dashes only, since docstrings quote strings.
 default_role = "literal"
 autodoc_default_options = {"member-order": "bysource", "undoc-members": True}
 autodoc_inherit_docstrings = False
 autodoc_typehints = "none"
-autodoc_preserve_defaults = True
 napoleon_use_ivar = True
 toc_object_entries_show_parents = "hide"
 

@@ -70,7 +70,7 @@ def test_a_shipped_model_is_tuned_on_a_folder_and_logged_to_tensorboard(shell):
     assert (score["model"], score["train"]["graphs"]) == ("gcn", 4)
     events = EventAccumulator(str(shell.folder / "run/tensorboard")).Reload()
     logged = pd.read_csv(shell.folder / "run/metrics.csv")["val/mse"][:2].tolist()
-    assert [one.value for one in events.Scalars("val/mse")][:2] == pytest.approx(logged)
+    assert [one.value for one in events.Scalars("val/mse")] == pytest.approx(logged)
     ((graph, trace),) = shell.documents("run/evaluation/*.json")["test.json"]["traces"].items()
     traced = [one.value for one in events.Scalars(f"test_epsilon/{graph}")]
     assert traced == pytest.approx(trace["epsilon"])

@@ -62,6 +62,8 @@ def test_a_typo_gets_its_correction(line, meant, mine):
     with pytest.raises(AscgError) as error:
         compose(command, [mine, *words])
     assert f"(did you mean '{meant}'?)" in str(error.value)
+    if words[0] in ("model=slip", "experiment=top"):
+        assert f"{words[0].replace('=', '/')}.yaml: " in str(error.value)
 
 
 def test_keys_of_the_users_own_are_left_alone(mine):

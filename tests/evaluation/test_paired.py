@@ -38,3 +38,7 @@ def test_too_few_or_equal_instances_show_no_difference(ours, theirs):
 
 def test_a_steady_gain_is_shown():
     assert str(paired_ratio(range(1, 11), range(2, 22, 2), range(10))) == "0.50 (0.50 to 0.50)"
+
+
+def test_a_ratio_over_no_iterations_is_infinite():
+    assert " to inf)" in str(paired_ratio([8, 20], [0, 19], [0, 1], 10))

@@ -122,7 +122,7 @@ def test_own_features_reach_the_solver_and_the_report(network, features, data_wi
     with pytest.raises(ascg.AscgError, match=r"your own features, .*load_model"):
         ascg.solve(GRAPH, "ascg", model=file)
     if features is degrees:
-        with pytest.warns(ascg.AscgWarning, match="has changed"):
+        with pytest.raises(ascg.AscgError, match=r"add features=.*\.degrees"):
             ascg.load_model(file, features=other_degrees)
 
 
@@ -143,6 +143,17 @@ class TwoOutputs(FFNN):
         return data.x[:, :2]
 
 
+class Detached(FFNN):
+    def forward(self, data):
+        return super().forward(data).detach()
+
+
+class Forgetful(Convolution):
+    def __init__(self, features):
+        super().__init__(None)
+        self.layer = pyg.SAGEConv(9, 1)
+
+
 class Unstorable(FFNN):
     def get_extra_state(self):
         return {"note": "no tensor"}
@@ -152,6 +163,9 @@ class Unstorable(FFNN):
     ("network", "features", "cause"),
     [
         (TwoOutputs, PaperFeatures(), r"returned the shape \(20, 2\) for 20 rows"),
+        (Detached, PaperFeatures(), "does not depend on any weight"),
+        (Forgetful, None, "sets no self.features"),
+        (FFNN, lambda graph: None, "returned None"),
         (Unstorable, PaperFeatures(), "could be trained, but not exported"),
         (FFNN, lambda graph: np.ones(3), r"shape \(3,\)"),
         (FFNN, lambda graph: graph.degrees * np.nan, "NaN"),

@@ -71,7 +71,7 @@ def compose(command: str, arguments: list[str]) -> tuple[DictConfig, list[str]]:
 def _composed(command: str, root: "RootConfig", overrides: tuple[str, ...]) -> DictConfig:
     with suggesting_keys(root, overrides):
         config = root.compose(overrides)
-    check_keys(command, config, overrides)
+    check_keys(command, config, overrides, [root.folder, *root.others])
     return config
 
 

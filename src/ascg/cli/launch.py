@@ -19,7 +19,7 @@ from ascg.cli.flags import OVERRIDE, CommandLine, refuse_extra
 from ascg.cli.messages import quiet_libraries
 from ascg.cli.signals import stop_on_sigterm
 from ascg.cli.sweep import CallbackFailure, SweepCallback, summarize
-from ascg.cli.typos import TypoError, check_keys
+from ascg.cli.typos import TypoError, check_keys, folders_of
 from ascg.cli.usage import COMMANDS
 from ascg.errors import AscgError
 from ascg.progress import complain
@@ -67,7 +67,8 @@ def _job_of(command: str) -> Callable[[DictConfig], Any]:
 
     def job(config: DictConfig) -> Any:
         quiet_libraries()
-        check_keys(command, config, HydraConfig.get().overrides.task)
+        hydra = HydraConfig.get()
+        check_keys(command, config, hydra.overrides.task, folders_of(hydra))
         return getattr(import_module(f"ascg.cli.{command}"), command)(config)
 
     return job

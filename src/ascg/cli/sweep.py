@@ -14,7 +14,7 @@ from hydra.experimental.callback import Callback
 from omegaconf import DictConfig, OmegaConf, read_write
 
 from ascg.cli.messages import allow_logs
-from ascg.cli.typos import check_keys
+from ascg.cli.typos import check_keys, folders_of
 from ascg.errors import AscgError
 from ascg.moved import forwarded
 from ascg.progress import say
@@ -77,7 +77,7 @@ class SweepCallback(Callback):
 def _check_options(command: str, config: DictConfig, overrides: list[Override]) -> None:
     """Looks for typos in each option of each swept group, so that no job runs before one fails."""
     hydra = config.hydra
-    check_keys(command, config, hydra.overrides.task)
+    check_keys(command, config, hydra.overrides.task, folders := folders_of(hydra))
     groups = [one for one in overrides if one.key_or_group in hydra.runtime.choices]
     fixed = [str(one.input_line) for one in groups if not one.is_sweep_override()]
     fixed += [word for word in hydra.overrides.hydra if word.startswith("hydra.searchpath=")]
@@ -85,7 +85,7 @@ def _check_options(command: str, config: DictConfig, overrides: list[Override]) 
         for option in swept.sweep_string_iterator():
             with suppress(HydraException):  # Hydra tells of that itself.
                 choice = f"{swept.get_key_element()}={option}"
-                check_keys(command, compose(hydra.job.config_name, [*fixed, choice]), ())
+                check_keys(command, compose(hydra.job.config_name, [*fixed, choice]), (), folders)
 
 
 def is_optuna(hydra: Any) -> bool:

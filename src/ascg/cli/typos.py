@@ -2,7 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -10,7 +11,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from ascg.cli.signatures import arguments_of
 from ascg.errors import AscgError, AscgWarning, closest
-from ascg.storage import CONF
+from ascg.storage import CONF, shown
 
 _ALIKE = 0.8  # A key is taken for a typo only if it is this close to a known one.
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -22,10 +23,13 @@ class TypoError(AscgError):
     """A key is mistyped, so no job has run."""
 
 
-def check_keys(command: str, config: DictConfig, overrides: Collection[str]) -> None:
+def check_keys(
+    command: str, config: DictConfig, overrides: Collection[str], folders: Iterable[Path]
+) -> None:
     """Raises AscgError for a key that nothing reads, and that is nearly one that something does.
 
     Any other key may be the user's own. One that is added with + to no class only gets a warning.
+    `folders` are those of the configs.
     """
     tree: Any = OmegaConf.to_container(config)
     referred = " ".join(re.findall(r"\$\{[^}]*", str(tree)))
@@ -34,9 +38,23 @@ def check_keys(command: str, config: DictConfig, overrides: Collection[str]) -> 
     for key, meant, has_target in _typos(tree, _usual(command), ""):
         sentence = f"unknown config key '{key}' (did you mean '{meant}'?)"
         if has_target or not (key in added or re.search(rf"\b{re.escape(key)}\b", referred)):
-            raise TypoError(sentence + "; it comes from a YAML file" * (key not in added))
+            raise TypoError(sentence if key in added else f"{_file_with(key, folders)}: {sentence}")
         if key in added and key not in referred:
             warnings.warn(f"{sentence}; nothing reads it", AscgWarning, stacklevel=1)
+
+
+def folders_of(hydra: Any) -> list[Path]:
+    return [Path(one.path) for one in hydra.runtime.config_sources if one.schema == "file"]
+
+
+def _file_with(key: str, folders: Iterable[Path]) -> str:
+    """The config with this key that was edited last."""
+    pattern = re.compile(rf"\b{re.escape(key.rpartition('.')[2])}\s*:")
+    files = (
+        path for folder in folders for glob in ("*.yaml", "*/*.yaml") for path in folder.glob(glob)
+    )
+    found = [path for path in files if pattern.search(path.read_text(errors="replace"))]
+    return shown(max(found, key=lambda path: path.stat().st_mtime)) if found else "a YAML file"
 
 
 def _typos(node: Any, usual: Any, prefix: str) -> Iterator[tuple[str, str, bool]]:

@@ -34,7 +34,10 @@ class Ratio:
         return self.p < _LEVEL and not self.low <= 1 <= self.high
 
     def __str__(self) -> str:
-        value, low, high = (format(x, "#.2g" if x < 0.1 else ".2f") for x in astuple(self)[:3])
+        value, low, high = (
+            "inf" if x > 1e9 else format(x, "#.2g" if x < 0.1 else ".2f")  # Over a mean of 0.
+            for x in astuple(self)[:3]
+        )
         interval = "" if np.isnan(self.low) else f" ({low} to {high})"
         return f"{value}{interval}" + ", no difference shown" * (not self.differs)
 

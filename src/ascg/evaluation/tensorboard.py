@@ -11,6 +11,7 @@ from ascg.errors import AscgError
 from ascg.evaluation.tracking import Tracker
 from ascg.storage import flattened
 
+_BY_EPOCH = ("train", "val", "learning_rate")  # As prefixes. The settings are shown with the rest.
 _TRACED_GRAPHS = 20  # Each gets a chart of its own.
 
 
@@ -40,7 +41,8 @@ class TensorBoard(Tracker):
         with SummaryWriter(folder / "tensorboard") as self._writer:
             yield
             epoch = self._latest.pop("epoch", 0)
-            self._writer.add_hparams(settings, self._latest, run_name=".", global_step=epoch)
+            final = {k: v for k, v in self._latest.items() if not k.startswith(_BY_EPOCH)}
+            self._writer.add_hparams(settings, final, run_name=".", global_step=epoch)
         self._writer = None
 
     def log(self, values: Any) -> None:

@@ -22,7 +22,7 @@ _SMALL = 0.1  # Times the Glorot scale.
 class Network(nn.Module):
     """Maps a batch of instances to one predicted dual per row, shape (rows,). A vertex is a row.
 
-    `forward` gets a PyTorch Geometric `Data`. Its `x` holds the output of `features`, shape
+    `forward` gets a PyTorch Geometric `Data`. Its `x` holds the output of `self.features`, shape
     (rows, features.width). For graphs, its `edge_index` holds each edge in both directions.
     `uses_edges` makes any other problem a clear error.
     """

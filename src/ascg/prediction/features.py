@@ -73,9 +73,10 @@ class FunctionFeatures:
             raise
         except Exception as error:  # The user's function may fail in any way.
             way_out = "; for another problem, pass FunctionFeatures(function, width)"
+            way_out = way_out if example is None else "; ASCG_DEBUG=1 shows where"
             raise AscgError(
                 f"{self.name} fails on {getattr(example, 'name', 'a small graph')} "
-                f"({type(error).__name__}: {first_line(error)}){way_out * (example is None)}"
+                f"({type(error).__name__}: {first_line(error)}){way_out}"
             ) from error
 
     def __call__(self, problem: Any, clock: Clock | None = None) -> np.ndarray:
@@ -89,6 +90,8 @@ def as_features(given: Any) -> Any:
 
 def _as_table(values: Any, problem: Problem, maker: str) -> np.ndarray:
     rows, name = len(problem.demands), CheckedProblem(problem).name
+    if values is None:
+        raise AscgError(f"{maker} returned None; it must return an array of numbers")
     try:
         table = np.array(values, np.float32, order="C")
     except (TypeError, ValueError) as error:

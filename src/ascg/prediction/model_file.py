@@ -190,8 +190,10 @@ def features_in(header: Header, own: Any = None) -> Any:
         return _feature_kinds()[settings.pop("class")](**settings) if settings else None
     is_function = settings["class"] == FunctionFeatures.__name__
     if is_function and callable(own) and not hasattr(own, "width"):
-        return FunctionFeatures(own, settings["width"])
-    if type(own).__qualname__ != settings["class"]:
+        own = FunctionFeatures(own, settings["width"])
+    # A function may have moved to another module, such as from a notebook.
+    is_other = is_function and getattr(own, "name", "").split(".")[-1] != name.split(".")[-1]
+    if is_other or type(own).__qualname__ != settings["class"]:
         way_out = f"add features={name}" if is_function else "name its config too, with model=NAME"
         raise AscgError(
             f"it was trained on your own features, {name}; {way_out}, or in Python use "

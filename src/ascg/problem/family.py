@@ -15,7 +15,7 @@ import numpy as np
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Batch, Columns
 from ascg.colgen.pricing import Pricer
-from ascg.errors import AscgError, first_line, unknown
+from ascg.errors import AscgError, first_line, suggestion, unknown
 from ascg.files.folder import Contents, Pending, files_below, short_names
 from ascg.problem import PLUG_INS
 from ascg.problem.method import Method
@@ -191,9 +191,12 @@ def function_named(key: str, name: str) -> Callable[..., Any]:
     try:
         function = pkgutil.resolve_name(name)
     except (ImportError, AttributeError, ValueError, TypeError) as error:
+        hint = suggestion(
+            name.rpartition(".")[2], getattr(getattr(error, "obj", 0), "__dict__", ())
+        )
         raise AscgError(
-            f"{key}: cannot import {name} ({first_line(error)}); write MODULE.FUNCTION, with the "
-            "module in the folder of --config-dir"
+            f"{key}: cannot import {name} ({first_line(error)}){hint}; write MODULE.FUNCTION, "
+            "with the module in the folder of --config-dir"
         ) from error
     if not callable(function):
         raise AscgError(f"{key}: {name} is no function; write MODULE.FUNCTION")

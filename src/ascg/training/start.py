@@ -47,15 +47,20 @@ def try_out(module: DualRegressor, data: DualDataModule, problem: Problem) -> No
         raise AscgError(f"{name} and the data have different features; give both the same")
     check_fit(problem, network.features, network.uses_edges)
     inputs = features_of(problem, data.features, Clock())
-    with torch.no_grad(), torch.random.fork_rng([]), torch.device("cpu"):
+    with torch.enable_grad(), torch.random.fork_rng([]), torch.device("cpu"):
         try:
-            output_of(network, as_data(problem, inputs, data.with_edges and wants_edges(network)))
+            batch = as_data(problem, inputs, data.with_edges and wants_edges(network))
+            output = output_of(network, batch)
         except AscgError:
             raise
         except Exception as error:  # The user's code may fail in any way.
+            hint = "it sets no self.features, so data.x is empty; " * (network.features is None)
             raise AscgError(
-                f"{name} fails on the first instance ({_in_words(error)}); ASCG_DEBUG=1 shows where"
+                f"{name} fails on the first instance ({_in_words(error)}); {hint}ASCG_DEBUG=1 "
+                "shows where"
             ) from error
+        if not output.requires_grad:
+            raise AscgError(f"{name}'s output does not depend on any weight that can be trained")
         try:
             _exported(DualRegressor(network), problem)
         except Exception as error:

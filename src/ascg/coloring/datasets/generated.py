@@ -18,6 +18,8 @@ from ascg.data.sources import Generated
 
 @dataclass(frozen=True, kw_only=True)
 class MatildaLike(Generated):
+    """Graphs that are generated after the degree statistics of the paper's test graphs."""
+
     vertices: int = 100
     made_for: ClassVar[str] = "coloring"
 

@@ -33,8 +33,10 @@ def _tally(samples: np.ndarray, degrees: np.ndarray, table: np.ndarray) -> None:
 
 @dataclass(frozen=True)
 class PaperFeatures:
-    """Frequency; max, min and mean set size; the same of a set's mean degree; degree; density.
+    """The paper's nine features of a vertex, from randomly sampled maximal stable sets.
 
+    They are its frequency in those sets; their largest, least and mean size; the same of their mean
+    degree; its degree; and the graph's density.
     All but density are scaled within the graph: by the maximum ("max", as in the authors' runs)
     or to [0, 1] ("minmax", as in their text).
     """

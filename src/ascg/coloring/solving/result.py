@@ -41,7 +41,7 @@ class Result(Outcome):
 
     @cached_property
     def coloring(self) -> dict[Hashable, int]:
-        """The best proper colouring found: a colour from 0 for each vertex name."""
+        """The best proper colouring found, as a colour from 0 for each vertex name."""
         return dict(zip(self.vertices, self._colors.tolist(), strict=True))
 
     @property
