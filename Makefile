@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 ASCG := $(BIN)/ascg
 READY := $(VENV)/.installed
 
-.PHONY: help install run test test-docs test-install test-slurm lint docs notebooks bench paper paper-quick
+.PHONY: help install run test test-slow test-docs test-install test-slurm lint docs notebooks bench paper paper-quick
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' Makefile
@@ -27,7 +27,10 @@ run: $(READY) ## Generate, label, train both networks and compare them with CG
 	@$(ASCG) report runs=outputs/run > outputs/run/report.txt && tail -n 1 outputs/run/report.txt
 
 test: $(READY) ## Run the tests; ASCG_BENCHMARKS=DIR adds those on the paper's graphs
-	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet
+	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet -m 'not slow'
+
+test-slow: $(READY) ## Run the other tests: whole studies, and the manual's commands
+	$(BIN)/pytest --numprocesses auto --dist worksteal --quiet -m slow
 
 test-docs: $(READY) ## Run the tutorials in a small size, and build and check the site
 	$(BIN)/pytest --quiet tests/docs_check.py

@@ -30,6 +30,7 @@ def environment(monkeypatch):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.stem
 )
+@pytest.mark.slow
 def test_a_pages_examples_run(page, tmp_path, environment, shell):
     for folder in ("examples", "docs/report"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -14,6 +14,7 @@ def iterations(shell, folder):
     return {key: r["iterations"] for key, r in shell.documents(f"{folder}/results/*.json").items()}
 
 
+@pytest.mark.slow
 def test_iterations_depend_on_no_launcher_shard_or_worker(shell):
     shell.write_graphs()
     ways = {

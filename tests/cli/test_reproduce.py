@@ -57,6 +57,7 @@ def digests(folder):
     return {result["settings"]["weights"] for result in results} - {None, "degree", "guess"}
 
 
+@pytest.mark.slow
 def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, study):
     done = shell.run(*REPRODUCE, env=FORK_STEPS)
     assert "[13/13]" in done.stdout
@@ -93,6 +94,7 @@ def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, stu
     assert "Only the report is left" not in shell.run(*REPRODUCE, "--dry-run").stdout
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_and_without_the_archive_says_so(shell, study):
     (shell.folder / "data/matilda/graphs.zip").unlink()
     command = [*REPRODUCE, "steps=matilda", "training_seeds=[1,2]"]
@@ -108,6 +110,7 @@ def test_a_killed_run_resumes_and_without_the_archive_says_so(shell, study):
     assert "holds a model trained with other settings" in changed
 
 
+@pytest.mark.slow
 def test_the_users_models_go_in_the_tables_and_what_is_missing_is_listed(shell, study):
     shutil.rmtree(shell.folder / "data/matilda/predictions")
     models = {role: V1 / f"{role}.safetensors" for role in ("ffnn", "gcn")}

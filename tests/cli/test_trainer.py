@@ -34,6 +34,7 @@ def test_every_network_trains_in_every_precision_with_clipping(shell):
         assert ascg.predict(random_graph(9, 0.5, 0), folder / "best.ckpt").shape == (9,)
 
 
+@pytest.mark.slow
 def test_two_ranks_share_the_graphs_and_one_of_them_writes(shell):
     """Graphs have one size, so two batches of 2 have the gradient of one batch of 4."""
     shell.run(*QUIET, "model=gcn5", "hydra.run.dir=one")
