@@ -31,11 +31,16 @@ class Case:
     in_paper_42: bool
 
 
-def cases(kind: str) -> list[Case]:
+def public_folder() -> Path:
     root = Path(os.environ.get("ASCG_BENCHMARKS") or "/nonexistent")
     if not (root / "reference").is_dir():
         print("Skipped: set ASCG_BENCHMARKS to a folder with the paper's data/ and reference/.")
         sys.exit(0)
+    return root
+
+
+def cases(kind: str) -> list[Case]:
+    root = public_folder()
     with (root / "reference" / f"{kind}.csv").open() as file:
         return [
             Case(

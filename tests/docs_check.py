@@ -1,4 +1,4 @@
-"""Runs the tutorials in a small size, and builds the manual's site: see `make test-docs`."""
+"""Runs the tutorials and the examples, and builds the manual's site: see `make test-docs`."""
 
 import os
 import shutil
@@ -33,6 +33,14 @@ def test_a_tutorial_runs_and_shows_what_its_stored_copy_shows(path, tmp_path, mo
     # A shell command that fails raises nothing.
     texts = [nbformat.writes(notebook), *(log.read_text() for log in tmp_path.glob("*.log"))]
     assert not [text for text in texts if "ascg: error" in text or "Traceback" in text]
+
+
+@pytest.mark.parametrize("name", ["assignment", "routing"])
+def test_an_example_prints_its_plan(name, tmp_path):
+    command = [sys.executable, ROOT / "examples" / f"{name}.py"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert done.stdout.startswith("The plan") and not done.stderr
+    assert (tmp_path / "routes.png").exists() == (name == "routing")
 
 
 def _kinds_of_output(notebook):

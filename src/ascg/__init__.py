@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from ascg.problem.result import CoveringResult as CoveringResult
     from ascg.report.frames import load_runs as load_runs
     from ascg.solver import certificate as certificate
+    from ascg.solver import check as check
     from ascg.solver import load_model as load_model
     from ascg.solver import predict as predict
     from ascg.solver import solve as solve
@@ -39,6 +40,7 @@ _HOMES = {
     "Problem": "ascg.problem.protocol",
     "Result": "ascg.coloring.solving.result",
     "certificate": "ascg.solver",
+    "check": "ascg.solver",
     "load_model": "ascg.solver",
     "load_runs": "ascg.report.frames",
     "predict": "ascg.solver",

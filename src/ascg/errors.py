@@ -15,6 +15,10 @@ class NotFiniteError(AscgError):
     """A prediction or a training's error is NaN or infinite, as after a training diverged."""
 
 
+class SolverError(AscgError, ArithmeticError):
+    """An LP solver failed, or its answer does not hold in the user's units."""
+
+
 class AscgWarning(UserWarning):
     """Something was ignored or redone, and the answer still holds."""
 

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Columns
 from ascg.colgen.masters.master import Backend
 from ascg.colgen.rules.smoothing import TrailingSmoothing
 from ascg.colgen.rules.stabilization import PreviousDuals, Rule
 from ascg.coloring.certificates.certify import certify
 from ascg.coloring.graphs.convert import GraphLike, as_graph
+from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.solving.result import Result
 from ascg.cutting_stock.plan import CuttingResult
 from ascg.cutting_stock.problem import CuttingStock
@@ -27,6 +29,7 @@ from ascg.problem.checked import CheckedProblem
 from ascg.problem.family import as_problem, family_of
 from ascg.problem.method import Method, Pricing
 from ascg.problem.options import Options
+from ascg.problem.probe import mistakes
 from ascg.problem.protocol import Problem
 from ascg.problem.result import CoveringResult, Outcome, Progress
 from ascg.storage import StrPath, describe
@@ -79,6 +82,7 @@ class _Keywords(TypedDict, total=False):
     trace_duals: bool
     trace_gap: bool
     progress: Callable[[Progress], None] | None
+    start: CoveringResult | Columns | None
 
 
 @overload
@@ -109,6 +113,7 @@ def solve(
     trace_duals: bool = False,
     trace_gap: bool = False,
     progress: Callable[[Progress], None] | None = None,
+    start: CoveringResult | Columns | None = None,
     **mistyped: Any,
 ) -> Outcome:
     """A graph's fractional chromatic number or a Problem's LP value, or bounds if cut short.
@@ -130,12 +135,15 @@ def solve(
         penalty: In place of the method's own ε.
         target: "chromatic_bound" stops once the rounded-up bound is settled. "coloring" gives
             the LP up to half of the time limit, and the rest, or 10 s without a limit, to the
-            colouring, until that meets the bound.
+            colouring, until that meets the bound. "integer" does the same for a Problem's
+            solution in whole numbers, with up to 30 s without a limit.
         threads: For the tabu searches of "fast" and for long exact searches.
         max_iterations: Stop there, with valid bounds.
         trace_duals: Also record each iteration's duals.
         trace_gap: Also record each iteration's Lagrangian gap, at the cost of a second LP.
         progress: Called often, with a `Progress`.
+        start: For a Problem: an earlier result or columns, which must be columns of this problem
+            too, at the same costs. A result's duals also stand for the prediction.
         **mistyped: Any other keyword is an error that suggests the right one.
 
     Raises:
@@ -149,12 +157,44 @@ def solve(
     options = Options(
         seed, time_limit, complete_columns, target, threads, max_iterations, trace_duals, trace_gap
     )
+    if isinstance(start, CoveringResult) and prediction is None and model is None:
+        prediction = (
+            start.duals if len(start.duals) == len(problem.demands) and start.duals.any() else None
+        )
+    options = replace(options, start=_start_columns(start, problem))
     given = None if prediction is None else checked(prediction, problem)
     if time_limit is not None and is_built_in:  # A user's own part may fit this instance alone.
         warm_up(method, problem, model, complete_columns)
     return solve_problem(
         problem, method, replace(options, prediction=given, progress=progress), model
     )
+
+
+def _start_columns(start: Any, problem: Problem) -> Columns | None:
+    if start is None:
+        return None
+    if isinstance(problem, Graph):
+        raise AscgError("start= is for a Problem; for a graph, pass earlier duals as prediction=")
+    if not isinstance(columns := getattr(start, "columns", start), Columns):
+        raise AscgError(f"start= takes a result or ascg.Columns, not a {type(start).__name__}")
+    if len(columns) and columns.rows != (rows := len(problem.demands)):
+        raise AscgError(
+            f"the columns of start= have {columns.rows} rows, but the problem has {rows}"
+        )
+    return columns if len(columns) else None
+
+
+def check(problem: Problem, seed: int = 1) -> list[str]:
+    """Probes a problem's pricer with some dozens of duals, and names the mistakes that show.
+
+    It finds a wrong sign of the duals, duals or costs that are left out, and answers that
+    contradict each other. An empty list does not prove that the pricer is exact.
+
+    Raises:
+        AscgError: For an answer of the wrong shape or type.
+    """
+    with warnings.catch_warnings(action="ignore", category=AscgWarning):  # The list says the same.
+        return list(mistakes(CheckedProblem(as_problem(problem)), seed))
 
 
 class _KeywordError(AscgError, TypeError):

@@ -184,6 +184,19 @@ def describe(settings: Any) -> Any:
     return {"class": type(settings).__qualname__, **parameters} | ({"code": code} if code else {})
 
 
+def as_json(value: Any) -> Any:
+    """As strict JSON data. What is not finite becomes None, and an unknown object its text."""
+    if isinstance(value, Mapping):
+        return {str(key): as_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | set | frozenset | range):
+        return [as_json(item) for item in value]
+    if hasattr(value, "tolist"):
+        return as_json(value.tolist())
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
 def flattened(tree: Any, prefix: str = "") -> dict[str, Any]:
     """Nested mappings as one, with dotted keys."""
     if not isinstance(tree, Mapping):

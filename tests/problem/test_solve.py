@@ -137,6 +137,7 @@ class Three(ascg.Problem):
     answer: object = None
     first: object = None
     demands: object = (3, 5, 4)
+    senses: object = None
 
     def first_columns(self):
         return Columns(np.eye(3)) if self.first is None else self.first()
@@ -152,17 +153,16 @@ class Three(ascg.Problem):
         (Three(lambda: Columns([[1, 1]])), r"Three.price\(\): .* \(1, 2\), but 3 demands"),
         (Three(lambda: Columns(np.ones((3, 1)))), r"shape \(3, 1\)"),
         (Three(lambda: Columns(np.ones((1, 1, 3)))), r"need the shape \(columns, rows\)"),
-        (Three(lambda: Columns([[1, -1, 0]])), "entry -1 in row 1"),
         (Three(lambda: Columns(sparse.csr_array([[1, np.nan, 0]]))), "entry nan in row 1"),
         (Three(lambda: Columns([[1, 1, 1], [1]])), "rows of one length"),
         (Three(lambda: Columns([[1, 1, 1]], [np.nan])), "costs nan"),
-        (Three(lambda: Columns([[1, 1, 1]], [0])), "costs 0"),
         (Three(lambda: Columns([[1, 1, 1]], [1, 2])), r"shape \(2,\), for 1 column"),
         (Three(lambda: None), "returned NoneType"),
         (Three(lambda: ([[1, 1, 1]], [2])), "returned tuple"),
-        (Three(first=lambda: Columns([[1, 0, 1]])), r"first_columns\(\): .* row 1 uncovered"),
-        (Three(first=list), "row 0 and 2 more uncovered"),
-        (Three(demands=[1, -2, 1]), "row 1 has -2"),
+        (Three(demands=[1, np.inf, 1]), "row 1 has inf"),
+        (Three(senses=[">=", "<", "="]), "'<' is none of"),
+        (Three(senses=["="]), "one for each of 3 rows"),
+        (Three(lambda: Columns([[1, 1, 1]], payloads="ab")), "one item for each of 1"),
         (Three(demands=None), "one number per row"),
         (Three(demands="many"), "array of numbers"),
         (Three, "pass an instance"),
@@ -211,7 +211,7 @@ def test_only_a_pricer_that_is_plainly_not_exact_gets_a_warning(method, recwarn)
 
 
 def test_no_demand_and_no_improving_column_are_no_errors():
-    assert ascg.solve(Three(demands=[0, 0, 0])).value == 0
+    assert ascg.solve(Three(list, demands=[0, 0, 0])).value == 0
     assert ascg.solve(Three(list)).value == pytest.approx(12)
     assert ascg.solve(Three(list, lambda: [[2, 0, 1]], [4, 0, 1])).value == pytest.approx(2)
 

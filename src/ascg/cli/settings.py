@@ -15,7 +15,7 @@ from ascg.prediction.predictor import Predictor, origin_of
 from ascg.problem.family import GUESS, Family, default_family
 from ascg.problem.options import Options
 
-_OPTIONS = [name for name in Options.__dataclass_fields__ if name not in ("prediction", "progress")]
+_OPTIONS = [k for k in Options.__dataclass_fields__ if k not in ("prediction", "progress", "start")]
 
 
 def family_from(config: DictConfig) -> Family:

@@ -1,6 +1,7 @@
 """`ascg solve`."""
 
 import json
+import math
 import os
 import stat
 import sys
@@ -36,6 +37,7 @@ from ascg.problem.family import Family, as_problem, family_of
 from ascg.problem.result import Progress
 from ascg.progress import StatusLine, complain
 from ascg.solver import certificate, solve
+from ascg.storage import as_json as as_strict_json
 from ascg.storage import check_writable, write_atomically
 
 Row = dict[str, Any]  # What --json prints.
@@ -74,7 +76,11 @@ def main(arguments: list[str]) -> int:
                 row |= _write(paths, name, problem, result, options["time_limit"])
             finally:  # A file that cannot be written must not cost the answer.
                 row["warnings"] = remarks + own
-                text = json.dumps(row) if as_json else _answer(name, problem, result, row)
+                text = (
+                    json.dumps(as_strict_json(row))
+                    if as_json
+                    else _answer(name, problem, result, row)
+                )
                 print(text, flush=True)
         if result.status == "interrupted":
             return INTERRUPTED
@@ -85,7 +91,9 @@ def _show(line: StatusLine, name: str, state: Progress) -> None:
     if line.is_due:
         lower, upper = state.lower_bound, state.upper_bound
         text = f"{name[:20]}: {state.seconds:.0f} s, iteration {state.iterations}, "
-        text += f"{lower:.4f} to {upper:.4f}, gap {100 * (1 - lower / upper):.2f}%"
+        text += f"{lower:.4f} to {upper:.4f}"
+        if upper and math.isfinite(upper - lower):
+            text += f", gap {100 * (upper - lower) / abs(upper):.2f}%"
         line.show(f"{text}, {state.colors} colours" if state.colors else text)
 
 

@@ -2,7 +2,7 @@
 
 OVERVIEW = """\
 ascg: column generation stabilized with learned duals, for graph colouring,
-cutting stock and your own covering problem.
+cutting stock and your own problem.
 
 usage: ascg COMMAND [arguments]
 
@@ -53,6 +53,7 @@ JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
   target=chromatic_bound   Stop once the rounded-up bound is settled
   target=coloring     After the LP, look for fewer colours until the time limit,
                       or for 10 s without one
+  target=integer      For your own problem: also seek a solution in whole numbers
   certificate=OUT.json     Write a proof of both bounds, for `ascg verify`
   solution=OUT.json   Write the colouring or the plan, with columns and duals
   checkpoint=PATH     Predict with your own trained model

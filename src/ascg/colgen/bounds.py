@@ -77,6 +77,8 @@ def rounded_up(bound: float) -> int:
 
 
 def rounded_bounds_meet(bounds: Bounds, iterations: int) -> str | None:
+    if not math.isfinite(bounds.upper - bounds.lower):
+        return None
     return "target_reached" if rounded_up(bounds.lower) >= rounded_up(bounds.upper) else None
 
 

@@ -1,6 +1,7 @@
 """Sparse columns with their costs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, chain
 from typing import Any, Self
 
 import numpy as np
@@ -10,51 +11,87 @@ from ascg.errors import AscgError
 
 
 class Columns:
-    """Columns of a covering LP, not to be changed once built.
+    """Columns of an LP, not to be changed once built.
 
     Args:
         entries: Shape (columns, rows), dense or SciPy sparse; shape (rows,) for a single column.
         costs: One per column, or one for all. Without them every column costs 1.
+        payloads: Anything of yours for each column, such as a route's order. It comes back with the
+            result.
 
     Raises:
-        AscgError: For a wrong shape, a negative entry, a cost that is not above 0, or NaN.
+        AscgError: For a wrong shape, NaN or infinity.
 
     `columns @ duals` has one number per column, and `weights @ columns` one per row. Entry k lies
     in column `owner[k]` and row `index[k]`, sorted by column and then by row.
     """
 
     __array_ufunc__ = None  # So that NumPy leaves `weights @ columns` to us.
+    _payloads: list[Any] | None = None
 
-    def __init__(self, entries: Any, costs: ArrayLike | None = None) -> None:
+    def __init__(
+        self, entries: Any, costs: ArrayLike | None = None, payloads: Iterable[Any] | None = None
+    ) -> None:
         (count, self.rows), self.owner, self.index, self.values = _nonzeros(entries)
-        if len(bad := np.flatnonzero(~(np.isfinite(self.values) & (self.values > 0)))):
+        if not (is_finite := np.isfinite(self.values)).all():
+            bad = is_finite.argmin()
             raise AscgError(
-                f"column {self.owner[bad[0]]} has the entry {self.values[bad[0]]:g} in row "
-                f"{self.index[bad[0]]}, but entries must be finite and not negative"
+                f"column {self.owner[bad]} has the entry {self.values[bad]:g} in row "
+                f"{self.index[bad]}, but entries must be finite"
             )
         self.has_costs = costs is not None
         self.costs = _checked_costs(1.0 if costs is None else costs, count)
+        if payloads is not None:
+            self._payloads = list(payloads) if isinstance(payloads, Iterable) else []
+            if len(self._payloads) != count:
+                raise AscgError(
+                    f"payloads must be a list with one item for each of {count} columns"
+                )
 
     @classmethod
     def from_triplets(
-        cls, owner: np.ndarray, index: np.ndarray, values: np.ndarray, costs: np.ndarray, rows: int
+        cls,
+        owner: np.ndarray,
+        index: np.ndarray,
+        values: np.ndarray,
+        costs: np.ndarray,
+        rows: int,
+        payloads: list[Any] | None = None,
     ) -> Self:
-        """From entries that are sorted and above 0 already. Nothing is checked."""
+        """From entries that are sorted and not 0 already. Nothing is checked."""
         columns = cls.__new__(cls)
         columns.owner, columns.index, columns.values = owner, index, values
         columns.costs, columns.rows, columns.has_costs = costs, rows, True
+        if payloads is not None:
+            columns._payloads = payloads
         return columns
+
+    @classmethod
+    def none(cls, rows: int) -> Self:
+        """No columns."""
+        nowhere = np.zeros(0, np.int64)
+        return cls.from_triplets(nowhere, nowhere, np.zeros(0), np.zeros(0), rows)
 
     @classmethod
     def joined(cls, batches: Sequence["Columns"]) -> Self:
         """One or more batches, one after another."""
-        firsts = np.cumsum([0, *map(len, batches)])
-        owner = np.concatenate([b.owner + k for b, k in zip(batches, firsts, strict=False)])
-        index, values, costs = (
-            np.concatenate([getattr(batch, name) for batch in batches])
-            for name in ("index", "values", "costs")
+        firsts = accumulate(map(len, batches), initial=0)
+        pairs = zip(batches, firsts, strict=False)
+        owner = np.concatenate(
+            [batch.owner + first if first else batch.owner for batch, first in pairs]
         )
-        return cls.from_triplets(owner, index, values, costs, batches[0].rows)
+        index = np.concatenate([batch.index for batch in batches])
+        values = np.concatenate([batch.values for batch in batches])
+        costs = np.concatenate([batch.costs for batch in batches])
+        payloads = None
+        if any(batch._payloads for batch in batches):
+            payloads = list(chain.from_iterable(batch.payloads for batch in batches))
+        return cls.from_triplets(owner, index, values, costs, batches[0].rows, payloads)
+
+    @property
+    def payloads(self) -> list[Any]:
+        """One for each column, or None for a column that was given none."""
+        return [None] * len(self) if self._payloads is None else self._payloads
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -63,7 +100,7 @@ class Columns:
     @property
     def start(self) -> np.ndarray:
         """Column j has the entries from `start[j]` up to `start[j + 1]`."""
-        return np.searchsorted(self.owner, np.arange(len(self) + 1))
+        return self.owner.searchsorted(np.arange(len(self) + 1))
 
     @property
     def entries(self) -> Any:
@@ -73,7 +110,18 @@ class Columns:
         return csr_array((self.values, self.index, self.start), shape=self.shape)
 
     def with_costs(self, costs: np.ndarray) -> Self:
-        return self.from_triplets(self.owner, self.index, self.values, costs, self.rows)
+        entries = self.owner, self.index, self.values
+        return self.from_triplets(*entries, costs, self.rows, self._payloads)
+
+    def with_values(self, values: np.ndarray) -> Self:
+        """With other values for the entries. Those that are 0 are left out."""
+        kept = slice(None) if values.all() else values != 0
+        entries = self.owner[kept], self.index[kept], values[kept]
+        return self.from_triplets(*entries, self.costs, self.rows, self._payloads)
+
+    def __abs__(self) -> Self:
+        entries = self.owner, self.index, abs(self.values)
+        return self.from_triplets(*entries, abs(self.costs), self.rows)
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -84,15 +132,16 @@ class Columns:
         sizes = start[chosen + 1] - start[chosen]
         owner = np.repeat(np.arange(len(chosen)), sizes)
         kept = np.arange(len(owner)) + (start[chosen + 1] - np.cumsum(sizes))[owner]
+        payloads = self._payloads and [self._payloads[j] for j in chosen.tolist()]
         return self.from_triplets(
-            owner, self.index[kept], self.values[kept], self.costs[chosen], self.rows
+            owner, self.index[kept], self.values[kept], self.costs[chosen], self.rows, payloads
         )
 
     def __matmul__(self, duals: np.ndarray) -> np.ndarray:
-        return np.bincount(self.owner, self.values * np.asarray(duals)[self.index], len(self))
+        return _sums(self.owner, self.values * np.asarray(duals)[self.index], len(self))
 
     def __rmatmul__(self, weights: np.ndarray) -> np.ndarray:
-        return np.bincount(self.index, self.values * np.asarray(weights)[self.owner], self.rows)
+        return _sums(self.index, self.values * np.asarray(weights)[self.owner], self.rows)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         dense = np.zeros(self.shape, dtype)
@@ -118,10 +167,28 @@ def as_columns(batch: Batch) -> Columns:
 
 
 def weigh(batch: Batch, duals: np.ndarray) -> np.ndarray:
-    """Each column's weight, π·a / c."""
-    if isinstance(batch, Columns):
-        return batch @ duals / batch.costs
-    return np.einsum("jr,r->j", batch, duals)
+    """Each column's weight, π·a / c, which is above 1 if its reduced cost is negative.
+
+    A column that costs 0 or less gets a weight with that property too.
+    """
+    if not isinstance(batch, Columns):
+        return np.einsum("jr,r->j", batch, duals)
+    worth, costs = batch @ duals, batch.costs
+    if costs.min(initial=1) > 0:
+        return worth / costs
+    return 1 + (worth - costs) / np.where(costs > 0, costs, sizes_of(batch, duals) + 1e-300)
+
+
+def sizes_of(columns: Columns, duals: np.ndarray) -> np.ndarray:
+    """The size of the terms in each column's reduced cost, which tells its rounding error."""
+    return abs(columns.costs) + abs(columns) @ abs(duals)
+
+
+def largest_by(keys: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    """For each column or row, the largest of the values under its key; 0 if there is no larger."""
+    largest = np.zeros(count)
+    np.maximum.at(largest, keys, values)
+    return largest
 
 
 def cost_of(batch: Batch, weights: np.ndarray) -> float:
@@ -135,6 +202,10 @@ def demand_shares(batch: Batch, demands: np.ndarray) -> np.ndarray | float:
     return 1.0
 
 
+def _sums(keys: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    return np.bincount(keys, values, count) if len(keys) else np.zeros(count)
+
+
 def _nonzeros(entries: Any) -> tuple[tuple[int, int], np.ndarray, np.ndarray, np.ndarray]:
     """The shape, and the column, row and value of each entry that is not 0."""
     is_sparse = hasattr(entries, "tocsr")
@@ -144,8 +215,9 @@ def _nonzeros(entries: Any) -> tuple[tuple[int, int], np.ndarray, np.ndarray, np
     if table.ndim != 2:
         raise AscgError(f"the entries need the shape (columns, rows), not {table.shape}")
     if not is_sparse:
-        owner, index = np.nonzero(table)
-        return table.shape, owner, index, table[owner, index]
+        places = np.flatnonzero(table != 0)  # Several times quicker than `nonzero`.
+        owner, index = np.divmod(places, max(table.shape[1], 1))
+        return table.shape, owner, index, table.ravel()[places]
     table = table.tocsr().astype(float)  # A copy, whose entries may be put in order.
     table.sum_duplicates()
     table.eliminate_zeros()
@@ -158,8 +230,8 @@ def _checked_costs(costs: ArrayLike, count: int) -> np.ndarray:
     if values.shape not in ((), (count,)):
         cause = f"the costs have the shape {values.shape}, for {count} column(s)"
         raise AscgError(f"{cause}; the entries' shape is (columns, rows)")
-    if len(bad := values[~(np.isfinite(values) & (values > 0))]):
-        raise AscgError(f"a column costs {bad[0]:g}, but costs must be finite and above 0")
+    if not (is_finite := np.isfinite(values)).all():
+        raise AscgError(f"a column costs {values[~is_finite][0]:g}, but costs must be finite")
     return np.full(count, values)
 
 

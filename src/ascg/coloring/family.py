@@ -25,7 +25,7 @@ from ascg.problem.family import AUTO, Family
 from ascg.problem.method import ExactPricing, Method
 from ascg.problem.options import Options
 
-TARGETS = (*Family.targets, "coloring")
+TARGETS = ("value", "chromatic_bound", "coloring")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,6 +20,7 @@ class Coloring(Graph, Problem):
     """A graph as a Problem. It is a Graph still, for the features and models that expect one."""
 
     row_nouns = ("vertex", "vertices")
+    _is_covering = True
 
     @classmethod
     def of(cls, graph: Any) -> Self:

@@ -1,13 +1,16 @@
 """Optimal duals of the full LP, as training targets."""
 
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ascg.colgen.bounds import Bounds
+from ascg.colgen.box import Box
 from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Columns
 from ascg.colgen.loop import Iteration, generate_columns
 from ascg.colgen.masters.highs import FaceMaster
 from ascg.colgen.masters.master import Solution
@@ -16,9 +19,14 @@ from ascg.colgen.rules.stabilization import Rule
 from ascg.errors import AscgError, require_whole
 from ascg.methods import method_named
 from ascg.prediction.solve import solve_problem
-from ascg.problem.checked import CheckedProblem
+from ascg.problem.checked import CheckedProblem, are_covering
 from ascg.problem.family import as_problem, family_of
+from ascg.problem.general import GeneralPricer
 from ascg.problem.options import Options
+from ascg.problem.pricer import NotCovering
+from ascg.problem.result import CoveringResult
+
+_REACH = 0.5  # Of the box, as a share of a column's cost.
 
 
 @dataclass(frozen=True)
@@ -49,24 +57,49 @@ class Labeller:
         """For a graph or Problem. Raises AscgError if it takes more than `time_limit` seconds."""
         problem, clock = as_problem(graph), Clock(time_limit)
         name, demands = (checked := CheckedProblem(problem)).name, checked.demands
-        if not demands.any():
+        if not len(demands) or (not demands.any() and checked.is_covering):
             return Label(np.zeros(len(demands)), 0.0, 0, 1)
         # Without a model, so that labels do not depend on what they were once used to train.
         quick, family = method_named("fast", model=None), family_of(problem)
         solved = solve_problem(problem, quick, Options(self.seed, time_limit)).unless_interrupted()
-        columns, pricer = family.start_of_labelling(problem, solved, quick, clock, self.seed)
-        master = FaceMaster(len(demands), clock)
-        master.require(demands)
-        master.add(columns)
-        optimum = _optimize(name, master, pricer)
-        degeneracy = master.confine(optimum)
+        if solved.status in ("infeasible", "unbounded"):
+            raise AscgError(f"{name} is {solved.status}, so it has no optimal duals")
+        if solved.status != "optimal":
+            raise _too_slow(name)
+        with suppress(NotCovering):
+            if checked.is_covering and (
+                not isinstance(solved, CoveringResult) or are_covering(solved.columns)
+            ):
+                master = FaceMaster(len(demands), clock)
+                master.require(demands)
+                columns, pricer = family.start_of_labelling(
+                    problem, solved, quick, clock, self.seed
+                )
+                master.add(columns)
+                return self._average(name, master, pricer, is_covering=True)
+        return self._of_any_rows(checked, solved, clock)
+
+    def _of_any_rows(self, problem: CheckedProblem, solved: Any, clock: Clock) -> Label:
+        """Its optimal duals may be unbounded, so only those in a box around one of them count."""
+        master = FaceMaster(problem.rows, clock)
+        master.require(problem.demands, problem.signs)
+        cost = abs(solved.columns.costs).mean() if solved.columns.costs.any() else 1.0
+        Box(master, solved.duals, solved.columns, cost, _REACH)
+        master.add(Columns.joined([solved.columns, problem.first_columns]))
+        pricer = GeneralPricer(problem, problem.price, problem.heuristic)
+        return self._average(problem.name, master, pricer, is_covering=False)
+
+    def _average(self, name: str, master: FaceMaster, pricer: Pricer, is_covering: bool) -> Label:
+        demands, optimum = master.demands, _optimize(name, master, pricer)
+        degeneracy = master.confine(optimum, is_covering)
+        least = optimum.objective - TOLERANCE * (abs(demands) @ abs(optimum.duals))
         rng, extremes = np.random.default_rng(self.seed), []
         for sample in range(min(self.per_degenerate_variable * degeneracy, self.max_duals)):
             if sample % 2 == 0:
                 direction = rng.uniform(-1, 1, len(demands))
             master.aim(-direction if sample % 2 else direction)  # Opposite corners balance.
             duals = _optimize(name, master, pricer).duals
-            if demands @ duals >= optimum.objective * (1 - TOLERANCE):
+            if demands @ duals >= least:
                 extremes.append(duals)
         extremes = extremes or [optimum.duals]
         return Label(np.mean(extremes, axis=0), optimum.objective, degeneracy, len(extremes))
@@ -76,5 +109,9 @@ def _optimize(name: str, master: FaceMaster, pricer: Pricer) -> Solution:
     steps: deque[Iteration] = deque(maxlen=1)
     rule, bounds = Rule().start(np.zeros(master.rows)), Bounds(master.rows, master.demands)
     if generate_columns(master, pricer, rule, bounds, (), [steps.append]) != "optimal":
-        raise AscgError(f"{name} was not labelled in time; raise label_time_limit or leave it out")
+        raise _too_slow(name)
     return steps[-1].solution
+
+
+def _too_slow(name: str) -> AscgError:
+    return AscgError(f"{name} was not labelled in time; raise label_time_limit or leave it out")

@@ -5,6 +5,7 @@ so the columns spread over all rows. The guess is scaled down whenever a column 
 """
 
 from dataclasses import dataclass
+from itertools import islice
 from math import ceil
 from typing import Any, ClassVar
 
@@ -16,6 +17,7 @@ from ascg.errors import AscgError, require_whole
 from ascg.prediction.features import OwnFeatures
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.family import as_problem
+from ascg.problem.general import first_answers, scaled_to_costs
 
 _OVERSHOOT = 1.5  # Under duals that are feasible, the best column tells little.
 _DISCOUNT = 0.5
@@ -61,21 +63,22 @@ class SampledColumns:
         checked = CheckedProblem(as_problem(problem))
         calls = min(ceil(self.calls_per_row * checked.rows), self.most_calls)
         columns, estimate = _sample(checked, calls, clock)
-        unit = float(estimate.mean())
+        unit = float(abs(estimate).mean())
         of_rows = _row_features(checked, columns, estimate, unit)
         if self.own:
             of_rows = np.column_stack([of_rows, OwnFeatures(self.own)(problem, clock)])
         sizes = np.bincount(columns.owner, minlength=len(columns))
         of_columns = [
-            weigh(columns, estimate),
+            _weights(columns, estimate),
             np.log1p(sizes),
-            _logarithm(columns.costs / unit),
+            _logarithm(abs(columns.costs) / unit),
             np.arange(len(columns)) < len(checked.first_columns),
         ]
-        worth = columns.values * estimate[columns.index]
+        amounts = abs(columns)
+        worth = amounts.values * abs(estimate)[columns.index]
         shares = [
-            worth / (columns @ estimate)[columns.owner],
-            columns.values / (np.ones(len(columns)) @ columns)[columns.index],
+            np.sign(columns.values) * worth / (amounts @ abs(estimate))[columns.owner],
+            columns.values / (np.ones(len(columns)) @ amounts)[columns.index],
         ]
         tables = (of_rows, np.column_stack(of_columns), np.column_stack(shares))
         of_rows, by_column, by_entry = (table.astype(np.float32) for table in tables)
@@ -83,8 +86,10 @@ class SampledColumns:
 
 
 def _sample(checked: CheckedProblem, calls: int, clock: Clock) -> tuple[Columns, np.ndarray]:
-    """All columns, and the guess at a scale that they allow. Every estimate is above 0."""
+    """All columns, and the guess at a scale that they allow. No estimate is 0."""
     guess = checked.clipped(checked.unscaled_guess())
+    if not checked.is_covering:
+        return _sample_any_rows(checked, guess, calls, clock)
     estimate = guess + 1e-3 * (guess.mean() or 1.0)
     batches, seen = [checked.first_columns], np.zeros(checked.rows)
     for _ in range(calls):
@@ -98,6 +103,29 @@ def _sample(checked: CheckedProblem, calls: int, clock: Clock) -> tuple[Columns,
     return Columns.joined(batches), estimate
 
 
+def _sample_any_rows(
+    checked: CheckedProblem, guess: np.ndarray, calls: int, clock: Clock
+) -> tuple[Columns, np.ndarray]:
+    """Prices random points around the guess. Without a guess, the first calls find the scale."""
+    batches, rng = [checked.first_columns], np.random.default_rng(0)
+    if not guess.any():
+        answers = list(islice(first_answers(checked, checked.price, guess), calls))
+        batches += [found for _, found in answers]
+        guess, calls = scaled_to_costs(*answers[-1]) if answers else guess, calls - len(answers)
+    for _ in range(calls):
+        clock.check()
+        found = checked.price(point := guess * rng.uniform(_DISCOUNT, _OVERSHOOT, len(guess)))
+        batches.append(found[np.argsort(found.costs - found @ point)[: checked.rows]])
+    least = 1e-3 * (abs(guess).mean() or 1.0)
+    return Columns.joined(batches), guess + np.where(
+        (guess < 0) | (checked.signs < 0), -least, least
+    )
+
+
+def _weights(columns: Columns, estimate: np.ndarray) -> np.ndarray:
+    return weigh(columns, estimate).clip(-np.exp(_FARTHEST), np.exp(_FARTHEST))
+
+
 def _row_features(
     checked: CheckedProblem, columns: Columns, estimate: np.ndarray, unit: float
 ) -> np.ndarray:
@@ -105,14 +133,14 @@ def _row_features(
     position = (np.arange(rows) + 0.5) / rows
     angles = np.outer(2 * np.pi * position, np.arange(1, _WAVES + 1))
     tightest = np.zeros(rows)
-    np.maximum.at(tightest, columns.index, weigh(columns, estimate)[columns.owner])
+    np.maximum.at(tightest, columns.index, _weights(columns, estimate)[columns.owner])
     table = [
         estimate / unit,
-        _logarithm(estimate / unit),
+        _logarithm(abs(estimate) / unit),
         _logarithm(checked.limits()[:, 1] / unit),
         tightest,
-        demands / (demands.mean() or 1.0),
-        np.log1p(demands),
+        demands / (abs(demands).mean() or 1.0),
+        np.log1p(abs(demands)),
         np.log1p(np.bincount(columns.index, minlength=rows)),
         np.argsort(np.argsort(estimate, kind="stable")) / rows,
         np.full(rows, np.log(rows / 30)),

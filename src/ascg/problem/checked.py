@@ -1,15 +1,22 @@
 """A problem's own methods with every answer checked, and defaults for those that it lacks."""
 
 import warnings
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ascg.colgen.columns import Columns
+from ascg.colgen.columns import Columns, largest_by
 from ascg.errors import AscgError, AscgWarning, NotFiniteError
+
+_SIGNS = {">=": 1.0, "<=": -1.0, "=": 0.0, "==": 0.0, "≥": 1.0, "≤": -1.0}
+_NOISE = 1e-9
+
+
+def are_covering(columns: Columns) -> bool:
+    return bool(columns.values.min(initial=1) > 0 and columns.costs.min(initial=1) > 0)
 
 
 class CheckedProblem:
@@ -17,6 +24,7 @@ class CheckedProblem:
 
     def __init__(self, problem: Any) -> None:
         self.problem = problem
+        self._gave_costs: set[bool] = set()  # Of the pricer's answers.
 
     @property
     def name(self) -> str:
@@ -31,20 +39,51 @@ class CheckedProblem:
         demands = self._array("demands", getattr(self.problem, "demands", None))
         if demands.ndim != 1:
             raise self._error("demands", "it must be an array with one number per row")
-        if len(bad := np.flatnonzero(~(np.isfinite(demands) & (demands >= 0)))):
-            cause = f"row {bad[0]} has {demands[bad[0]]:g}, but a demand is finite and not negative"
-            raise self._error("demands", cause)
+        if len(bad := np.flatnonzero(~np.isfinite(demands))):
+            raise self._error(
+                "demands", f"row {bad[0]} has {demands[bad[0]]:g}, which is not finite"
+            )
         return demands
 
     @cached_property
+    def signs(self) -> np.ndarray:
+        """Of each row's dual: 1 for ≥, −1 for ≤, and 0 for =, whose dual may have any."""
+        given = getattr(self.problem, "senses", None)
+        if given is None or (isinstance(given, str) and given in _SIGNS):
+            return np.full(self.rows, _SIGNS[given or ">="])
+        if isinstance(given, str) or np.shape(given) != (self.rows,):
+            raise self._error("senses", f"it must be a list with one for each of {self.rows} rows")
+        if strange := [sense for sense in given if sense not in _SIGNS]:
+            raise self._error("senses", f"{strange[0]!r} is none of '>=', '<=' and '='")
+        return np.array([_SIGNS[sense] for sense in given])
+
+    @cached_property
     def first_columns(self) -> Columns:
-        columns = self._columns("first_columns()", self.problem.first_columns)
-        uncovered = np.flatnonzero((np.ones(len(columns)) @ columns == 0) & (self.demands > 0))
-        if len(uncovered):
-            more = f" and {len(uncovered) - 1} more" * (len(uncovered) > 1)
-            cause = f"they leave row {uncovered[0]}{more} uncovered; add a column, however costly"
-            raise self._error("first_columns()", cause)
-        return columns
+        return self._columns("first_columns()", self.problem.first_columns)
+
+    @cached_property
+    def is_covering(self) -> bool:
+        """Whether all rows are ≥, and the first columns cover them with positive entries and costs.
+
+        A run sets it to False if the pricer returns another kind of column.
+        """
+        if getattr(self.problem, "_is_covering", False):  # A built-in one spares its first columns.
+            return True
+        if (self.signs < 1).any() or (self.demands < 0).any():
+            return False
+        first = self.first_columns
+        is_covered = (np.ones(len(first)) @ first > 0) | (self.demands == 0)
+        return are_covering(first) and bool(is_covered.all())
+
+    def row_names(self, rows: Iterable[int]) -> list[Any]:
+        names = getattr(self.problem, "names_of_rows", range(self.rows))
+        return [names[row] for row in rows]
+
+    def unmet_rows(self, columns: Columns, weights: np.ndarray, room: Any = 0.0) -> np.ndarray:
+        """Those that the weights miss by more than rounding explains, and `room` besides."""
+        excess = weights @ columns - self.demands
+        misses = np.where(self.signs, -self.signs * excess, abs(excess))
+        return np.flatnonzero(misses > 1e-11 * (weights @ abs(columns)) + room)
 
     @property
     def least_cost(self) -> float | None:
@@ -58,10 +97,21 @@ class CheckedProblem:
     def has_heuristic(self) -> bool:
         return hasattr(self.problem, "price_heuristically")
 
+    @property
+    def heuristic(self) -> Callable[[np.ndarray], Columns] | None:
+        return partial(self.price, method="price_heuristically") if self.has_heuristic else None
+
+    @property
+    def costs_one(self) -> bool:
+        """Whether the pricer has said that every column costs 1, and the first ones do too."""
+        return self._gave_costs == {False} and bool((self.first_columns.costs == 1).all())
+
     def price(self, duals: np.ndarray, method: str = "price") -> Columns:
         """The pricer gets a copy of the duals, which it may change."""
         found = self._columns(f"{method}()", getattr(self.problem, method), duals.copy())
-        if len(found) and found.has_costs != self.first_columns.has_costs:
+        first = self.first_columns
+        self._gave_costs.update([found.has_costs] if len(found) else [])
+        if len(found) and len(first) and found.has_costs != first.has_costs:
             self._warn_of_missing_costs(found)
         return found
 
@@ -76,9 +126,14 @@ class CheckedProblem:
         warnings.warn(str(self._error(place, cause)), AscgWarning, stacklevel=1)
 
     def guess(self) -> np.ndarray:
-        """The problem's own, or else each row's least cost per entry among the first columns."""
+        """The problem's own, or else each row's least cost per entry among the first columns.
+
+        That holds for a covering problem. Any other gets 0, which a run replaces.
+        """
         if (own := self.table("guess", 1)) is not None:
             return own
+        if not self.is_covering:
+            return np.zeros(self.rows)
         first = self.first_columns
         return self._least_by_row((first @ np.ones(self.rows))[first.owner])
 
@@ -91,6 +146,8 @@ class CheckedProblem:
         """The least and the greatest value that an optimal dual may take, shape (rows, 2)."""
         if (own := self.table("optimal_dual_limits", 2)) is not None:
             return own
+        if not self.is_covering:
+            return np.where(self.signs[:, None] == [1, -1], 0.0, [-np.inf, np.inf])
         return np.column_stack([np.zeros(self.rows), self._least_by_row(self.first_columns.values)])
 
     def _least_by_row(self, divisors: np.ndarray) -> np.ndarray:
@@ -112,7 +169,7 @@ class CheckedProblem:
                 f"give one number per {row}"
             )
         if len(bad := np.flatnonzero(~np.isfinite(values))):
-            name = getattr(self.problem, "names_of_rows", range(self.rows))[bad[0]]
+            (name,) = self.row_names(bad[:1])
             raise NotFiniteError(
                 f"the prediction for {row} {name} of {self.name} is NaN or infinite"
             )
@@ -145,10 +202,30 @@ class CheckedProblem:
         if found.rows != self.rows:
             cause = f"the entries have the shape {found.shape}, but {self.rows} demands need "
             raise self._error(method, f"{cause}(columns, {self.rows})")
-        if (least := self.least_cost) and found.costs.min() < least * (1 - 1e-12):
+        found = self._cleaned(found)
+        if (least := self.least_cost) and found.costs.min(initial=least) < least * (1 - 1e-12):
             cause = f"a column costs {found.costs.min():g}, less than least_cost, {least:g}"
             raise self._error(method, cause)
         return found
+
+    def _cleaned(self, found: Columns) -> Columns:
+        """Without a MIP solver's rounding noise, and without empty columns that cost nothing.
+
+        An entry is noise if it is tiny beside both its column's others and its row's demand.
+        """
+        clean, sizes = found, abs(found.values)
+        if sizes.min(initial=np.inf) < _NOISE * sizes.max(initial=1.0):
+            beside = largest_by(found.owner, sizes, len(found))[found.owner]
+            demands = abs(self.demands[found.index])
+            scales = np.where(demands > 0, np.minimum(beside, demands), 1e-4 * beside)
+            clean = found.with_values(np.where(sizes < _NOISE * scales, 0.0, found.values))
+            if len(clean.values) == len(found.values):
+                clean = found
+        if not clean.costs.all():
+            is_needless = (clean.costs == 0) & (np.bincount(clean.owner, minlength=len(clean)) == 0)
+            clean = clean[~is_needless] if is_needless.any() else clean
+        clean.has_costs = found.has_costs
+        return clean
 
     def _array(self, place: str, values: Any) -> np.ndarray:
         try:

@@ -2,7 +2,7 @@
 
 import pkgutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib import import_module
@@ -18,6 +18,7 @@ from ascg.colgen.pricing import Pricer
 from ascg.errors import AscgError, first_line, suggestion, unknown
 from ascg.files.folder import Contents, Pending, files_below, short_names
 from ascg.problem import PLUG_INS
+from ascg.problem.integer import IntegerSearch
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
@@ -57,7 +58,7 @@ class Family:
     serves: ClassVar[type[Problem]] = Problem
     noun: ClassVar[str] = "instance"  # What messages and reports call one of its problems.
     run: ClassVar[type[Run]] = Run
-    targets: ClassVar[tuple[str, ...]] = ("value", "chromatic_bound")
+    targets: ClassVar[tuple[str, ...]] = ("value", "chromatic_bound", "integer")
     model: ClassVar[str] = GUESS
     guess_version: ClassVar[int] = 1  # Raised when the free guess changes, for stored results.
     features: ClassVar[tuple[type, ...]] = ()
@@ -141,9 +142,12 @@ class Family:
 
     def solve(self, problem: Any, method: Method, options: Options) -> Outcome:
         run = self.run(problem, method, options)
-        with run.clock.catching_interrupts():
+        is_integer = options.target == "integer"
+        share = run.clock.until(run.clock.remaining / 2) if is_integer else nullcontext()
+        with run.clock.catching_interrupts(), share:
             status = run.solve()
-        return run.result(status)
+        result = run.result(status)
+        return IntegerSearch(run, result).result() if is_integer else result
 
     def example(self) -> Problem | None:
         """A tiny instance that suits its models. Solving it loads the kernels of a method."""
@@ -161,9 +165,22 @@ class Family:
 
     def findings(self, problem: Any, result: Any) -> tuple[str, dict[str, str]]:
         """What `ascg solve` prints: the instance in words, and the findings by their names."""
-        spent = result.weights * result.columns.costs  # An interior solution has many tiny weights.
-        used = f"{(spent > 1e-7 * result.value).sum()} in use"
-        facts = {"LP value": result.value_in_words(".9g"), "columns": used}
+        used = (
+            result.weights > 1e-7 * result.weights.sum()
+        )  # An interior solution has tiny ones too.
+        facts = {"LP value": result.value_in_words(".9g"), "columns": f"{used.sum()} in use"}
+        if result.status == "infeasible":
+            names = [
+                *map(str, result.infeasible_rows[:20]),
+                *["..."] * (len(result.infeasible_rows) > 20),
+            ]
+            facts = {"LP value": "infeasible", "rows in conflict": ", ".join(names)}
+        elif result.integer_value is not None:
+            gap = "optimal" if result.integer_is_optimal else f"gap {result.integer_gap:.2%}"
+            taken = f"{result.integer_weights.sum()} columns"
+            facts["whole numbers"] = f"{result.integer_value:.9g} ({gap}), with {taken}"
+        elif result.sought_integer:
+            facts["whole numbers"] = "no solution found"
         return f"{len(result.duals)} rows", facts
 
     def save_solution(self, name: str, problem: Any, result: Any, path: Path) -> None:

@@ -37,6 +37,7 @@ class Options:
     trace_gap: bool = False
     prediction: np.ndarray | Callable[[Problem, Clock], Forecast] | None = None
     progress: Callable[[Progress], None] | None = None
+    start: Columns | None = None
 
     def __post_init__(self) -> None:
         require_whole("seed", self.seed, 0)

@@ -1,25 +1,20 @@
 """From a problem's pricing methods to what the loop asks of a pricer."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.colgen.masters.master import Solution
 from ascg.colgen.pricing import TOLERANCE, Priced
-from ascg.problem.checked import CheckedProblem
+from ascg.problem.audit import Audit, Search
+from ascg.problem.checked import CheckedProblem, are_covering
 
-Search = Callable[[np.ndarray], Columns]
 
-
-def _is_worse(found: Columns, known: Columns, duals: np.ndarray) -> bool:
-    """Whether a known column has a clearly lower reduced cost than all that were found."""
-    least = (known.costs - known @ duals).min()
-    return bool((0.999 * found.costs - found @ duals).min() > least)
+class NotCovering(Exception):
+    """The pricer has returned a negative entry, or a cost that is not above 0."""
 
 
 class ProblemPricer:
-    """Calls `heuristic`, if there is one, and `exact` when that finds nothing without a penalty.
+    """For a covering problem. Calls `heuristic`, if there is one, and then `exact` if it must.
 
     An exact call gives the least reduced cost r. No column then weighs more than 1 − r / c, where
     c is the least cost there is. If that is unknown, only r ≥ 0 proves a bound.
@@ -28,8 +23,8 @@ class ProblemPricer:
     def __init__(
         self, problem: CheckedProblem, exact: Search, heuristic: Search | None = None
     ) -> None:
-        self._exact, self._heuristic, self._least_cost = exact, heuristic, problem.least_cost
-        self._warn = problem.warn
+        self.audit, self._heuristic = Audit(problem, exact), heuristic
+        self._least_cost = problem.least_cost
         self._cheapest = float(problem.first_columns.costs.min())  # Of all columns seen.
         self._unit_costs: bool | None = None  # Unknown until pricing has returned a column.
 
@@ -38,15 +33,14 @@ class ProblemPricer:
         worth = known @ duals
         # At the master's own duals, a column that gains no more than one of the master's
         # only shows the LP solver's rounding. So the loop ends unless it gets a new column.
-        rounding = (worth - known.costs).max() if duals is solution.duals else 0.0
+        known_gain = (worth - known.costs).max()
+        rounding = known_gain if duals is solution.duals else 0.0
         if self._heuristic:
             priced, gain = self._best(self._heuristic(duals), duals)
             if (priced.weight > 1 + TOLERANCE and gain > rounding) or solution.penalized:
+                self.audit.note(priced.columns)
                 return priced
-        priced, gain = self._best(found := self._exact(duals), duals)
-        if len(found) and not gain and _is_worse(found, known, duals):
-            cause = "its best column is worse than one found before, so it may not be exact"
-            self._warn("price()", f"{cause}, and the value may be too high")
+        priced, gain = self._best(found := self.audit.price(duals, known_gain), duals)
         if len(found):
             self._unit_costs = self._unit_costs is not False and not found.has_costs
         least = 1.0 if self._unit_costs else self._least_cost
@@ -65,6 +59,8 @@ class ProblemPricer:
         """The columns that improve the LP, or else the best one; and −r, if r is negative."""
         if not len(found):
             return Priced(found, 1.0), 0.0
+        if not are_covering(found):
+            raise NotCovering
         self._cheapest = min(self._cheapest, float(found.costs.min()))
         worth = found @ duals
         gains, weight = worth - found.costs, float((worth / found.costs).max())

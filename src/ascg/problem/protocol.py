@@ -1,4 +1,4 @@
-"""The class that a covering problem derives from, and the hash that identifies an instance."""
+"""The class that a problem derives from, and the hash that identifies an instance."""
 
 import hashlib
 from collections.abc import Iterator, Mapping, Set
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ascg.colgen.columns import Columns
+from ascg.colgen.masters.master import signed
 from ascg.errors import AscgError
 from ascg.problem.checked import CheckedProblem
 from ascg.user_code import code_of
@@ -19,13 +20,18 @@ _DEEPEST = 8
 
 
 class Problem:
-    """One instance of min c·x subject to Ax ≥ d and x ≥ 0, whose columns come from a pricer.
+    """One instance of an LP, min c·x with x ≥ 0, whose columns come from a pricer.
 
-    A subclass sets `demands`, one number per row, and has `first_columns` and `price`. It may add:
+    A subclass sets `demands`, the right-hand side with one number per row, and has `price`. Costs,
+    entries and demands may have any sign. It may add:
 
+    - `senses`, a list with ">=", "<=" or "=" for each row. By default all are ">=".
+    - `first_columns()`, to start from.
+    - `whole_costs = True`, if every column's cost is a whole number. A whole-number solution is
+      then proven optimal by the rounded-up bound.
     - `name`, for messages and results.
-    - `least_cost`, a number that no column costs less than. Where costs differ, a lower bound
-      before the optimum needs it.
+    - `least_cost`, a number that no column costs less than. Where costs differ, it gives
+      a covering problem a lower bound before the optimum.
     - `price_heuristically(duals)`, which is like `price` but need not find the best column. "fast"
       and heuristic pricing try it first.
     - `guess()`, a free estimate of the optimal duals, shape (rows,).
@@ -39,14 +45,15 @@ class Problem:
     demands: Any
 
     def first_columns(self) -> Columns:
-        """Columns that cover every row with a demand."""
-        raise AscgError(f"{type(self).__name__} needs a method first_columns()")
+        """Columns to start from. They need not be feasible, and the pricer need not know them."""
+        return Columns([])
 
     def price(self, duals: np.ndarray) -> Columns:
         """Columns among which is one of least reduced cost, c − duals·a.
 
-        There need be none if no reduced cost is negative. `duals` has shape (rows,), and is not
-        negative. Columns without costs say that every column there is costs 1.
+        There need be none if no reduced cost is negative. `duals` has shape (rows,). It is at least
+        0 for a ">=" row, and at most 0 for a "<=" row. Columns without costs say that every column
+        there is costs 1.
         """
         raise AscgError(f"{type(self).__name__} needs a method price(duals)")
 
@@ -70,12 +77,14 @@ def fingerprint_of(problem: Any) -> str:
     digest = hashlib.sha256(b"\0".join(_parts([type(problem).__qualname__, data], 0)))
     checked, rng = CheckedProblem(problem), np.random.default_rng(0)
     first, answers = checked.first_columns, []
-    scale = first.costs.sum() / first.values.sum() if len(first.values) else 1.0
+    scale = abs(first.costs).sum() / abs(first.values).sum() if len(first.values) else 1.0
     for factor in (2, 20):
-        duals = factor * scale * rng.random(checked.rows)
+        duals = signed(factor * scale * rng.random(checked.rows), checked.signs)
         found = checked.price(duals)
         answers.append(f"{(found.costs - found @ duals).min(initial=0.0):.7g}")
     digest.update(b"\0".join(_parts([checked.demands, vars(first), answers], 0)))
+    if (checked.signs < 1).any():
+        digest.update(checked.signs.tobytes())
     return digest.hexdigest()
 
 

@@ -1,13 +1,14 @@
 """What a solve returns."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.colgen.trace import Trace
-from ascg.storage import Format
+from ascg.storage import Format, as_json
 
 SOLVED = ("optimal", "target_reached")  # The statuses of a solve that was not cut short.
 COVER = Format("cover", 1)
@@ -42,9 +43,10 @@ class Outcome(_SharedFields):
     """Bounds on the LP's value, which hold whatever the status.
 
     Attributes:
-        status: "optimal", "time_limit", "interrupted", "iteration_limit" or "target_reached".
-        lower_bound: What the `duals` prove.
-        upper_bound: What the `columns` cost, with their `weights`.
+        status: "optimal", "time_limit", "interrupted", "iteration_limit" or "target_reached"; for a
+            Problem also "infeasible" or "unbounded". It speaks of the LP.
+        lower_bound: What the `duals` prove; −inf if nothing is proven.
+        upper_bound: What the `columns` cost, with their `weights`; inf if no solution is known.
         iterations: Pricing calls, with those of a network that samples columns.
         seconds: Of everything after reading.
         times: Seconds in "features", "prediction", "warm_start", "lp" and "pricing".
@@ -81,6 +83,8 @@ class Outcome(_SharedFields):
 
     def value_in_words(self, style: str = ".6f") -> str:
         """The value or both bounds in that number format, and the status."""
+        if self.status in ("infeasible", "unbounded"):
+            return self.status
         lower, text = f"{self.lower_bound:{style}}", f"{self.value:{style}}"
         if self.status != "optimal" and text != lower:
             text = f"between {lower} and {text}"
@@ -98,14 +102,41 @@ class Outcome(_SharedFields):
 class CoveringResult(Outcome):
     """What solving a Problem returns, with the fields of `Outcome`.
 
-    `duals` are feasible for every column, and `demands @ duals` is the lower bound.
+    `duals` are feasible for every column, and `demands @ duals` is any finite lower bound.
     `weights @ columns` meets the demands, and `columns.costs @ weights` is the upper bound.
+
+    Attributes:
+        infeasible_rows: If the LP is infeasible, the rows that cannot hold together, by their
+            `names_of_rows` or their numbers.
+        integer_weights: With `target="integer"`, how often the best solution takes each column.
+            They are checked against every row. None if no solution was found.
+        integer_value: The cost of that solution, or None.
+        integer_is_optimal: Whether the lower bound proves that none is cheaper.
     """
 
     duals: np.ndarray = field(repr=False)
     weights: np.ndarray = field(repr=False)
     columns: Columns = field(repr=False)
     trace: Trace = field(repr=False)
+    _: KW_ONLY
+    infeasible_rows: list[Any] = field(default_factory=list, repr=False)
+    sought_integer: bool = field(default=False, repr=False)
+    integer_weights: np.ndarray | None = field(default=None, repr=False)
+    integer_value: float | None = field(default=None, repr=False)
+    integer_is_optimal: bool = field(default=False, repr=False)
+
+    @property
+    def integer_gap(self) -> float | None:
+        """How far the lower bound is below `integer_value`, as a share of that value."""
+        if self.integer_value is None:
+            return None
+        gap = max(self.integer_value - self.lower_bound, 0.0)
+        return gap / abs(self.integer_value) if self.integer_value else math.inf if gap else 0.0
+
+    def summary(self) -> dict[str, Any]:
+        names = ["integer_value", "integer_gap", "integer_is_optimal"] * self.sought_integer
+        names += ["infeasible_rows"] * (self.status == "infeasible")
+        return super().summary() | {name: getattr(self, name) for name in names}
 
     def document(self) -> dict[str, Any]:
         """The result as JSON data, for a file of the format COVER."""
@@ -115,5 +146,9 @@ class CoveringResult(Outcome):
             {"rows": rows[first:end], "entries": entries[first:end], "cost": cost}
             for first, end, cost in zip(ends, ends[1:], columns.costs.tolist(), strict=False)
         ]
+        for column, payload in zip(listed, columns.payloads, strict=True):
+            column |= {} if payload is None else {"payload": as_json(payload)}
         proof = {"duals": self.duals.tolist(), "columns": listed, "weights": self.weights.tolist()}
-        return self.summary() | proof
+        if self.integer_weights is not None:
+            proof["integer_weights"] = self.integer_weights.tolist()
+        return as_json(self.summary()) | proof

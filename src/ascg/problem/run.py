@@ -1,31 +1,39 @@
 """The one run around the loop: first columns, prediction, master, pricer, observers."""
 
-from functools import partial
+import math
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from ascg.colgen.bounds import Bounds, MaxIterations, bounds_meet_relatively, rounded_bounds_meet
 from ascg.colgen.clock import Clock, Stopped
-from ascg.colgen.columns import Batch, Columns
+from ascg.colgen.columns import Batch, Columns, as_columns
 from ascg.colgen.loop import Criterion, Observer, first_status, generate_columns
 from ascg.colgen.masters.master import Master
 from ascg.colgen.pricing import Pricer
 from ascg.colgen.retirement import Retirement
 from ascg.colgen.rules.stabilization import Rule
 from ascg.colgen.trace import GapRecorder, Recorder, Trace
-from ascg.errors import AscgError
-from ascg.problem.checked import CheckedProblem
+from ascg.errors import AscgError, SolverError
+from ascg.problem.audit import Search
+from ascg.problem.checked import CheckedProblem, are_covering
+from ascg.problem.derived import Costless
+from ascg.problem.general_loop import GeneralLoop
 from ascg.problem.method import Method
 from ascg.problem.options import Forecast, Options
-from ascg.problem.pricer import ProblemPricer
+from ascg.problem.pricer import NotCovering, ProblemPricer
 from ascg.problem.protocol import Problem
 from ascg.problem.result import PARTS, CoveringResult, Progress
+
+_WITHOUT_VALUE = {"infeasible": math.inf, "unbounded": -math.inf}
 
 
 class Run:
     """Solves any Problem. The methods from `warm_start` on are hooks that a subclass may replace.
 
-    Runs on the parts of one instance share a `clock` and a `trace`.
+    A problem that is no covering problem goes to a GeneralLoop, which has no use for `warm_start`,
+    `first_columns` and `pricer`. Runs on the parts of one instance share a `clock` and a `trace`.
     """
 
     def __init__(
@@ -43,60 +51,101 @@ class Run:
         self.bounds_meet: Criterion = bounds_meet_relatively
         self.master: Master | None = None
         self.sampling_calls = 0  # The pricing calls of the prediction.
+        self.conflict: list[Any] = []  # The rows that make the LP infeasible.
         self._earlier_iterations = 0
+        self._known_forecast: Forecast | None = None
 
     def solve(self, earlier_iterations: int = 0) -> str:
         """Tightens `bounds`, and returns the status."""
         self._earlier_iterations = earlier_iterations
         try:
-            with self.clock.timing("warm_start"):
-                self.warm_start()
-            return self.early_status() or self.loop()
+            with suppress(NotCovering):
+                start = self.options.start
+                if self.problem.is_covering and (start is None or are_covering(start)):
+                    with self.clock.timing("warm_start"):
+                        self.warm_start()
+                    return self.early_status() or self.loop()
+            self.problem.is_covering = False
+            return self._solve_any_rows()
         except Stopped as stop:
             return str(stop)
 
     def loop(self) -> str:
-        """Builds the master and the pricer, and generates columns. Raises Stopped."""
-        method, options, clock = self.method, self.options, self.clock
-        forecast = self._forecast()
-        self.sampling_calls = forecast.calls
+        """For a covering problem: builds the master and the pricer, and generates columns."""
+        clock, forecast = self.clock, self._forecast()
         with clock.timing("warm_start"):
             first = self.first_columns()
             seeds, center = self.seeds(forecast)
         with clock.timing("lp"):
-            master = self.master = method.lp.build(self.problem.rows, clock)
+            master = self.master = self.method.lp.build(self.problem.rows, clock)
             master.require(self.problem.demands)
             first_count = master.add(first)
-            if seeds is not None:
-                master.add(seeds)
-        observers: list[Observer] = [Recorder(self.trace, clock, options.trace_duals, self.bounds)]
-        if options.trace_gap:
-            observers.append(GapRecorder(self.trace, master))
-        if method.keep_columns:
-            observers.append(Retirement(master, method.keep_columns, first_count))
-        observers += self.observers()
+            for columns in (seeds, self.options.start):
+                if columns is not None:
+                    master.add(columns)
+        observers = self.all_observers(master, first_count)
         pricer, rule = self.pricer(), self.rule(center)
-        return generate_columns(master, pricer, rule, self.bounds, self.criteria(), observers)
+        status = generate_columns(master, pricer, rule, self.bounds, self.criteria(), observers)
+        if status == "optimal" and isinstance(pricer, ProblemPricer):
+            pricer.audit.finish(self.bounds.duals, self.bounds.cover()[0])
+        return status
 
-    def criteria(self) -> list[Criterion]:
-        """The reasons to stop before pricing has proven the optimum."""
-        criteria = [self.bounds_meet] if self.method.stop_when_bounds_meet else []
+    def _solve_any_rows(self) -> str:
+        earlier = (
+            self.master and self.master.columns
+        )  # Of a problem that looked like a covering one.
+        loop = GeneralLoop(self)
+        seeds, center = self.seeds(self._forecast())
+        given = [self.problem.first_columns, seeds, self.options.start, earlier]
+        status = loop.solve(center, [as_columns(one) for one in given if one is not None])
+        if status != "unbounded":
+            return status
+        # A ray proves nothing unless the rows can be met at all.
+        costless = Costless(self.problem, loop.known)
+        run = Run(costless, Method("feasibility"), Options(), self.clock)
+        found = GeneralLoop(run, is_inner=True).solve(0 * center, [costless.first_columns()])
+        self.conflict = run.conflict
+        return status if found == "optimal" else found
+
+    def all_observers(self, master: Master, first_count: int) -> list[Observer]:
+        """The first columns of the master are never retired."""
+        options, keep = self.options, self.method.keep_columns
+        observers: list[Observer] = [
+            Recorder(self.trace, self.clock, options.trace_duals, self.bounds)
+        ]
+        if options.trace_gap and self.problem.is_covering:
+            observers.append(GapRecorder(self.trace, master))
+        if keep:
+            observers.append(Retirement(master, keep, first_count))
+        return observers + self.observers()
+
+    def criteria(self, done: int = 0) -> list[Criterion]:
+        """The reasons to stop before pricing has proven the optimum, after `done` iterations."""
+        meets = self.method.stop_when_bounds_meet and self.problem.is_covering
+        criteria = [self.bounds_meet] if meets else []
         if self.options.target == "chromatic_bound":
             criteria.append(rounded_bounds_meet)
         if (limit := self.options.max_iterations) is not None:
-            criteria.append(MaxIterations(limit - self._earlier_iterations - self.sampling_calls))
+            spent = self._earlier_iterations + self.sampling_calls + done
+            criteria.append(MaxIterations(limit - spent))
         return criteria
 
     def early_status(self) -> str | None:
         """The status, if the run is over before its first iteration."""
-        if not self.problem.demands.any():
+        if not (demands := self.problem.demands).any():
+            if len(demands) and not are_covering(self.problem.price(demands)):
+                raise NotCovering
             return "optimal"
         return first_status(self.criteria(), self.bounds, 0)
 
     def _forecast(self) -> Forecast:
-        if callable(prediction := self.options.prediction):
-            return prediction(self.problem.problem, self.clock)
-        return Forecast(self.default_center() if prediction is None else prediction)
+        if self._known_forecast is None:
+            if callable(prediction := self.options.prediction):
+                forecast = prediction(self.problem.problem, self.clock)
+            else:
+                forecast = Forecast(self.default_center() if prediction is None else prediction)
+            self._known_forecast, self.sampling_calls = forecast, forecast.calls
+        return self._known_forecast
 
     def _report(self) -> None:
         if progress := self.options.progress:
@@ -121,7 +170,11 @@ class Run:
         return forecast.columns, forecast.duals
 
     def pricer(self) -> Pricer:
-        """The problem's `price`, after its heuristic unless the method's pricing is exact."""
+        """For a covering problem."""
+        return ProblemPricer(self.problem, *self.searches())
+
+    def searches(self) -> tuple[Search, Search | None]:
+        """The problem's `price`, and its heuristic unless the method's pricing is exact."""
         problem, pricing = self.problem, self.method.pricing
         if (kind := getattr(pricing, "kind", None)) is None:
             raise AscgError(
@@ -132,9 +185,7 @@ class Run:
                 f"pricing=heuristic needs a method price_heuristically(duals), and "
                 f"{type(problem.problem).__name__} has none"
             )
-        tried_first = kind != "exact" and problem.has_heuristic
-        heuristic = partial(problem.price, method="price_heuristically") if tried_first else None
-        return ProblemPricer(problem, problem.price, heuristic)
+        return problem.price, None if kind == "exact" else problem.heuristic
 
     def rule(self, center: np.ndarray) -> Rule:
         return self.method.rule.start(center)
@@ -145,10 +196,20 @@ class Run:
 
     def result(self, status: str) -> CoveringResult:
         columns, weights = self.bounds.cover()
-        upper = float(columns.costs @ weights)
+        lower, upper = self.bounds.lower, float(columns.costs @ weights)
+        if status in _WITHOUT_VALUE:
+            lower = upper = _WITHOUT_VALUE[status]
+        elif self.bounds.upper == math.inf:
+            upper = math.inf
+        elif status == "optimal" and self.problem.is_covering and not upper <= lower * (1 + 1e-5):
+            raise SolverError(
+                f"the LP solver calls {self.problem.name} solved, but its solution costs "
+                f"{upper:.9g} and its duals prove only {lower:.9g}; bring the problem's numbers "
+                "nearer to each other in size"
+            )
         return CoveringResult(
             status,
-            min(self.bounds.lower, upper),
+            min(lower, upper),
             upper,
             self.sampling_calls + len(self.trace),
             self.clock.elapsed,
@@ -158,6 +219,7 @@ class Run:
             weights,
             columns,
             self.trace,
+            infeasible_rows=self.conflict,
         )
 
 

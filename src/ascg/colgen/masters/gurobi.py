@@ -12,7 +12,8 @@ import numpy as np
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Batch, as_columns
 from ascg.colgen.masters.highs import Highs, HighsMaster
-from ascg.colgen.masters.master import Backend, Master, Solution
+from ascg.colgen.masters.master import Backend, Master, Solution, Unbounded
+from ascg.errors import SolverError
 
 HANDED_OVER = "gurobi+highs"
 _WHEEL_LIMIT = 2000  # Variables, and constraints, under the licence that comes with gurobipy.
@@ -36,7 +37,7 @@ class Gurobi:
         import gurobipy
 
         try:
-            _environment()
+            environment()
         except gurobipy.GurobiError as error:
             _warn_once(f"Gurobi cannot start ({error}); solving with HiGHS instead")
             return Highs(self.warm_start)
@@ -44,7 +45,7 @@ class Gurobi:
 
 
 @cache
-def _environment() -> Any:
+def environment() -> Any:
     import gurobipy
 
     return gurobipy.Env(params={"OutputFlag": 0, "Threads": 1, "OptimalityTol": 1e-8})
@@ -54,7 +55,7 @@ def _environment() -> Any:
 def licence_is_size_limited() -> bool:
     import gurobipy
 
-    with gurobipy.Model(env=_environment()) as model:
+    with gurobipy.Model(env=environment()) as model:
         model.addVars(_WHEEL_LIMIT + 1)
         try:
             model.optimize()
@@ -81,7 +82,7 @@ class GurobiModel(Master):
         self._warm_start = warm_start
         self._only_columns_changed = False
         self._successor: HighsMaster | None = None
-        self._model = gurobipy.Model(env=_environment())
+        self._model = gurobipy.Model(env=environment())
         self._handles: list[Any] = []  # What stands for each column in the model.
 
     @abstractmethod
@@ -97,9 +98,23 @@ class GurobiModel(Master):
     @abstractmethod
     def _solution(self) -> Solution: ...
 
+    def add(self, columns: Batch) -> int:
+        if self._successor:
+            self._successor.add(columns)
+        return super().add(columns)
+
+    def retire(self, unwanted: np.ndarray) -> None:
+        if self._successor:
+            self._successor.retire(unwanted)
+        super().retire(unwanted)
+
+    def set_costs(self, costs: np.ndarray) -> None:
+        if self._successor:
+            self._successor.set_costs(costs)
+        super().set_costs(costs)
+
     def _append(self, columns: Batch) -> None:
         if self._successor:
-            self._successor.add(self.columns[-len(columns) :])  # With their own costs.
             return
         new = as_columns(columns)
         rows, entries = new.index.tolist(), new.values.tolist()
@@ -109,9 +124,8 @@ class GurobiModel(Master):
             self._handles.append(self._add_column(rows[first:end], entries[first:end], cost))
 
     def _remove(self, unwanted: np.ndarray) -> None:
-        if self._successor:
-            self._successor.retire(unwanted)
-        else:
+        if not self._successor:
+            self._model.update()
             self._model.remove([self._handles[i] for i in np.flatnonzero(unwanted)])
             self._handles = [self._handles[i] for i in np.flatnonzero(~unwanted)]
 
@@ -123,7 +137,7 @@ class GurobiModel(Master):
     def solve(self, gap: float = 0.0) -> Solution:
         if not self._successor:
             try:
-                return self._optimize()
+                return self._in_fitting_units(self._optimize)
             except self._api.GurobiError as error:
                 too_large = error.errno == self._api.GRB.Error.SIZE_LIMIT_EXCEEDED
                 cause = "the master outgrew the Gurobi licence" if too_large else f"Gurobi: {error}"
@@ -148,12 +162,14 @@ class GurobiModel(Master):
                 return self._solution()
             if model.Status == codes.INTERRUPTED:  # Gurobi takes Ctrl-C itself while it runs.
                 self.clock.interrupted = True
+            elif model.Status in (codes.INF_OR_UNBD, codes.UNBOUNDED, codes.INFEASIBLE):
+                raise Unbounded  # A master always has a solution, so its dual has none.
             elif model.Status != codes.TIME_LIMIT:
-                raise ArithmeticError(f"Gurobi ended with status {model.Status}")
+                raise SolverError(f"Gurobi ended with the status {model.Status}; try lp=highs")
 
 
 class GurobiMaster(GurobiModel):
-    """The covering LP, with one bounded slack per row for the penalty."""
+    """The LP itself, with one bounded slack per row for the penalty."""
 
     def __init__(self, rows: int, clock: Clock, warm_start: bool = True) -> None:
         super().__init__(rows, clock, warm_start)
@@ -163,6 +179,7 @@ class GurobiMaster(GurobiModel):
     def _require(self) -> None:
         self._model.update()
         self._model.setAttr("RHS", self._cover, self._needs.tolist())
+        self._model.setAttr("Sense", self._cover, ["=><"[int(sign)] for sign in self.signs])
         if self._slacks:
             self._penalize()
 
@@ -173,9 +190,10 @@ class GurobiMaster(GurobiModel):
     def _set_penalty(self) -> None:
         if not self._slacks:
             self._slacks = [self._add_column([row], [1.0], 1.0) for row in range(self.rows)]
-        self._model.setAttr("Obj", self._slacks, (self.center / self._cost_unit).tolist())
-        self._model.setAttr("LB", self._slacks, (-self.epsilon * self._needs).tolist())
-        self._model.setAttr("UB", self._slacks, (self.epsilon * self._needs).tolist())
+        limit = self.epsilon * abs(self._needs)
+        self._model.setAttr("Obj", self._slacks, self._slack_costs.tolist())
+        self._model.setAttr("LB", self._slacks, (-limit).tolist())
+        self._model.setAttr("UB", self._slacks, limit.tolist())
 
     def _simplex_method(self, only_columns_added: bool) -> int:
         codes = self._api.GRB
@@ -214,7 +232,8 @@ class GurobiDualMaster(GurobiModel):
     def _require(self) -> None:
         self._model.update()
         self._model.setAttr("Obj", self._duals, self._needs.tolist())
-        self._model.setAttr("UB", self._duals, [np.inf] * self.rows)
+        self._model.setAttr("LB", self._duals, np.where(self.signs > 0, 0, -np.inf).tolist())
+        self._model.setAttr("UB", self._duals, np.where(self.signs < 0, 0, np.inf).tolist())
         self._penalize()
 
     def _add_column(self, rows: list[int], entries: list[float], cost: float) -> Any:
@@ -233,9 +252,10 @@ class GurobiDualMaster(GurobiModel):
                     self._deviations.append(model.addVar())
                     excess = self._api.LinExpr([sign, -1.0], [dual, self._deviations[-1]])
                     self._distances.append(model.addLConstr(excess, "<", 0.0))
-        limits = np.column_stack([-self.center, self.center]).ravel() / self._cost_unit
+        limits = np.column_stack([-self._slack_costs, self._slack_costs]).ravel()
         model.setAttr("RHS", self._distances, limits.tolist())
-        model.setAttr("Obj", self._deviations, np.repeat(-self.epsilon * self._needs, 2).tolist())
+        prices = np.repeat(-self.epsilon * abs(self._needs), 2)
+        model.setAttr("Obj", self._deviations, prices.tolist())
         # The paper's bound of 1, wherever the centre is within [0, 1].
         most = self._pool.dual_limit
         model.setAttr("UB", self._deviations, np.maximum(abs(limits), most).tolist())

@@ -82,6 +82,7 @@ class InteriorMaster(Master):
     """Its penalty is quadratic, ε·|π − ŷ|² / (2·mean ŷ), which a Newton step takes for free."""
 
     name = "interior"
+    scales_itself = True
 
     def __init__(self, rows: int, clock: Clock) -> None:
         super().__init__(rows, clock)
@@ -119,7 +120,7 @@ class InteriorMaster(Master):
         if penalized:
             pull += self.epsilon / np.maximum(lp.row_scale * self.center.mean(), 1e-3)
         error, coverage = self._follow(lp, primal, dual, center, pull, float(gap))
-        if not (gap or penalized or error <= _GOOD_ENOUGH):
+        if not np.isfinite(error) or not (gap or penalized or error <= _GOOD_ENOUGH):
             return self._by_simplex()
         self._weights, self._duals = weights / lp.column_scale, duals / lp.row_scale
         total = weights.sum()
@@ -149,7 +150,10 @@ class InteriorMaster(Master):
         pull: np.ndarray,
         goal: float,
     ) -> tuple[float, float]:
-        """Moves the point until it is near enough. Returns its error and its least coverage."""
+        """Moves the point until it is near enough. Returns its error and its least coverage.
+
+        The error is infinite if the method broke down.
+        """
         state, factor = central_path.START.copy(), np.empty((lp.rows, lp.rows))
         is_large = self.rows >= _LAPACK_FROM
         attempts = 0 if is_large else 1 + _SLICE // (len(lp.index) + 1)
@@ -161,7 +165,7 @@ class InteriorMaster(Master):
                 *lp.matrix, primal, dual, center, pull, goal, state, factor, attempts
             ):
                 return state[ERROR], state[COVERAGE]
-        raise ArithmeticError("the interior-point master broke down; use lp=highs")
+        return np.inf, 0.0
 
     def _factorize(
         self, lp: UnitForm, scale: np.ndarray, pull: np.ndarray, shift: float, matrix: np.ndarray

@@ -1,6 +1,7 @@
 """The restricted master problem: its columns, and what it asks of an LP back end."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -8,7 +9,10 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Batch, Columns, as_columns
+from ascg.colgen.masters import units
 from ascg.errors import AscgError
+
+_DEAREST = 1e12  # In the LP solver's unit. A column in use that costs as much changes that unit.
 
 
 @dataclass(frozen=True)
@@ -16,13 +20,22 @@ class Solution:
     """A solution of the restricted master."""
 
     objective: float  # With the penalty, if any.
-    duals: np.ndarray  # Shape (rows,), not negative.
+    duals: np.ndarray  # Shape (rows,), with the signs of their rows.
     columns: Batch
     weights: np.ndarray  # One per column.
     coverage: float = 1.0  # Every row gets at least this share of its demand.
     converged: bool = True  # False if the back end stopped short of the optimum on purpose.
     penalized: bool = False  # Whether ε was above 0.
     demands: np.ndarray | float = 1.0
+
+
+class Unbounded(Exception):
+    """The master has no least value."""
+
+
+def signed(duals: np.ndarray, signs: np.ndarray) -> np.ndarray:
+    """The nearest duals of the right signs. A row's sign is 1 for ≥, −1 for ≤, and 0 for =."""
+    return np.where(signs * duals < 0, 0.0, duals)
 
 
 def dual_value(duals: np.ndarray, demands: np.ndarray | float) -> float:
@@ -32,12 +45,13 @@ def dual_value(duals: np.ndarray, demands: np.ndarray | float) -> float:
 class Master(ABC):
     """The columns found so far, without repeats, and an LP over them.
 
-    With a penalty ε and a centre ŷ, each row gains a slack in [−ε·d, ε·d] that costs ŷ. In the
+    With a penalty ε and a centre ŷ, each row gains a slack of at most ε·|d| that costs ŷ. In the
     dual that is the paper's G-RDP, where d is 1: maximise d·π − ε·d·|π − ŷ|.
     """
 
     name: str
     breaks_ties = True  # Whether ε = 1 is nudged; see `stabilize`.
+    scales_itself = False  # Whether it needs none of the units below.
 
     def __init__(self, rows: int, clock: Clock) -> None:
         self.rows = rows
@@ -45,62 +59,152 @@ class Master(ABC):
         self.epsilon = 0.0
         self.center = np.zeros(rows)
         self.demands: np.ndarray = np.ones(rows)
+        self.signs: np.ndarray = np.ones(rows)  # As for `signed`.
         self._pool: Any = IncidencePool(rows)  # A SparsePool, once the LP needs one.
-        # An LP solver's tolerances are absolute, so it gets costs and demands in these units.
+        # The LP solver gets rows, costs and demands in these units, and columns times a factor.
+        self._row_units = np.ones(rows)
         self._cost_unit = self._demand_unit = 1.0
-        self._needs = np.ones(rows)
+        self._factors = np.ones(0)  # Of a SparsePool's columns.
+        self._is_plain = True  # Whether all of those are 1, but for the unit of cost.
+        self._needs = np.ones(rows)  # The demands in those units.
 
     @property
     def columns(self) -> Batch:
         return self._pool.columns
 
-    def require(self, demands: np.ndarray) -> None:
-        """Sets each row's demand, of which one must be above 0."""
-        if not np.array_equal(demands, self.demands):
-            self.demands, self._demand_unit = demands, _unit_for(demands[demands > 0].min())
-            self._needs = demands / self._demand_unit
+    @property
+    def row_units(self) -> np.ndarray:
+        """How much of each row the LP solver takes for 1."""
+        return self._row_units * self._demand_unit
+
+    @property
+    def _slack_costs(self) -> np.ndarray:
+        return _clipped(self.center * self._row_units / self._cost_unit)
+
+    def require(self, demands: np.ndarray, signs: np.ndarray | None = None) -> None:
+        """Sets each row's demand, and its sign as for `signed`. By default all rows are ≥."""
+        signs = np.ones(self.rows) if signs is None else signs
+        if not (np.array_equal(demands, self.demands) and np.array_equal(signs, self.signs)):
+            self.demands, self.signs = demands, signs
             self._make_sparse()
 
     def _make_sparse(self) -> None:
-        self._pool = SparsePool(as_columns(self.columns))
+        if isinstance(self._pool, IncidencePool):
+            self._pool = SparsePool(as_columns(self.columns))
+            self._factors = np.ones(len(self.columns))
+        sizes = abs(self.demands / self._row_units)
+        self._demand_unit = units.unit_for(sizes[sizes > 0].min() if sizes.any() else 1.0)
+        self._needs = self.demands / self.row_units
         self._require()
 
     def add(self, columns: Batch) -> int:
         """Adds the columns that are new, and returns how many were."""
         if isinstance(self._pool, IncidencePool) and getattr(columns, "dtype", None) == np.bool_:
-            fresh: Batch = self._pool.add(columns)
-        else:
-            if isinstance(self._pool, IncidencePool):
-                self._make_sparse()
-            self._fit_cost_unit(columns := as_columns(columns))
-            fresh = self._in_units(self._pool.add(columns))
-        if len(fresh):
-            self._append(fresh)
+            if len(fresh := self._pool.add(columns)):
+                self._append(fresh)
+            return len(fresh)
+        if isinstance(self._pool, IncidencePool):
+            self._make_sparse()
+        if len(fresh := self._pool.add(as_columns(columns))):
+            self._append(fresh if self.scales_itself else self._fitted(fresh))
         return len(fresh)
 
     def retire(self, unwanted: np.ndarray) -> None:
         """Removes the columns marked in a boolean array. Pricing may bring them back."""
         self._pool.remove(unwanted)
+        if len(self._factors) == len(unwanted):
+            self._factors = self._factors[~unwanted]
         self._remove(unwanted)
 
-    def _in_units(self, columns: Columns) -> Columns:
-        return columns.with_costs(columns.costs / self._cost_unit)
+    def set_costs(self, costs: np.ndarray) -> None:
+        """Changes the costs of the first columns."""
+        costs = np.concatenate([costs, self.columns.costs[len(costs) :]])
+        self._pool.columns = self.columns.with_costs(costs)
+        self._reprice()
 
-    def _fit_cost_unit(self, coming: Columns) -> None:
-        """Follows the cheapest column, since the first ones may be artificial and very costly."""
-        if not len(coming):
-            return
-        unit, known = _unit_for(coming.costs.min()), len(self.columns)
-        if not known:
-            self._cost_unit = unit
-        elif unit < self._cost_unit:
-            self._cost_unit = unit
+    def _fitted(self, fresh: Columns) -> Columns:
+        """What to append, in units: every column, if the new ones change the rows' units."""
+        known = len(self._factors)
+        if known and self._is_plain and units.are_ordinary(fresh.values):  # The usual case.
+            self._factors = np.ones(known + len(fresh))
+            return fresh.with_costs(self._costs(fresh, 1.0))
+        factors = self._factors_of(fresh)
+        is_odd = (factors != 1).any() or not units.are_ordinary(self._entries(fresh, factors))
+        if (is_odd or abs(self._needs).max() > 2.0**31) and self._fit_rows():
             self._remove(np.ones(known, dtype=bool))
-            self._append(self._in_units(self.columns))
-        else:
-            return
-        if self.epsilon:
-            self._penalize()
+            known, fresh = 0, self.columns
+            factors = self._factors_of(fresh)
+        self._factors = np.concatenate([self._factors[:known], factors])
+        self._is_plain = bool(self._demand_unit == 1 and (self._row_units == 1).all())
+        self._is_plain &= bool((self._factors == 1).all())
+        if not known:
+            costs = abs(fresh.costs * factors)
+            self._cost_unit = units.unit_for(np.median(costs[costs > 0]) if costs.any() else 1.0)
+            if self.epsilon:
+                self._penalize()
+        return self._in_units(fresh, factors)
+
+    def _factors_of(self, columns: Columns) -> np.ndarray:
+        factors = units.column_factors(columns, self._row_units)
+        if self._demand_unit != 1:  # A column without entries keeps the user's unit of weight.
+            factors[np.bincount(columns.owner, minlength=len(columns)) == 0] = 1 / self._demand_unit
+        return factors
+
+    def _fit_rows(self) -> bool:
+        fitted = units.row_units(self.columns, self.demands)
+        if np.ptp(np.log2(fitted / self._row_units)) < 8:
+            return False
+        self._row_units = fitted
+        self._make_sparse()
+        return True
+
+    def _entries(self, columns: Columns, factors: np.ndarray) -> np.ndarray:
+        return columns.values * factors[columns.owner] / self._row_units[columns.index]
+
+    def _costs(self, columns: Columns, factors: np.ndarray | float) -> np.ndarray:
+        return _clipped(columns.costs * (factors / self._cost_unit))
+
+    def _in_units(self, columns: Columns, factors: np.ndarray) -> Columns:
+        entries, costs = self._entries(columns, factors), self._costs(columns, factors)
+        return Columns.from_triplets(columns.owner, columns.index, entries, costs, self.rows)
+
+    def _in_fitting_units(self, solve: Callable[[], Solution]) -> Solution:
+        """Solves again while the columns in use cost far more or less than the unit of cost.
+
+        The first ones may be artificial and very costly.
+        """
+        for _ in range(4):
+            try:
+                solution = solve()
+            except Unbounded:  # Perhaps only because the highest costs are clipped.
+                dearest = abs(self.columns.costs * self._factors).max() / self._cost_unit
+                if dearest <= _DEAREST:
+                    raise
+                self._scale_costs(2 ** np.ceil(np.log2(dearest / _DEAREST)))
+                return solve()
+            if not len(self._factors):
+                break
+            usual = abs(solution.objective) / self._cost_unit / (solution.weights.sum() or 1.0)
+            if self._is_plain and 2**-5 < usual < 2**15:  # A quick look mostly settles it.
+                break
+            weights, costs = abs(solution.weights), abs(self.columns.costs)
+            used = weights > 1e-9 * self._factors * self._demand_unit
+            mean = costs[used] @ weights[used] / ((weights / self._factors)[used].sum() or 1.0)
+            mean = mean or (costs * self._factors).min(initial=self._cost_unit, where=costs > 0)
+            if (change := units.unit_for(mean / self._cost_unit)) == 1:
+                break
+            self._scale_costs(change)
+        return solution
+
+    def _scale_costs(self, change: float) -> None:
+        self._cost_unit *= change
+        self._reprice()
+        self._penalize()
+
+    def _reprice(self) -> None:
+        """Brings the costs in line with those of `columns`."""
+        self._remove(np.ones(len(self.columns), dtype=bool))
+        self._append(self._in_units(self.columns, self._factors))
 
     def stabilize(self, center: np.ndarray, epsilon: float) -> None:
         if epsilon == 1 and self.breaks_ties:
@@ -118,13 +222,16 @@ class Master(ABC):
         """The solution, from what the LP solver gives in its own units."""
         return Solution(
             objective * self._cost_unit * self._demand_unit,
-            np.maximum(duals, 0.0) * self._cost_unit,
+            signed(duals, self.signs) * self._cost_unit / self._row_units,
             self.columns,
-            weights * self._demand_unit,
+            weights * self._demand_unit * (self._factors if len(self._factors) else 1.0),
             coverage=1 - self.epsilon,
             penalized=self.epsilon > 0,
             demands=self.demands,
         )
+
+    def expect_long_solves(self) -> None:  # noqa: B027  (most back ends need no hint)
+        """A hint that solves will take thousands of pivots, as with equality rows."""
 
     def _require(self) -> None:
         """Brings the rows in line with `_needs`, the demands in the LP solver's unit."""
@@ -132,7 +239,7 @@ class Master(ABC):
 
     @abstractmethod
     def solve(self, gap: float = 0.0) -> Solution:
-        """Solves the LP, or raises Stopped.
+        """Solves the LP, or raises Stopped, Unbounded or SolverError.
 
         `gap` is the relative error that the caller can bear. A simplex back end ignores it.
         """
@@ -154,10 +261,8 @@ class Backend(Protocol):
     def build(self, rows: int, clock: Clock) -> Master: ...
 
 
-def _unit_for(least: float) -> float:
-    """A power of 1024 that brings the least value between 1/32 and 2^15; 1 if it is there."""
-    power = np.log2(least) / 10
-    return float(1024.0 ** (np.floor(power + 0.5) if power < 0 else max(np.ceil(power - 1.5), 0)))
+def _clipped(costs: np.ndarray) -> np.ndarray:
+    return np.maximum(np.minimum(costs, _DEAREST), -_DEAREST)
 
 
 class IncidencePool:
@@ -201,22 +306,28 @@ class SparsePool:
 
     def __init__(self, columns: Columns) -> None:
         self.columns = columns
-        self._known = set(self._keys(columns))
+        self._known = set(self.keys(columns))
 
     def add(self, columns: Columns) -> Columns:
         """Adds the columns that are new, and returns them."""
-        fresh = _fresh(self._keys(columns), self._known)
+        fresh = _fresh(self.keys(columns), self._known)
         columns = columns if len(fresh) == len(columns) else columns[fresh]
         self.columns = Columns.joined([self.columns, columns])
         return columns
 
     def remove(self, unwanted: np.ndarray) -> None:
-        self._known.difference_update(self._keys(self.columns[unwanted]))
+        self._known.difference_update(self.keys(self.columns[unwanted]))
         self.columns = self.columns[~unwanted]
 
+    def places(self, columns: Columns) -> np.ndarray:
+        """Where these columns of the pool are."""
+        places = {key: place for place, key in enumerate(self.keys(self.columns))}
+        return np.array([places[key] for key in self.keys(columns)], dtype=int)
+
     @staticmethod
-    def _keys(columns: Columns) -> list[tuple[float, bytes]]:
-        pairs = np.column_stack([columns.index, columns.values])
+    def keys(columns: Columns) -> list[tuple[float, bytes]]:
+        pairs = np.empty((len(columns.index), 2))
+        pairs[:, 0], pairs[:, 1] = columns.index, columns.values
         data, ends = pairs.tobytes(), (2 * pairs.itemsize * columns.start).tolist()
         return [
             (cost, data[ends[j] : ends[j + 1]]) for j, cost in enumerate(columns.costs.tolist())

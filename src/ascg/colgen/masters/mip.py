@@ -1,0 +1,90 @@
+"""The MIP over some columns, on HiGHS or Gurobi."""
+
+from contextlib import suppress
+from typing import Any, cast
+
+import numpy as np
+
+from ascg.colgen.clock import Clock, Stopped
+from ascg.colgen.columns import Columns, largest_by
+from ascg.colgen.masters import units
+from ascg.colgen.masters.gurobi import Gurobi, environment
+from ascg.colgen.masters.highs import accepted
+
+_GAP = 1e-7
+
+
+def solve_mip(
+    columns: Columns,
+    demands: np.ndarray,
+    signs: np.ndarray,
+    start: np.ndarray,
+    clock: Clock,
+    backend: object,
+) -> np.ndarray | None:
+    """The best whole weights within the clock's time, or None. The caller checks them.
+
+    `start` is a solution, or all 0. Gurobi does the work if it is the `backend` and may.
+    """
+    if not len(columns):
+        return None
+    sizes = largest_by(columns.index, abs(columns.values), columns.rows)
+    rows = 2.0 ** np.log2(np.where(sizes > 0, sizes, 1.0)).round()
+    costs = abs(columns.costs[columns.costs != 0])
+    unit = units.unit_for(np.median(costs) if len(costs) else 1.0)
+    scaled = columns.with_values(columns.values / rows[columns.index])
+    scaled = scaled.with_costs(np.clip(columns.costs / unit, -1e12, 1e12))
+    if isinstance(backend, Gurobi) and backend.usable() is backend:
+        import gurobipy
+
+        with suppress(gurobipy.GurobiError):  # Such as for a model beyond the licence.
+            return _on_gurobi(scaled, demands / rows, signs, start, clock)
+    return _on_highs(scaled, demands / rows, signs, start, clock)
+
+
+def _on_highs(
+    columns: Columns, demands: np.ndarray, signs: np.ndarray, start: np.ndarray, clock: Clock
+) -> np.ndarray | None:
+    import highspy
+
+    model, count, none = cast(Any, highspy.Highs()), len(columns), np.empty(0, np.int32)
+    options = {"output_flag": False, "mip_rel_gap": _GAP, "time_limit": max(clock.remaining, 0.0)}
+    for option, value in options.items():
+        model.setOptionValue(option, value)
+    sides = np.where(signs < 0, -np.inf, demands), np.where(signs > 0, np.inf, demands)
+    accepted("the demands", model.addRows(columns.rows, *sides, 0, none, none, np.empty(0)))
+    starts, index = columns.start[:-1].astype(np.int32), columns.index.astype(np.int32)
+    limits, entries = (np.zeros(count), np.full(count, np.inf)), (starts, index, columns.values)
+    accepted("a column", model.addCols(count, columns.costs, *limits, len(index), *entries))
+    every = np.arange(count, dtype=np.int32)
+    model.changeColsIntegrality(count, every, np.ones(count, np.uint8))
+    if start.any():
+        model.setSolution(count, every, start)
+
+    def look_at_clock(event: Any) -> None:
+        try:
+            clock.check()
+        except Stopped:
+            event.interrupt()
+
+    model.cbMipInterrupt.subscribe(look_at_clock)
+    model.run()
+    solution = model.getSolution()
+    return np.round(solution.col_value) if solution.value_valid else None
+
+
+def _on_gurobi(
+    columns: Columns, demands: np.ndarray, signs: np.ndarray, start: np.ndarray, clock: Clock
+) -> np.ndarray | None:
+    import gurobipy
+
+    with gurobipy.Model(env=environment()) as model:
+        model.Params.TimeLimit, model.Params.MIPGap = max(clock.remaining, 0.0), _GAP
+        counts: Any = model.addMVar(len(columns), obj=columns.costs, vtype="I")
+        senses = np.array(["=", ">", "<"])[signs.astype(int)]
+        model.addMConstr(columns.entries.T.tocsr(), counts, senses, demands)
+        if start.any():
+            counts.Start = start
+        model.optimize()
+        clock.interrupted |= model.Status == gurobipy.GRB.INTERRUPTED
+        return np.round(counts.X) if model.SolCount else None

@@ -1,0 +1,235 @@
+"""A solution in whole numbers: dives with the user's pricer, and a MIP over their columns."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ascg.colgen.bounds import Bounds
+from ascg.colgen.clock import Stopped
+from ascg.colgen.columns import Columns
+from ascg.colgen.loop import Criterion
+from ascg.colgen.masters.master import SparsePool, signed
+from ascg.colgen.masters.mip import solve_mip
+from ascg.errors import SolverError
+from ascg.problem.audit import misses
+from ascg.problem.derived import Rest, originals
+from ascg.problem.general_loop import GeneralLoop
+from ascg.problem.method import BatchPricing, Method
+from ascg.problem.options import Options
+from ascg.problem.result import CoveringResult
+from ascg.problem.run import Run
+
+USUAL_SECONDS = 30.0  # What the search gets without a time limit.
+_DIVING = 0.8  # Of the time, unless no solution is known by then.
+_LPS_PER_DIVE = 40  # The search ends after this many times the LPs of its first dive.
+_ROW_ITERATIONS = 1000  # Rows times iterations, for one LP of a dive.
+_SAMPLES = 100
+_MIP_COLUMNS = 20  # Per row.
+_MIP_ENTRIES = 10_000  # Per second left, since HiGHS overruns its limit on a larger MIP.
+_WHOLE = 1e-6
+_START = 3  # Columns per row that an LP of a dive starts with.
+_METHOD = Method("dive", pricing=BatchPricing(), keep_columns=6.0)
+
+
+@dataclass(frozen=True)
+class _Node:
+    """`taken` columns are fixed, and those whose key is `barred` are not to be rounded up."""
+
+    taken: Columns
+    counts: np.ndarray
+    duals: np.ndarray
+    barred: frozenset = frozenset()
+    bound: float = -math.inf  # Its parent's value.
+
+
+class _NodeRun(Run):
+    cutoff = math.inf
+
+    def criteria(self, done: int = 0) -> list[Criterion]:
+        return [self._status]
+
+    def _status(self, bounds: Bounds, _: int) -> str | None:
+        """A large LP need not be solved to the end, to tell which column to take."""
+        if bounds.lower >= self.cutoff:
+            return "cut_off"
+        is_late = len(self.trace) * self.problem.rows > _ROW_ITERATIONS
+        return "rough" if is_late and bounds.upper < math.inf else None
+
+
+class IntegerSearch:
+    """Diving with limited discrepancy (Sadykov et al. 2019), anytime.
+
+    A dive fixes columns and solves the LP of the rest, until that is whole or hopeless. Wherever it
+    rounds a column up, it notes a detour that rounds the next best instead. Later dives take the
+    detours, those with the fewest earlier ones first.
+    """
+
+    def __init__(self, run: Run, result: CoveringResult) -> None:
+        self._run, self._problem, self._clock, self._result = run, run.problem, run.clock, result
+        self._pool = SparsePool(Columns.none(run.problem.rows))
+        box = getattr(run.bounds, "box", None)
+        known = [run.master.columns[box.count if box else 0 :]] if run.master else []
+        self._pool.add(Columns.joined([result.columns, run.problem.first_columns, *known]))
+        self._searches = run.problem.price, run.problem.heuristic
+        self._detours: list[tuple[int, _Node]] = []
+        self._solved = 0
+        self._best: tuple[Columns, np.ndarray] | None = None
+        self._value = math.inf
+
+    def result(self) -> CoveringResult:
+        """The LP's result with the best whole-number solution, or with none."""
+        clock, status = self._clock, self._result.status
+        seconds = clock.remaining if self._run.options.time_limit is not None else USUAL_SECONDS
+        if status not in ("infeasible", "unbounded", "interrupted"):
+            self._offer(self._result.columns, np.ceil(self._result.weights - _WHOLE))
+            end = clock.elapsed + seconds
+            with clock.catching_interrupts(), suppress(Stopped), clock.until(end):
+                self._dive_until(turn := end - (1 - _DIVING) * seconds)
+                self._sample_columns(turn)
+                self._solve_mip()
+        status = "interrupted" if clock.interrupted else status
+        result = replace(self._result, status=status, seconds=clock.elapsed, sought_integer=True)
+        if self._best is None:
+            return result
+        pool, (columns, counts) = SparsePool(result.columns), self._best
+        pool.add(columns)
+        whole = np.bincount(pool.places(columns), counts, len(pool.columns))
+        return replace(
+            result,
+            columns=pool.columns,
+            weights=np.pad(result.weights, (0, len(whole) - len(result.weights))),
+            integer_weights=whole.astype(np.int64),
+            integer_value=self._value,
+            integer_is_optimal=self._bound_holds() and self._is_proven,
+        )
+
+    def _bound_holds(self) -> bool:
+        """Warns if the dives have found a column that the LP's last pricing call should have."""
+        none, result = Columns.none(self._problem.rows), self._result
+        if result.status == "optimal" and misses(none, self._pool.columns, result.duals):
+            cause = "a dive found a column that it had missed, so the lower bound does not hold"
+            self._problem.warn("price()", f"{cause}; try ascg.check(problem)")
+            return False
+        return True
+
+    @property
+    def _step(self) -> float:
+        """By how much a solution must be cheaper to be better."""
+        is_whole = getattr(self._problem.problem, "whole_costs", False) or self._problem.costs_one
+        is_whole = is_whole and not (self._pool.columns.costs % 1).any()
+        return max(is_whole * (1 - 1e-4 - 1e-8 * abs(self._value)), _WHOLE * abs(self._value))
+
+    @property
+    def _cutoff(self) -> float:
+        return math.inf if self._best is None else self._value - self._step
+
+    @property
+    def _is_proven(self) -> bool:
+        return self._best is not None and self._result.lower_bound >= self._cutoff
+
+    def _offer(self, columns: Columns, counts: np.ndarray) -> None:
+        columns, counts = columns[counts > 0], counts[counts > 0]
+        value, demands = float(columns.costs @ counts), self._problem.demands
+        if value < self._value and not len(
+            self._problem.unmet_rows(columns, counts, 1e-9 * abs(demands))
+        ):
+            self._best, self._value = (columns, counts), value
+
+    def _dive_until(self, elapsed: float) -> None:
+        root = _Node(Columns.none(self._problem.rows), np.zeros(0), self._result.duals)
+        self._dive(root, 0)
+        most = _LPS_PER_DIVE * max(self._solved, 5)
+        while self._detours and self._solved < most and not self._is_proven:
+            if self._best is not None and self._clock.elapsed > elapsed:
+                break
+            # Among equals the latest, whose LPs are the smallest.
+            place = min(reversed(range(len(self._detours))), key=lambda k: self._detours[k][0])
+            detours, node = self._detours.pop(place)
+            self._dive(node, detours)
+
+    def _dive(self, node: _Node, detours: int) -> None:
+        for _ in range(
+            2 * self._problem.rows + 20
+        ):  # Entries of both signs could feed it for ever.
+            if node.bound >= self._cutoff or self._is_proven or not (solved := self._solve(node)):
+                return
+            columns, weights, duals, rest_value = solved
+            value = node.taken.costs @ node.counts + rest_value
+            taken, keys = Columns.joined([node.taken, columns]), SparsePool.keys(columns)
+            self._offer(taken, np.concatenate([node.counts, np.ceil(weights - _WHOLE)]))
+            whole = np.floor(weights + _WHOLE)
+            parts = weights - whole
+            order = np.argsort(-parts)[: (parts > _WHOLE).sum()].tolist()
+            order = [j for j in order if keys[j] not in node.barred]
+            if order:
+                barred = node.barred | {keys[order[0]]}
+                detour = replace(node, duals=duals, barred=barred, bound=value)
+                self._detours.append((detours + 1, detour))
+                whole[order[0]] += 1
+            elif not whole.any() or value >= self._cutoff:
+                return
+            counts = np.concatenate([node.counts, whole])
+            node = _Node(taken[counts > 0], counts[counts > 0], duals, node.barred, value)
+
+    def _solve(self, node: _Node) -> tuple[Columns, np.ndarray, np.ndarray, float] | None:
+        """The columns in use, their weights, the duals and a bound; None for a dead end."""
+        self._clock.check()
+        self._solved += 1
+        problem, known = self._problem, self._pool.columns
+        left = problem.demands - node.counts @ node.taken
+        rest = Rest(problem, self._searches, left, known, node.duals)
+        if not rest.open.any():
+            self._offer(node.taken, node.counts)
+            return None
+        fitting, center = rest.fitting(known), node.duals[rest.open]
+        best = np.argsort(fitting.costs - fitting @ center, kind="stable")
+        run = _NodeRun(rest, _METHOD, Options(), self._clock.inner(self._clock.remaining))
+        run.cutoff = self._cutoff - node.taken.costs @ node.counts
+        loop = GeneralLoop(run, is_inner=True)
+        try:
+            status = loop.solve(center, [fitting[best[: int(_START * len(center)) + 50]]])
+        except SolverError:
+            return None
+        self._pool.add(originals(loop.known, problem.rows))
+        self._clock.check()
+        if status not in ("optimal", "rough") or run.bounds.lower >= run.cutoff:
+            return None
+        columns, weights = run.bounds.cover()
+        duals = np.zeros(problem.rows)
+        duals[rest.open] = loop.last.duals
+        return originals(columns, problem.rows), weights, duals, run.bounds.lower
+
+    def _sample_columns(self, elapsed: float) -> None:
+        """If the dives leave time: the solution may need columns that no LP has any use for."""
+        duals, rng = self._result.duals, np.random.default_rng(self._run.options.seed)
+        known = abs(self._pool.columns)
+        amounts = np.ones(len(known)) @ known  # Over each row's columns, as are the costs below.
+        costs = known.costs @ known.with_values(np.ones(len(known.values)))
+        spread = abs(duals) + costs / np.where(amounts, amounts, 1)
+        search = self._problem.heuristic or self._problem.price
+        for _ in range(_SAMPLES):
+            if self._is_proven or self._clock.elapsed > elapsed:
+                return
+            self._clock.check()
+            noise = rng.random() * spread * rng.normal(size=len(duals))
+            self._pool.add(search(signed(duals + noise, self._problem.signs)))
+
+    def _solve_mip(self) -> None:
+        """Over the columns of least reduced cost, if that leaves room for a better solution."""
+        if self._is_proven:
+            return
+        problem, known, result = self._problem, self._pool.columns, self._result
+        reduced, start = known.costs - known @ result.duals, np.zeros(len(known))
+        if self._best:
+            np.add.at(start, self._pool.places(self._best[0]), self._best[1])
+        best = np.argsort(reduced)[: _MIP_COLUMNS * problem.rows + 500]
+        sizes = np.cumsum(np.diff(known.start)[best])
+        is_in_time = sizes <= _MIP_ENTRIES * max(self._clock.remaining, 1.0)
+        best = best[is_in_time & (reduced[best] <= self._cutoff - result.lower_bound)]
+        chosen = np.union1d(best, np.flatnonzero(start))
+        rows, backend = (problem.demands, problem.signs), self._run.method.lp
+        counts = solve_mip(columns := known[chosen], *rows, start[chosen], self._clock, backend)
+        if counts is not None:
+            self._offer(columns, counts)

@@ -1,0 +1,113 @@
+"""`ascg.check`: probes a pricer for the usual mistakes."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ascg.colgen.columns import Columns, largest_by
+from ascg.colgen.masters.master import signed
+from ascg.errors import closest
+from ascg.problem.audit import WRONG_SIGN, misses
+from ascg.problem.checked import CheckedProblem
+from ascg.problem.general import first_answers
+
+_PROBES = 30
+_MOST_ROWS = 50  # That are probed one by one.
+_MEMBERS = ("senses", "first_columns", "price_heuristically", "whole_costs", "names_of_rows")
+
+
+def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
+    """A sentence for each mistake that some dozens of pricing calls show."""
+    rows, rng, first = problem.rows, np.random.default_rng(seed), problem.first_columns
+    for name in set(dir(problem.problem)) - set(_MEMBERS):
+        if (meant := closest(name, _MEMBERS, 0.9)) and not hasattr(problem.problem, meant):
+            yield f"The member {name} is not read; did you mean {meant}?"
+    *_, (start, found) = first_answers(problem, problem.price, np.zeros(rows))
+    if not (found @ start > found.costs).any():
+        if misses(found, problem.price(-start), start):
+            yield f"price() finds columns only under the negated duals, so {WRONG_SIGN}."
+        elif start.any():
+            yield "price() returns no column of negative reduced cost, however high the duals are."
+        return
+    # Each row's dual may move a column's reduced cost by about the column's cost.
+    cost, sizes = abs(found.costs).mean() or 1.0, np.where(problem.demands, abs(problem.demands), 1)
+    spread = np.where(start, abs(start), cost / sizes)
+    noises = rng.uniform(-1, 1, (_PROBES, rows)) * rng.choice([0.1, 0.5, 1], (_PROBES, 1))
+    scales = 2 ** rng.uniform(-2, 4, (_PROBES, 1))
+    points = list(signed(scales * (start + spread * noises), problem.signs))
+    answers = [problem.price(point) for point in points]
+    known, pairs = Columns.joined([found, *answers]), list(zip(points, answers, strict=True))
+    if ignored := _ignored_rows(problem, pairs, known, 100 * abs(known.costs).max() + cost):
+        names = ", ".join(map(str, problem.row_names(ignored)))
+        yield f"price() is not exact: it seems to leave out the duals of the row(s) {names}."
+    elif wrong := sum(misses(answer, known, point) for point, answer in pairs):
+        yield (
+            f"price() is not exact: in {wrong} of {_PROBES} calls it missed a better column that "
+            f"it gave in another.{_explanation(problem, pairs, known)}"
+        )
+    costs = np.concatenate([first.costs, known.costs])
+    if len(first) and first.has_costs != found.has_costs and (costs != 1).any():
+        yield "Only one of first_columns() and price() gives costs, so the other's are all 1."
+    if problem.has_heuristic and any(
+        misses(answer, problem.price(point, "price_heuristically"), point)
+        for point, answer in pairs
+    ):
+        yield "price_heuristically() finds better columns than price(), which must be exact."
+    errors = abs(known.values - known.values.round())
+    if 1e-9 < errors.max(initial=0) < 1e-4 and abs(known.values).max() > 0.5:
+        yield "The entries are nearly whole numbers; round them, or no plan may meet the rows."
+    if getattr(problem.problem, "whole_costs", False) and (known.costs % 1).any():
+        yield "whole_costs is set, but a column's cost is no whole number."
+
+
+def _ignored_rows(problem: CheckedProblem, pairs: list, known: Columns, worth: float) -> list[int]:
+    """Those whose dual can be made decisive without changing an answer that is then wrong."""
+    sizes, ignored = largest_by(known.index, abs(known.values), known.rows), []
+    point, answer = max(pairs, key=lambda pair: (pair[1] @ pair[0] - pair[1].costs).max(initial=0))
+    rows = np.flatnonzero(sizes)
+    for row in rows[:: len(rows) // _MOST_ROWS + 1]:
+        for way in (1, -1) if not problem.signs[row] else (problem.signs[row],):
+            # A ≤ row can only repel, so it needs an answer that lies in the row.
+            base, given = next(
+                (pair for pair in pairs if (way < 0) == (row in _best(*pair).index)),
+                (point, answer),
+            )
+            moved = base.copy()
+            moved[row] += way * (worth + abs(base) @ sizes) / sizes[row]
+            found = problem.price(moved)
+            best = min(found.costs - found @ moved, default=0.0)
+            is_beaten = (known.costs - known @ moved).min() < best - 0.01 * worth
+            if np.array_equal(found, given) and is_beaten:
+                ignored.append(int(row))
+                break
+    return ignored
+
+
+def _best(duals: np.ndarray, answer: Columns) -> Columns:
+    """Its column of least reduced cost, if that is negative."""
+    reduced = answer.costs - answer @ duals
+    return answer[np.argsort(reduced)[: int(reduced.min(initial=0) < 0)]]
+
+
+def _explanation(problem: CheckedProblem, pairs: list, known: Columns) -> str:
+    """Names another objective under which every answer would be the best, if there is one."""
+    at_most = problem.signs < 0
+    readings: dict[str, tuple[int, Callable[[np.ndarray], np.ndarray]]] = {
+        "it leaves out the duals of the '<=' rows": (1, lambda duals: duals * ~at_most),
+        "it negates the duals of the '<=' rows, which are at most 0 already": (
+            1,
+            lambda duals: np.where(at_most, -duals, duals),
+        ),
+        "it takes negative duals for 0": (1, lambda duals: np.maximum(duals, 0)),
+        "it leaves out the columns' costs": (0, np.positive),
+        WRONG_SIGN: (1, np.negative),
+    }
+    for sentence, (with_costs, reading) in readings.items():
+
+        def least(columns: Columns, duals: np.ndarray, share: int = with_costs) -> float:
+            return (share * columns.costs - columns @ duals).min()
+
+        seen = [(answer, reading(point)) for point, answer in pairs if len(answer)]
+        if all(np.isclose(least(answer, duals), least(known, duals)) for answer, duals in seen):
+            return f" It seems that {sentence}."
+    return ""

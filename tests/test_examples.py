@@ -1,0 +1,108 @@
+"""The two examples, against compact MIPs, brute force and the reference values."""
+
+import csv
+import shutil
+import sys
+from itertools import permutations
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, milp
+
+import ascg
+from tests.manual import ROOT
+
+sys.path.append(str(ROOT / "examples"))
+import assignment
+import routing
+
+
+def test_an_assignment_is_near_the_compact_mips():
+    problem = assignment.random_assignment(np.random.default_rng(0), 3, 20)
+    once = LinearConstraint(np.tile(np.eye(20), 3), 1, 1)
+    loads = LinearConstraint(
+        np.kron(np.eye(3), np.ones(20)) * problem.weights.ravel(), 0, problem.capacities
+    )
+    best = milp(problem.costs.ravel(), integrality=1, constraints=[once, loads]).fun
+    result = ascg.solve(problem, target="integer")
+    assert result.value <= best + 1e-6 and result.integer_value == pytest.approx(best)
+    plan = result.columns[result.integer_weights > 0]
+    assert sorted(plan.payloads) == [0, 1, 2] and (np.array(plan).sum(axis=0) == 1).all()
+    assert ascg.check(problem) == []
+
+
+@pytest.mark.parametrize("senses", ["<=", "="])
+@pytest.mark.parametrize(("method", "calls"), [("cg", 25), ("fast", 25), ("ascg", 10)])
+def test_an_assignment_that_is_cut_short_has_a_useful_bound(method, calls, senses):
+    problem = assignment.random_assignment(np.random.default_rng(1))
+    problem.senses[-5:] = [senses] * 5
+    value, result = ascg.solve(problem).value, ascg.solve(problem, method, max_iterations=calls)
+    assert result.status == "iteration_limit" and 0.9 * value < result.lower_bound <= value
+    found = problem.price(result.duals)
+    assert (found.costs - found @ result.duals).min() > -1e-6
+
+
+def test_the_routing_pricer_finds_the_best_elementary_route():
+    rng = np.random.default_rng(0)
+    for _ in range(5):
+        opens = np.append(0, rng.uniform(0, 100, 6))
+        windows = np.column_stack([opens, opens + np.append(300, rng.uniform(40, 150, 6))])
+        problem = routing.Routing(
+            rng.uniform(0, 30, (7, 2)), rng.integers(1, 5, 7), windows, 2, 12, 3
+        )
+        (times, _, loads, _), duals = problem.limits, np.append(rng.uniform(0, 60, 6), -5)
+
+        def fits(route, times=times, windows=windows, loads=loads):
+            time = 0
+            for here, there in zip([0, *route], [*route, 0], strict=True):
+                if (time := max(time + times[here, there], windows[there, 0])) > windows[there, 1]:
+                    return False
+            return loads[list(route)].sum() <= 12
+
+        routes = [r for size in range(1, 7) for r in permutations(range(1, 7), size) if fits(r)]
+        every, found = problem.columns(routes), problem.price(duals)
+        assert (found.costs - found @ duals).min() == pytest.approx(
+            (every.costs - every @ duals).min()
+        )
+
+
+def test_too_small_a_fleet_is_named():
+    problem = routing.read_routing(ROOT / "examples/town.vrp")
+    problem.demands[-1] = 3
+    result = ascg.solve(problem)
+    assert result.status == "infeasible" and "the fleet" in result.infeasible_rows
+
+
+@pytest.mark.parametrize(("kind", "name"), [("assignment", "d10100"), ("routing", "RC101")])
+def test_a_public_instance_has_its_reference_value(kind, name, shared):
+    with (shared / f"reference/{kind}.csv").open() as file:
+        value = next(float(row["value"]) for row in csv.DictReader(file) if row["instance"] == name)
+    path = shared / "data" / kind / name
+    is_routing = kind == "routing"
+    problem = (
+        routing.read_routing(f"{path}.vrp") if is_routing else assignment.read_assignment(path)
+    )
+    assert ascg.solve(problem).value == pytest.approx(value, rel=3e-6)
+
+
+@pytest.mark.slow
+def test_the_pipeline_takes_any_rows(shell):
+    (mine := shell.folder / "mine/problem").mkdir(parents=True)
+    shutil.copy(ROOT / "examples/assignment.py", mine.parent)
+    config = "generator: assignment.random_assignment\nreader: assignment.read_assignment"
+    settings = "settings: {agents: 3, jobs: 12}"
+    (mine / "gap.yaml").write_text(f"defaults: [custom, _self_]\n{config}\n{settings}")
+    common = ["--config-dir", "mine", "problem=gap"]
+    sweep = ["-m", "model=bipartite,gin", "trainer.max_epochs=2", "hydra.sweep.dir=runs"]
+    shell.run("train", *common, "experiment=smoke", "logger=csv", *sweep)
+    headroom = ["experiment=headroom", "headroom.instances=2", "headroom.noise=[0.1]"]
+    done = shell.run("evaluate", *common, *headroom, "logger=csv", "hydra.run.dir=runs")
+    assert "The best baseline is" in done.stdout
+    shell.run("report", "runs=runs", "logger=csv")
+    runs = ascg.load_runs(shell.folder / "runs")
+    assert np.isfinite(runs.trainings.test_iterations).all() and len(runs.trainings) == 2
+    assert (runs.results.groupby("graph").value.std() < 1e-4).all()
+    (shell.folder / "two").write_text("2 2  1 9  5 2  1 1  1 1  1 1")
+    assert (
+        "whole numbers  3 (optimal)" in shell.run("solve", *common, "two", "target=integer").stdout
+    )
