@@ -33,10 +33,11 @@ def stop_on_sigterm() -> None:
 @contextmanager
 def catching_slurm_timeouts() -> Iterator[None]:
     """Submitit's handler requeues a job that is out of time, or raises wherever the job then is."""
+    reminders: list[threading.Timer] = []
     for name in ("SIGUSR1", "SIGUSR2") if threading.current_thread().name == "MainThread" else ():
         handler: Any = hasattr(signal, name) and signal.getsignal(signal.Signals[name])
         if getattr(handler, "__module__", "").startswith("submitit"):
-            signal.signal(signal.Signals[name], _raising_no_exception(handler))
+            signal.signal(signal.Signals[name], _raising_no_exception(handler, reminders))
     try:
         yield
     except _NotRequeued as stop:
@@ -44,15 +45,24 @@ def catching_slurm_timeouts() -> Iterator[None]:
             "a job ran out of time and was not requeued; its finished work is kept, so run the "
             "same command again, or raise the launcher's timeout_min or max_num_timeout"
         ) from stop
+    finally:
+        for reminder in reminders:
+            reminder.cancel()
 
 
-def _raising_no_exception(handler: Any) -> Any:
-    """The handler, with its errors raised as _NotRequeued."""
+def _raising_no_exception(handler: Any, reminders: list[threading.Timer]) -> Any:
+    """The handler, with its errors raised as _NotRequeued.
 
-    def handle(*arguments: Any) -> None:
+    Python drops an exception that lands in a destructor, so the signal comes once more.
+    """
+
+    def handle(number: int, frame: Any) -> None:
         try:
-            handler(*arguments)
+            handler(number, frame)
         except Exception as error:
+            if not reminders:
+                reminders.append(threading.Timer(1.0, signal.raise_signal, [number]))
+                reminders[0].start()
             raise _NotRequeued from error
 
     return handle

@@ -77,6 +77,17 @@ def _patterns(
     return np.array(found)[1:]
 
 
+@kernel
+def _counted(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`np.unique` with counts, for sorted keys. NumPy's is slow on the few of one pattern."""
+    different, counts, size = np.empty_like(keys), np.zeros(len(keys)), 0
+    for place, key in enumerate(keys):
+        size += place == 0 or key != keys[place - 1]
+        different[size - 1] = key
+        counts[size - 1] += 1
+    return different[:size], counts[:size]
+
+
 class Knapsack:
     """`sizes` and `capacity` are whole numbers. A call takes time in items × capacity."""
 
@@ -112,8 +123,9 @@ class Knapsack:
             starts = np.concatenate([starts, np.tile(hopeful, rounds)[: count - 1]])
         found = _patterns(sizes, values, best, starts, wear, most, _TIE if longest else -_TIE)
         pattern, item = found.T
-        keys, pieces = np.unique(pattern * rows + self._order[item], return_counts=True)
+        keys, pieces = _counted(np.sort(pattern * rows + self._order[item]))
         costs = np.ones(pattern.max(initial=-1) + 1)
-        columns = Columns.from_triplets(*np.divmod(keys, rows), pieces.astype(float), costs, rows)
+        owner, index = np.divmod(keys, rows)
+        columns = Columns.from_triplets(owner, index, pieces, costs, rows)
         columns.has_costs = False
         return columns
