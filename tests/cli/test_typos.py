@@ -110,3 +110,9 @@ def test_solve_names_the_keyword_that_was_meant():
 def test_solve_warns_of_what_its_method_ignores(given):
     with pytest.warns(ascg.AscgWarning, match=f"cg has no use for {next(iter(given))}="):
         ascg.solve([(0, 1)], "cg", **given)
+
+
+def test_a_folder_of_configs_may_be_named_after_hydra(shell):
+    (shell.folder / "my_hydra").mkdir()
+    done = shell.run("reproduce", "size=quick", "--dry-run", "--config-dir", "my_hydra")
+    assert "my_hydra" in done.stdout

@@ -70,6 +70,7 @@ def _dispatch(arguments: list[str]) -> int:
     if command in ("label", "train", "evaluate"):
         return import_module("ascg.cli.launch").launch(command, rest)
     if command != "verify":  # A typo is told before the command's imports.
-        own = [word for word in rest if command != "reproduce" or "hydra" not in word]
+        passed_on = ("hydra/launcher=", "hydra.launcher.") if command == "reproduce" else ()
+        own = [word for word in rest if not word.lstrip("+").startswith(passed_on)]
         import_module("ascg.cli.configuration").compose(command, own)
     return import_module(f"ascg.cli.{command}").main(rest)
