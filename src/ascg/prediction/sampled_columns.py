@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.colgen.columns import Columns, weigh
+from ascg.colgen.columns import Columns, largest_by, weigh
 from ascg.errors import AscgError, require_whole
 from ascg.prediction.features import OwnFeatures
 from ascg.problem.checked import CheckedProblem
@@ -132,8 +132,7 @@ def _row_features(
     demands, rows = checked.demands, checked.rows
     position = (np.arange(rows) + 0.5) / rows
     angles = np.outer(2 * np.pi * position, np.arange(1, _WAVES + 1))
-    tightest = np.zeros(rows)
-    np.maximum.at(tightest, columns.index, _weights(columns, estimate)[columns.owner])
+    tightest = largest_by(columns.index, _weights(columns, estimate)[columns.owner], rows)
     table = [
         estimate / unit,
         _logarithm(abs(estimate) / unit),

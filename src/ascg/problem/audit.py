@@ -26,14 +26,12 @@ class Audit:
     def __init__(self, problem: CheckedProblem, search: Search) -> None:
         self._problem, self._search = problem, search
         self._given: deque[Columns] = deque(maxlen=_KEPT)
-        self._has_gained = False
         self.is_watching = True  # Until it has warned.
 
     def note(self, found: Columns) -> None:
         """Takes columns that the problem has given in another way, as by its heuristic."""
         if len(found):
             self._given.append(found)
-            self._has_gained = True
 
     def price(self, duals: np.ndarray, known_gain: float) -> Columns:
         """`known_gain` is the most that one of the master's columns gains at the duals."""
@@ -53,7 +51,7 @@ class Audit:
 
     def finish(self, duals: np.ndarray, known: Columns) -> None:
         """At the optimum: a pricer that has never improved anything gets one very easy question."""
-        if self._has_gained or not self.is_watching or not len(known):
+        if self._given or not self.is_watching or not len(known):
             return
         found = self._search(easy := 1000 * duals)
         if misses(found, known, easy) and not (found @ easy > found.costs).any():

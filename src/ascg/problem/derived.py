@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ascg.colgen.columns import Columns
-from ascg.problem.audit import Search
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.protocol import Problem
 
@@ -40,7 +39,6 @@ class Rest(Problem):
     def __init__(
         self,
         problem: CheckedProblem,
-        searches: tuple[Search, Search | None],
         left: np.ndarray,
         known: Columns,
         duals: np.ndarray,
@@ -56,8 +54,8 @@ class Rest(Problem):
         np.minimum.at(least, known.index, abs(known.values))
         forbidding = 10 * (abs(known.costs).max(initial=1.0) + abs(duals) @ abs(problem.demands))
         self._duals = np.where(self._is_full, -forbidding / least, 0.0)
-        self._exact, heuristic = searches
-        if heuristic:
+        self._exact = problem.price
+        if heuristic := problem.heuristic:
             self.price_heuristically = lambda duals: self.fitting(heuristic(self.whole(duals)))
 
     def price(self, duals: np.ndarray) -> Columns:

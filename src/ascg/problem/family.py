@@ -165,9 +165,8 @@ class Family:
 
     def findings(self, problem: Any, result: Any) -> tuple[str, dict[str, str]]:
         """What `ascg solve` prints: the instance in words, and the findings by their names."""
-        used = (
-            result.weights > 1e-7 * result.weights.sum()
-        )  # An interior solution has tiny ones too.
+        # An interior solution has many tiny weights.
+        used = result.weights > 1e-7 * result.weights.sum()
         facts = {"LP value": result.value_in_words(".9g"), "columns": f"{used.sum()} in use"}
         if result.status == "infeasible":
             names = [

@@ -13,6 +13,7 @@ from ascg.colgen.loop import Iteration, first_status, generate_columns
 from ascg.colgen.masters.highs import Highs
 from ascg.colgen.masters.interior import Interior
 from ascg.colgen.masters.master import Master, Solution, Unbounded
+from ascg.colgen.masters.units import usual_size
 from ascg.colgen.rules.smoothing import TrailingSmoothing
 from ascg.colgen.rules.stabilization import Rule
 from ascg.errors import SolverError
@@ -55,10 +56,10 @@ class GeneralLoop:
             status = self._solve(center)
         except Stopped as stop:
             status = str(stop)
-        if status not in ("optimal", "infeasible", "unbounded") and not self.is_inner:
-            self._prove_bound()
         if (master := self.run.master) and (box := self.bounds.box):
             self.known = master.columns[box.count :]
+        if status not in ("optimal", "infeasible", "unbounded") and not self.is_inner:
+            self._prove_bound()
         return status
 
     def _solve(self, center: np.ndarray) -> str:
@@ -122,13 +123,13 @@ class GeneralLoop:
     def _start(self, center: np.ndarray) -> tuple[np.ndarray, float, float]:
         """The centre of the box, what a column costs, and the box's reach. Adds to `known`."""
         if self.is_inner and len(self.known):
-            return center, _usual_cost(self.known), _NARROW
+            return center, usual_size(self.known.costs), _NARROW
         search = self._counted(self.pricer.heuristic or self.pricer.exact)
         answers = list(first_answers(self.problem, search, center))
         point, found = answers[-1]
         self.known = Columns.joined([self.known, *(columns for _, columns in answers)])
         self.pricer.audit.note(found := found[found @ point > found.costs])
-        cost = _usual_cost(found if found.costs.any() else self.known)
+        cost = usual_size(found.costs if found.costs.any() else self.known.costs)
         center = center if center.any() else scaled_to_costs(point, found)
         self._centers.append(center)
         if not self._is_fast or self.pricer.heuristic:
@@ -139,8 +140,8 @@ class GeneralLoop:
                 return center, cost, _WIDE
         finally:
             self._centers.append(ascent.duals)
-            self.known = Columns.joined([self.known, ascent.columns])
-        return ascent.duals, _usual_cost(ascent.columns), _NARROW
+            self.known = Columns.joined([self.known, seeds := ascent.columns])
+        return ascent.duals, usual_size(seeds.costs), _NARROW
 
     def _counted(self, search: Any) -> Any:
         """The search, as one whose calls count as iterations and obey the limits."""
@@ -162,7 +163,7 @@ class GeneralLoop:
         room = 1e-7 * np.where(problem.demands, abs(problem.demands), master.row_units)
         room += 1e-9 * (weights @ abs(columns))
         size = abs(columns.costs) @ weights + 1e-4 * abs(problem.demands) @ abs(bounds.duals)
-        size += 1e-4 * _usual_cost(master.columns[2 * problem.rows :])  # For a value of 0.
+        size += 1e-4 * usual_size(master.columns.costs[2 * problem.rows :])  # For a value of 0.
         if len(unmet := problem.unmet_rows(columns, weights, room)):
             cause = f"its solution misses the row {problem.row_names(unmet)[0]}"
         elif not abs(bounds.upper - bounds.lower) <= 1e-6 * size:
@@ -178,16 +179,8 @@ class GeneralLoop:
     def _prove_bound(self) -> None:
         if not self.run.sampling_calls:  # There was no time for even one call.
             return
-        master, box = self.run.master, self.bounds.box
-        known = master.columns[box.count :] if master and box else self.known
         with self.run.clock.timing("pricing"), suppress(SolverError):
             points = [*self._centers, *self.pricer.points]
-            if (
-                duals := feasible_duals(self.problem, self.pricer.exact, points, known)
-            ) is not None:
+            duals = feasible_duals(self.problem, self.pricer.exact, points, self.known)
+            if duals is not None:
                 self.bounds.offer_duals(duals)
-
-
-def _usual_cost(columns: Columns) -> float:
-    costs = abs(columns.costs[columns.costs != 0])
-    return float(np.median(costs)) if len(costs) else 1.0

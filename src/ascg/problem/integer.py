@@ -72,7 +72,6 @@ class IntegerSearch:
         box = getattr(run.bounds, "box", None)
         known = [run.master.columns[box.count if box else 0 :]] if run.master else []
         self._pool.add(Columns.joined([result.columns, run.problem.first_columns, *known]))
-        self._searches = run.problem.price, run.problem.heuristic
         self._detours: list[tuple[int, _Node]] = []
         self._solved = 0
         self._best: tuple[Columns, np.ndarray] | None = None
@@ -150,9 +149,8 @@ class IntegerSearch:
             self._dive(node, detours)
 
     def _dive(self, node: _Node, detours: int) -> None:
-        for _ in range(
-            2 * self._problem.rows + 20
-        ):  # Entries of both signs could feed it for ever.
+        # Entries of both signs could feed a dive for ever.
+        for _ in range(2 * self._problem.rows + 20):
             if node.bound >= self._cutoff or self._is_proven or not (solved := self._solve(node)):
                 return
             columns, weights, duals, rest_value = solved
@@ -179,7 +177,7 @@ class IntegerSearch:
         self._solved += 1
         problem, known = self._problem, self._pool.columns
         left = problem.demands - node.counts @ node.taken
-        rest = Rest(problem, self._searches, left, known, node.duals)
+        rest = Rest(problem, left, known, node.duals)
         if not rest.open.any():
             self._offer(node.taken, node.counts)
             return None

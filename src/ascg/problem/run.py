@@ -8,7 +8,7 @@ import numpy as np
 
 from ascg.colgen.bounds import Bounds, MaxIterations, bounds_meet_relatively, rounded_bounds_meet
 from ascg.colgen.clock import Clock, Stopped
-from ascg.colgen.columns import Batch, Columns, as_columns
+from ascg.colgen.columns import Batch, Columns, as_columns, largest_by
 from ascg.colgen.loop import Criterion, Observer, first_status, generate_columns
 from ascg.colgen.masters.master import Master
 from ascg.colgen.pricing import Pricer
@@ -227,6 +227,5 @@ def _plain_cover(columns: Columns, demands: np.ndarray) -> np.ndarray:
     """Weights under which each row's demand is met by its cheapest column alone."""
     by_row = np.lexsort((columns.costs[columns.owner] / columns.values, columns.index))
     cheapest = by_row[np.unique(columns.index[by_row], return_index=True)[1]]
-    weights, needed = np.zeros(len(columns)), demands[columns.index] / columns.values
-    np.maximum.at(weights, columns.owner[cheapest], needed[cheapest])
-    return weights
+    needed = demands[columns.index] / columns.values
+    return largest_by(columns.owner[cheapest], needed[cheapest], len(columns))

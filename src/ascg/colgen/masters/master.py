@@ -12,8 +12,6 @@ from ascg.colgen.columns import Batch, Columns, as_columns
 from ascg.colgen.masters import units
 from ascg.errors import AscgError
 
-_DEAREST = 1e12  # In the LP solver's unit. A column in use that costs as much changes that unit.
-
 
 @dataclass(frozen=True)
 class Solution:
@@ -79,7 +77,7 @@ class Master(ABC):
 
     @property
     def _slack_costs(self) -> np.ndarray:
-        return _clipped(self.center * self._row_units / self._cost_unit)
+        return units.clipped(self.center * self._row_units / self._cost_unit)
 
     def require(self, demands: np.ndarray, signs: np.ndarray | None = None) -> None:
         """Sets each row's demand, and its sign as for `signed`. By default all rows are ≥."""
@@ -138,8 +136,7 @@ class Master(ABC):
         self._is_plain = bool(self._demand_unit == 1 and (self._row_units == 1).all())
         self._is_plain &= bool((self._factors == 1).all())
         if not known:
-            costs = abs(fresh.costs * factors)
-            self._cost_unit = units.unit_for(np.median(costs[costs > 0]) if costs.any() else 1.0)
+            self._cost_unit = units.unit_for(units.usual_size(fresh.costs * factors))
             if self.epsilon:
                 self._penalize()
         return self._in_units(fresh, factors)
@@ -162,7 +159,7 @@ class Master(ABC):
         return columns.values * factors[columns.owner] / self._row_units[columns.index]
 
     def _costs(self, columns: Columns, factors: np.ndarray | float) -> np.ndarray:
-        return _clipped(columns.costs * (factors / self._cost_unit))
+        return units.clipped(columns.costs * (factors / self._cost_unit))
 
     def _in_units(self, columns: Columns, factors: np.ndarray) -> Columns:
         entries, costs = self._entries(columns, factors), self._costs(columns, factors)
@@ -178,9 +175,9 @@ class Master(ABC):
                 solution = solve()
             except Unbounded:  # Perhaps only because the highest costs are clipped.
                 dearest = abs(self.columns.costs * self._factors).max() / self._cost_unit
-                if dearest <= _DEAREST:
+                if dearest <= units.DEAREST:
                     raise
-                self._scale_costs(2 ** np.ceil(np.log2(dearest / _DEAREST)))
+                self._scale_costs(2 ** np.ceil(np.log2(dearest / units.DEAREST)))
                 return solve()
             if not len(self._factors):
                 break
@@ -259,10 +256,6 @@ class Backend(Protocol):
     """The settings of an LP solver: one entry of conf/lp."""
 
     def build(self, rows: int, clock: Clock) -> Master: ...
-
-
-def _clipped(costs: np.ndarray) -> np.ndarray:
-    return np.maximum(np.minimum(costs, _DEAREST), -_DEAREST)
 
 
 class IncidencePool:

@@ -30,10 +30,9 @@ def solve_mip(
         return None
     sizes = largest_by(columns.index, abs(columns.values), columns.rows)
     rows = 2.0 ** np.log2(np.where(sizes > 0, sizes, 1.0)).round()
-    costs = abs(columns.costs[columns.costs != 0])
-    unit = units.unit_for(np.median(costs) if len(costs) else 1.0)
+    unit = units.unit_for(units.usual_size(columns.costs))
     scaled = columns.with_values(columns.values / rows[columns.index])
-    scaled = scaled.with_costs(np.clip(columns.costs / unit, -1e12, 1e12))
+    scaled = scaled.with_costs(units.clipped(columns.costs / unit))
     if isinstance(backend, Gurobi) and backend.usable() is backend:
         import gurobipy
 

@@ -9,6 +9,7 @@ from ascg.colgen.columns import Columns
 
 _LEAST, _MOST = 2.0**-10, 2.0**15  # The ordinary sizes of an entry.
 _PASSES = 20
+DEAREST = 1e12  # In the LP solver's unit. A column in use that costs as much changes that unit.
 
 
 def unit_for(size: float) -> float:
@@ -46,3 +47,12 @@ def row_units(columns: Columns, demands: np.ndarray) -> np.ndarray:
 
 def _means(keys: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     return np.bincount(keys, values, count) / np.maximum(np.bincount(keys, minlength=count), 1)
+
+
+def usual_size(values: np.ndarray) -> float:
+    """The median size of those that are not 0, or 1 if all are."""
+    return float(np.median(abs(values[values != 0]))) if values.any() else 1.0
+
+
+def clipped(costs: np.ndarray) -> np.ndarray:
+    return np.maximum(np.minimum(costs, DEAREST), -DEAREST)
