@@ -14,5 +14,6 @@ columns: null # The ends of an edge: two headings or numbers from 1, as in [from
 header: null # true, false, or the number of rows above the data.
 
 prediction_file: null # One number per vertex and line, in place of a model.
+memory: null # A file of what earlier solves found useful, to start from and to add to.
 certificate: null # Where to write the proof. With several graphs, a folder.
 solution: null # Where to write the colouring, columns and duals. With several graphs, a folder.

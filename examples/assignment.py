@@ -26,12 +26,22 @@ class Assignment(ascg.Problem):
         self.agents, self.jobs = costs.shape
         self.demands = np.ones(self.jobs + self.agents)
         self.senses = ["="] * self.jobs + ["<="] * self.agents
+        self.names_of_rows = [f"job {k}" for k in range(self.jobs)]
+        self.names_of_rows += [f"agent {k}" for k in range(self.agents)]
 
     def price(self, duals):
         """The best column of every agent. An agent's own dual does not change which that is."""
         chosen = knapsacks(duals[: self.jobs] - self.costs, self.weights, self.capacities)
         entries = np.hstack([chosen, np.eye(self.agents)])
         return ascg.Columns(entries, (chosen * self.costs).sum(axis=1), payloads=range(self.agents))
+
+    def confirm(self, columns):
+        """For a Memory: the earlier columns whose agent is still there, and has room for them."""
+        chosen, agents = np.hsplit(np.array(columns) > 0, [self.jobs])
+        agent = agents.argmax(axis=1)
+        loads, costs = ((chosen * table[agent]).sum(axis=1) for table in (self.weights, self.costs))
+        fits = (agents.sum(axis=1) == 1) & (loads <= self.capacities[agent])
+        return ascg.Columns(np.hstack([chosen, agents]), costs, payloads=agent.tolist())[fits]
 
     def guess(self):
         """Optional: the duals of the LP in which jobs may be split."""

@@ -22,17 +22,18 @@ class Routing(ascg.Problem):
     """A column is a route. Each customer is visited exactly once, and the last row is the fleet.
 
     Place 0 is the depot, and there may be 127 others. Distances are cut to one decimal, as is usual
-    for Solomon's instances.
+    for Solomon's instances. A payload has the customers' `ids`, which by default count from 1.
     """
 
-    def __init__(self, places, loads, windows, service, capacity, vehicles):
+    def __init__(self, places, loads, windows, service, capacity, vehicles, ids=None):
         self.places = places
+        self.ids = [None, *(range(1, len(places)) if ids is None else np.array(ids).tolist())]
         self.distances = np.floor(10 * np.linalg.norm(places[:, None] - places, axis=2)) / 10
         times = self.distances + service * (np.arange(len(places)) > 0)[:, None]
         self.limits = times, windows.astype(float), loads.astype(float), float(capacity)
         self.demands = np.append(np.ones(len(places) - 1), vehicles)
         self.senses = ["="] * (len(places) - 1) + ["<="]
-        self.names_of_rows = [*(f"customer {k}" for k in range(1, len(places))), "the fleet"]
+        self.names_of_rows = [*(f"customer {k}" for k in self.ids[1:]), "the fleet"]
         self.memory = np.eye(len(places), dtype=bool)  # It grows, and later calls gain from that.
 
     def price(self, duals):
@@ -46,6 +47,12 @@ class Routing(ascg.Problem):
     def price_heuristically(self, duals):
         return self.columns(self.search(duals, np.ones(self.distances.shape, bool), False))
 
+    def confirm(self, columns):
+        """For a Memory: each earlier route without the customers who have gone, if it fits."""
+        places = {customer: place for place, customer in enumerate(self.ids)}
+        routes = ([places[k] for k in route if k in places] for route in columns.payloads)
+        return self.columns([r for r in routes if r and fits(np.array([0, *r, 0]), *self.limits)])
+
     def search(self, duals, memory, exact):
         reduced = self.distances - np.roll(duals, 1)  # Coming home pays the fleet's dual.
         bits = np.packbits(np.pad(memory, [(0, 0), (0, 128 - len(memory))]), 1, "little")
@@ -57,11 +64,22 @@ class Routing(ascg.Problem):
         for k, route in enumerate(routes):
             stops = np.array([0, *route, 0])
             entries[k, stops - 1], costs[k] = 1, self.distances[stops[:-1], stops[1:]].sum()
-        return ascg.Columns(entries, costs, payloads=routes)
+        return ascg.Columns(entries, costs, payloads=[[self.ids[k] for k in r] for r in routes])
 
 
 def has_cycle(route):
     return len(set(route)) < len(route)
+
+
+@numba.njit
+def fits(stops, times, windows, loads, capacity):
+    time = windows[0, 0]
+    for k in range(1, len(stops)):
+        time = max(time + times[stops[k - 1], stops[k]], windows[stops[k], 0])
+        latest = min(windows[stops[k], 1], windows[0, 1] - times[stops[k], 0])
+        if time - latest > 1e-9:
+            return False
+    return loads[stops[1:-1]].sum() <= capacity
 
 
 @numba.njit
@@ -121,7 +139,7 @@ def read_routing(path):
 
     data = vrplib.read_instance(path, compute_edge_weights=False)
     keys = ["node_coord", "demand", "time_window", "service_time", "capacity", "vehicles"]
-    return Routing(*(data[key] for key in keys))
+    return Routing(*(data[key] for key in keys), data["id"][1:] if "id" in data else None)
 
 
 def draw(problem, routes, path):
@@ -129,7 +147,7 @@ def draw(problem, routes, path):
 
     axes = Figure(figsize=(6, 6), layout="constrained").subplots()
     for route in routes:
-        axes.plot(*problem.places[[0, *route, 0]].T, "o-", markersize=4)
+        axes.plot(*problem.places[[0, *map(problem.ids.index, route), 0]].T, "o-", markersize=4)
     axes.plot(*problem.places[0], "ks", markersize=9)
     axes.set(aspect="equal", title=f"{len(routes)} routes")
     axes.figure.savefig(path)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ascg.coloring.solving.result import Result as Result
     from ascg.cutting_stock.problem import CuttingStock as CuttingStock
     from ascg.cutting_stock.read import read_cutting_stock as read_cutting_stock
+    from ascg.memory.memory import Memory as Memory
     from ascg.models.networks import Network as Network
     from ascg.prediction.features import FunctionFeatures as FunctionFeatures
     from ascg.problem.protocol import Problem as Problem
@@ -36,6 +37,7 @@ _HOMES = {
     "CuttingStock": "ascg.cutting_stock.problem",
     "FunctionFeatures": "ascg.prediction.features",
     "Graph": "ascg.coloring.graphs.graph",
+    "Memory": "ascg.memory.memory",
     "Network": "ascg.models.networks",
     "Problem": "ascg.problem.protocol",
     "Result": "ascg.coloring.solving.result",

@@ -20,6 +20,8 @@ from ascg.coloring.solving.result import Result
 from ascg.cutting_stock.plan import CuttingResult
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.errors import AscgError, AscgWarning, closest
+from ascg.memory.memory import Memory
+from ascg.memory.solve import solve_with_memory
 from ascg.methods import configure
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, checked, forecast
@@ -83,6 +85,7 @@ class _Keywords(TypedDict, total=False):
     trace_gap: bool
     progress: Callable[[Progress], None] | None
     start: CoveringResult | Columns | None
+    memory: Memory | None
 
 
 @overload
@@ -114,6 +117,7 @@ def solve(
     trace_gap: bool = False,
     progress: Callable[[Progress], None] | None = None,
     start: CoveringResult | Columns | None = None,
+    memory: Memory | None = None,
     **mistyped: Any,
 ) -> Outcome:
     """A graph's fractional chromatic number or a Problem's LP value, or bounds if cut short.
@@ -144,6 +148,8 @@ def solve(
         progress: Called often, with a `Progress`.
         start: For a Problem: an earlier result or columns, which must be columns of this problem
             too, at the same costs. A result's duals also stand for the prediction.
+        memory: A `Memory` of earlier solves, which this one starts from and adds to. Its duals
+            stand for the prediction, unless you pass a `prediction`, a `model` or a result.
         **mistyped: Any other keyword is an error that suggests the right one.
 
     Raises:
@@ -165,9 +171,12 @@ def solve(
     given = None if prediction is None else checked(prediction, problem)
     if time_limit is not None and is_built_in:  # A user's own part may fit this instance alone.
         warm_up(method, problem, model, complete_columns)
-    return solve_problem(
-        problem, method, replace(options, prediction=given, progress=progress), model
-    )
+    options = replace(options, prediction=given, progress=progress)
+    if memory is None:
+        return solve_problem(problem, method, options, model)
+    if not isinstance(memory, Memory):
+        raise AscgError("memory= takes ascg.Memory(), or ascg.Memory(path) to keep it in a file")
+    return solve_with_memory(problem, method, options, model, memory)
 
 
 def _start_columns(start: Any, problem: Problem) -> Columns | None:

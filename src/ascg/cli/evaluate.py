@@ -22,6 +22,7 @@ from ascg.cli.settings import (
 from ascg.data.cache import LabelCache
 from ascg.data.sources import Entry, GraphSource, first_readable
 from ascg.errors import AscgError, require_whole, unknown
+from ascg.evaluation.days import run_days
 from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.protocol import in_words, parts_for, protocol_of
@@ -59,6 +60,8 @@ def evaluate(config: DictConfig) -> float:
     if not (among_others and job.experiment):  # An experiment gives each method what it takes.
         warn_of_ignored(method, config, among_others)
     setting = _setting(config, method, cache, options, family)
+    if config.get("days"):
+        return _days(config, replace(job, name=f"{job.name}-{number}"), setting, entries, labels)
     records, summary = run_tracked_job(job, number, title, setting, entries, labels)
     nouns, reused = f"{source.noun}s", sum(record["reused"] for record in records)
     backends = ", ".join(sorted({record.get("lp", "none") for record in records} - {"none"}))
@@ -110,6 +113,31 @@ def _headroom(config: DictConfig, job: Job, entries: list[Entry], labels: Record
     if not found.is_complete:
         raise AscgError("no instance was solved by every method; raise time_limit")
     return float(found.pairs.means[found.best])
+
+
+def _days(
+    config: DictConfig, job: Job, setting: Setting, entries: list[Entry], labels: Record
+) -> float:
+    """Prints the comparison of the starts. Returns the mean iterations with the memory."""
+    from ascg.report.days import Starts
+    from ascg.report.formats import as_text
+    from ascg.report.runs import Runs
+
+    if config.shards > 1:
+        raise AscgError("a day needs the days before it, so experiment=days takes no shards=")
+    is_chosen = bool(chosen_model(setting.method, config))
+    with job.tracked("evaluate", "days", job.root / "jobs" / job.name) as tracker:
+        records = run_days(setting, is_chosen, entries, Store(job.root), labels, job.described())
+        if (found := Starts(Runs.load(job.root, job.name).rows)).is_complete:
+            tables = {"days": found.table("days"), "by_day": found.by_day("by_day")}
+            tracker.log(
+                lambda wandb: {k: wandb.Table(list(t.frame), t.cells()) for k, t in tables.items()}
+            )
+            print(f"{as_text(tables['days'])}Results are in {shown(job.root)}.")
+    _raise_failures(records, "solves")
+    if not found.is_complete:
+        raise AscgError("no day after the first was solved from every start; add days or time")
+    return found.iterations
 
 
 def _entries(config: DictConfig, source: GraphSource, cache: LabelCache) -> list[Entry]:

@@ -30,6 +30,7 @@ from ascg.coloring.family import Graphs
 from ascg.coloring.graphs.read import STANDARD_INPUT, graph_name, hints_from, is_graph_file
 from ascg.errors import INTERRUPTED, AscgError
 from ascg.kernel_cache import compile_in_turn
+from ascg.memory.memory import Memory
 from ascg.moved import forwarded
 from ascg.prediction.predictor import read_prediction
 from ascg.prediction.solve import warm_up
@@ -56,7 +57,7 @@ def main(arguments: list[str]) -> int:
     if not (files := files or [STANDARD_INPUT] * _is_piped()):
         raise AscgError(f"name at least one {family.noun} file; see `ascg solve --help`")
     targets = {kind: str(config[kind]) for kind in ("certificate", "solution") if config[kind]}
-    outputs, code = Outputs(targets, files), 0
+    outputs, code = Outputs(targets, files, config.memory), 0
     for file, name, read in _instances(family, files, hints):
         row: Row = {family.noun: name, "file": file}
         with collected_warnings() as own:
@@ -106,7 +107,7 @@ def _hints(config: DictConfig, family: Family) -> dict[str, Any]:
 
 
 def _settings(config: DictConfig, family: Family) -> dict[str, Any]:
-    """The method, model and prediction for `solve`."""
+    """The method, model, prediction and memory for `solve`."""
     family.check_target(config.target)
     if config.certificate and not isinstance(family, Graphs):
         raise AscgError("certificate= is for graphs; solution= saves the duals and the columns")
@@ -116,6 +117,10 @@ def _settings(config: DictConfig, family: Family) -> dict[str, Any]:
     if config.prediction_file:
         prediction = read_prediction(Path(config.prediction_file))
         settings["prediction"] = prediction if method.model else None
+    if config.memory is not None:
+        if isinstance(config.memory, bool) or config.memory == "":
+            raise AscgError("memory= takes the name of a file, such as memory.json")
+        settings["memory"] = Memory(str(config.memory))
     return settings
 
 
@@ -178,10 +183,10 @@ def stem_of(file: str) -> str:
 class Outputs:
     """A setting names a file for a single graph, and a folder for several."""
 
-    def __init__(self, targets: dict[str, str], files: list[str]) -> None:
+    def __init__(self, targets: dict[str, str], files: list[str], memory: object = None) -> None:
         self._targets = targets
         self._several = len(files) > 1
-        self._taken = {Path(file).resolve() for file in files}
+        self._taken = {Path(str(file)).resolve() for file in [*files, *filter(None, [memory])]}
         # What can be known before any solving is checked now.
         self._planned = {file: self._claim(stem_of(file), self._several) for file in files}
 

@@ -56,6 +56,7 @@ JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
   target=integer      For your own problem: also seek a solution in whole numbers
   certificate=OUT.json     Write a proof of both bounds, for `ascg verify`
   solution=OUT.json   Write the colouring or the plan, with columns and duals
+  memory=FILE         Start from what earlier solves found useful, and add to it
   checkpoint=PATH     Predict with your own trained model
   threads=N  seed=N  lp=highs|gurobi|gurobi-dual  pricing=exact|heuristic{_CONFIG}
 
@@ -105,7 +106,8 @@ same command again does only what is missing.
 
   method=NAME         As for `ascg solve`; ascg-ffnn by default
 {_DATA}
-  experiment=NAME     matilda, gcb, generalization, labels, penalty, trajectories, ...
+  experiment=NAME     matilda, gcb, generalization, labels, penalty, trajectories, ...;
+                      days solves the instances in turn, with and without a memory
   split=validation    Solve the validation graphs, to choose between settings
   hydra.sweep.dir=DIR Where a sweep stores its results (default outputs/evaluate)
   models.ffnn=PATH  models.gcn=PATH   Your own network, for the methods that use it

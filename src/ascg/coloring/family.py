@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Columns
 from ascg.colgen.pricing import Pricer
 from ascg.coloring.graphs.generators.named import mycielski
 from ascg.coloring.graphs.read import contents, graphs_in, hints_from
@@ -16,6 +17,7 @@ from ascg.coloring.learning import forward
 from ascg.coloring.learning.features import PaperFeatures
 from ascg.coloring.learning.sampled_features import SampledFeatures
 from ascg.coloring.problem import Coloring
+from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.coloring.solving.kernels import load_kernels
 from ascg.coloring.solving.result import SOLUTION, Result
 from ascg.coloring.solving.solve import GraphSolve
@@ -26,6 +28,7 @@ from ascg.problem.method import ExactPricing, Method
 from ascg.problem.options import Options
 
 TARGETS = ("value", "chromatic_bound", "coloring")
+_QUICK = 500  # The vertices and the nodes of a quick search.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +78,12 @@ class Graphs(Family):
 
     def solve(self, problem: Coloring, method: Method, options: Options) -> Result:
         return GraphSolve(problem, method, options).solve()
+
+    def good_columns(self, problem: Coloring, duals: np.ndarray) -> Columns:
+        """From a short search among the vertices of the highest duals."""
+        highest, weights = np.argsort(-duals)[:_QUICK], np.zeros(problem.n)
+        weights[highest] = duals[highest]
+        return Columns(heaviest_stable_sets(problem, weights, Clock(), node_limit=_QUICK).columns)
 
     def example(self) -> Coloring:
         """Its last vertex is one that the reduction removes."""

@@ -30,9 +30,21 @@ def random_order(
     )
     count = min(count, most - least + 1) if distinct else count
     lengths = least + rng.choice(most - least + 1, count, replace=not distinct)
-    shares = rng.random(count)
-    demands = np.maximum(np.rint(count * mean * shares / shares.sum()), 1)
-    return CuttingStock(np.sort(lengths)[::-1], demands, stock)
+    return CuttingStock(np.sort(lengths)[::-1], _demands(rng, count, mean), stock)
+
+
+def daily_order(
+    rng: np.random.Generator,
+    shop: int = 0,
+    items: Span = 300,
+    stock_length: Span = 10_000,
+    mean_demand: Span = 10,
+) -> CuttingStock:
+    """New demands for the lengths of one `random_order`, whose seed is `shop`."""
+    require_whole("problem.settings.shop", shop, 0)
+    usual = random_order(np.random.default_rng(shop), items, stock_length, distinct=True)
+    demands = _demands(rng, len(usual.lengths), _draw(rng, "mean_demand", mean_demand, 1))
+    return CuttingStock(usual.lengths, demands, usual.stock_length)
 
 
 def training_order(rng: np.random.Generator, large_share: float = 0.1) -> CuttingStock:
@@ -40,6 +52,11 @@ def training_order(rng: np.random.Generator, large_share: float = 0.1) -> Cuttin
     if rng.random() < large_share:
         return random_order(rng, (150, 700), (2000, 12_000), (1, 15), distinct=True)
     return random_order(rng, (20, 150), (100, 2000), (1, 15))
+
+
+def _demands(rng: np.random.Generator, count: int, mean: int) -> np.ndarray:
+    shares = rng.random(count)
+    return np.maximum(np.rint(count * mean * shares / shares.sum()), 1)
 
 
 def _draw(rng: np.random.Generator, name: str, span: Span, least: int) -> int:

@@ -64,6 +64,17 @@ class CuttingStock(Problem):
     def price(self, duals: np.ndarray) -> Columns:
         return self.knapsack.patterns(duals)
 
+    @property
+    def row_keys(self) -> list[float]:
+        """Each length as a share of the stock's, since another stock needs other patterns."""
+        return (self.lengths / self.stock_length).tolist()
+
+    def confirm(self, columns: Columns) -> Columns:
+        """The patterns that fit the stock."""
+        fits = columns @ self.sizes <= self.capacity
+        fits[columns.owner[(columns.values < 0) | (columns.values % 1 != 0)]] = False
+        return columns.with_costs(np.ones(len(columns)))[fits]
+
     def guess(self) -> np.ndarray:
         return self.lengths / self.stock_length
 

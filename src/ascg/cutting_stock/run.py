@@ -19,6 +19,7 @@ from ascg.problem.run import Run
 _TIES = ("longest", "shortest")
 _SEEDS, _BATCH = 8, 6  # Patterns per item, ...
 _MOST_PATTERNS = 20_000  # ... up to this many.
+_FULL = 0.99
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,10 @@ class CuttingRun(Run):
         if forecast.columns or not isinstance(self.method.pricing, BatchPricing):
             return super().seeds(forecast)
         order, demands = self._order, self.problem.demands
-        count = min(_SEEDS * len(demands), _MOST_PATTERNS)
+        start = self.options.start  # Each full pattern of those is worth two that are made here.
+        given = np.count_nonzero(start @ forecast.duals > _FULL) if start else 0
+        if (count := min(_SEEDS * len(demands) - 2 * given, _MOST_PATTERNS)) <= 0:
+            return None, forecast.duals
         wear = 1e-4 / np.maximum(demands / demands.mean(), 0.1)
         values = forecast.duals + 0.05 * order.guess()
         return order.knapsack.patterns(values, count, wear, least=0), forecast.duals

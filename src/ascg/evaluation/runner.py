@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -26,7 +26,7 @@ from ascg.prediction.solve import solve_problem, warm_up
 from ascg.problem.family import GUESS, family_of
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem, instance_key
-from ascg.problem.result import SOLVED
+from ascg.problem.result import SOLVED, Outcome
 from ascg.progress import tracked
 from ascg.storage import describe, key_of, locked, write_atomically
 from ascg.user_code import code_of
@@ -47,6 +47,7 @@ class Setting:
     model_name: str = ""
     prediction: PredictionSource | None = None  # In place of the model.
     score: bool = False  # Also store the prediction's error against the label.
+    start: str = ""  # In a sequence of days, one of `days.STARTS`.
 
     def as_solvable(self) -> "Setting":
         """The setting with the back end that will really do the work on this machine."""
@@ -63,6 +64,7 @@ class Setting:
                 "weights": self.model and self.model.digest,
                 "prediction": self.prediction and self.prediction.name,
                 **self.options,
+                **({"start": self.start} if self.start else {}),
             }
         )
 
@@ -75,7 +77,11 @@ class Setting:
         method, described = self.method, self.described()
         del described["seed"]
         origin, changes = origin_of(self.prediction or self.model), departures(method)
-        return {
+        days = {}
+        if self.start:  # The starts of one `sequence` differ in nothing else.
+            changes = [*(changes or []), f"start={self.start}"]
+            days = {"start": self.start, "sequence": replace(self, start="").column()["variant"]}
+        return days | {
             "revision": REVISION,
             "method": method.name,
             "changes": ", ".join(changes or []),
@@ -94,17 +100,20 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class _Task:
+class Task:
     name: str
     key: str
     graph: Problem | None = None
     prediction: np.ndarray | None = None
     error: str | None = None  # Why there is no graph or prediction.
     guess_version: int = 1  # If the prediction is the free guess.
+    day: int | None = None  # From 1.
 
     def about(self) -> dict[str, Any]:
         size = {} if self.graph is None else family_of(self.graph).size(self.graph)
-        return {"graph": self.name, "key": self.key, **size}
+        return {"graph": self.name, "key": self.key, **size} | (
+            {"day": self.day} if self.day else {}
+        )
 
 
 def run_tracked_job(
@@ -165,7 +174,7 @@ def run_in_turns(
     So a drift in the machine's speed changes all their times alike.
     """
     settings = [setting.as_solvable() for setting in settings]
-    plans = [_planned(setting, entries, store, labels, shard, job) for setting in settings]
+    plans = [planned(setting, entries, store, labels, shard, job) for setting in settings]
     turns = [pair for own in zip(*plans, strict=True) for pair in zip(own, settings, strict=True)]
     records = {task.key: store.finished(task.key) for task, _ in turns}
     todo = {
@@ -182,14 +191,14 @@ def run_in_turns(
     ]
 
 
-def _planned(
+def planned(
     setting: Setting,
     entries: Sequence[Entry],
     store: Store,
     labels: dict[str, str],
     shard: tuple[int, int],
     job: Mapping[str, Any] | None,
-) -> list[_Task]:
+) -> list[Task]:
     """This shard's tasks, after storing their plan."""
     index, shards = shard
     if not 0 <= index < shards:
@@ -198,6 +207,9 @@ def _planned(
     if "problem" in labels:
         column |= {"built_in": False}  # The paper's methods are for colouring.
     tasks = [_prepare(entry, setting, described) for entry in entries[index::shards]]
+    for day, task in enumerate(tasks if setting.start else ()):
+        before = day and tasks[day - 1].key  # A day's result depends on all earlier days.
+        tasks[day] = replace(task, key=key_of(task.key, before), day=day + 1)
     if (version := max((task.guess_version for task in tasks), default=1)) > 1:
         column["variant"] = key_of(column["variant"], version)[:8]
     plan = {"column": column, "graphs": [entry.name for entry in entries], "created": time.time()}
@@ -210,18 +222,18 @@ def _planned(
     return tasks
 
 
-def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> _Task:
+def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> Task:
     try:
         graph = entry.problem()
         source = setting.prediction
         given = checked(source(graph, setting.cache), graph) if source else None
     except AscgError as error:
-        return _Task(entry.name, key_of(entry.name, described), error=str(error))
+        return Task(entry.name, key_of(entry.name, described), error=str(error))
     content = None if given is None else hashlib.sha256(given.round(9).tobytes()).hexdigest()
     is_guess = origin_of(setting.model).kind == GUESS or isinstance(source, FreeGuess)
     version = family_of(graph).guess_version if is_guess else 1
     key = key_of(instance_key(graph), described, content or (str(version) if version > 1 else None))
-    return _Task(entry.name, key, graph, given, guess_version=version)
+    return Task(entry.name, key, graph, given, guess_version=version)
 
 
 def _is_complete(record: Record | None, setting: Setting) -> bool:
@@ -230,11 +242,11 @@ def _is_complete(record: Record | None, setting: Setting) -> bool:
     return record.get("label", {}).get("settings") == describe(setting.cache.labeller)
 
 
-def _run(task: _Task, setting: Setting, store: Store) -> tuple[str, Record]:
+def _run(task: Task, setting: Setting, store: Store) -> tuple[str, Record]:
     with locked(store.result_path(task.key)):
         record = store.finished(task.key, quietly=True)
         if record is None:
-            record = task.about() | {"settings": setting.described()} | _attempt(task, setting)
+            record = attempt(task, setting)
             store.save_result(task.key, record)
         if (
             task.graph is not None
@@ -246,13 +258,18 @@ def _run(task: _Task, setting: Setting, store: Store) -> tuple[str, Record]:
     return task.key, record
 
 
-def _attempt(task: _Task, setting: Setting) -> Record:
+def attempt(task: Task, setting: Setting, solve: Callable[..., Outcome] = solve_problem) -> Record:
+    """The record of one solve, or of its failure."""
+    return task.about() | {"settings": setting.described()} | _outcome(task, setting, solve)
+
+
+def _outcome(task: Task, setting: Setting, solve: Callable[..., Outcome]) -> Record:
     if task.graph is None:
         return {"status": "error", "error": task.error}
     try:
         warm_up(setting.method, task.graph, setting.model, setting.options["complete_columns"])
         options = Options(**setting.options, prediction=task.prediction)
-        result = solve_problem(task.graph, setting.method, options, setting.model)
+        result = solve(task.graph, setting.method, options, setting.model)
         result.unless_interrupted()
     except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
         return {"status": "error", "error": f"{task.name}: {str(error) or type(error).__name__}"}

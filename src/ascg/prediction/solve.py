@@ -29,7 +29,7 @@ def solve_problem(
     family.check_target(options.target)
     if options.prediction is None and (predictor := predictor_for(problem, method, model)):
         options = replace(options, prediction=partial(forecast, predictor))
-    with _blas().limit(limits=1):  # Matrices are small, and sums must not depend on the cores.
+    with one_blas_thread():
         return family.solve(problem, method, options)
 
 
@@ -54,6 +54,11 @@ def warm_up(method: Method, graph: Any, model: Model = None, complete_columns: b
             solve_problem(_Triangle(), plain, options).unless_interrupted()
         _warmed_up.add(kind)
     family.load_kernels(problem, method)
+
+
+def one_blas_thread() -> Any:
+    """A context for solving: matrices are small, and sums must not depend on the cores."""
+    return _blas().limit(limits=1)
 
 
 @cache

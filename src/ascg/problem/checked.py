@@ -1,7 +1,7 @@
 """A problem's own methods with every answer checked, and defaults for those that it lacks."""
 
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Set
 from functools import cached_property, partial
 from typing import Any
 
@@ -28,7 +28,11 @@ class CheckedProblem:
 
     @property
     def name(self) -> str:
-        return str(getattr(self.problem, "name", None) or type(self.problem).__name__)
+        return str(getattr(self.problem, "name", None) or self.kind)
+
+    @property
+    def kind(self) -> str:
+        return type(self.problem).__name__
 
     @property
     def rows(self) -> int:
@@ -79,6 +83,15 @@ class CheckedProblem:
         names = getattr(self.problem, "names_of_rows", range(self.rows))
         return [names[row] for row in rows]
 
+    @property
+    def row_keys(self) -> list[Any]:
+        name = "row_keys" if hasattr(self.problem, "row_keys") else "names_of_rows"
+        keys = getattr(self.problem, name, range(self.rows))
+        keys = keys() if callable(keys) else keys
+        if not isinstance(keys, Collection) or isinstance(keys, Set) or len(keys) != self.rows:
+            raise self._error(name, f"it must be a list with one for each of {self.rows} rows")
+        return list(keys)
+
     def unmet_rows(self, columns: Columns, weights: np.ndarray, room: Any = 0.0) -> np.ndarray:
         """Those that the weights miss by more than rounding explains, and `room` besides."""
         excess = weights @ columns - self.demands
@@ -113,6 +126,23 @@ class CheckedProblem:
         self._gave_costs.update([found.has_costs] if len(found) else [])
         if len(found) and len(first) and found.has_costs != first.has_costs:
             self._warn_of_missing_costs(found)
+        return found
+
+    @property
+    def can_confirm(self) -> bool:
+        return getattr(self.problem, "confirm", None) is not None
+
+    def confirm(self, columns: Columns) -> Columns:
+        """Today's columns for earlier ones, whose costs are hidden so that none slips through."""
+        if not len(columns):
+            return columns
+        hidden = columns.with_costs(np.full(len(columns), np.nan))
+        found = self._columns("confirm()", self.problem.confirm, hidden)
+        forgot_costs = len(found) and not found.has_costs and (columns.costs != 1).any()
+        if forgot_costs or not np.isfinite(found.costs).all():
+            raise self._error(
+                "confirm()", "it must give today's costs, as in ascg.Columns(entries, costs)"
+            )
         return found
 
     def _warn_of_missing_costs(self, found: Columns) -> None:
@@ -234,5 +264,5 @@ class CheckedProblem:
             raise self._error(place, "it must be an array of numbers") from error
 
     def _error(self, place: str, cause: str) -> AscgError:
-        kind = type(self.problem).__name__
-        return AscgError(f"{f'{self.name}: ' * (self.name != kind)}{kind}.{place}: {cause}")
+        name, kind = self.name, self.kind
+        return AscgError(f"{f'{name}: ' * (name != kind)}{kind}.{place}: {cause}")

@@ -18,6 +18,7 @@ from ascg.colgen.pricing import Pricer
 from ascg.errors import AscgError, first_line, suggestion, unknown
 from ascg.files.folder import Contents, Pending, files_below, short_names
 from ascg.problem import PLUG_INS
+from ascg.problem.checked import CheckedProblem
 from ascg.problem.integer import IntegerSearch
 from ascg.problem.method import Method
 from ascg.problem.options import Options
@@ -148,6 +149,11 @@ class Family:
             status = run.solve()
         result = run.result(status)
         return IntegerSearch(run, result).result() if is_integer else result
+
+    def good_columns(self, problem: Any, duals: np.ndarray) -> Columns:
+        """From one quick pricing call, which need not find the best."""
+        checked = CheckedProblem(problem)
+        return (checked.heuristic or checked.price)(duals)
 
     def example(self) -> Problem | None:
         """A tiny instance that suits its models. Solving it loads the kernels of a method."""

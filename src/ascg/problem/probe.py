@@ -13,7 +13,14 @@ from ascg.problem.general import first_answers
 
 _PROBES = 30
 _MOST_ROWS = 50  # That are probed one by one.
-_MEMBERS = ("senses", "first_columns", "price_heuristically", "whole_costs", "names_of_rows")
+_MEMBERS: tuple[str, ...] = (
+    "senses",
+    "first_columns",
+    "price_heuristically",
+    "whole_costs",
+    "names_of_rows",
+)
+_MEMBERS += ("row_keys", "confirm")
 
 
 def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
@@ -53,6 +60,11 @@ def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
         for point, answer in pairs
     ):
         yield "price_heuristically() finds better columns than price(), which must be exact."
+    if problem.can_confirm:
+        point = spread * rng.random(rows)  # Columns that differ have other reduced costs there.
+        old, new = (one.costs - one @ point for one in (known, problem.confirm(known)))
+        if not all(np.isclose(old, value, 1e-7, 1e-9 * cost).any() for value in new):
+            yield "confirm() changes the entries or the cost of a column that price() has given."
     errors = abs(known.values - known.values.round())
     if 1e-9 < errors.max(initial=0) < 1e-4 and abs(known.values).max() > 0.5:
         yield "The entries are nearly whole numbers; round them, or no plan may meet the rows."

@@ -40,6 +40,11 @@ class Problem:
       `model.network.features.width=k` to `model=own_features`.
     - `optimal_dual_limits()`, of shape (rows, 2), to which predictions are clipped.
     - `row_nouns`, such as ("shop", "shops"), and `names_of_rows`, for messages.
+    - `row_keys`, with a number, a text or a tuple for each row, by which a `Memory` knows it again.
+      By default these are the `names_of_rows`, or else the rows' numbers.
+    - `confirm(columns)`, which gets remembered columns with their payloads, on today's rows and
+      without costs. It returns those that are columns today, or repairs of them, with today's
+      costs. Entries in rows that have gone are left out, and rows that are new have none.
     """
 
     demands: Any

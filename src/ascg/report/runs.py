@@ -23,6 +23,7 @@ _OPTIONAL = [*_MEASURES, "vertices", "edges", "mse"]
 # What a plan of revision 1 does not say.
 _UNSTATED = {
     "problem": "",  # Nor does any plan for colouring.
+    "start": "",  # Nor does any plan but for a sequence of days.
     "revision": 1,
     "changes": "",
     "built_in": False,

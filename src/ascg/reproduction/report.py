@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from ascg.report.build import Maker, Sections, sections_of
+from ascg.report.days import days
 from ascg.report.formats import Item
 from ascg.report.headroom import headroom
 from ascg.report.noise import noise
@@ -31,6 +32,7 @@ _EXPERIMENTS: dict[str, tuple[str, Maker]] = {
     "epsilon": ("The adaptive penalty", traces.penalties),
     "statistics": ("The graphs", partial(_for_graphs, statistics.graph_statistics)),
     "headroom": ("Can a prediction help?", headroom),
+    "days": ("Day by day", days),
     "noise": ("Noisy predictions", noise),
     "kinds": ("Kinds of graph", partial(_for_graphs, studies.kinds)),
     "beyond": ("Past the paper", any_methods),

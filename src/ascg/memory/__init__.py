@@ -1,0 +1,1 @@
+"""What earlier solves of a recurring problem found useful."""
