@@ -68,7 +68,7 @@ class CuttingRun(Run):
             return super().seeds(forecast)
         order, demands = self._order, self.problem.demands
         start = self.options.start  # Each full pattern of those is worth two that are made here.
-        given = np.count_nonzero(start @ forecast.duals > _FULL) if start else 0
+        given = int((start @ forecast.duals > _FULL).sum()) if start else 0
         if (count := min(_SEEDS * len(demands) - 2 * given, _MOST_PATTERNS)) <= 0:
             return None, forecast.duals
         wear = 1e-4 / np.maximum(demands / demands.mean(), 0.1)

@@ -102,7 +102,7 @@ class Pool:
         by_row = [arrays[name] for name in ("duals", "solves", "absences")]
         costs, uses, entries = arrays["costs"], arrays["uses"], arrays["entries"]
         if not (
-            all(len(own) == len(keys) for own in [set(keys), *by_row])
+            {len(own) for own in by_row} == {len(keys)} == {len(set(keys))}
             and all(len(own) == len(costs) for own in (uses, lengths, payloads or costs))
             and len(rows) == len(entries) == lengths.sum()
             and all(np.isfinite(array).all() for array in arrays.values())
