@@ -44,6 +44,7 @@ class RunFrames:
             `seed`, `graph`, `status`, `value`, `iterations`, `seconds`, `pricing_seconds`,
             `vertices` (a Problem's rows), `edges`, the prediction's `mse` under `score=true`, and
             the `path` of the stored result. A solve that has not run has the status "missing".
+            `experiment=days` adds the `day` and the `start`.
         trainings: One row per finished training, with `experiment`, `data`, `model`, `seed`,
             `epochs`, `train_mse`, `validation_mse`, `test_mse`, `validation_iterations` and its
             `folder`. `test_iterations` are the model's, `baseline_iterations` plain column
@@ -65,7 +66,7 @@ def load_runs(path: StrPath) -> RunFrames:
 
 
 def _results(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:
-    frame = rows.reindex(columns=_OF_RESULTS)
+    frame = rows.reindex(columns=_OF_RESULTS + ["day", "start"] * ("day" in rows))
     plans = stored_below(folder, "plans/*.json", PLAN)
     swept = [word for _, plan in plans for word in (plan.get("job") or {}).get("swept", ())]
     return _with_settings(frame, list(rows.get("jobs", [])), swept)
