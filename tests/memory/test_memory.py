@@ -117,7 +117,10 @@ def test_thirty_days_save_most_of_the_calls_of_yesterdays_start():
 
 def test_lengths_may_change_their_order_repeat_come_and_go():
     memory, usual, rng = ascg.Memory(), order(0), np.random.default_rng(0)
-    lengths, demands = np.append(usual.lengths, usual.lengths[:3]), np.append(usual.demands, [1] * 3)
+    lengths, demands = (
+        np.append(usual.lengths, usual.lengths[:3]),
+        np.append(usual.demands, [1] * 3),
+    )
     cold = ascg.solve(ascg.CuttingStock(lengths, demands, 1000), "cg", memory=memory)
     mixed = np.r_[rng.permutation(40), 40:43]
     again = ascg.solve(ascg.CuttingStock(lengths[mixed], demands[mixed], 1000), "cg", memory=memory)
@@ -222,7 +225,14 @@ def test_a_payload_that_no_file_can_hold_costs_only_the_columns(tmp_path):
 
 def test_an_assignment_keeps_its_value_as_capacities_shrink_and_agents_leave():
     usual, memory = assignment.random_assignment(np.random.default_rng(0), 4, 16), ascg.Memory()
-    for agents, room, factor in [(4, 2, 1), (4, 1, 1), (3, 2, 1), (4, 2, 3), (4, 0.1, 1), (4, 1, 1)]:
+    for agents, room, factor in [
+        (4, 2, 1),
+        (4, 1, 1),
+        (3, 2, 1),
+        (4, 2, 3),
+        (4, 0.1, 1),
+        (4, 1, 1),
+    ]:
         parts = factor * usual.costs, usual.weights, (room * usual.capacities).astype(int)
         today = assignment.Assignment(*(part[:agents] for part in parts))
         assert ascg.solve(today, memory=memory).value == pytest.approx(ascg.solve(today).value)

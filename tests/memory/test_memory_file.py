@@ -25,7 +25,13 @@ def test_a_file_of_version_1_still_saves_the_calls(tmp_path):
 
 
 def test_payloads_come_back_with_their_types():
-    payload = [(1, "a"), {2: [None, 0.5], (3,): {"tuple": True}}, {4}, frozenset([(5,)]), np.int8(6)]
+    payload = [
+        (1, "a"),
+        {2: [None, 0.5], (3,): {"tuple": True}},
+        {4},
+        frozenset([(5,)]),
+        np.int8(6),
+    ]
     assert decoded(json.loads(json.dumps(encoded(payload)))) == payload
     array = decoded(json.loads(json.dumps(encoded(np.eye(2, 3, dtype=np.float32)))))
     assert array.dtype == np.float32 and np.array_equal(array, np.eye(2, 3))
@@ -53,7 +59,9 @@ def test_two_processes_lose_nothing_of_each_others(tmp_path):
         process.start()
     for process in both:
         process.join()
-    assert len(ascg.Memory(tmp_path / "both.json")) == len(ascg.Memory(tmp_path / "alone.json")) > 30
+    assert (
+        len(ascg.Memory(tmp_path / "both.json")) == len(ascg.Memory(tmp_path / "alone.json")) > 30
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,19 @@
 """`problem=cutting_stock`, and the predictions that Kraul et al. published."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
+from math import inf
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
+from ascg.colgen.clock import Clock
 from ascg.cutting_stock.features import OrderFeatures, ordernet
+from ascg.cutting_stock.packing import first_fit
 from ascg.cutting_stock.plan import CuttingResult
-from ascg.cutting_stock.problem import CuttingStock
+from ascg.cutting_stock.problem import MAX_STEPS, CuttingStock
 from ascg.cutting_stock.read import checked_hints, order_name, read_cutting_stock
 from ascg.cutting_stock.run import CuttingRun
 from ascg.cutting_stock.table import OrderFile
@@ -19,8 +22,13 @@ from ascg.files.archives import load
 from ascg.files.delimited import rows_of
 from ascg.files.folder import Pending
 from ascg.problem.family import Family
+from ascg.problem.integer import USUAL_SECONDS
+from ascg.problem.method import Method
+from ascg.problem.options import Options
+from ascg.problem.result import Outcome
 
 _MOST_CUTS = 40  # Lines of a plan on the terminal.
+_SECONDS_PER_ITEM = 2e-5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +52,24 @@ class Orders(Family):
         name = "stdin" if path == "-" else order_name(Path(path).name)
         yield name, partial(read_cutting_stock, path, self.stock_length, **hints)
 
+    def solve(self, problem: CuttingStock, method: Method, options: Options) -> Outcome:
+        """Keeps back the time that it takes to write down a plan, which matters for many items."""
+        limit, is_integer = options.time_limit, options.target == "integer"
+        if limit is not None:
+            limit = max(limit - _SECONDS_PER_ITEM * len(problem.lengths), 0.0)
+        run = CuttingRun(problem, method, replace(options, time_limit=limit))
+        with run.clock.catching_interrupts(), run.clock.until((limit or inf) / (1 + is_integer)):
+            status = run.solve()
+        result = run.result(status)
+        if not is_integer:
+            return result
+        return result._in_whole_numbers(
+            Clock(result._time_left), USUAL_SECONDS if limit is None else inf
+        )
+
+    def load_kernels(self, problem: CuttingStock, method: Method) -> None:
+        load_kernels(problem.capacity > MAX_STEPS)
+
     def example(self) -> CuttingStock:
         return CuttingStock([5, 4, 3], [3, 2, 7], 11)
 
@@ -65,6 +91,13 @@ class Orders(Family):
             "rolls": f"{rolls} ({verdict})",
             "plan": "\n".join(lines) or "nothing to cut",
         }
+
+
+@cache
+def load_kernels(is_fine: bool) -> None:
+    """Those of the plan, and of pricing without a table."""
+    first_fit(order := CuttingStock([3, 4 + 1e-7 * is_fine], [1, 1], 11), order.demands)
+    order.price(order.guess())
 
 
 @dataclass(frozen=True)

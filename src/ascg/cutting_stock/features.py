@@ -13,6 +13,7 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.cutting_stock.problem import CuttingStock
+from ascg.errors import AscgError
 from ascg.prediction.forward import Weights, blocks, linear
 
 _MOST_THRESHOLDS = 256
@@ -30,7 +31,15 @@ class OrderFeatures:
     width: ClassVar[int] = OF_ORDER.stop + 6 + len(_TEMPERATURES)
     made_for: ClassVar[str] = "cutting_stock"
 
+    def suit(self, order: object) -> bool:
+        """Whether a model of these can predict it. Otherwise the free guess stands in."""
+        return getattr(order, "_is_plain", True)
+
     def __call__(self, order: CuttingStock, clock: Clock) -> np.ndarray:
+        if not self.suit(order):
+            raise AscgError(
+                f"{order.name} has materials or a choice of stock, which no model takes"
+            )
         sizes, kinds = np.unique(order.sizes, return_inverse=True)
         demands = np.bincount(kinds, order.demands) + 1e-9
         estimates, nearness, spreads = _of_bounds([*_functions(sizes, order.capacity)], demands)

@@ -1,37 +1,29 @@
-"""Pricing: the most valuable patterns, by dynamic programming over the stock length."""
+"""Pricing: the most valuable patterns, from the greatest value that fits in each length."""
 
 import numpy as np
 
+from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
+from ascg.cutting_stock.fillings import Fillings, front, table
 from ascg.kernels import kernel
 
+MAX_STEPS = 1_000_000  # The longest stock that is priced with a table.
 _TIE = 1e-12
-_MOST_WORK = 10**9
+_MOST_WORK = 2 * 10**7  # Items times pieces, between two looks at the clock.
+_MOST_SLICES = 50
+_ROUGH = 3e-5  # The values that a rough search takes for equal, as a share of a pattern's cost.
+_ENOUGH = 5e-7  # A pattern that gains less than this share of its cost need not be found.
 
 
 @kernel
-def _improve(best: np.ndarray, shorter: np.ndarray, value: float) -> None:
-    for c in range(len(best)):
-        best[c] = max(best[c], shorter[c] + value)
-
-
-@kernel
-def _table(sizes: np.ndarray, values: np.ndarray, capacity: int) -> np.ndarray:
-    """The greatest value that fits in each length up to `capacity`. `sizes` ascend."""
-    best = np.zeros(capacity + 1)
-    for i in range(len(sizes)):
-        size = sizes[i]
-        if values[i] > best[size]:  # Otherwise shorter items are worth as much.
-            # A block reads only the one before it, so its loop is vectorized.
-            for first in range(size, capacity + 1, size):
-                end = min(first + size, capacity + 1)
-                _improve(best[first:end], best[first - size : end - size], values[i])
-    return best
+def _within(ends: np.ndarray, best: np.ndarray, room: int) -> float:
+    """The greatest value that fits, by a Fillings."""
+    return best[np.searchsorted(ends, room, side="right") - 1] if len(ends) else best[room]
 
 
 @kernel
 def _next_item(
-    sizes: np.ndarray, values: np.ndarray, best: np.ndarray, room: int, tie: float
+    sizes: np.ndarray, values: np.ndarray, ends: np.ndarray, best: np.ndarray, room: int, tie: float
 ) -> int:
     """An item that begins a best filling of `room`; −1 if none of any value fits.
 
@@ -39,7 +31,7 @@ def _next_item(
     """
     choice, most = -1, 0.0
     for i in range(np.searchsorted(sizes, room, side="right") - 1, -1, -1):
-        total = values[i] + best[room - sizes[i]]
+        total = values[i] + _within(ends, best, room - sizes[i])
         if values[i] > 0 and total > most + tie:
             choice, most = i, total
     return choice
@@ -48,8 +40,10 @@ def _next_item(
 @kernel
 def _patterns(
     sizes: np.ndarray,
-    values: np.ndarray,
+    worn: np.ndarray,
+    ends: np.ndarray,
     best: np.ndarray,
+    capacity: int,
     starts: np.ndarray,
     wear: np.ndarray,
     most: np.ndarray,
@@ -57,20 +51,20 @@ def _patterns(
 ) -> np.ndarray:
     """A row (pattern, item) for each piece, of a filling around each start, which is an item or −1.
 
-    An item's value counts `wear` less for each pattern that has had it, which varies the patterns.
+    An item's value in `worn` falls by `wear` with each pattern that has it, which varies them.
     """
-    found, worn = [(0, 0)], values.copy()  # The first row tells numba the type.
+    found = [(0, 0)]  # The first row tells numba the type.
     pieces = np.zeros(len(sizes), np.int64)
     offered = worn.copy()  # 0 for an item of which this pattern has its most.
     for pattern, start in enumerate(starts):
-        room, first = len(best) - 1, len(found)
-        item = start if start >= 0 else _next_item(sizes, offered, best, room, tie)
+        room, first = capacity, len(found)
+        item = start if start >= 0 else _next_item(sizes, offered, ends, best, room, tie)
         while item >= 0:
             found.append((pattern, item))
             room, pieces[item] = room - sizes[item], pieces[item] + 1
             if pieces[item] >= most[item]:
                 offered[item] = 0.0
-            item = _next_item(sizes, offered, best, room, tie)
+            item = _next_item(sizes, offered, ends, best, room, tie)
         for _, item in found[first:]:
             worn[item] *= 1 - wear[item] * (pieces[item] > 0)
             offered[item], pieces[item] = worn[item], 0
@@ -89,7 +83,7 @@ def _counted(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class Knapsack:
-    """`sizes` and `capacity` are whole numbers. A call takes time in items × capacity."""
+    """`sizes` and `capacity` are whole numbers. Values are in units of a pattern's cost."""
 
     def __init__(self, sizes: np.ndarray, capacity: int) -> None:
         self._order = np.argsort(sizes, kind="stable")
@@ -103,25 +97,41 @@ class Knapsack:
         least: float = 1.0,
         longest: bool = True,
         most: np.ndarray | float = np.inf,
+        rough: bool = False,
+        clock: Clock | None = None,
     ) -> Columns:
         """A most valuable pattern, and `count` − 1 more, around the items that can reach `least`.
 
         `longest` says which item is taken first where several are equally good. With `most`, a
-        limit on each item's pieces, the patterns are good but need not be the best.
+        limit on each item's pieces, or if `rough`, the patterns are good but need not be the best.
+        Raises Stopped.
         """
-        sizes, rows = self._sizes, len(self._sizes)
+        sizes, rows, capacity, clock = (
+            self._sizes,
+            len(self._sizes),
+            self._capacity,
+            clock or Clock(),
+        )
         values, wear, most = (
             np.full(rows, given, float)[self._order] for given in (values, wear, most)
         )
-        best, starts = _table(sizes, values, self._capacity), np.array([-1])
+        fillings, starts = self._fillings(values, least, rough, clock), np.array([-1])
+        # So many at a time, since each piece of a pattern takes a search over the items.
+        step = 1 + _MOST_WORK // (rows * min(capacity // sizes[0], int(min(most.sum(), 1e9)) + 1))
         if count > 1:
-            around = values + best[self._capacity - sizes]
+            around = values + fillings.within(capacity - sizes)
+            least -= 10 * _ROUGH * (capacity > MAX_STEPS)
             hopeful = np.argsort(-around, kind="stable")[: np.count_nonzero(around >= least)]
-            # Fewer if patterns have very many pieces, each of which takes a search.
-            count = min(count, 1 + _MOST_WORK // (rows * (self._capacity // sizes[0])))
+            count = min(count, 1 + _MOST_SLICES * step)
             hopeful, rounds = hopeful[most[hopeful] > 0], -(-count // rows)
             starts = np.concatenate([starts, np.tile(hopeful, rounds)[: count - 1]])
-        found = _patterns(sizes, values, best, starts, wear, most, _TIE if longest else -_TIE)
+        slices, tie = [], _TIE if longest else -_TIE
+        for first in range(0, len(starts), step):
+            clock.check()
+            own = starts[first : first + step]
+            slices.append(_patterns(sizes, values, *fillings, capacity, own, wear, most, tie))
+            slices[-1][:, 0] += first
+        found = np.concatenate(slices)
         pattern, item = found.T
         keys, pieces = _counted(np.sort(pattern * rows + self._order[item]))
         costs = np.ones(pattern.max(initial=-1) + 1)
@@ -129,3 +139,12 @@ class Knapsack:
         columns = Columns.from_triplets(owner, index, pieces, costs, rows)
         columns.has_costs = False
         return columns
+
+    def _fillings(self, values: np.ndarray, least: float, rough: bool, clock: Clock) -> Fillings:
+        if self._capacity <= MAX_STEPS:
+            return table(self._sizes, values, self._capacity, clock)
+        problem = self._sizes, values, self._capacity
+        found = front(*problem, 0.0, _ROUGH * max(least, values.max()), clock)
+        if rough:
+            return found
+        return found.merged(front(*problem, max(found.best[-1], least + _ENOUGH), _TIE, clock))

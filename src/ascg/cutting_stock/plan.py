@@ -1,169 +1,133 @@
-"""A plan in whole rolls, by rounding the LP's solution and solving for the rest again.
+"""What solving an order returns: the LP's result, and a plan in whole rolls."""
 
-After each rounding, first fit decreasing completes the plan, and the best so far is kept.
-"""
-
-from bisect import bisect_right
+import math
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from ascg.colgen.bounds import rounded_up
-from ascg.colgen.clock import Clock, Stopped
+from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
-from ascg.colgen.masters.highs import HighsMaster
-from ascg.colgen.masters.interior import InteriorMaster
-from ascg.colgen.masters.master import Solution
-from ascg.colgen.pricing import TOLERANCE
+from ascg.colgen.trace import Trace
 from ascg.cutting_stock.problem import CuttingStock
+from ascg.cutting_stock.search import Bars, Found, best_plan
+from ascg.errors import AscgError
+from ascg.problem.integer import USUAL_SECONDS, with_solution
+from ascg.problem.method import Method
 from ascg.problem.result import CoveringResult
 
-_CAREFUL, _HASTY = 0.1, 0.25  # The share of the remaining rolls that a round fixes by rounding up.
-_INTERIOR_ITEMS, _SPREAD = range(200, 3000), 1e-5
+_AT_ONCE = 0.5  # Seconds that the search goes on after its first dive, without a time limit.
 
-Pattern = tuple[tuple[int, int], ...]  # Items with their pieces, by item.
+Pattern = tuple[tuple[int, int], ...]  # Items with their pieces.
 Rolls = Counter[Pattern]
 
 
-class Cut(NamedTuple):
-    """So many rolls, each cut into `pieces[length]` pieces of each length, with `waste` left."""
-
+class _Cut(NamedTuple):
     rolls: int
     pieces: dict[float, int]
     waste: float
 
 
-def cutting_plan(
-    order: CuttingStock, columns: Columns, weights: np.ndarray, bound: int, clock: Clock
-) -> list[Cut]:
-    """From a fractional cover. Ends early at `bound` rolls, at the time limit or on Ctrl-C."""
-    best = _first_fit(order, order.demands)
-    with clock.catching_interrupts(), suppress(Stopped):
-        for rolls in _dive(order, columns, weights, clock) if best.total() > bound else ():
-            best = min(best, rolls, key=Counter.total)
-            if best.total() <= bound:
-                break
-    by_length: Counter[tuple] = Counter()
-    for pattern, count in best.items():
-        pieces: Counter[float] = Counter()
-        for item, number in pattern:
-            pieces[order.lengths[item].item()] += number
-        by_length[tuple(sorted(pieces.items(), reverse=True))] += count
-    return [
-        Cut(count, dict(cut), round(order.stock_length - sum(size * n for size, n in cut), 9) + 0)
-        for cut, count in sorted(by_length.items(), reverse=True)
-    ]
+class Cut(_Cut):
+    """So many `rolls`, each cut into `pieces[length]` pieces of each length, with `waste` left.
 
-
-def _dive(order: CuttingStock, pool: Columns, weights: np.ndarray, clock: Clock) -> Iterator[Rolls]:
-    """Whole plans, with more and more of their rolls taken from an LP."""
-    left = order.demands.copy()
-    yield _round_down(pool, weights, left) + _first_fit(order, left)  # Even without any time.
-    left, fixed = order.demands.copy(), Counter[Pattern]()
-    while left.any():
-        solution = _relax(order, pool, left, clock)
-        pool, weights = solution.columns, solution.weights
-        fixed += (whole := _round_down(pool, weights, left))
-        if np.count_nonzero(left) >= _INTERIOR_ITEMS.start:  # So many leave room for haste.
-            fixed += _round_up(pool, (weights + TOLERANCE) % 1, left, _HASTY)
-        elif not whole:
-            fixed += _round_up(pool, weights, left, _CAREFUL)
-        pool = pool[pool @ solution.duals > 0.98]
-        yield fixed + _first_fit(order, left)
-
-
-def _relax(order: CuttingStock, pool: Columns, left: np.ndarray, clock: Clock) -> Solution:
-    """A basic solution for the pieces that are left, with no pattern that holds more than those.
-
-    With many items the simplex method takes minutes. Costs that differ a little draw the
-    interior-point method towards a vertex.
+    The waste includes the kerfs. Beside these three, it has its `stock_length` and its `material`.
     """
-    is_large = np.count_nonzero(left) in _INTERIOR_ITEMS
-    spread, rng = _SPREAD * is_large, np.random.default_rng(0)
-    master = (InteriorMaster if is_large else HighsMaster)(len(left), clock)
-    master.require(left.astype(float))
 
-    def add(columns: Columns) -> bool:
-        return bool(master.add(_trimmed(columns, left, 1 + spread * rng.random(len(columns)))))
-
-    add(Columns.joined([order.first_columns(), pool]))
-    while True:
-        solution = master.solve(spread / 100)
-        values = np.where(left > 0, solution.duals, 0.0)
-        found = order.knapsack.patterns(values, len(left), most=left)
-        if not add(found[found @ solution.duals > 1 + TOLERANCE + 3 * spread]):
-            return solution
+    stock_length: float = math.nan
+    material: str = ""
 
 
-def _trimmed(columns: Columns, left: np.ndarray, costs: np.ndarray) -> Columns:
-    pieces = np.minimum(columns.values, left[columns.index])
-    kept = pieces > 0
-    owner, index = columns.owner[kept], columns.index[kept]
-    return Columns.from_triplets(owner, index, pieces[kept], costs, columns.rows)
+class Piece(NamedTuple):
+    """One piece of a plan. Its `roll` counts from 1 through the whole plan."""
+
+    roll: int
+    material: str
+    stock_length: float
+    length: float
+    label: str
 
 
-def _round_down(columns: Columns, weights: np.ndarray, left: np.ndarray) -> Rolls:
-    counts = np.floor(weights + TOLERANCE)
-    return _take(columns[counts > 0], counts[counts > 0], left)
-
-
-def _round_up(columns: Columns, weights: np.ndarray, left: np.ndarray, share: float) -> Rolls:
-    heaviest = np.argsort(-weights, kind="stable")[: int(share * weights.sum()) + 1]
-    return _take(columns[heaviest], np.ones(len(heaviest)), left)
-
-
-def _take(columns: Columns, counts: np.ndarray, left: np.ndarray) -> Rolls:
-    """Cuts each pattern `counts` times, or as often as all its pieces are needed. Lowers `left`."""
-    rolls, start = Counter[Pattern](), columns.start
-    for j, count in enumerate(counts.tolist()):
-        entries = slice(start[j], start[j + 1])
-        items, pieces = columns.index[entries], columns.values[entries].astype(np.int64)
-        if len(items) and (count := int(min(count, (left[items] // pieces).min()))):
-            left[items] -= count * pieces
-            rolls[tuple(zip(items.tolist(), pieces.tolist(), strict=True))] += count
-    return rolls
-
-
-def _first_fit(order: CuttingStock, demands: np.ndarray) -> Rolls:
-    """Fills a roll with the longest pieces that fit, and repeats it as often as it can."""
-    sizes, left, rolls = order.sizes.tolist(), demands.tolist(), Counter[Pattern]()
-    waiting = sorted(np.flatnonzero(demands).tolist(), key=sizes.__getitem__)
-    while waiting:
-        room, end, chosen = order.capacity, len(waiting), []
-        while end := bisect_right(waiting, room, hi=end, key=sizes.__getitem__):
-            item = waiting[end := end - 1]
-            chosen.append((end, item, min(left[item], room // sizes[item])))
-            room -= chosen[-1][2] * sizes[item]
-        count = min(left[item] // pieces for _, item, pieces in chosen)
-        rolls[tuple(sorted((item, pieces) for _, item, pieces in chosen))] += count
-        for place, item, pieces in chosen:  # From the end, so that the places stay right.
-            left[item] -= count * pieces
-            if not left[item]:
-                del waiting[place]
-    return rolls
+def _grouped(order: CuttingStock, bars: list[Bars]) -> list[tuple[Cut, list[Bars]]]:
+    """Those that differ in their labels alone, by material, and the longest stock and piece first."""
+    lengths, groups = order.lengths.tolist(), {}  # type: ignore[var-annotated]
+    places = {stock.material: k for k, stock in reversed(list(enumerate(order.stocks)))}
+    for own in bars:
+        pieces: dict[float, int] = {}
+        for item, number in own.pieces:
+            pieces[lengths[item]] = pieces.get(lengths[item], 0) + number
+        stock = order.stocks[own.stock]
+        key = -places[stock.material], stock.length, -own.stock, tuple(pieces.items())
+        groups.setdefault(key, []).append(own)
+    cuts = []
+    for (_, length, _, pairs), group in sorted(groups.items(), reverse=True):
+        waste = round(length - sum([size * n for size, n in pairs]), 9) + 0
+        cut = Cut(sum([own.rolls for own in group]), dict(pairs), waste)
+        cut.stock_length, cut.material = length, order.stocks[group[0].stock].material or ""
+        cuts.append((cut, group))
+    return cuts
 
 
 @dataclass(frozen=True, eq=False)
 class CuttingResult(CoveringResult):
     """What solving an order returns.
 
-    The plan is made on first use, within what is left of the time limit.
+    The plan is made on first use, within what is left of the time limit. If the stock's counts
+    leave no plan, asking for it or its figures raises AscgError.
     """
 
     _order: CuttingStock = field(repr=False)
     _time_left: float | None = field(repr=False)
-    _more_scalars: ClassVar[tuple[str, ...]] = ("rolls_bound", "rolls")
+    _method: Method = field(default=Method("plan"), repr=False)
+    _known: Found | None = field(default=None, repr=False)
+    _more_scalars: ClassVar[tuple[str, ...]] = ("rolls_bound",)
+
+    @cached_property
+    def _found(self) -> Found:
+        patience = _AT_ONCE if self._time_left is None else USUAL_SECONDS
+        return self._known or self._search(Clock(self._time_left), patience)
+
+    def _search(self, clock: Clock, patience: float) -> Found:
+        if self.status == "infeasible":
+            return Found(None, True)
+        return best_plan(self._order, self, self._method, clock, patience)
+
+    @property
+    def _shortage(self) -> str | None:
+        """Why there is no plan."""
+        if self._found.bars is not None:
+            return None
+        if self._found.is_proven:
+            return f"{self._order.name}: the stock is not enough for the order; raise a count"
+        way_out = "raise a count, or give the search a longer time_limit"
+        return f"{self._order.name}: no plan was found within the stock's counts; {way_out}"
+
+    @cached_property
+    def _cuts(self) -> list[tuple[Cut, list[Bars]]]:
+        if self._found.bars is None:
+            raise AscgError(self._shortage)
+        return _grouped(self._order, self._found.bars)
 
     @cached_property
     def plan(self) -> list[Cut]:
         """Whole rolls that give exactly the demanded pieces."""
-        clock = Clock(self._time_left)
-        return cutting_plan(self._order, self.columns, self.weights, self.rolls_bound, clock)
+        return [cut for cut, _ in self._cuts]
+
+    def pieces(self) -> Iterator[Piece]:
+        """Each piece of the plan, roll by roll, with its label."""
+        order, roll = self._order, 0
+        for cut, group in self._cuts:
+            for bars in group:
+                own = [(order.lengths[i].item(), order.labels[i], n) for i, n in bars.pieces]
+                for roll in range(roll + 1, roll + bars.rolls + 1):  # noqa: B020
+                    for length, label, number in own:
+                        yield from [
+                            Piece(roll, cut.material, cut.stock_length, length, label)
+                        ] * number
 
     @property
     def rolls(self) -> int:
@@ -171,16 +135,72 @@ class CuttingResult(CoveringResult):
         return sum(cut.rolls for cut in self.plan)
 
     @property
+    def cost(self) -> float:
+        """The sum of the prices of the plan's rolls."""
+        prices = self._order._prices
+        return math.fsum(cut.rolls * prices[group[0].stock] for cut, group in self._cuts)
+
+    @property
+    def plan_is_optimal(self) -> bool:
+        """Whether no plan can cost less."""
+        return self._found.bars is not None and self._found.is_proven
+
+    @cached_property
     def rolls_bound(self) -> int:
         """No plan takes fewer rolls."""
-        order = self._order
-        by_length = -(-int(order.sizes @ order.demands.astype(object)) // order.capacity)
-        return max(rounded_up(self.lower_bound * (1 - 1e-12)), by_length)
+        order, bound = self._order, 0
+        materials = np.array(order.materials, object)
+        for material in dict.fromkeys(order.materials):
+            own = [k for k, stock in enumerate(order.stocks) if stock.material == material]
+            items, counted = np.flatnonzero(materials == material), order._count_rows[own]
+            length = int(order.sizes[items] @ order.demands[items].astype(object))
+            rows = np.append(items, counted[counted >= 0])
+            by_lp = self.duals[rows] @ order.demands[rows] / (order._prices[own].max() or np.inf)
+            by_length = -(-length // max(order._rooms[k] for k in own))
+            bound += max(rounded_up(by_lp * (1 - 1e-12)), by_length)
+        return bound
+
+    def _in_whole_numbers(self, clock: Clock, patience: float) -> Self:
+        """With the plan made now, and told as for any Problem's `target="integer"`."""
+        order, found = self._order, self._search(clock, patience)
+        status = "interrupted" if clock.interrupted else self.status
+        result = replace(self, status=status, sought_integer=True, _known=found)
+        if found.bars is not None:
+            batches = [Columns.none(order._rows)]
+            for bars in found.bars:
+                items, pieces = np.array(sorted(bars.pieces)).T
+                entries = 0 * items, items, pieces.astype(float)
+                pattern = Columns.from_triplets(*entries, np.ones(1), order._rows)
+                batches.append(order._cut_from(bars.stock, pattern))
+            counts = np.array([bars.rolls for bars in found.bars], float)
+            result = with_solution(result, Columns.joined(batches), counts, found.is_proven)
+        return replace(result, seconds=self.seconds + clock.elapsed)
+
+    def summary(self) -> dict[str, Any]:
+        names = ["rolls", *["cost"] * (not self._order._counts_rolls)]
+        plan = {name: None if self._shortage else getattr(self, name) for name in names}
+        return super().summary() | plan | {"plan_is_optimal": self.plan_is_optimal}
 
     def document(self) -> dict[str, Any]:
         order, plan = self._order, []
-        for rolls, pieces, waste in self.plan:
-            cut = {"lengths": [*pieces], "pieces": [*pieces.values()], "waste": waste}
-            plan.append({"rolls": rolls} | cut)
+        for cut in [] if self._shortage else self.plan:
+            pieces = {
+                "lengths": [*cut.pieces],
+                "pieces": [*cut.pieces.values()],
+                "waste": cut.waste,
+            }
+            plan.append({"rolls": cut.rolls} | pieces | vars(cut))
         items = {"lengths": order.lengths.tolist(), "demands": order.demands.tolist()}
-        return {"stock_length": order.stock_length, "plan": plan} | items | super().document()
+        items |= {"labels": order.labels, "materials": order.materials}
+        stock = {"stock_length": order.stock_length, "kerf": order.kerf}
+        stock |= {"stocks": [stock._asdict() for stock in order.stocks]}  # type: ignore[dict-item]
+        return stock | {"plan": None if self._shortage else plan} | items | super().document()
+
+
+def cutting_plan(
+    order: CuttingStock, columns: Columns, weights: np.ndarray, bound: int, clock: Clock
+) -> list[Cut]:
+    """From a fractional cover. Ends at the time limit or on Ctrl-C. `bound` is not needed."""
+    parts = order.guess(), weights, columns, Trace()
+    solved = CuttingResult("time_limit", 0.0, math.inf, 0, 0.0, {}, "none", *parts, order, None)
+    return replace(solved, _known=solved._search(clock, _AT_ONCE)).plan

@@ -9,11 +9,11 @@ import numpy as np
 from ascg.colgen.columns import Columns
 from ascg.colgen.pricing import Pricer
 from ascg.cutting_stock.plan import CuttingResult
-from ascg.cutting_stock.problem import CuttingStock
+from ascg.cutting_stock.problem import MAX_STEPS, CuttingStock
 from ascg.errors import AscgError, require_whole, unknown
+from ascg.problem.audit import Search
 from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Forecast
-from ascg.problem.pricer import ProblemPricer
 from ascg.problem.run import Run
 
 _TIES = ("longest", "shortest")
@@ -50,32 +50,42 @@ class CuttingRun(Run):
         super().__init__(order, method, *more)
         self._order = order
 
-    def pricer(self) -> Pricer:
+    def searches(self) -> tuple[Search, Search | None]:
         pricing: Any = self.method.pricing
-        kind, patterns = getattr(pricing, "kind", None), self._order.knapsack.patterns
+        kind, patterns = (
+            getattr(pricing, "kind", None),
+            partial(self._order._patterns, clock=self.clock),
+        )
         if kind == "batch":
-            count = min(_BATCH * self.problem.rows, _MOST_PATTERNS)
-            return ProblemPricer(self.problem, partial(patterns, count=count, wear=0.002))
+            count = -(-min(_BATCH * self.problem.rows, _MOST_PATTERNS) // len(self._order.stocks))
+            search = partial(patterns, count=count, wear=0.002)
+            return search, partial(search, rough=True) if self._order.capacity > MAX_STEPS else None
         if kind == "exact":
             longest = getattr(pricing, "ties", "longest") == "longest"
-            search = partial(patterns, count=pricing.columns, longest=longest)
-            return ProblemPricer(self.problem, search)
-        return super().pricer()
+            return partial(patterns, count=pricing.columns, longest=longest), None
+        return super().searches()
 
     def seeds(self, forecast: Forecast) -> tuple[Columns | None, np.ndarray]:
         """With batches: patterns that are full under the prediction, and favour high demands."""
-        if forecast.columns or not isinstance(self.method.pricing, BatchPricing):
-            return super().seeds(forecast)
         order, demands = self._order, self.problem.demands
+        if forecast.columns or not (
+            isinstance(self.method.pricing, BatchPricing) and order._is_plain
+        ):
+            return super().seeds(forecast)
         start = self.options.start  # Each full pattern of those is worth two that are made here.
         given = int((start @ forecast.duals > _FULL).sum()) if start else 0
         if (count := min(_SEEDS * len(demands) - 2 * given, _MOST_PATTERNS)) <= 0:
             return None, forecast.duals
         wear = 1e-4 / np.maximum(demands / demands.mean(), 0.1)
-        values = forecast.duals + 0.05 * order.guess()
-        return order.knapsack.patterns(values, count, wear, least=0), forecast.duals
+        how = {"count": count, "wear": wear, "least": 0, "rough": True, "clock": self.clock}
+        return order._patterns(forecast.duals + 0.05 * order.guess(), **how), forecast.duals
+
+    def known_duals(self) -> np.ndarray:
+        return self._order.guess()
 
     def result(self, status: str) -> CuttingResult:
         result = super().result(status)
         left = result.time_left(self.options.time_limit)
-        return CuttingResult(**vars(result), _order=self._order, _time_left=left)
+        return CuttingResult(
+            **vars(result), _order=self._order, _time_left=left, _method=self.method
+        )

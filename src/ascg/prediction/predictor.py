@@ -106,6 +106,8 @@ class LearnedPredictor:
 def forecast(predictor: Predictor, problem: Any, clock: Clock) -> Forecast:
     """The checked prediction, and whatever the predictor has asked of the pricer for it."""
     features = getattr(predictor, "features", None)
+    if (suit := getattr(features, "suit", None)) and not suit(problem):
+        predictor = Guess()
     if not isinstance(predictor, LearnedPredictor) or not isinstance(features, SampledColumns):
         return Forecast(checked(predictor.predict(problem, clock), problem))
     sample = predictor.inputs(problem, clock)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ascg.colgen.columns import Columns
+from ascg.problem.audit import Search
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.protocol import Problem
 
@@ -42,8 +43,12 @@ class Rest(Problem):
         left: np.ndarray,
         known: Columns,
         duals: np.ndarray,
+        search: Search | None = None,
     ) -> None:
-        """`left` are the demands that remain, and `duals` those of a recent LP."""
+        """`left` are the demands that remain, and `duals` those of a recent LP.
+
+        A `search` replaces the problem's own pricing.
+        """
         is_settled = left <= 1e-9 * abs(problem.demands)
         is_settled &= (problem.signs > 0) | (left >= -1e-9 * abs(problem.demands))
         is_settled[known.index[known.values < 0]] = False
@@ -54,8 +59,8 @@ class Rest(Problem):
         np.minimum.at(least, known.index, abs(known.values))
         forbidding = 10 * (abs(known.costs).max(initial=1.0) + abs(duals) @ abs(problem.demands))
         self._duals = np.where(self._is_full, -forbidding / least, 0.0)
-        self._exact = problem.price
-        if heuristic := problem.heuristic:
+        self._exact = search or problem.price
+        if (heuristic := problem.heuristic) and not search:
             self.price_heuristically = lambda duals: self.fitting(heuristic(self.whole(duals)))
 
     def price(self, duals: np.ndarray) -> Columns:

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -31,6 +32,8 @@ _MIP_ENTRIES = 10_000  # Per second left, since HiGHS overruns its limit on a la
 _WHOLE = 1e-6
 _START = 3  # Columns per row that an LP of a dive starts with.
 _METHOD = Method("dive", pricing=BatchPricing(), keep_columns=6.0)
+
+Result = TypeVar("Result", bound=CoveringResult)
 
 
 @dataclass(frozen=True)
@@ -63,8 +66,12 @@ class IntegerSearch:
 
     A dive fixes columns and solves the LP of the rest, until that is whole or hopeless. Wherever it
     rounds a column up, it notes a detour that rounds the next best instead. Later dives take the
-    detours, those with the fewest earlier ones first.
+    detours, those with the fewest earlier ones first. A subclass may replace the hooks `rest`,
+    `completion` and `every_column`.
     """
+
+    patience = math.inf  # Seconds after the first dive.
+    is_exhausted = False  # Whether a MIP over every column has ended.
 
     def __init__(self, run: Run, result: CoveringResult) -> None:
         self._run, self._problem, self._clock, self._result = run, run.problem, run.clock, result
@@ -80,29 +87,42 @@ class IntegerSearch:
     def result(self) -> CoveringResult:
         """The LP's result with the best whole-number solution, or with none."""
         clock, status = self._clock, self._result.status
-        seconds = clock.remaining if self._run.options.time_limit is not None else USUAL_SECONDS
+        is_limited = self._run.options.time_limit is not None
         if status not in ("infeasible", "unbounded", "interrupted"):
-            self._offer(self._result.columns, np.ceil(self._result.weights - _WHOLE))
-            end = clock.elapsed + seconds
+            for share in (1, 0):  # An LP that was cut short may be worse than none.
+                self._round(self._result.columns, share * self._result.weights)
+            end = math.inf if is_limited else clock.elapsed + USUAL_SECONDS
             with clock.catching_interrupts(), suppress(Stopped), clock.until(end):
-                self._dive_until(turn := end - (1 - _DIVING) * seconds)
-                self._sample_columns(turn)
-                self._solve_mip()
+                self._search()
         status = "interrupted" if clock.interrupted else status
         result = replace(self._result, status=status, seconds=clock.elapsed, sought_integer=True)
         if self._best is None:
             return result
-        pool, (columns, counts) = SparsePool(result.columns), self._best
-        pool.add(columns)
-        whole = np.bincount(pool.places(columns), counts, len(pool.columns))
-        return replace(
-            result,
-            columns=pool.columns,
-            weights=np.pad(result.weights, (0, len(whole) - len(result.weights))),
-            integer_weights=whole.astype(np.int64),
-            integer_value=self._value,
-            integer_is_optimal=self._bound_holds() and self._is_proven,
-        )
+        return with_solution(result, *self._best, self._bound_holds() and self._is_proven)
+
+    def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
+        return Rest(self._problem, left, known, duals)
+
+    def completion(self, left: np.ndarray) -> tuple[Columns, np.ndarray] | None:
+        """Columns and their counts that may meet what is left of the demands."""
+        return None
+
+    def every_column(self) -> Columns | None:
+        """Columns among which is a best solution, if they are few."""
+        return None
+
+    def _search(self) -> None:
+        clock, none = self._clock, Columns.none(self._problem.rows)
+        self._dive(_Node(none, np.zeros(0), self._result.duals), 0)
+        with clock.until(clock.elapsed + self.patience):
+            if not self._is_proven and (every := self.every_column()) is not None:
+                self._pool.add(every)
+                self.is_exhausted = self._solve_mip(self._pool.places(every))
+                return
+            self._take_detours(turn := clock.elapsed + _DIVING * clock.remaining)
+            self._sample_columns(turn)
+            if not self._is_proven:
+                self._solve_mip(self._promising())
 
     def _bound_holds(self) -> bool:
         """Warns if the dives have found a column that the LP's last pricing call should have."""
@@ -126,7 +146,15 @@ class IntegerSearch:
 
     @property
     def _is_proven(self) -> bool:
-        return self._best is not None and self._result.lower_bound >= self._cutoff
+        is_closed = self.is_exhausted or self._result.lower_bound >= self._cutoff
+        return self._best is not None and is_closed
+
+    def _round(self, columns: Columns, weights: np.ndarray) -> None:
+        """Offers the weights rounded up, and rounded down with their completion."""
+        self._offer(columns, np.ceil(weights - _WHOLE))
+        whole = np.floor(weights + _WHOLE)
+        if more := self.completion(self._problem.demands - whole @ columns):
+            self._offer(Columns.joined([columns, more[0]]), np.concatenate([whole, more[1]]))
 
     def _offer(self, columns: Columns, counts: np.ndarray) -> None:
         columns, counts = columns[counts > 0], counts[counts > 0]
@@ -136,9 +164,7 @@ class IntegerSearch:
         ):
             self._best, self._value = (columns, counts), value
 
-    def _dive_until(self, elapsed: float) -> None:
-        root = _Node(Columns.none(self._problem.rows), np.zeros(0), self._result.duals)
-        self._dive(root, 0)
+    def _take_detours(self, elapsed: float) -> None:
         most = _LPS_PER_DIVE * max(self._solved, 5)
         while self._detours and self._solved < most and not self._is_proven:
             if self._best is not None and self._clock.elapsed > elapsed:
@@ -156,7 +182,7 @@ class IntegerSearch:
             columns, weights, duals, rest_value = solved
             value = node.taken.costs @ node.counts + rest_value
             taken, keys = Columns.joined([node.taken, columns]), SparsePool.keys(columns)
-            self._offer(taken, np.concatenate([node.counts, np.ceil(weights - _WHOLE)]))
+            self._round(taken, np.concatenate([node.counts, weights]))
             whole = np.floor(weights + _WHOLE)
             parts = weights - whole
             order = np.argsort(-parts)[: (parts > _WHOLE).sum()].tolist()
@@ -177,7 +203,7 @@ class IntegerSearch:
         self._solved += 1
         problem, known = self._problem, self._pool.columns
         left = problem.demands - node.counts @ node.taken
-        rest = Rest(problem, left, known, node.duals)
+        rest = self.rest(left, known, node.duals)
         if not rest.open.any():
             self._offer(node.taken, node.counts)
             return None
@@ -214,20 +240,42 @@ class IntegerSearch:
             noise = rng.random() * spread * rng.normal(size=len(duals))
             self._pool.add(search(signed(duals + noise, self._problem.signs)))
 
-    def _solve_mip(self) -> None:
-        """Over the columns of least reduced cost, if that leaves room for a better solution."""
-        if self._is_proven:
-            return
-        problem, known, result = self._problem, self._pool.columns, self._result
-        reduced, start = known.costs - known @ result.duals, np.zeros(len(known))
-        if self._best:
-            np.add.at(start, self._pool.places(self._best[0]), self._best[1])
-        best = np.argsort(reduced)[: _MIP_COLUMNS * problem.rows + 500]
+    def _promising(self) -> np.ndarray:
+        """The places of the columns of least reduced cost that leave room for a better solution."""
+        known, result = self._pool.columns, self._result
+        reduced = known.costs - known @ result.duals
+        best = np.argsort(reduced)[: _MIP_COLUMNS * self._problem.rows + 500]
         sizes = np.cumsum(np.diff(known.start)[best])
         is_in_time = sizes <= _MIP_ENTRIES * max(self._clock.remaining, 1.0)
-        best = best[is_in_time & (reduced[best] <= self._cutoff - result.lower_bound)]
-        chosen = np.union1d(best, np.flatnonzero(start))
-        rows, backend = (problem.demands, problem.signs), self._run.method.lp
-        counts = solve_mip(columns := known[chosen], *rows, start[chosen], self._clock, backend)
-        if counts is not None:
-            self._offer(columns, counts)
+        return best[is_in_time & (reduced[best] <= self._cutoff - result.lower_bound)]
+
+    def _solve_mip(self, places: np.ndarray) -> bool:
+        """Over these columns and those of the best solution. Returns whether that has ended."""
+        problem, pool = self._problem, self._pool
+        taken, times = self._best or (pool.columns[:0], np.zeros(0))
+        pool.add(taken)
+        start = np.bincount(pool.places(taken), times, len(pool.columns)).astype(float)
+        columns = pool.columns[chosen := np.union1d(places, np.flatnonzero(start))]
+        rows = problem.demands, problem.signs
+        counts, has_ended = solve_mip(
+            columns, *rows, start[chosen], self._clock, self._run.method.lp
+        )
+        if counts is None:
+            return has_ended and self._best is None
+        self._offer(columns, counts)
+        return has_ended and bool(self._value <= columns.costs @ counts)
+
+
+def with_solution(result: Result, columns: Columns, counts: np.ndarray, is_optimal: bool) -> Result:
+    """The result with these columns among its own, and their counts as its `integer_weights`."""
+    pool = SparsePool(result.columns)
+    pool.add(columns)
+    whole = np.bincount(pool.places(columns), counts, len(pool.columns))
+    return replace(
+        result,
+        columns=pool.columns,
+        weights=np.pad(result.weights, (0, len(whole) - len(result.weights))),
+        integer_weights=whole.astype(np.int64),
+        integer_value=float(columns.costs @ counts),
+        integer_is_optimal=is_optimal,
+    )

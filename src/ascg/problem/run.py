@@ -149,8 +149,10 @@ class Run:
 
     def _report(self) -> None:
         if progress := self.options.progress:
-            iterations, bounds = self.sampling_calls + len(self.trace), self.bounds
-            progress(Progress(self.clock.elapsed, iterations, bounds.lower, bounds.upper))
+            iterations, lower = self.sampling_calls + len(self.trace), self.bounds.lower
+            if (duals := self.known_duals()) is not None:
+                lower = max(lower, float(self.problem.demands @ duals))
+            progress(Progress(self.clock.elapsed, iterations, lower, self.bounds.upper))
 
     def warm_start(self) -> None:
         """Offers a first cover to the bounds."""
@@ -194,7 +196,13 @@ class Run:
         """What else is called after each iteration."""
         return []
 
+    def known_duals(self) -> np.ndarray | None:
+        """Duals that are feasible without any pricing, for a solve that is cut short."""
+        return None
+
     def result(self, status: str) -> CoveringResult:
+        if status != "optimal" and (duals := self.known_duals()) is not None:
+            self.bounds.offer_duals(duals, 1.0)
         columns, weights = self.bounds.cover()
         lower, upper = self.bounds.lower, float(columns.costs @ weights)
         if status in _WITHOUT_VALUE:

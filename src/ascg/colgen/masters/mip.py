@@ -13,6 +13,8 @@ from ascg.colgen.masters.highs import accepted
 
 _GAP = 1e-7
 
+Answer = tuple[np.ndarray | None, bool]  # The best weights if any, and whether the search ended.
+
 
 def solve_mip(
     columns: Columns,
@@ -21,13 +23,13 @@ def solve_mip(
     start: np.ndarray,
     clock: Clock,
     backend: object,
-) -> np.ndarray | None:
-    """The best whole weights within the clock's time, or None. The caller checks them.
+) -> Answer:
+    """The best whole weights within the clock's time. The caller checks them.
 
     `start` is a solution, or all 0. Gurobi does the work if it is the `backend` and may.
     """
     if not len(columns):
-        return None
+        return None, False
     sizes = largest_by(columns.index, abs(columns.values), columns.rows)
     rows = 2.0 ** np.log2(np.where(sizes > 0, sizes, 1.0)).round()
     unit = units.unit_for(units.usual_size(columns.costs))
@@ -43,7 +45,7 @@ def solve_mip(
 
 def _on_highs(
     columns: Columns, demands: np.ndarray, signs: np.ndarray, start: np.ndarray, clock: Clock
-) -> np.ndarray | None:
+) -> Answer:
     import highspy
 
     model, count, none = cast(Any, highspy.Highs()), len(columns), np.empty(0, np.int32)
@@ -69,12 +71,14 @@ def _on_highs(
     model.cbMipInterrupt.subscribe(look_at_clock)
     model.run()
     solution = model.getSolution()
-    return np.round(solution.col_value) if solution.value_valid else None
+    ends = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
+    counts = np.round(solution.col_value) if solution.value_valid else None
+    return counts, model.getModelStatus() in ends
 
 
 def _on_gurobi(
     columns: Columns, demands: np.ndarray, signs: np.ndarray, start: np.ndarray, clock: Clock
-) -> np.ndarray | None:
+) -> Answer:
     import gurobipy
 
     with gurobipy.Model(env=environment()) as model:
@@ -86,4 +90,5 @@ def _on_gurobi(
             counts.Start = start
         model.optimize()
         clock.interrupted |= model.Status == gurobipy.GRB.INTERRUPTED
-        return np.round(counts.X) if model.SolCount else None
+        has_ended = model.Status in (gurobipy.GRB.OPTIMAL, gurobipy.GRB.INFEASIBLE)
+        return np.round(counts.X) if model.SolCount else None, has_ended

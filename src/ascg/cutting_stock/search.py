@@ -1,0 +1,152 @@
+"""The best plan for an order: the general search in whole numbers, for one material at a time."""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Columns
+from ascg.colgen.trace import Trace
+from ascg.cutting_stock.packing import every_pattern, first_fit
+from ascg.cutting_stock.problem import CuttingStock
+from ascg.cutting_stock.stock import common_step, exact
+from ascg.problem.derived import Rest
+from ascg.problem.integer import IntegerSearch
+from ascg.problem.method import Method
+from ascg.problem.options import Options
+from ascg.problem.result import CoveringResult
+from ascg.problem.run import Run
+
+
+class Bars(NamedTuple):
+    """So many rolls of `order.stocks[stock]`, each cut into these items' pieces, longest first."""
+
+    rolls: int
+    stock: int
+    pieces: tuple[tuple[int, int], ...]
+
+
+class Found(NamedTuple):
+    """`bars` give exactly the demanded pieces, or are None. `is_proven` then says that none can."""
+
+    bars: list[Bars] | None
+    is_proven: bool
+
+
+class _Rest(Rest):
+    """Its patterns hold no more pieces than are left, which makes its LP much tighter."""
+
+    def fitting(self, columns: Columns) -> Columns:
+        found = super().fitting(columns)
+        return found.with_values(np.minimum(found.values, self.demands[found.index]))
+
+
+class _PlanSearch(IntegerSearch):
+    def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
+        order, count = self._problem.problem, int(np.count_nonzero(left > 0))
+        how = {"most": np.maximum(left, 0), "count": count, "rough": True, "clock": self._clock}
+        return _Rest(self._problem, left, known, duals, partial(order._patterns, **how))
+
+    def completion(self, left: np.ndarray) -> tuple[Columns, np.ndarray]:
+        return first_fit(self._problem.problem, left)
+
+    def every_column(self) -> Columns | None:
+        return every_pattern(self._problem.problem)
+
+
+def best_plan(
+    order: CuttingStock, solved: CoveringResult, method: Method, clock: Clock, patience: float
+) -> Found:
+    """From the LP's solution. The search goes on for `patience` seconds after its first dives."""
+    bars, is_proven = [], True
+    materials = list(dict.fromkeys(stock.material for stock in order.stocks))
+    with clock.catching_interrupts():
+        for done, material in enumerate(materials):
+            if not (part := _Part(order, material)).kinds.size:
+                continue
+            run = Run(part.order, method, Options(time_limit=math.inf), clock)  # The clock's own.
+            search = _PlanSearch(run, part.share_of(solved))
+            search.patience = patience / len(materials)
+            with clock.until(clock.elapsed + clock.remaining / (len(materials) - done)):
+                result = search.result()
+            if result.integer_weights is None:
+                return Found(None, search.is_exhausted)
+            bars += part.dealt(result.columns, result.integer_weights)
+            is_proven &= result.integer_is_optimal
+    return Found(bars, is_proven)
+
+
+class _Part:
+    """One material as an order of its own, with one row for each length and whole prices."""
+
+    def __init__(self, whole: CuttingStock, material: str | None) -> None:
+        self._whole, wanted = whole, whole.demands[: len(whole.sizes)]
+        self._stocks = [k for k, stock in enumerate(whole.stocks) if stock.material == material]
+        self._items = np.flatnonzero((np.array(whole.materials, object) == material) & (wanted > 0))
+        sizes, self.kinds = np.unique(-whole.sizes[self._items], return_inverse=True)
+        prices = [exact(whole.stocks[k].price or 0) for k in self._stocks]
+        self._unit = common_step(prices) or Fraction(1)
+        stocks = [
+            whole.stocks[k]._replace(length=whole._rooms[k] or 0.5, price=int(price / self._unit))
+            for k, price in zip(self._stocks, prices, strict=True)
+        ]
+        self.order: Any = CuttingStock(-sizes, np.ones(len(sizes)), stocks)
+        self.order.demands[: len(sizes)] = np.bincount(self.kinds, wanted[self._items])
+        self.order.whole_costs = True
+
+    def share_of(self, solved: CoveringResult) -> CoveringResult:
+        """The LP's solution for this material. Since no column has two, its duals are a proof."""
+        from scipy.sparse import csr_array
+
+        whole, own = self._whole, self.order
+        counted = whole._count_rows[self._stocks]
+        rows = np.append(self._items, counted[counted >= 0])
+        places = np.append(self.kinds, own._count_rows[counted >= 0])
+        merge = csr_array((np.ones(len(rows)), (rows, places)), shape=(whole._rows, own._rows))
+        entries, batches, weights = solved.columns.entries @ merge, [], []
+        numbers = np.array([payload or 0 for payload in solved.columns.payloads], int)
+        for stock, number in enumerate(self._stocks):
+            patterns = Columns(entries[numbers == number], own._prices[stock])
+            patterns._payloads = [stock] * len(patterns) if len(self._stocks) > 1 else None
+            batches.append(patterns)
+            weights.append(solved.weights[numbers == number])
+        duals, unit = np.zeros(own._rows), float(self._unit)
+        duals[places] = solved.duals[rows] / unit
+        bound = max(solved.duals[rows] @ whole.demands[rows] / unit, own.guess() @ own.demands)
+        columns, shares = Columns.joined(batches), np.concatenate(weights)
+        parts = duals, shares, columns, Trace()
+        return CoveringResult("time_limit", bound, math.inf, 0, 0.0, {}, "none", *parts)
+
+    def dealt(self, columns: Columns, counts: np.ndarray) -> Iterator[Bars]:
+        """Gives each pattern's pieces to the items of their length in turn, until all are served."""
+        queues: list[deque[list[int]]] = [deque() for _ in self.order.sizes]
+        wanted = self._whole.demands[self._items].tolist()
+        for kind, *entry in zip(self.kinds.tolist(), self._items.tolist(), wanted, strict=True):
+            queues[kind].append(entry)
+        columns, counts = columns[counts > 0], counts[counts > 0]
+        entries = list(zip(columns.index.tolist(), map(int, columns.values.tolist()), strict=True))
+        starts, stocks, rolls = columns.start.tolist(), columns.payloads, counts.tolist()
+        for j in np.argsort(-counts, kind="stable").tolist():
+            pattern = [
+                (queues[k], n) for k, n in entries[starts[j] : starts[j + 1]] if k < len(queues)
+            ]
+            while rolls[j] and (pattern := [(queue, n) for queue, n in pattern if queue]):
+                alike = max(min(rolls[j], *(queue[0][1] // n for queue, n in pattern)), 1)
+                pieces = tuple(piece for queue, n in pattern for piece in _taken(queue, n, alike))
+                yield Bars(alike, self._stocks[stocks[j] or 0], pieces)
+                rolls[j] -= alike
+
+
+def _taken(queue: deque[list[int]], pieces: int, rolls: int) -> Iterator[tuple[int, int]]:
+    """The items that get the pieces of each roll. Several rolls must all go to the first item."""
+    while pieces and queue:
+        item, left = queue[0]
+        yield item, (number := min(pieces, left))
+        pieces, queue[0][1] = pieces - number, left - number * rolls
+        if not queue[0][1]:
+            queue.popleft()
