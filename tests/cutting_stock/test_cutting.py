@@ -110,7 +110,7 @@ def test_huge_demands_and_no_demands_are_solved():
         (([1, 2], [1], 10), "2 lengths and 1 demands"),
         (([1], [1], None), "above 0"),
         ((["a"], [1], 10), "list of numbers"),
-        (([1.0001, 2], [1, 1], 1000), "10,000,000 steps of 0.0001 long, more than the limit"),
+        (([0.0001, 2], [1, 1], 1000), "fits the stock of 1000 more than 1,000,000 times"),
     ],
 )
 def test_a_bad_order_is_refused(arguments, sentence):

@@ -88,7 +88,8 @@ def test_a_confirm_that_gives_no_costs_is_refused(answer):
 
 
 def test_check_finds_a_confirm_that_disagrees_with_the_pricer():
-    assert ascg.check(problem := Catalogue(0)) == []
+    problem = Catalogue(0)
+    assert ascg.check(problem) == []
     problem.confirm = lambda columns: columns.with_costs(np.ones(len(columns)))
     assert "confirm() changes" in "".join(ascg.check(problem))
 

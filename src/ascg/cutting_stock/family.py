@@ -11,8 +11,7 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.cutting_stock.features import OrderFeatures, ordernet
-from ascg.cutting_stock.packing import first_fit
-from ascg.cutting_stock.plan import CuttingResult
+from ascg.cutting_stock.plan import CuttingResult, cutting_plan
 from ascg.cutting_stock.problem import MAX_STEPS, CuttingStock
 from ascg.cutting_stock.read import checked_hints, order_name, read_cutting_stock
 from ascg.cutting_stock.run import CuttingRun
@@ -96,8 +95,8 @@ class Orders(Family):
 @cache
 def load_kernels(is_fine: bool) -> None:
     """Those of the plan, and of pricing without a table."""
-    first_fit(order := CuttingStock([3, 4 + 1e-7 * is_fine], [1, 1], 11), order.demands)
-    order.price(order.guess())
+    order = CuttingStock([3, 4 + 1e-7 * is_fine], [1, 1], 11)
+    cutting_plan(order, order.price(np.ones(2)), np.ones(1), 1, Clock(0))
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from ascg.errors import AscgError
 from ascg.prediction.forward import Weights, blocks, linear
 
 _MOST_THRESHOLDS = 256
+_MOST_VALUES = 600_000  # Thresholds times lengths, which bounds the time.
 _STAIRS = (1, 2, 3, 4)
 _TEMPERATURES = (1e-4, 1e-3, 1e-2)  # How far, relatively, a bound may fall short and still count.
 _FAMILIES = 2 + len(_STAIRS)
@@ -66,7 +67,8 @@ def _functions(sizes: np.ndarray, capacity: int) -> Iterator[np.ndarray]:
     limits = np.unique(
         np.concatenate([[1], nearer_end, nearer_end + 1]).clip(1, (capacity + 1) // 2)
     )
-    limits = limits[np.unique(np.linspace(0, len(limits) - 1, _MOST_THRESHOLDS).astype(int)), None]
+    count = min(_MOST_THRESHOLDS, _MOST_VALUES // len(sizes))
+    limits = limits[np.unique(np.linspace(0, len(limits) - 1, count).astype(int)), None]
     # Martello and Toth: the shortest items are free, and those that only they could join cost 1.
     rounded = np.where(sizes > capacity - limits, capacity, np.where(sizes < limits, 0, sizes))
     yield rounded / capacity

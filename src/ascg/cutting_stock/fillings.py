@@ -9,11 +9,13 @@ from ascg.errors import SolverError
 from ascg.kernels import kernel
 
 _SLICE = 2 * 10**7  # Cells between two looks at the clock.
-_MOST_FILLINGS = 3 * 10**7
+_MOST_FILLINGS = 2 * 10**7
+
+Lookup = tuple[np.ndarray, np.ndarray, np.ndarray, int]
 
 
 class Fillings(NamedTuple):
-    """`best[k]` fits from the length `ends[k]` on. A table has no `ends`, and a value per length."""
+    """`best[k]` fits from the length `ends[k]` on. A table has no `ends`, but every length."""
 
     ends: np.ndarray
     best: np.ndarray
@@ -21,9 +23,11 @@ class Fillings(NamedTuple):
     def within(self, rooms: np.ndarray) -> np.ndarray:
         return self.best[self.ends.searchsorted(rooms, "right") - 1 if len(self.ends) else rooms]
 
-    def merged(self, other: "Fillings") -> "Fillings":
-        ends = np.union1d(self.ends, other.ends)
-        return Fillings(ends, np.maximum(self.within(ends), other.within(ends)))
+    def lookup(self, capacity: int) -> Lookup:
+        """With the last end before each multiple of 2^shift, from which a kernel searches on."""
+        shift = (capacity // (4 * len(self.ends) + 1)).bit_length()
+        firsts = self.ends.searchsorted(np.arange(0, capacity + 1, 2**shift), "right") - 1
+        return self.ends, self.best, firsts, shift
 
 
 @kernel
@@ -53,60 +57,69 @@ def table(sizes: np.ndarray, values: np.ndarray, capacity: int, clock: Clock) ->
 
 
 @kernel
-def _add_to_front(
-    ends: np.ndarray,
-    best: np.ndarray,
-    size: int,
-    value: float,
-    capacity: int,
-    limits: tuple[np.ndarray, np.ndarray, float, float],
-    new_ends: np.ndarray,
-    new_best: np.ndarray,
-) -> int:
-    """Merges the fillings with those that one more piece makes of the merged ones, by length.
+def _with_item(
+    old: np.ndarray, size: int, value: float, capacity: int, limits: tuple[float, float, float]
+) -> np.ndarray:
+    """The fillings with any number of one more item, as rows (length, value, origin, pieces).
 
-    Returns how many there are now, or 0 if the new arrays are too short.
+    They are sorted, and each is worth `tie` more than the one before. `origin` is a row of `old`.
+    One that cannot grow to a value above `floor` at this `rate` per length is left out.
     """
-    sizes, rates, floor, tie = limits
-    new_ends[0], new_best[0], count = 0, 0.0, 1
-    old, extended, fitting = 1, 0, len(sizes)  # `fitting` items fit in what a filling leaves.
+    tie, rate, floor = limits
+    new, count, taken, extended, most = np.empty((2 * len(old) + 64, 4)), 0, 0, 0, -np.inf
     while True:
-        longer = new_ends[extended] + size if extended < count else capacity + 1
-        if old < len(ends) and ends[old] <= longer:
-            end, worth, old = ends[old], best[old], old + 1
+        longer = new[extended, 0] + size if extended < count else np.inf
+        if taken < len(old) and old[taken, 0] <= longer:
+            end, worth, origin, pieces = old[taken, 0], old[taken, 1], float(taken), 0.0
+            taken += 1
         elif longer <= capacity:
-            end, worth, extended = longer, new_best[extended] + value, extended + 1
+            end, worth = longer, new[extended, 1] + value
+            origin, pieces = new[extended, 2], new[extended, 3] + 1
+            extended += 1
         else:
-            return count
-        while fitting and sizes[fitting - 1] > capacity - end:
-            fitting -= 1
-        if worth > new_best[count - 1] + tie and worth + (capacity - end) * rates[fitting] > floor:
-            if count == len(new_ends):
-                return 0
-            new_ends[count], new_best[count], count = end, worth, count + 1
+            return new[:count]
+        if worth > most + tie and worth + (capacity - end) * rate > floor:
+            if count == len(new):
+                if count > _MOST_FILLINGS:
+                    return new
+                new = np.concatenate((new, new))
+            new[count, 0], new[count, 1], new[count, 2], new[count, 3] = end, worth, origin, pieces
+            count, most = count + 1, worth
 
 
-def front(
-    sizes: np.ndarray, values: np.ndarray, capacity: int, floor: float, tie: float, clock: Clock
+def rough_front(
+    sizes: np.ndarray, values: np.ndarray, capacity: int, tie: float, clock: Clock
 ) -> Fillings:
-    """The fillings that are worth `tie` more than all shorter ones (Nemhauser and Ullmann 1969).
-
-    Its time does not depend on the lengths' step. It leaves out those that cannot grow to a value
-    above `floor`, at the best rate of the items that are still to come and fit. `sizes` ascend.
-    """
-    found, spare = (Fillings(np.zeros(1024, np.int64), np.zeros(1024)) for _ in range(2))
-    count, rates = 1, values / sizes
+    """The fillings that are worth `tie` more than all shorter ones. `sizes` ascend."""
+    found = np.zeros((1, 4))
     for item in np.flatnonzero(values > np.maximum.accumulate(np.append(0, values[:-1]))):
-        known = Fillings(found.ends[:count], found.best[:count])
-        if values[item] <= known.within(sizes[item]):
-            continue
-        limits = sizes[item:], np.maximum.accumulate(np.append(0, rates[item:])), floor, tie
         clock.check()
-        while not (
-            count := _add_to_front(*known, sizes[item], values[item], capacity, limits, *spare)
-        ):
-            if (room := 4 * len(spare.ends)) > 4 * _MOST_FILLINGS:
-                raise SolverError("pricing needs too much memory; round the lengths up a little")
-            spare = Fillings(np.empty(room, np.int64), np.empty(room))
-        found, spare = spare, found
-    return Fillings(found.ends[:count], found.best[:count])
+        found = _with_item(found, sizes[item], values[item], capacity, (tie, 0.0, -1.0))
+    return Fillings(found[:, 0].astype(np.int64), found[:, 1].copy())
+
+
+def best_filling(
+    sizes: np.ndarray, values: np.ndarray, capacity: int, floor: float, clock: Clock
+) -> list[int]:
+    """The item of each piece of a most valuable filling, if that is worth more than `floor`.
+
+    This is Nemhauser and Ullmann's (1969) search over fillings that no shorter one matches. The
+    items come by falling value per length, which bounds what a filling can still gain.
+    """
+    found, rates, best, held = np.zeros((1, 4)), values / sizes, (-1, 0), 0
+    steps: list[tuple[int, np.ndarray]] = []  # Each item, with its fillings' origins and pieces.
+    for item in np.argsort(-rates, kind="stable")[: np.count_nonzero(values > 0)].tolist():
+        clock.check()
+        found = _with_item(found, sizes[item], values[item], capacity, (0.0, rates[item], floor))
+        if not len(found):
+            break
+        steps.append((item, found[:, 2:].astype(np.int32)))
+        if len(found) > _MOST_FILLINGS or (held := held + len(found)) > 10 * _MOST_FILLINGS:
+            raise SolverError("pricing needs too much memory; round the lengths up a little")
+        if found[-1, 1] > floor:
+            floor, best = found[-1, 1], (len(steps) - 1, len(found) - 1)
+    items, row = [], best[1]
+    for item, links in steps[: best[0] + 1][::-1]:
+        row, pieces = links[row]
+        items += [item] * pieces
+    return items

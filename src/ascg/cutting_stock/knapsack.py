@@ -4,34 +4,41 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
-from ascg.cutting_stock.fillings import Fillings, front, table
-from ascg.kernels import kernel
+from ascg.cutting_stock.fillings import Lookup, best_filling, rough_front, table
+from ascg.kernels import inline, kernel
 
 MAX_STEPS = 1_000_000  # The longest stock that is priced with a table.
 _TIE = 1e-12
 _MOST_WORK = 2 * 10**7  # Items times pieces, between two looks at the clock.
 _MOST_SLICES = 50
 _ROUGH = 3e-5  # The values that a rough search takes for equal, as a share of a pattern's cost.
-_ENOUGH = 5e-7  # A pattern that gains less than this share of its cost need not be found.
+_WEAR_PER_GAIN = 0.03
+SLACK = (
+    9e-7  # Without a table, a pattern that gains less than this share of its cost may be missed.
+)
+
+
+@inline
+def _within(lookup: Lookup, room: int) -> float:
+    """`Fillings.within`, for one length."""
+    ends, best, firsts, shift = lookup
+    if not len(ends):
+        return best[room]
+    k = firsts[room >> shift]
+    while k + 1 < len(ends) and ends[k + 1] <= room:
+        k += 1
+    return best[k]
 
 
 @kernel
-def _within(ends: np.ndarray, best: np.ndarray, room: int) -> float:
-    """The greatest value that fits, by a Fillings."""
-    return best[np.searchsorted(ends, room, side="right") - 1] if len(ends) else best[room]
-
-
-@kernel
-def _next_item(
-    sizes: np.ndarray, values: np.ndarray, ends: np.ndarray, best: np.ndarray, room: int, tie: float
-) -> int:
+def _next_item(sizes: np.ndarray, values: np.ndarray, lookup: Lookup, room: int, tie: float) -> int:
     """An item that begins a best filling of `room`; −1 if none of any value fits.
 
     Of equally good ones, that is the longest if `tie` is above 0, and else the shortest.
     """
     choice, most = -1, 0.0
     for i in range(np.searchsorted(sizes, room, side="right") - 1, -1, -1):
-        total = values[i] + _within(ends, best, room - sizes[i])
+        total = values[i] + _within(lookup, room - sizes[i])
         if values[i] > 0 and total > most + tie:
             choice, most = i, total
     return choice
@@ -41,8 +48,7 @@ def _next_item(
 def _patterns(
     sizes: np.ndarray,
     worn: np.ndarray,
-    ends: np.ndarray,
-    best: np.ndarray,
+    lookup: Lookup,
     capacity: int,
     starts: np.ndarray,
     wear: np.ndarray,
@@ -58,13 +64,13 @@ def _patterns(
     offered = worn.copy()  # 0 for an item of which this pattern has its most.
     for pattern, start in enumerate(starts):
         room, first = capacity, len(found)
-        item = start if start >= 0 else _next_item(sizes, offered, ends, best, room, tie)
+        item = start if start >= 0 else _next_item(sizes, offered, lookup, room, tie)
         while item >= 0:
             found.append((pattern, item))
             room, pieces[item] = room - sizes[item], pieces[item] + 1
             if pieces[item] >= most[item]:
                 offered[item] = 0.0
-            item = _next_item(sizes, offered, ends, best, room, tie)
+            item = _next_item(sizes, offered, lookup, room, tie)
         for _, item in found[first:]:
             worn[item] *= 1 - wear[item] * (pieces[item] > 0)
             offered[item], pieces[item] = worn[item], 0
@@ -115,23 +121,37 @@ class Knapsack:
         values, wear, most = (
             np.full(rows, given, float)[self._order] for given in (values, wear, most)
         )
-        fillings, starts = self._fillings(values, least, rough, clock), np.array([-1])
+        starts, is_fine = np.array([-1]), capacity > MAX_STEPS
+        if is_fine:
+            fillings = rough_front(
+                sizes, values, capacity, _ROUGH * max(least, values.max()), clock
+            )
+            if least and most.min() == np.inf:  # More would leave few patterns that gain at all.
+                wear = np.minimum(wear, _WEAR_PER_GAIN * max(fillings.best[-1] / least - 1, _ROUGH))
+        else:
+            fillings = table(sizes, values, capacity, clock)
         # So many at a time, since each piece of a pattern takes a search over the items.
         step = 1 + _MOST_WORK // (rows * min(capacity // sizes[0], int(min(most.sum(), 1e9)) + 1))
         if count > 1:
             around = values + fillings.within(capacity - sizes)
-            least -= 10 * _ROUGH * (capacity > MAX_STEPS)
-            hopeful = np.argsort(-around, kind="stable")[: np.count_nonzero(around >= least)]
+            enough = least - 10 * _ROUGH * is_fine
+            hopeful = np.argsort(-around, kind="stable")[: np.count_nonzero(around >= enough)]
             count = min(count, 1 + _MOST_SLICES * step)
             hopeful, rounds = hopeful[most[hopeful] > 0], -(-count // rows)
             starts = np.concatenate([starts, np.tile(hopeful, rounds)[: count - 1]])
-        slices, tie = [], _TIE if longest else -_TIE
+        slices, tie, lookup = [], _TIE if longest else -_TIE, fillings.lookup(capacity)
+        worn = values.copy()
         for first in range(0, len(starts), step):
             clock.check()
             own = starts[first : first + step]
-            slices.append(_patterns(sizes, values, *fillings, capacity, own, wear, most, tie))
+            slices.append(_patterns(sizes, worn, lookup, capacity, own, wear, most, tie))
             slices[-1][:, 0] += first
         found = np.concatenate(slices)
+        if is_fine and not rough:
+            floor = max(np.bincount(found[:, 0], values[found[:, 1]], 1).max(), least * (1 + SLACK))
+            if items := best_filling(sizes, values, capacity, floor, clock):
+                others = found[found[:, 0] > 0]
+                found = np.concatenate([np.column_stack([np.zeros_like(items), items]), others])
         pattern, item = found.T
         keys, pieces = _counted(np.sort(pattern * rows + self._order[item]))
         costs = np.ones(pattern.max(initial=-1) + 1)
@@ -139,12 +159,3 @@ class Knapsack:
         columns = Columns.from_triplets(owner, index, pieces, costs, rows)
         columns.has_costs = False
         return columns
-
-    def _fillings(self, values: np.ndarray, least: float, rough: bool, clock: Clock) -> Fillings:
-        if self._capacity <= MAX_STEPS:
-            return table(self._sizes, values, self._capacity, clock)
-        problem = self._sizes, values, self._capacity
-        found = front(*problem, 0.0, _ROUGH * max(least, values.max()), clock)
-        if rough:
-            return found
-        return found.merged(front(*problem, max(found.best[-1], least + _ENOUGH), _TIE, clock))

@@ -114,7 +114,7 @@ def every_pattern(order: CuttingStock) -> Columns | None:
             return None
         pieces = table[:, : len(sizes)]
         spare = room - pieces @ order.sizes
-        has_room = (pieces < order.demands[: len(sizes)]) & (order.sizes <= spare[:, None])
+        has_room = (pieces < order.wanted) & (order.sizes <= spare[:, None])
         batches.append(
             order._cut_from(stock, Columns(table[~has_room.any(axis=1) & table.any(axis=1)]))
         )

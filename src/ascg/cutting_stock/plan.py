@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import count, islice, repeat
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -13,8 +14,9 @@ from ascg.colgen.bounds import rounded_up
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
 from ascg.colgen.trace import Trace
+from ascg.cutting_stock.bars import Bars
 from ascg.cutting_stock.problem import CuttingStock
-from ascg.cutting_stock.search import Bars, Found, best_plan
+from ascg.cutting_stock.search import Found, best_plan
 from ascg.errors import AscgError
 from ascg.problem.integer import USUAL_SECONDS, with_solution
 from ascg.problem.method import Method
@@ -52,26 +54,6 @@ class Piece(NamedTuple):
     label: str
 
 
-def _grouped(order: CuttingStock, bars: list[Bars]) -> list[tuple[Cut, list[Bars]]]:
-    """Those that differ in their labels alone, by material, and the longest stock and piece first."""
-    lengths, groups = order.lengths.tolist(), {}  # type: ignore[var-annotated]
-    places = {stock.material: k for k, stock in reversed(list(enumerate(order.stocks)))}
-    for own in bars:
-        pieces: dict[float, int] = {}
-        for item, number in own.pieces:
-            pieces[lengths[item]] = pieces.get(lengths[item], 0) + number
-        stock = order.stocks[own.stock]
-        key = -places[stock.material], stock.length, -own.stock, tuple(pieces.items())
-        groups.setdefault(key, []).append(own)
-    cuts = []
-    for (_, length, _, pairs), group in sorted(groups.items(), reverse=True):
-        waste = round(length - sum([size * n for size, n in pairs]), 9) + 0
-        cut = Cut(sum([own.rolls for own in group]), dict(pairs), waste)
-        cut.stock_length, cut.material = length, order.stocks[group[0].stock].material or ""
-        cuts.append((cut, group))
-    return cuts
-
-
 @dataclass(frozen=True, eq=False)
 class CuttingResult(CoveringResult):
     """What solving an order returns.
@@ -107,38 +89,49 @@ class CuttingResult(CoveringResult):
         return f"{self._order.name}: no plan was found within the stock's counts; {way_out}"
 
     @cached_property
-    def _cuts(self) -> list[tuple[Cut, list[Bars]]]:
+    def _bars(self) -> tuple[Bars, np.ndarray]:
+        """In the plan's order, and where each run of those with the same lengths starts."""
         if self._found.bars is None:
             raise AscgError(self._shortage)
-        return _grouped(self._order, self._found.bars)
+        return self._found.bars.in_order(self._order)
+
+    def _cuts(self) -> Iterator[Cut]:
+        order, (bars, firsts) = self._order, self._bars
+        rolls = np.add.reduceat(bars.rolls, firsts).tolist() if len(firsts) else []
+        lengths, own = order.lengths.tolist(), bars[firsts].listed(order)
+        for total, (_, stock, items) in zip(rolls, own, strict=True):
+            pieces: dict[float, int] = {}
+            for item, number in items:
+                pieces[lengths[item]] = pieces.get(lengths[item], 0) + number
+            waste = stock.length - sum([length * number for length, number in pieces.items()])
+            cut = Cut(total, pieces, max(round(waste, 9), 0))
+            cut.stock_length, cut.material = stock.length, stock.material or ""
+            yield cut
 
     @cached_property
     def plan(self) -> list[Cut]:
         """Whole rolls that give exactly the demanded pieces."""
-        return [cut for cut, _ in self._cuts]
+        return list(self._cuts())
 
     def pieces(self) -> Iterator[Piece]:
         """Each piece of the plan, roll by roll, with its label."""
-        order, roll = self._order, 0
-        for cut, group in self._cuts:
-            for bars in group:
-                own = [(order.lengths[i].item(), order.labels[i], n) for i, n in bars.pieces]
-                for roll in range(roll + 1, roll + bars.rolls + 1):  # noqa: B020
-                    for length, label, number in own:
-                        yield from [
-                            Piece(roll, cut.material, cut.stock_length, length, label)
-                        ] * number
+        order, numbers, lengths = self._order, count(1), self._order.lengths.tolist()
+        for rolls, stock, items in self._bars[0].listed(order):
+            for roll in islice(numbers, rolls):
+                for item, number in items:
+                    about = stock.material or "", stock.length, lengths[item], order.labels[item]
+                    yield from repeat(Piece(roll, *about), number)
 
     @property
     def rolls(self) -> int:
         """How many the plan takes."""
-        return sum(cut.rolls for cut in self.plan)
+        return int(self._bars[0].rolls.sum())
 
     @property
     def cost(self) -> float:
         """The sum of the prices of the plan's rolls."""
-        prices = self._order._prices
-        return math.fsum(cut.rolls * prices[group[0].stock] for cut, group in self._cuts)
+        bars = self._bars[0]
+        return math.fsum(bars.rolls * self._order._prices[bars.stocks])
 
     @property
     def plan_is_optimal(self) -> bool:
@@ -165,15 +158,12 @@ class CuttingResult(CoveringResult):
         order, found = self._order, self._search(clock, patience)
         status = "interrupted" if clock.interrupted else self.status
         result = replace(self, status=status, sought_integer=True, _known=found)
-        if found.bars is not None:
-            batches = [Columns.none(order._rows)]
-            for bars in found.bars:
-                items, pieces = np.array(sorted(bars.pieces)).T
-                entries = 0 * items, items, pieces.astype(float)
-                pattern = Columns.from_triplets(*entries, np.ones(1), order._rows)
-                batches.append(order._cut_from(bars.stock, pattern))
-            counts = np.array([bars.rolls for bars in found.bars], float)
-            result = with_solution(result, Columns.joined(batches), counts, found.is_proven)
+        if (bars := found.bars) is not None:
+            own = [bars[bars.stocks == stock] for stock in range(len(order.stocks))]
+            columns = Columns.joined(
+                [order._cut_from(k, one.patterns) for k, one in enumerate(own)]
+            )
+            result = with_solution(result, columns, Bars.joined(own).rolls, found.is_proven)
         return replace(result, seconds=self.seconds + clock.elapsed)
 
     def summary(self) -> dict[str, Any]:

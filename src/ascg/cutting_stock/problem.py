@@ -91,6 +91,11 @@ class CuttingStock(Problem):
     def __repr__(self) -> str:
         return f"CuttingStock({self.name!r}, {len(self.lengths)} items, stock {self.stock_length})"
 
+    @property
+    def wanted(self) -> np.ndarray:
+        """The demands of the items alone."""
+        return self.demands[: len(self.lengths)]
+
     @cached_property
     def _items_of(self) -> list[np.ndarray]:
         """For each stock, the items that can be cut from it."""

@@ -7,7 +7,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ascg.colgen.columns import Columns
-from ascg.colgen.pricing import Pricer
+from ascg.colgen.pricing import TOLERANCE, Pricer
+from ascg.cutting_stock.knapsack import SLACK
+from ascg.cutting_stock.packing import first_fit
 from ascg.cutting_stock.plan import CuttingResult
 from ascg.cutting_stock.problem import MAX_STEPS, CuttingStock
 from ascg.errors import AscgError, require_whole, unknown
@@ -49,6 +51,9 @@ class CuttingRun(Run):
             method = replace(method, keep_columns=_BATCH * method.keep_columns)
         super().__init__(order, method, *more)
         self._order = order
+        if order.capacity > MAX_STEPS:  # Proving the last digits would take most of the time.
+            near = (1 + TOLERANCE) * order.guess() @ order.demands
+            self.bounds_meet = lambda bounds, _: "optimal" if bounds.upper <= near else None
 
     def searches(self) -> tuple[Search, Search | None]:
         pricing: Any = self.method.pricing
@@ -84,6 +89,15 @@ class CuttingRun(Run):
         return self._order.guess()
 
     def result(self, status: str) -> CuttingResult:
+        order, bounds = self._order, self.bounds
+        if (
+            order.capacity > MAX_STEPS and bounds.lower > -np.inf
+        ):  # So that no pattern gains at all.
+            bounds.duals = bounds.duals / (1 + SLACK * (bounds.duals > 0))
+            bounds.lower = float(self.problem.demands @ bounds.duals)
+            bounds.offer_duals(order.guess(), 1.0)
+        if status != "optimal" and self.problem.is_covering and not any(order.materials):
+            bounds.offer_cover(*first_fit(order, order.demands))
         result = super().result(status)
         left = result.time_left(self.options.time_limit)
         return CuttingResult(

@@ -1,17 +1,16 @@
 """The best plan for an order: the general search in whole numbers, for one material at a time."""
 
 import math
-from collections import deque
-from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
 from ascg.colgen.trace import Trace
+from ascg.cutting_stock.bars import Bars, deal
 from ascg.cutting_stock.packing import every_pattern, first_fit
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.cutting_stock.stock import common_step, exact
@@ -23,18 +22,10 @@ from ascg.problem.result import CoveringResult
 from ascg.problem.run import Run
 
 
-class Bars(NamedTuple):
-    """So many rolls of `order.stocks[stock]`, each cut into these items' pieces, longest first."""
-
-    rolls: int
-    stock: int
-    pieces: tuple[tuple[int, int], ...]
-
-
 class Found(NamedTuple):
     """`bars` give exactly the demanded pieces, or are None. `is_proven` then says that none can."""
 
-    bars: list[Bars] | None
+    bars: Bars | None
     is_proven: bool
 
 
@@ -47,6 +38,11 @@ class _Rest(Rest):
 
 
 class _PlanSearch(IntegerSearch):
+    haste = 0.25
+
+    def has_whole_costs(self) -> bool:
+        return True  # A _Part makes them so.
+
     def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
         order, count = self._problem.problem, int(np.count_nonzero(left > 0))
         how = {"most": np.maximum(left, 0), "count": count, "rough": True, "clock": self._clock}
@@ -63,29 +59,26 @@ def best_plan(
     order: CuttingStock, solved: CoveringResult, method: Method, clock: Clock, patience: float
 ) -> Found:
     """From the LP's solution. The search goes on for `patience` seconds after its first dives."""
-    bars, is_proven = [], True
-    materials = list(dict.fromkeys(stock.material for stock in order.stocks))
+    bars, is_proven = [Bars.none(order)], True
+    materials = list(dict.fromkeys(np.array(order.materials, object)[order.wanted > 0]))
     with clock.catching_interrupts():
         for done, material in enumerate(materials):
-            if not (part := _Part(order, material)).kinds.size:
-                continue
-            run = Run(part.order, method, Options(time_limit=math.inf), clock)  # The clock's own.
-            search = _PlanSearch(run, part.share_of(solved))
+            part = _Part(order, material)
+            search = _PlanSearch(Run(part.order, method, Options(), clock), part.share_of(solved))
             search.patience = patience / len(materials)
             with clock.until(clock.elapsed + clock.remaining / (len(materials) - done)):
-                result = search.result()
-            if result.integer_weights is None:
-                return Found(None, search.is_exhausted)
-            bars += part.dealt(result.columns, result.integer_weights)
-            is_proven &= result.integer_is_optimal
-    return Found(bars, is_proven)
+                if (best := search.best()) is None:
+                    return Found(None, search.is_exhausted)
+            bars.append(part.dealt(*best))
+            is_proven &= search.is_proven
+    return Found(Bars.joined(bars), is_proven)
 
 
 class _Part:
     """One material as an order of its own, with one row for each length and whole prices."""
 
     def __init__(self, whole: CuttingStock, material: str | None) -> None:
-        self._whole, wanted = whole, whole.demands[: len(whole.sizes)]
+        self._whole, wanted = whole, whole.wanted
         self._stocks = [k for k, stock in enumerate(whole.stocks) if stock.material == material]
         self._items = np.flatnonzero((np.array(whole.materials, object) == material) & (wanted > 0))
         sizes, self.kinds = np.unique(-whole.sizes[self._items], return_inverse=True)
@@ -95,9 +88,8 @@ class _Part:
             whole.stocks[k]._replace(length=whole._rooms[k] or 0.5, price=int(price / self._unit))
             for k, price in zip(self._stocks, prices, strict=True)
         ]
-        self.order: Any = CuttingStock(-sizes, np.ones(len(sizes)), stocks)
+        self.order = CuttingStock(-sizes, np.ones(len(sizes)), stocks)
         self.order.demands[: len(sizes)] = np.bincount(self.kinds, wanted[self._items])
-        self.order.whole_costs = True
 
     def share_of(self, solved: CoveringResult) -> CoveringResult:
         """The LP's solution for this material. Since no column has two, its duals are a proof."""
@@ -122,31 +114,9 @@ class _Part:
         parts = duals, shares, columns, Trace()
         return CoveringResult("time_limit", bound, math.inf, 0, 0.0, {}, "none", *parts)
 
-    def dealt(self, columns: Columns, counts: np.ndarray) -> Iterator[Bars]:
-        """Gives each pattern's pieces to the items of their length in turn, until all are served."""
-        queues: list[deque[list[int]]] = [deque() for _ in self.order.sizes]
-        wanted = self._whole.demands[self._items].tolist()
-        for kind, *entry in zip(self.kinds.tolist(), self._items.tolist(), wanted, strict=True):
-            queues[kind].append(entry)
-        columns, counts = columns[counts > 0], counts[counts > 0]
-        entries = list(zip(columns.index.tolist(), map(int, columns.values.tolist()), strict=True))
-        starts, stocks, rolls = columns.start.tolist(), columns.payloads, counts.tolist()
-        for j in np.argsort(-counts, kind="stable").tolist():
-            pattern = [
-                (queues[k], n) for k, n in entries[starts[j] : starts[j + 1]] if k < len(queues)
-            ]
-            while rolls[j] and (pattern := [(queue, n) for queue, n in pattern if queue]):
-                alike = max(min(rolls[j], *(queue[0][1] // n for queue, n in pattern)), 1)
-                pieces = tuple(piece for queue, n in pattern for piece in _taken(queue, n, alike))
-                yield Bars(alike, self._stocks[stocks[j] or 0], pieces)
-                rolls[j] -= alike
-
-
-def _taken(queue: deque[list[int]], pieces: int, rolls: int) -> Iterator[tuple[int, int]]:
-    """The items that get the pieces of each roll. Several rolls must all go to the first item."""
-    while pieces and queue:
-        item, left = queue[0]
-        yield item, (number := min(pieces, left))
-        pieces, queue[0][1] = pieces - number, left - number * rolls
-        if not queue[0][1]:
-            queue.popleft()
+    def dealt(self, columns: Columns, counts: np.ndarray) -> Bars:
+        """The patterns on the whole order's items, without the pieces that no one has asked for."""
+        columns, counts = columns[most := np.argsort(-counts, kind="stable")], counts[most]
+        columns = columns.with_values(columns.values * (columns.index < len(self.order.sizes)))
+        stocks = np.array(self._stocks)[[payload or 0 for payload in columns.payloads]]
+        return deal(self._whole, self._items, self.kinds, Bars(columns, stocks, counts))

@@ -46,7 +46,7 @@ def _as_stock(given: Any) -> Stock:
     if isinstance(given, Mapping):
         if strange := [key for key in given if key not in Stock._fields]:
             raise unknown("setting of a stock", strange[0], Stock._fields)
-        given = Stock(**{"length": None, **given})
+        given = Stock._make(map(given.get, Stock._fields))
     length, price, count, material = given if isinstance(given, Stock) else Stock(given)
     if not 0 < (number := plain_number(length)) < inf:
         raise AscgError(f"the stock length must be above 0, not {length!r}")

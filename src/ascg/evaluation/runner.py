@@ -273,7 +273,8 @@ def _outcome(task: Task, setting: Setting, solve: Callable[..., Outcome]) -> Rec
         result.unless_interrupted()
     except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
         return {"status": "error", "error": f"{task.name}: {str(error) or type(error).__name__}"}
-    return result.summary() | {
+    summary = Outcome.summary(result) if setting.start else result.summary()  # Days time LPs alone.
+    return summary | {
         "fingerprint": task.graph.fingerprint,
         "trace": result.trace.as_dict(),
     }

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -30,6 +31,7 @@ _SAMPLES = 100
 _MIP_COLUMNS = 20  # Per row.
 _MIP_ENTRIES = 10_000  # Per second left, since HiGHS overruns its limit on a larger MIP.
 _WHOLE = 1e-6
+_CAREFUL_ROWS = 200
 _START = 3  # Columns per row that an LP of a dive starts with.
 _METHOD = Method("dive", pricing=BatchPricing(), keep_columns=6.0)
 
@@ -66,39 +68,53 @@ class IntegerSearch:
 
     A dive fixes columns and solves the LP of the rest, until that is whole or hopeless. Wherever it
     rounds a column up, it notes a detour that rounds the next best instead. Later dives take the
-    detours, those with the fewest earlier ones first. A subclass may replace the hooks `rest`,
-    `completion` and `every_column`.
+    detours, those with the fewest earlier ones first. A subclass may replace the settings below,
+    and the hooks from `has_whole_costs` to `every_column`.
     """
 
     patience = math.inf  # Seconds after the first dive.
+    haste = 0.0  # The share of a large LP's fractional weight that is rounded up at once.
     is_exhausted = False  # Whether a MIP over every column has ended.
 
     def __init__(self, run: Run, result: CoveringResult) -> None:
         self._run, self._problem, self._clock, self._result = run, run.problem, run.clock, result
-        self._pool = SparsePool(Columns.none(run.problem.rows))
-        box = getattr(run.bounds, "box", None)
-        known = [run.master.columns[box.count if box else 0 :]] if run.master else []
-        self._pool.add(Columns.joined([result.columns, run.problem.first_columns, *known]))
         self._detours: list[tuple[int, _Node]] = []
         self._solved = 0
         self._best: tuple[Columns, np.ndarray] | None = None
         self._value = math.inf
 
+    @cached_property
+    def _pool(self) -> SparsePool:
+        run, pool = self._run, SparsePool(Columns.none(self._problem.rows))
+        box = getattr(run.bounds, "box", None)
+        known = [run.master.columns[box.count if box else 0 :]] if run.master else []
+        pool.add(Columns.joined([self._result.columns, run.problem.first_columns, *known]))
+        return pool
+
     def result(self) -> CoveringResult:
         """The LP's result with the best whole-number solution, or with none."""
-        clock, status = self._clock, self._result.status
-        is_limited = self._run.options.time_limit is not None
+        clock, status, best = self._clock, self._result.status, None
         if status not in ("infeasible", "unbounded", "interrupted"):
-            for share in (1, 0):  # An LP that was cut short may be worse than none.
-                self._round(self._result.columns, share * self._result.weights)
-            end = math.inf if is_limited else clock.elapsed + USUAL_SECONDS
-            with clock.catching_interrupts(), suppress(Stopped), clock.until(end):
-                self._search()
+            is_limited = self._run.options.time_limit is not None
+            with clock.until(math.inf if is_limited else clock.elapsed + USUAL_SECONDS):
+                best = self.best()
         status = "interrupted" if clock.interrupted else status
         result = replace(self._result, status=status, seconds=clock.elapsed, sought_integer=True)
-        if self._best is None:
+        if best is None:
             return result
-        return with_solution(result, *self._best, self._bound_holds() and self._is_proven)
+        return with_solution(result, *best, self._bound_holds() and self.is_proven)
+
+    def best(self) -> tuple[Columns, np.ndarray] | None:
+        """Searches within the clock's time. Returns the columns and their counts, if any."""
+        for share in (1, 0):  # An LP that was cut short may be worse than none.
+            self._round(self._result.columns, share * self._result.weights)
+        with self._clock.catching_interrupts(), suppress(Stopped):
+            self._search()
+        return self._best
+
+    def has_whole_costs(self) -> bool:
+        is_said = getattr(self._problem.problem, "whole_costs", False) or self._problem.costs_one
+        return bool(is_said and not (self._pool.columns.costs % 1).any())
 
     def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
         return Rest(self._problem, left, known, duals)
@@ -115,13 +131,13 @@ class IntegerSearch:
         clock, none = self._clock, Columns.none(self._problem.rows)
         self._dive(_Node(none, np.zeros(0), self._result.duals), 0)
         with clock.until(clock.elapsed + self.patience):
-            if not self._is_proven and (every := self.every_column()) is not None:
+            if not self.is_proven and (every := self.every_column()) is not None:
                 self._pool.add(every)
                 self.is_exhausted = self._solve_mip(self._pool.places(every))
                 return
             self._take_detours(turn := clock.elapsed + _DIVING * clock.remaining)
             self._sample_columns(turn)
-            if not self._is_proven:
+            if not self.is_proven:
                 self._solve_mip(self._promising())
 
     def _bound_holds(self) -> bool:
@@ -136,18 +152,17 @@ class IntegerSearch:
     @property
     def _step(self) -> float:
         """By how much a solution must be cheaper to be better."""
-        is_whole = getattr(self._problem.problem, "whole_costs", False) or self._problem.costs_one
-        is_whole = is_whole and not (self._pool.columns.costs % 1).any()
-        return max(is_whole * (1 - 1e-4 - 1e-8 * abs(self._value)), _WHOLE * abs(self._value))
+        value = abs(self._value)
+        return max(self.has_whole_costs() * (1 - 1e-4 - 1e-8 * value), _WHOLE * value)
 
     @property
     def _cutoff(self) -> float:
         return math.inf if self._best is None else self._value - self._step
 
     @property
-    def _is_proven(self) -> bool:
+    def is_proven(self) -> bool:
         is_closed = self.is_exhausted or self._result.lower_bound >= self._cutoff
-        return self._best is not None and is_closed
+        return self._best is not None and bool(is_closed)
 
     def _round(self, columns: Columns, weights: np.ndarray) -> None:
         """Offers the weights rounded up, and rounded down with their completion."""
@@ -166,7 +181,7 @@ class IntegerSearch:
 
     def _take_detours(self, elapsed: float) -> None:
         most = _LPS_PER_DIVE * max(self._solved, 5)
-        while self._detours and self._solved < most and not self._is_proven:
+        while self._detours and self._solved < most and not self.is_proven:
             if self._best is not None and self._clock.elapsed > elapsed:
                 break
             # Among equals the latest, whose LPs are the smallest.
@@ -177,7 +192,7 @@ class IntegerSearch:
     def _dive(self, node: _Node, detours: int) -> None:
         # Entries of both signs could feed a dive for ever.
         for _ in range(2 * self._problem.rows + 20):
-            if node.bound >= self._cutoff or self._is_proven or not (solved := self._solve(node)):
+            if node.bound >= self._cutoff or self.is_proven or not (solved := self._solve(node)):
                 return
             columns, weights, duals, rest_value = solved
             value = node.taken.costs @ node.counts + rest_value
@@ -192,6 +207,9 @@ class IntegerSearch:
                 detour = replace(node, duals=duals, barred=barred, bound=value)
                 self._detours.append((detours + 1, detour))
                 whole[order[0]] += 1
+                if self.haste:
+                    left = self._problem.demands - np.append(node.counts, whole) @ taken
+                    whole[_fitting(columns, order[1 : int(self.haste * parts.sum())], left)] += 1
             elif not whole.any() or value >= self._cutoff:
                 return
             counts = np.concatenate([node.counts, whole])
@@ -234,7 +252,7 @@ class IntegerSearch:
         spread = abs(duals) + costs / np.where(amounts, amounts, 1)
         search = self._problem.heuristic or self._problem.price
         for _ in range(_SAMPLES):
-            if self._is_proven or self._clock.elapsed > elapsed:
+            if self.is_proven or self._clock.elapsed > elapsed:
                 return
             self._clock.check()
             noise = rng.random() * spread * rng.normal(size=len(duals))
@@ -264,6 +282,20 @@ class IntegerSearch:
             return has_ended and self._best is None
         self._offer(columns, counts)
         return has_ended and bool(self._value <= columns.costs @ counts)
+
+
+def _fitting(columns: Columns, candidates: list[int], left: np.ndarray) -> list[int]:
+    """Those that fit into what is `left` one after another, while many rows are open."""
+    chosen, start, room = [], columns.start, int((left > 0).sum()) - _CAREFUL_ROWS
+    for j in candidates[: max(room, 0)]:
+        rows, entries = (
+            columns.index[start[j] : start[j + 1]],
+            columns.values[start[j] : start[j + 1]],
+        )
+        if (entries <= left[rows]).all():
+            left[rows] -= entries
+            chosen.append(j)
+    return chosen
 
 
 def with_solution(result: Result, columns: Columns, counts: np.ndarray, is_optimal: bool) -> Result:

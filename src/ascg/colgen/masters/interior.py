@@ -194,5 +194,6 @@ class InteriorMaster(Master):
         """For the rare LP on which rounding errors stop the method short of its tolerance."""
         self.name = "interior+highs"
         simplex = HighsMaster.like(self, self.clock)
+        simplex.expect_long_solves()
         simplex.add(self.columns)
         return simplex.solve()
