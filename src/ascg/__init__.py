@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ascg.coloring.solving.result import Result as Result
     from ascg.cutting_stock.problem import CuttingStock as CuttingStock
     from ascg.cutting_stock.read import read_cutting_stock as read_cutting_stock
+    from ascg.cutting_stock.stock import Stock as Stock
     from ascg.memory.memory import Memory as Memory
     from ascg.models.networks import Network as Network
     from ascg.prediction.features import FunctionFeatures as FunctionFeatures
@@ -41,6 +42,7 @@ _HOMES = {
     "Network": "ascg.models.networks",
     "Problem": "ascg.problem.protocol",
     "Result": "ascg.coloring.solving.result",
+    "Stock": "ascg.cutting_stock.stock",
     "certificate": "ascg.solver",
     "check": "ascg.solver",
     "load_model": "ascg.solver",

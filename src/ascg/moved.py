@@ -102,7 +102,6 @@ _SECOND = {
     "coloring.solving.run.Run": "coloring.solving.run.GraphRun",
     "coloring.tables": "reproduction.tables",
     "cutting_stock.adapter": "cutting_stock.run",
-    "cutting_stock.cells": "cutting_stock.table",
     "cutting_stock.result": "cutting_stock.plan",
     "evaluation.charts": "evaluation.tracking",
     "evaluation.statistics": "evaluation.scores",
@@ -155,6 +154,7 @@ LATER_KEYS: dict[str, Any] = {
     "scheduler": {"_target_": None},
 }
 LATER_CAPS = ("train", "validation", "test")  # Of a data set that is read from files.
+_LATER_OF_ORDERS = ("stocks", "kerf", "unit", "decimal", "material", "label", "sheet")
 
 
 def _translated(path: str, table: Mapping[str, str]) -> str:
@@ -177,6 +177,9 @@ def as_in_release(release: int, config: dict[str, Any]) -> Any:
     data = {k: v for k, v in data.items() if v is not None or k not in LATER_CAPS}
     config = {k: v for k, v in config.items() if k not in LATER_KEYS or v != LATER_KEYS[k]}
     config = config | {"data": data}
+    if isinstance(problem := config.get("problem"), dict):
+        own = {k: v for k, v in problem.items() if v is not None or k not in _LATER_OF_ORDERS}
+        config |= {"problem": own}
     return with_targets(config, lambda path: {current_path(p): p for p in earlier}.get(path, path))
 
 

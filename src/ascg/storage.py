@@ -158,6 +158,11 @@ class Format:
             return None
 
 
+def later() -> Any:
+    """A dataclass's field that a release lacked. While it is None, it changes no stored key."""
+    return dataclasses.field(default=None, metadata={"later": True})
+
+
 def describe(settings: Any) -> Any:
     """Settings as plain JSON data: an object becomes its class name and its parameters.
 
@@ -176,7 +181,12 @@ def describe(settings: Any) -> Any:
     if hasattr(settings, "tolist"):  # An array or a tensor.
         return describe(settings.tolist())
     if dataclasses.is_dataclass(settings):
-        names = [field.name for field in dataclasses.fields(settings) if field.init]
+        names = [
+            field.name
+            for field in dataclasses.fields(settings)
+            if field.init
+            and not (field.metadata.get("later") and getattr(settings, field.name) is None)
+        ]
     else:
         names = [name for name in vars(settings) if not name.startswith("_")]
     parameters = {name: describe(getattr(settings, name)) for name in names}

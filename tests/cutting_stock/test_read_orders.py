@@ -1,9 +1,12 @@
+import csv
 import gzip
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
+import ascg
 from ascg import AscgError, AscgWarning, read_cutting_stock
 
 ORDER = ([45, 36, 14], [97, 610, 211], 100)
@@ -108,19 +111,33 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("length,demand\n4,2\n11,1\n", 10, "line 3: the length 11 is more than the stock's"),
         ("length,demand\n4,2.5\n", 10, "line 2: a demand is a whole number"),
         ("length,demand\n4,\n", 10, "line 2: expected a demand, found nothing"),
-        ("length,demand\n4 m,2\n", 10, "line 2: expected a length, found '4 m'"),
-        ("4 m,2\n3,1\n", 10, "line 1: expected a length, found '4 m'"),
+        ("length,demand\n4 kg,2\n3,1\n", 10, "line 2: expected a length, found '4 kg'"),
         ("length,demand\n#N/A,2\n4,2\n", 10, "line 2: expected a length, found '#N/A'"),
         ("length,demand\nnan,2\n", 10, "expected a length"),
         ("length,demand\n1,5,2\n", 10, "line 2: there are 3 values for 2 columns"),
-        ("length;demand\n1,200;2\n", 6000, "1,200 could be 1.2 or 1200"),
-        ("Length;Qty\n120;1.000\n85;2.000\n", 600, "line 2: 1.000 could be 1.0000 or 1000"),
+        ("length;demand\n1,200;2\n", 6000, "1,200 could be 1.2 .* or 1200"),
+        ("Length;Qty\n120;1.000\n85;2.000\n", 600, "line 2: 1.000 could be 1 .* or 1000"),
         ("length\tqty\n850\t3\n1.200\t4\n", 6000, "line 3: 1.200 could be"),
         ("part,length,qty\nA,4,2\nB,3,1\nTotal,7,5\n", 10, "line 4: this looks like a total"),
-        ("length,width,qty\n4,2,1\n", 10, "length, width, qty, as columns="),
-        ("length,Anzahl\n4,2\n", 10, "columns="),
+        ("length,cantidad\n4,2\n", 10, "among length, cantidad by heading or place, as columns="),
         ("1,4,2\n2,3,1\n", 10, "columns="),
-        ("length,qty,stock\n4,2,10\n3,1,12\n", None, "line 3: .* one stock length"),
+        ("length,qty,stock\n4,2,10\n3,1,12\n", None, "line 3: the stock length 12 differs"),
+        ("length,qty\n4,2\nDeliver on Monday\n", 10, "line 3: expected a length"),
+        ("length,qty\nsee below\n4,2\n", 10, "line 2: expected a length"),
+        ("length,qty\n12/25,2\n", 10, "line 2: expected a length"),
+        ("length,qty\n4,1-2\n", 10, "line 2: expected a demand"),
+        ("Stock\nlength,qty\n10,5\nParts\nlength,qty\n4,2\n", 10, "line 6: a second table"),
+        ('material,length,qty\noak,5,1\n",4,2\n",3,1\n', 10, "line 3: the quotes do not match"),
+        ("length,qty,enabled\n4,2,maybe\n", 10, "line 2: enabled must be true or false"),
+        ("length,qty,kerf\n4,2,0.1\n3,1,0.2\n", 10, "several kerfs"),
+        ("length,1450,900\nqty,3,4\n", 6000, "'length' is neither a number nor a label"),
+        ("4 @ 1200\n", 6000, "not plainly a length and a demand"),
+        ("2200x14\n1450,20\n", 6000, "line 1: '2200x14' is not understood"),
+        ('{"length": 4}', 10, "this is JSON"),
+        ("<?xml version='1.0'?>", 10, "this is XML"),
+        ("u4_00\n150 2 1\n90\n60\n", 150, "this is OR-Library's format"),
+        (b"\xd0\xcf\x11\xe0\xa1", 10, "an old .xls workbook"),
+        (b"PK\x03\x04xl/workbook.xml", 10, "damaged"),
         ("length,qty\n4,2\n", -1, "a number above 0"),
         (b"\x00\x01\x02\x03\x04binary", 10, "binary data"),
     ],
@@ -128,3 +145,183 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
 def test_a_bad_or_ambiguous_file_gets_one_sentence(tmp_path, text, stock, sentence):
     with pytest.raises(AscgError, match=sentence):
         read(tmp_path, text, stock)
+
+
+PLAIN = ([2200, 1450], [14, 20], 6000)
+INCHES = ([35.25, 22.625], [6, 8], 96)
+
+
+@pytest.mark.filterwarnings("ignore::ascg.AscgWarning")
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("Length,Total qty\n2200,14\n1450,20", PLAIN),
+        ("Cutting length,No. of pieces,In stock\n2200,14,0\n1450,20,2", PLAIN),
+        ("Mark,Dia,Bar length,Nos\nA,12,2200,14\nB,12,1450,20", PLAIN),
+        ("Roll width\tRolls\n2200\t14\n1450\t20", PLAIN),
+        ("Pos.;Stück;Zuschnittlänge in mm\r\n1;14;2200\r\n2;20;1450".encode("cp1252"), PLAIN),
+        ("Fence\nOrder,4711\n\nLength,Qty\n2200,14 pcs\n1450,x20", PLAIN),
+        ("Fence\n\n2200\t14\n1450\t20", PLAIN),
+        ('label,length,qty\n"Post,\nnorth",2200,14\nRail;a;1;2,1450,20', PLAIN),
+        ("| # | Length | Qty |\n|---|---|---|\n| 1 | 2200 | 14 |\n| 2 | 1450 | 20 |", PLAIN),
+        ("Length (mm) Qty\n2200 14  # posts\n1450 20", PLAIN),
+        ("14x 2200\n20x 1450", PLAIN),
+        ("14 2200 mm\n20 1450 mm", PLAIN),
+        ("Length,Qty,Enabled\n2200,14,TRUE\n999,1,FALSE\n1450,20,TRUE", PLAIN),
+        ("Length,Qty\n35 1/4,6\n22-5/8,8", INCHES),
+        ("35 1/4 6\n22 5/8 8", INCHES),
+        ('Length,Qty\n35¼",6\n"22 5/8""",8', INCHES),
+        ("Length [in],Qty\n35.25,6\n22.625 in,8", INCHES),
+    ],
+)
+def test_an_ordinary_list_is_read(tmp_path, text, expected):
+    assert read(tmp_path, text, expected[2]) == expected
+
+
+@pytest.mark.parametrize(
+    "text, stock, expected",
+    [
+        ("Length (mm),Qty,Stock length (m)\n2200,14,6\n1450,20,6", None, PLAIN),
+        ("Stock length: 6000 mm\nLength (m),Qty\n2.2,14", None, ([2.2], [14], 6)),
+        ("Length,Unit,Qty\n2.2,m,14\n1450,mm,20", "6 m", PLAIN),
+        ("Length,Qty\n2' 11 1/4\",6\n1 ft 10.625 in,8", "8ft", INCHES),
+    ],
+)
+def test_units_are_converted_to_that_of_the_pieces(tmp_path, text, stock, expected):
+    assert read(tmp_path, text, stock) == expected
+
+
+@pytest.mark.filterwarnings("ignore::ascg.AscgWarning")
+@pytest.mark.parametrize(
+    "text, advice, setting",
+    [
+        ("2.2 m 14\n1450 mm 20", "problem.unit=mm", {"unit": "mm"}),
+        ("Length (m),Qty\n2.2,14\n1.45,20", "problem.unit=mm", {"unit": "mm"}),
+        ("Länge;Anzahl\n2.200;14\n1.450;20", "problem.decimal=comma", {"decimal": "comma"}),
+        ("Length,Qty\n2.200,14\n1.450,20", "problem.decimal=comma", {"decimal": "comma"}),
+        ('Length,Qty\n"2,200",14\n"1,450",20', "problem.decimal=point", {"decimal": "point"}),
+        ("14 2200\n20 1450", r"columns=\[2,1\]", {"columns": [2, 1]}),
+        ("14 @ 2200\n20 @ 1450", "columns=", {"columns": [3, 1]}),
+        ("Length,Qty,Total qty\n2200,7,14\n1450,10,20", "columns=", {"columns": [1, 3]}),
+        ("X,Qty,Nesting length\n2200,14,4\n1450,20,4", "columns=", {"columns": ["x", "qty"]}),
+        ("Size,Bar length,Qty\n12,2200,14\n12,1450,20", "columns=", {"columns": [2, 3]}),
+        ("Length,Width,Qty\n2200,40,14\n1450,60,20", "material=false", {"material": False}),
+        ("Length,Qty,Material\n2200,14,oak\n1450,20,", "material=false", {"material": False}),
+        ("Part,Length,Qty\nStock,2200,14\nGrip,1450,20", "problem.label=1", {"label": 1}),
+        ("Order 4711\n2200,14\n1450,20", "header=", {"header": 1}),
+        ("Kerf 3, stock 6\nLength,Qty\n2200,14\n1450,20", "header=", {"header": 2}),
+    ],
+)
+def test_a_refusal_names_a_setting_that_settles_it(tmp_path, text, advice, setting):
+    with pytest.raises(AscgError, match=advice):
+        read(tmp_path, text, 6000)
+    assert read(tmp_path, text, 6000, **setting) == PLAIN
+
+
+def order_in(tmp_path, text, **settings):
+    (path := tmp_path / "order.csv").write_text(text)
+    return read_cutting_stock(path, **settings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "length,qty,stock_length,kerf\n2000,9,6000,3",
+        "stock_length,6000\nkerf,3\nlength,qty\n2000,9",
+        "Länge (mm);Anzahl\n2000;9\nLagerlänge: 6 m\nSchnittbreite = 0,3 cm",
+    ],
+)
+def test_a_kerf_is_a_column_or_a_row_and_the_setting_wins(tmp_path, text):
+    assert order_in(tmp_path, text).kerf == 3 and order_in(tmp_path, text, kerf=0).kerf == 0
+
+
+def test_a_kerf_of_three_metres_is_not_assumed(tmp_path):
+    with pytest.raises(AscgError, match=r"problem\.kerf=3mm"):
+        order_in(tmp_path, "Length (m),Qty\n2,9", stock_length=6, kerf=3)
+    assert order_in(tmp_path, "Length (m),Qty\n2,9", stock_length=6, kerf="3mm").kerf == 0.003
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "stock_length,count,price,material\n6000,,30,oak\n2100,2,0,Oak\n\nmaterial,length,qty\noak,9,1",
+        "Parts\nmaterial,length,qty\noak,9,1\nBars\nstock,qty,price\n6000,,€30\n2100,2,0",
+        "type,length,qty,price,material\nstock,6000,,30,oak\noffcut,2100,2,0,oak\npart,9,1,,oak",
+    ],
+)
+def test_stock_may_have_prices_and_counts(tmp_path, text):
+    assert order_in(tmp_path, text).stocks == [(6000, 30, None, "oak"), (2100, 0, 2, "oak")]
+
+
+def test_materials_and_labels_are_read_and_other_columns_are_named(tmp_path):
+    text = "Part,Material,Dia,Length,Qty,Stock,Angle\npost,Oak,4,5,1,10,0\nrail,oak,4,3,1,10,45\n"
+    with pytest.warns(AscgWarning, match="left out the column Angle"):
+        order = order_in(tmp_path, text + "peg,oak,2,3,1,8,0")
+    assert order.materials == ["Oak Dia 4", "Oak Dia 4", "oak Dia 2"]
+    assert order.labels == ["post", "rail", "peg"] and order.as_read["left_out"] == ["Angle"]
+    assert [stock.length for stock in order.stocks] == [10, 8]
+
+
+def test_a_label_that_may_be_a_profile_gets_a_warning(tmp_path):
+    text = "Qty,Description,Length\n4,Tube 40x40x3,35\n4,Angle 50x50x5,24"
+    with pytest.warns(AscgWarning, match=r"problem\.material=2"):
+        assert len(order_in(tmp_path, text, stock_length=60).stocks) == 1
+    assert len(order_in(tmp_path, text, stock_length=60, material=2).stocks) == 2
+
+
+def test_a_workbook_is_read_by_its_values(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "order.xlsx"
+    for row in (["Fence"], [], [None, "Länge", "Anzahl"], [None, 1.125, 14.0], [None, "2,5", "20"]):
+        book.active.append(row)
+    book.create_sheet("Empty")
+    book.save(path)
+    order = read_cutting_stock(path, 6)
+    assert (order.lengths.tolist(), order.demands.tolist()) == ([1.125, 2.5], [14, 20])
+    book.create_sheet("Gate").append([2, "=1+1"])
+    book.save(path)
+    for sheet, cause in ((None, "Sheet, Gate; name one"), ("Gate", "formula in B1 has no stored")):
+        with pytest.raises(AscgError, match=cause):
+            read_cutting_stock(path, 6, sheet=sheet)
+
+
+@pytest.mark.filterwarnings("ignore::ascg.AscgWarning")
+def test_no_public_list_gives_another_orders_plan(shared):
+    with (shared / "orders/expected.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["value"] and "warn" not in row["must"]]
+    for row in rows:
+        given = dict(word.split("=") for word in row["arguments"].split())
+        settings = {"columns": given["columns"][1:-1]} if "columns" in given else {}
+        path, stock = shared / "orders" / row["file"], given.get("problem.stock_length")
+        try:
+            result = ascg.solve(read_cutting_stock(path, stock, **settings))
+        except AscgError:
+            assert row["must"] == "read or refuse", path
+        else:
+            assert result.value == pytest.approx(float(row["value"])), path
+            assert result.rolls == int(row["rolls"]), path
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "length,demand\n2200,14\n1450,20\n",
+        "Garden fence\nPos;Stück;Länge\n1;14;2200\n2;20;1450\n",
+        "3 100\n45 97\n36 61\n14 21\n",
+        "3\n100\n45 97\n36 61\n14 21\n",
+        "2200 14\n1450 20\n900 9\n",
+    ],
+)
+def test_an_order_is_not_solved_as_a_graph(tmp_path, text):
+    (path := tmp_path / "order.txt").write_text(text)
+    with pytest.raises(AscgError, match="problem=cutting_stock"):
+        ascg.solve(path)
+
+
+def test_an_adjacency_list_has_the_vertices_that_it_announces(tmp_path):
+    (path := tmp_path / "graph.txt").write_text("3\n200 -100 1 2\n295 -169 0 2\n259 -281 0 1\n")
+    for header in (None, 1):
+        with pytest.raises(AscgError, match="line 1: this seems to announce 3 vertices"):
+            ascg.read_graph(path, format="adjlist", header=header)
+    path.write_text("3\n0 1 2\n1 2\n2\n")
+    assert ascg.read_graph(path, format="adjlist", header=1).n == 3
+    assert ascg.read_graph(path, format="adjlist", header=0).n == 4

@@ -5,7 +5,7 @@ import math
 import os
 import stat
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, suppress
 from fractions import Fraction
 from functools import partial
@@ -57,7 +57,7 @@ def main(arguments: list[str]) -> int:
     if not (files := files or [STANDARD_INPUT] * _is_piped()):
         raise AscgError(f"name at least one {family.noun} file; see `ascg solve --help`")
     targets = {kind: str(config[kind]) for kind in ("certificate", "solution") if config[kind]}
-    outputs, code = Outputs(targets, files, config.memory), 0
+    outputs, code = Outputs(targets, files, config.memory, family.solution_files), 0
     for file, name, read in _instances(family, files, hints):
         row: Row = {family.noun: name, "file": file}
         with collected_warnings() as own:
@@ -72,9 +72,10 @@ def main(arguments: list[str]) -> int:
                 if as_json:
                     print(json.dumps(row | {"warnings": remarks + own}), flush=True)
                 continue
-            row |= result.summary()
+            row |= result.summary() | family_of(problem).remarks(problem, result)
             try:
-                row |= _write(paths, name, problem, result, options["time_limit"])
+                if "error" not in row:
+                    row |= _write(paths, name, problem, result, options["time_limit"])
             finally:  # A file that cannot be written must not cost the answer.
                 row["warnings"] = remarks + own
                 text = (
@@ -83,6 +84,9 @@ def main(arguments: list[str]) -> int:
                     else _answer(name, problem, result, row)
                 )
                 print(text, flush=True)
+        if "error" in row:
+            complain(row["error"])
+            code = 1
         if result.status == "interrupted":
             return INTERRUPTED
     return code
@@ -169,7 +173,8 @@ def _answer(name: str, problem: Any, result: Any, row: Row) -> str:
         claim = in_words(Fraction(row["certified_lower"]), Fraction(row["certified_upper"]))
         facts["certificate"] = f"{claim}, in {row['certificate']}"
     if "solution" in row:
-        facts["solution"] = f"in {row['solution']}" + ", as JSON" * (".json" not in row["solution"])
+        is_named = row["solution"].lower().endswith((".json", *family_of(problem).solution_files))
+        facts["solution"] = f"in {row['solution']}" + ", as JSON" * (not is_named)
     width = max(map(len, facts))
     lines = (f"  {k:{width}}  {v}".replace("\n", f"\n{'':{width + 4}}") for k, v in facts.items())
     return "\n".join([f"{name}: {size}", *lines])
@@ -180,11 +185,27 @@ def stem_of(file: str) -> str:
     return "stdin" if file == STANDARD_INPUT else graph_name(Path(file).name)
 
 
+def _is_foreign(path: Path, start: str | None) -> bool:
+    """Whether the file may be the user's input. `start` is that of an earlier output."""
+    if start is None:
+        return is_graph_file(path.name) or path.suffix.lower() == ".xlsx"
+    with suppress(OSError), path.open(encoding="utf-8-sig", errors="replace") as file:
+        return file.read(len(start)) not in (start, "")
+    return True
+
+
 class Outputs:
     """A setting names a file for a single graph, and a folder for several."""
 
-    def __init__(self, targets: dict[str, str], files: list[str], memory: object = None) -> None:
-        self._targets = targets
+    def __init__(
+        self,
+        targets: dict[str, str],
+        files: list[str],
+        memory: object = None,
+        starts: Mapping[str, str] = {},
+    ) -> None:
+        """`starts` is as a Family's `solution_files`."""
+        self._targets, self._starts = targets, starts
         self._several = len(files) > 1
         self._taken = {Path(str(file)).resolve() for file in [*files, *filter(None, [memory])]}
         # What can be known before any solving is checked now.
@@ -204,12 +225,16 @@ class Outputs:
         paths = {}
         for kind, target in self._targets.items():
             path = Path(target)
-            if several and path.is_file():
+            start = self._starts.get(path.suffix.lower()) if not path.is_dir() else None
+            if start and several:
+                path = path.parent / f"{name}.{path.name}"
+            elif several and path.is_file():
                 raise AscgError(f"{kind}= is the file {path}, and several graphs need a folder")
-            if several or path.is_dir() or target.endswith("/"):
-                path /= f"{name}.{kind}.json"
-            if path.resolve() in self._taken or (path.exists() and is_graph_file(path.name)):
-                raise AscgError(f"{kind}= would overwrite {path}; name a new .json file")
+            elif several or path.is_dir() or target.endswith("/"):
+                path, start = path / f"{name}.{kind}.json", None
+            if path.resolve() in self._taken or (path.exists() and _is_foreign(path, start)):
+                suffix = path.suffix if start else ".json"
+                raise AscgError(f"{kind}= would overwrite {path}; name a new {suffix} file")
             check_writable(path)
             self._taken.add(path.resolve())
             paths[kind] = path

@@ -10,11 +10,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ascg.colgen.clock import Clock
+from ascg.cutting_stock import output
 from ascg.cutting_stock.features import OrderFeatures, ordernet
 from ascg.cutting_stock.plan import CuttingResult, cutting_plan
 from ascg.cutting_stock.problem import MAX_STEPS, CuttingStock
-from ascg.cutting_stock.read import checked_hints, order_name, read_cutting_stock
+from ascg.cutting_stock.read import order_name, read_cutting_stock
 from ascg.cutting_stock.run import CuttingRun
+from ascg.cutting_stock.settings import Settings
 from ascg.cutting_stock.table import OrderFile
 from ascg.errors import AscgError
 from ascg.files.archives import load
@@ -25,8 +27,8 @@ from ascg.problem.integer import USUAL_SECONDS
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.result import Outcome
+from ascg.storage import later, write_atomically
 
-_MOST_CUTS = 40  # Lines of a plan on the terminal.
 _SECONDS_PER_ITEM = 2e-5
 
 
@@ -34,22 +36,34 @@ _SECONDS_PER_ITEM = 2e-5
 class Orders(Family):
     name: str = "cutting_stock"
     generator: str | None = "ascg.cutting_stock.generator.random_order"
-    stock_length: float | None = None  # For files: in place of their own, or where they have none.
+    stock_length: float | str | None = None  # These are for files, as for `read_cutting_stock`.
+    stocks: Any = later()
+    kerf: float | str | None = later()
+    unit: str | None = later()
+    decimal: str | None = later()
+    material: Any = later()
+    label: Any = later()
+    sheet: str | None = later()
 
     serves = CuttingStock
     run = CuttingRun
     model = "cutting_stock"
+    solution_files: ClassVar = {".csv": output.CSV_START, ".svg": output.SVG_START}
     features = (OrderFeatures,)
     networks: ClassVar = {"ordernet": (ordernet, "ascg.cutting_stock.network.OrderNet")}
     tables: ClassVar = {"cutting_stock": "ascg.cutting_stock.tables.cutting_stock"}
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checked_hints(self.stock_length)
+        Settings(**self._of_files)
+
+    @property
+    def _of_files(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in Settings.__annotations__ if hasattr(self, key)}
 
     def read(self, path: Path | str, **hints: Any) -> Iterator[Pending]:
         name = "stdin" if path == "-" else order_name(Path(path).name)
-        yield name, partial(read_cutting_stock, path, self.stock_length, **hints)
+        yield name, partial(read_cutting_stock, path, **self._of_files, **hints)
 
     def solve(self, problem: CuttingStock, method: Method, options: Options) -> Outcome:
         """Keeps back the time that it takes to write down a plan, which matters for many items."""
@@ -73,23 +87,23 @@ class Orders(Family):
         return CuttingStock([5, 4, 3], [3, 2, 7], 11)
 
     def findings(self, problem: CuttingStock, result: CuttingResult) -> tuple[str, dict[str, str]]:
-        plan, bound, rolls = result.plan, result.rolls_bound, result.rolls
-        digits = len(str(max((cut.rolls for cut in plan), default=0)))
-        lines = [
-            f"{cut.rolls:{digits}} roll{'s:' if cut.rolls > 1 else ': '} "
-            + " + ".join(f"{f'{n} x ' * (n > 1)}{size:.12g}" for size, n in cut.pieces.items())
-            + f", waste {cut.waste:.12g}" * (cut.waste > 0)
-            for cut in plan[:_MOST_CUTS]
-        ]
-        if (more := len(plan) - _MOST_CUTS) > 0:
-            lines.append(f"and {more} more patterns; solution=FILE.json saves all")
-        verdict = "optimal" if rolls == bound else f"no plan takes fewer than {bound}"
-        pieces = f"{problem.demands.sum()} pieces of {len(set(problem.lengths))} lengths"
-        return f"{pieces}, from stock of {problem.stock_length:.12g}", {
-            "LP bound": result.value_in_words(),
-            "rolls": f"{rolls} ({verdict})",
-            "plan": "\n".join(lines) or "nothing to cut",
-        }
+        return output.findings(problem, result)
+
+    def remarks(self, problem: CuttingStock, result: CuttingResult) -> dict[str, Any]:
+        read = {"read": {**problem.as_read, "unit": problem.unit, "kerf": problem.kerf}}
+        return read | ({"error": result._shortage} if result._shortage else {})
+
+    def save_solution(self, name: str, problem: Any, result: Any, path: Path) -> None:
+        if write := {".csv": output.as_csv, ".svg": output.as_svg}.get(path.suffix.lower()):
+            text = write(problem, result)
+            is_marked = write is output.as_csv and not text.isascii()
+            # Without the mark, Excel takes other letters than ASCII's for those of Windows.
+            write_atomically(
+                path,
+                text.encode("utf-8-sig" if is_marked else "utf-8"),
+            )
+        else:
+            super().save_solution(name, problem, result, path)
 
 
 @cache

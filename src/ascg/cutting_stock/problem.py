@@ -39,7 +39,8 @@ class CuttingStock(Problem):
     """
 
     row_nouns = ("item", "items")
-    as_read: Mapping[str, str] = {}  # What a reader says of its file.
+    unit: str | None = None  # Of the lengths, if a file has named one.
+    as_read: Mapping[str, Any] = {}  # A file's "columns" in words, and a list of those "left_out".
 
     def __init__(
         self,
@@ -63,7 +64,8 @@ class CuttingStock(Problem):
         self.labels = _texts(labels, "labels", items)
         self.materials = _texts(materials, "materials", items)
         names = list(dict.fromkeys(self.materials)) or [""]
-        self.stocks = for_materials(as_stocks(stock_length), names)
+        self.stocks = for_materials(given := as_stocks(stock_length), names)
+        self._has_prices = given[0].price is not None
         self.stock_length = max(stock.length for stock in self.stocks)
         longest = {one.material: one.length for one in sorted(self.stocks, key=lambda s: s.length)}
         for *item, material in zip(

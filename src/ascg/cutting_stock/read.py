@@ -1,54 +1,77 @@
 """Reads an order: in the layouts of BPPLIB and of Kraul et al., or as a table."""
 
 import sys
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
-from itertools import islice
+from dataclasses import replace
 from pathlib import Path, PurePath
+from typing import Any
 
-from ascg.cutting_stock.problem import MAX_ITEMS, CuttingStock, check_item
-from ascg.cutting_stock.table import Item, OrderFile, number_in, table_items
-from ascg.errors import AscgError, unknown
+from ascg.cutting_stock.cells import Item, OrderFile, sheet_of
+from ascg.cutting_stock.measures import FEET_AND_INCHES, Measure, number_in
+from ascg.cutting_stock.problem import CuttingStock, check_item
+from ascg.cutting_stock.settings import Column, Settings
+from ascg.cutting_stock.stock import Stock
+from ascg.cutting_stock.table import Contents, contents_of, without_comments
+from ascg.errors import AscgError
 from ascg.files.archives import COMPRESSED_SUFFIXES, load, read_pipe, unpacked
-from ascg.files.delimited import Hints, Row, rows_of
+from ascg.files.delimited import Hints, Row
+from ascg.files.headings import UNITS
 from ascg.storage import StrPath
 
-_FORMATS = ("bpplib", "kraul", "csv")
-_MOST_ROWS = 10 * MAX_ITEMS  # A file may list each piece on its own.
 _GIVE_STOCK = "give the stock length as problem.stock_length=, or in a column headed stock_length"
+_GIVE_UNIT = "say which unit the numbers without one are in, as in problem.unit=mm"
+_WIDEST_KERF = 20  # Millimetres.
+_MOST_PER_BAR = 100  # Of the longest piece. More suggests another unit.
 
 
 def read_cutting_stock(
     path: StrPath,
-    stock_length: float | None = None,
+    stock_length: float | str | None = None,
     *,
     format: str | None = None,
-    columns: Sequence[str | int] | None = None,
+    columns: Sequence[Column] | None = None,
     header: int | None = None,
+    stocks: Sequence[Any] | None = None,
+    kerf: float | str | None = None,
+    unit: str | None = None,
+    decimal: str | None = None,
+    material: Sequence[Column] | Column | None = None,
+    label: Column | None = None,
+    sheet: str | None = None,
 ) -> CuttingStock:
-    """The order in a file, which may be packed; "-" is standard input.
+    """The order in a text file or an .xlsx workbook, which may be packed; "-" is standard input.
 
-    `stock_length` is needed for a table without one, and replaces a file's own. Where a file can be
-    read in two ways, `format` ("bpplib", "kraul" or "csv"), `columns` (those of the length and the
-    demand) and `header` decide. Raises AscgError with the file, the line and the cause.
+    Each argument wins over what the file says. A length may be a text with a unit, such as "6 m",
+    and a column is a heading or a number from 1. The order's `as_read` says what was read.
+
+    Args:
+        stock_length: For a file without one, or in place of its own.
+        format: "bpplib", "kraul" or "csv".
+        columns: Those of the length and the demand, or of the length alone.
+        header: The number of lines above the pieces.
+        stocks: In place of `stock_length`: lengths, `Stock`s, or mappings of their fields.
+        kerf: What the saw takes between two pieces.
+        unit: Of numbers without one, and of the order: "mm", "cm", "dm", "m", "in", "ft" or "yd".
+        decimal: "point" or "comma". The other may then separate thousands.
+        material: The column or columns whose pieces never share a bar; False for none.
+        label: The column that names the pieces; False for none.
+        sheet: The name of a workbook's sheet.
+
+    Raises:
+        AscgError: With the file, the line and the cause.
     """
-    hints = checked_hints(stock_length, format, columns, header)
-    source = _load(path).as_text()
-    rows = list(islice(filter(_is_data, rows_of(source)), _MOST_ROWS + 1))
-    if not rows:
+    settings = Settings(**{name: value for name, value in locals().items() if name != "path"})
+    source = _load(path)
+    table = sheet_of(source, None if sheet is None else str(sheet), is_told=bool(format))
+    source = replace(source, decimal=decimal if table.delimiter else None)
+    if not (rows := without_comments(source, table.rows)):
         raise source.error("the file holds no lengths")
-    if len(rows) > _MOST_ROWS:
-        raise source.error(f"there are more than {_MOST_ROWS:,} lines, which is the limit")
-    own: float | None
-    if top := _opening_rows(source, rows, stock_length, hints):
-        own, items = _counted_items(source, rows, top, stock_length is None)
+    if top := _opening_rows(source, rows, settings):
+        contents = _counted_items(source, rows, top, not settings.given_stocks())
     else:
-        own, items = table_items(source, rows, hints)
-    if (stock := stock_length or own) is None:
-        raise source.error(_GIVE_STOCK)
-    if own not in (None, stock):
-        source.note(f"the stock length is {stock:.12g} as given, not the file's {own:.12g}")
-    return _order(source, items, stock)
+        contents = contents_of(source, table._replace(rows=rows), settings)
+    return _order(source, contents, settings)
 
 
 def checked_hints(
@@ -57,11 +80,7 @@ def checked_hints(
     columns: Sequence[str | int] | None = None,
     header: int | None = None,
 ) -> Hints:
-    is_number = isinstance(stock_length, int | float) and not isinstance(stock_length, bool)
-    if stock_length is not None and not (is_number and 0 < stock_length < float("inf")):  # type: ignore[operator]
-        raise AscgError(f"the stock length must be a number above 0, not {stock_length!r}")
-    if format not in (None, *_FORMATS):
-        raise unknown("format", format, _FORMATS)
+    Settings(stock_length, format, columns, header)
     return Hints(format, columns, header)
 
 
@@ -79,16 +98,7 @@ def _load(path: StrPath) -> OrderFile:
     return load(Path(path), OrderFile)
 
 
-def _is_data(row: Row) -> bool:
-    """A row with a name such as #12, or an error such as #N/A, only looks like a comment."""
-    first, *others = row.cells
-    if not row.marked:
-        return not first.startswith("```")
-    is_struck_out = len(others) == 1 and number_in(first.lstrip("#%/")) is not None
-    return not is_struck_out and any(number_in(cell) is not None for cell in others)
-
-
-def _opening_rows(source: OrderFile, rows: list[Row], stock: float | None, hints: Hints) -> int:
+def _opening_rows(source: OrderFile, rows: list[Row], hints: Settings) -> int:
     """How many rows give the number of items and the stock length: 2, 1, or 0 in a table."""
     if hints.format or hints.columns or hints.header is not None:
         return {"bpplib": 2, "kraul": 1}.get(hints.format or "", 0)
@@ -97,7 +107,8 @@ def _opening_rows(source: OrderFile, rows: list[Row], stock: float | None, hints
     opening = [cell for row in rows[:top] for cell in row.cells]
     if len(opening) != 2 or not opening[0].isdecimal() or (own := number_in(opening[1])) is None:
         return 0
-    if stock is None or own == stock or (top == 2 and rows[2:] and len(rows[2].cells) == 2):
+    given = [length.value for length, _ in hints.given_stocks()]
+    if not given or own in given or (top == 2 and rows[2:] and len(rows[2].cells) == 2):
         return top
     lengths = [number_in(row.cells[0]) or 0 for row in rows[top:]]
     if number_in(opening[0]) == len(lengths) and own >= max(lengths, default=0):
@@ -107,9 +118,7 @@ def _opening_rows(source: OrderFile, rows: list[Row], stock: float | None, hints
     return 0
 
 
-def _counted_items(
-    source: OrderFile, rows: list[Row], top: int, may_be_table: bool
-) -> tuple[float, list[Item]]:
+def _counted_items(source: OrderFile, rows: list[Row], top: int, may_be_table: bool) -> Contents:
     opening = [(row, cell) for row in rows[:top] for cell in row.cells]
     if len(opening) != 2 or not opening[0][1].isdecimal():
         raise source.error("expected the number of items and the stock length", rows[0].line)
@@ -127,23 +136,94 @@ def _counted_items(
             wanted = "a length and a demand" if width == 2 else "a length alone"
             raise source.error(f"expected {wanted}, found {len(row.cells)} value(s)", row.line)
         items.append(source.item(row.line, *row.cells))
-    return stock, items
+    layout = f"{'Kraul et al.' if top == 1 else 'BPPLIB'}'s layout, with the stock length on top"
+    return Contents(items, [(Measure(stock), Stock(1))], columns=layout)
 
 
-def _order(source: OrderFile, items: list[Item], stock: float) -> CuttingStock:
+def _order(source: OrderFile, contents: Contents, settings: Settings) -> CuttingStock:
     """Lines with a demand stay apart even if their lengths are equal; single pieces add up."""
-    for item in items:
-        try:
-            check_item(item.length, 1 if item.demand is None else item.demand, stock)
-        except AscgError as error:
-            raise source.error(str(error), item.line) from error
+    given, kerf, items = settings.given_stocks(), settings.given_kerf(), contents.items
     if not items:
         raise source.error("the file holds no lengths")
-    pairs = [(item.length, item.demand) for item in items]
-    if items[0].demand is None:
-        pairs = list(Counter(length for length, _ in pairs).items())
-    lengths, demands = zip(*pairs, strict=True)
+    if not (measured := given or contents.stocks):
+        raise source.error(_GIVE_STOCK)
+    kerfs = [kerf] if kerf else contents.kerfs
+    unit = settings.unit or _unit(source, items, [length for length, _ in measured], kerfs)
+    stocks, own = (
+        [stock._replace(length=length.in_unit(unit)) for length, stock in pairs]
+        for pairs in (measured, contents.stocks)
+    )
+    if own and own != stocks:
+        ours, theirs = (", ".join(f"{one.length:.12g}" for one in side) for side in (stocks, own))
+        terms = " with its counts and prices" * any(one[1:3] != (None, None) for one in own)
+        source.note(f"the stock length is {ours} as given, not the file's {theirs}{terms}")
+    if len(widths := {one.in_unit(unit) for one in kerfs} or {0}) > 1:
+        raise source.error("the file has several kerfs; choose one with problem.kerf=")
+    longest, spellings = max(stock.length for stock in stocks), dict[str, str]()
+    counts = defaultdict[tuple, float](float)
+    for place, item in enumerate(items):
+        length = Measure(item.length, item.unit).in_unit(unit) if item.unit else item.length
+        try:
+            check_item(length, demand := 1 if item.demand is None else item.demand, longest)
+        except AscgError as error:
+            way_out = f"; if it is in another unit, {_GIVE_UNIT}" * bool(unit and length > longest)
+            raise source.error(f"{error}{way_out}", item.line) from error
+        material = spellings.setdefault(item.material.casefold(), item.material)
+        counts[length, item.label, material, place * (item.demand is not None)] += demand
+    (lengths, labels, materials, _), demands = zip(*counts, strict=True), [*counts.values()]
+    _check_sizes(source, contents, settings, lengths, demands, longest)
     try:
-        return CuttingStock(lengths, demands, stock, order_name(source.name))
+        more: Any = {"kerf": min(widths), "labels": labels, "materials": materials}
+        order = CuttingStock(lengths, demands, stocks, order_name(source.name), **more)
     except AscgError as error:
         raise source.error(str(error)) from error
+    order.unit, order.as_read = unit, {"columns": contents.columns, "left_out": contents.left_out}
+    return order
+
+
+def _unit(
+    source: OrderFile, items: list[Item], stocks: list[Measure], kerfs: list[Measure]
+) -> str | None:
+    """That of the pieces, or else the stock's. Raises AscgError if a bare number may be in two."""
+    of_pieces, of_stocks = {item.unit for item in items}, {stock.unit for stock in stocks}
+    of_kerfs = {kerf.unit for kerf in kerfs if kerf.value}
+    units = of_stocks if of_pieces == {None} else of_pieces
+    if None not in (every := of_pieces | of_stocks | of_kerfs):
+        named = ("in" if unit == FEET_AND_INCHES else str(unit) for unit in of_pieces)
+        return min(named, key=UNITS.__getitem__)
+    if len(units) > 1 or FEET_AND_INCHES in units or (units == {None} != every):
+        found = ", ".join(sorted(filter(None, every)))
+        raise source.error(f"some lengths are in {found}, but others have no unit; {_GIVE_UNIT}")
+    if (unit := units.pop()) is None:
+        return None
+    longest = max(item.length for item in items)
+    if max(stock.in_unit(unit) for stock in stocks) > _MOST_PER_BAR * longest:
+        raise source.error(f"the stock would be far longer than any piece in {unit}; {_GIVE_UNIT}")
+    if any(kerf.unit is None and kerf.value * UNITS[unit] > _WIDEST_KERF for kerf in kerfs):
+        cause = f"the kerf would be {kerfs[0].value:g} {unit}"
+        raise source.error(f"{cause}; give it with its unit, as in problem.kerf=3mm")
+    return unit
+
+
+def _check_sizes(
+    source: OrderFile,
+    contents: Contents,
+    settings: Settings,
+    lengths: Sequence[float],
+    demands: Sequence[float],
+    stock: float,
+) -> None:
+    """Refuses very short pieces where another reading would make them ordinary."""
+    longest, is_whole = max(lengths), not any(length % 1 for length in lengths)
+    is_bare = contents.is_by_position and not any(item.unit for item in contents.items)
+    has_demands = contents.items[0].demand is not None
+    if is_bare and has_demands and is_whole and 4 * longest <= stock >= max(demands) > 2 * longest:
+        raise source.either(
+            "lengths and then demands (format=csv)", "demands and then lengths (columns=[2,1])"
+        )
+    if not (is_whole or settings.decimal) and stock >= 1000 * longest:
+        raise source.either(
+            "very short pieces (problem.decimal=point)",
+            "lengths in another unit (give the stock length in theirs), or with thousands "
+            "separators (problem.decimal=comma)",
+        )

@@ -88,6 +88,8 @@ def for_materials(stocks: list[Stock], materials: Sequence[str]) -> list[Stock]:
         for stock in stocks
         if stock.material is None or not material or same_name(stock.material, material)
     ]
+    endless = dict.fromkeys(stock for stock in own if stock.count is None)  # Without repeats.
+    own = [one for one in own if one.count is not None or endless.pop(one, False) is None]
     if materials == [""] and len({(one.material or "").casefold() for one in stocks} - {""}) > 1:
         raise AscgError("the stock is of several materials, but the pieces name none")
     if lacking := [name for name in materials if name not in {stock.material for stock in own}]:

@@ -1,116 +1,319 @@
-"""An order as a spreadsheet saves it: its numbers, and the columns of lengths and demands."""
+"""An order as a spreadsheet has it: titles, lines with a setting, stock, and a table of pieces."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import takewhile
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import groupby, zip_longest
 from math import isclose
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
-from ascg.files.delimited import Hints, Row, rows_of
-from ascg.files.text import File, excerpt
+from ascg.cutting_stock.cells import Item as Item
+from ascg.cutting_stock.cells import OrderFile as OrderFile
+from ascg.cutting_stock.cells import Sheet
+from ascg.cutting_stock.layout import STOCK_WORDS, Layout, of_pieces, of_stock
+from ascg.cutting_stock.measures import LENGTH, Measure, is_numeric
+from ascg.cutting_stock.measures import number_in as number_in
+from ascg.cutting_stock.settings import Settings
+from ascg.cutting_stock.stock import Stock
+from ascg.files.delimited import Hints, Row
+from ascg.files.headings import PIECES, UNIT_OF, Heading, heading_of
+from ascg.files.text import excerpt
 
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}")
+_SETTING = re.compile(rf"(\D+?)[\s:=]+({LENGTH.pattern})")
+_ABOUT_A_SETTING = re.compile(r"(?i)kerf|blade|schnitt(breite|fuge)|sägeblatt|stock|lager|stange")
+_TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(totals?|sum|summe|gesamt|zwischensumme)\W*")
+_EMPTY = "the file holds no lengths; each line needs a length and a demand"
 _POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-# By role, the words of a heading. The first role that matches counts.
-_ROLES = {
-    "stock": {"stock", "capacity", "stocklength"},
-    "other": {"id", "no", "nr", "index", "total", "sum", "price", "cost", "unnamed"},
-    "demand": {"demand", "quantity", "qty", "count", "pieces", "pcs", "amount", "d", "q", "n"},
-    "length": {"length", "len", "width", "size", "weight", "l", "w"},
-}
-_STOCK_OF = {"roll", "bar", "raw", "bin", "board"}  # As in "roll width".
-# The headings that pandas writes for columns without names, and their roles.
-_UNNAMED: dict[tuple[str, ...], list[str | None]] = {
-    ("0", "1"): ["length", "demand"],
-    ("", "0", "1"): ["other", "length", "demand"],
-}
-_TOTAL = re.compile(r"(grand |sub-? ?)?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
+_TRUTHS = dict.fromkeys(["true", "yes", "y", "1", "x", "wahr", "ja"], True)
+_TRUTHS |= dict.fromkeys(["false", "no", "n", "0", "falsch", "nein"], False)
+# The headings that pandas writes for columns without names.
+_UNNAMED = {("0", "1"): ["length", "demand"], ("", "0", "1"): ["id", "length", "demand"]}
+_TELLING = {"length", "width", "bar", "weight", "demand", "stock"}
 
 
-class Item(NamedTuple):
-    line: int | None
-    length: float
-    demand: float | None  # None where each line is one piece.
+class Table(NamedTuple):
+    headings: list[Heading]
+    body: list[Row]
 
 
-def number_in(cell: str) -> float | None:
-    """A decimal comma will do for a point."""
-    return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
+@dataclass
+class Contents:
+    """What a file says. Each stock comes with its length, whose unit may be any."""
+
+    items: list[Item] = field(default_factory=list)
+    stocks: list[tuple[Measure, Stock]] = field(default_factory=list)
+    kerfs: list[Measure] = field(default_factory=list)
+    columns: str = ""
+    left_out: list[str] = field(default_factory=list)
+    is_by_position: bool = False  # Whether nothing but their order tells lengths from demands.
 
 
-@dataclass(frozen=True)
-class OrderFile(File):
-    holds: ClassVar[str] = "cutting stock order"
+def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
+    """A row with a name such as #12, an error such as #N/A, or headings only looks like one."""
+    kept: list[Row] = []
+    for row, below in zip_longest(rows, rows[1:]):
+        first, *others = row.cells
+        if row.marked:
+            bare = [first.lstrip("#%/ "), *others]
+            bare = bare[1:] if not bare[0] and below and len(bare) > len(below.cells) else bare
+            has_numbers = any(map(is_numeric, others))
+            if below and not has_numbers and len(bare) == len(below.cells) and _known(bare) > 1:
+                row = row._replace(cells=bare)
+            elif (
+                not has_numbers
+                or not re.match(r"(#|%|//)[^\s#%/!=*-]", first)
+                or (len(others) == 1 and is_numeric(bare[0]))
+            ):
+                if kept and all(map(is_numeric, bare[-2:])):
+                    source.note(f"left out line {row.line}, which is a comment")
+                continue
+        kept.append(row)
+    return kept
 
-    def number(self, cell: str, line: int | None, what: str = "a number") -> float:
-        if (value := number_in(cell)) is None:
-            found = excerpt(cell.encode()) if cell else "nothing"
-            way_out = "; write numbers in plain digits, without units" * any(map(str.isdigit, cell))
-            raise self.error(f"expected {what}, found {found}{way_out}", line)
-        if _GROUPED.fullmatch(cell):
-            raise self.error(
-                f"{cell} could be {value:g} or {cell.replace(',', '')}; write one of those", line
-            )
-        return value
 
-    def refuse_grouping(self, column: list[tuple[int | None, str]]) -> None:
-        """1.200 is 1.2, unless the file suggests that a point separates thousands."""
-        pointed = [(line, cell) for line, cell in column if "." in cell]
-        if not all(_POINTED.fullmatch(cell) for _, cell in pointed):
-            return
-        for line, cell in pointed:
-            # No format writes trailing zeros in some cells and whole numbers in others.
-            if b";" in self.data or (cell.endswith("0") and len(pointed) < len(column)):
-                whole = cell.replace(".", "")
-                raise self.error(f"{cell} could be {cell}0 or {whole}; write one of those", line)
-
-    def item(self, line: int | None, length: str, demand: str | None = None) -> Item:
-        wanted = None if demand is None else self.number(demand, line, "a demand")
-        return Item(line, self.number(length, line, "a length"), wanted)
+def contents_of(source: OrderFile, sheet: Sheet, settings: Settings) -> Contents:
+    contents = Contents()
+    rows = [row for row in sheet.rows if not _is_setting(source, row, contents)]
+    if not any(re.search(r"\d", "".join(row.cells)) for row in rows):
+        raise source.error(_EMPTY)
+    tables = list(_tables(source, rows, sheet.delimiter, settings))
+    stock = [table for table in tables if _is_of_stock(table, len(tables))]
+    if not (pieces := [table for table in tables if table not in stock]) or not pieces[0].body:
+        raise source.error(_EMPTY)
+    if len(pieces) > 1:
+        cause = "a second table of pieces starts here; join the two, or head the stock's lengths"
+        raise source.error(f"{cause} stock_length", pieces[1].body[0].line)
+    for table in stock:
+        of_stock(layout := _layout(source, table, sheet.delimiter))
+        for line, cells in _lines(layout, table.body):
+            _add_stock(contents, layout, line, cells, "stock", "count")
+    _add_pieces(contents, source, pieces[0], sheet.delimiter, settings)
+    return contents
 
 
 def table_items(
     source: OrderFile, rows: list[Row], hints: Hints
 ) -> tuple[float | None, list[Item]]:
-    """The stock length, if the table has one, and its items."""
-    stocks = [(row.line, row.cells[1]) for row in rows if _is_stock_row(row)]
-    rows = [row for row in rows if not _is_stock_row(row)]
-    above = list(takewhile(_is_heading, rows)) if hints.header is None else rows[: hints.header]
-    if not (body := rows[len(above) :]):
-        raise source.error("the file holds no lengths; each line needs a length and a demand")
-    # A title may stand above the headings, and units below them.
-    candidates = [row.cells for row in above[::-1]] or [_commented_headings(source, body[0], hints)]
-    headings = max(candidates, key=lambda cells: (len(cells) >= len(body[0].cells), _known(cells)))
-    roles = _UNNAMED.get(tuple(headings)) or [_role(heading) for heading in headings]
-    width = len(headings or body[0].cells)
-    if hints.columns:
-        places = [_place(source, column, headings, width) for column in hints.columns]
+    """The first stock length, if the table has one, and its items."""
+    found = contents_of(source, Sheet(rows, None), Settings(None, **vars(hints)))
+    return next((length.value for length, _ in found.stocks), None), found.items
+
+
+def _is_setting(source: OrderFile, row: Row, contents: Contents) -> bool:
+    """Takes a line such as "stock length,6000" or "Kerf: 3 mm"."""
+    if row.cells[0][:1].isdigit() or not (found := _SETTING.fullmatch(" ".join(row.cells)[:200])):
+        return False
+    if (heading := heading_of(found[1])).role not in ("stock", "bar", "kerf"):
+        return False
+    measure = source.measure(found[2], row.line)
+    measure = Measure(measure.value, measure.unit or heading.unit)
+    if heading.role == "kerf":
+        contents.kerfs.append(measure)
     else:
-        places = _places(source, headings, roles, body)
-    if len(places) == 1:
+        contents.stocks.append((measure, Stock(1)))
+    return True
+
+
+def _known(cells: list[str]) -> int:
+    return len(_TELLING.intersection(heading_of(cell).role for cell in cells))
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(map(is_numeric, row.cells)) and tuple(row.cells) not in _UNNAMED
+
+
+def _tables(
+    source: OrderFile, rows: list[Row], delimiter: str | None, settings: Settings
+) -> Iterator[Table]:
+    """Lines of words start a table if they have known headings. Titles may stand above those."""
+    if settings.header is not None:
+        above, body = rows[: settings.header], rows[settings.header :]
+        yield Table(_headings(source, above, body[0], None)[1] if body else [], body)
+        return
+    starts, place, asked = [], 0, {str(name).casefold() for name in settings.columns or ()}
+    for has_numbers, run in groupby(rows, _has_numbers):
+        words, place = (own := list(run)), place + len(own)
+        if not has_numbers and place < len(rows):
+            at, headings = _headings(source, words, rows[place], delimiter)
+            texts = [heading.text for heading in headings]
+            if _known(texts) or asked.intersection(map(str.casefold, texts)) or place == len(own):
+                titles = (
+                    words[:at]
+                    if place == len(own) or all(len(r.cells) == 1 for r in words[:at])
+                    else []
+                )
+                starts.append((place - len(own) + at - len(titles), place, headings, titles))
+    if len(starts) > 1 and not _known([h.text for h in starts[0][2]]) and not asked:
+        del starts[0]  # It is a title, with a number in the next line.
+    first, _, headings, titles = starts[0] if starts else (0, 0, [], [])
+    for row in rows[:first] + titles:
+        _check_title(source, row, bool(headings), settings)
+    ends = [start[0] for start in starts[1:]] + [len(rows)]
+    for (_, begin, headings, _), end in zip(starts or [(0, 0, [], [])], ends, strict=True):
+        yield Table(headings, rows[begin:end])
+
+
+def _check_title(source: OrderFile, row: Row, has_headings: bool, settings: Settings) -> None:
+    text, numbers = " ".join(row.cells), [is_numeric(cell) for cell in row.cells]
+    is_data = sum(numbers) > 1 or numbers[0] or not has_headings
+    is_settled = settings.kerf is not None and bool(settings.given_stocks())
+    if re.search(r"\d", text) and (is_data or (_ABOUT_A_SETTING.search(text) and not is_settled)):
+        raise source.error(
+            f"{excerpt(text.encode())} is not understood; give each number a cell of its own, or "
+            "if this is a title, count the lines above the pieces in header=",
+            row.line,
+        )
+
+
+def _headings(
+    source: OrderFile, above: list[Row], first: Row, delimiter: str | None
+) -> tuple[int, list[Heading]]:
+    """Which of the lines above the `first` row has the headings, and those with any units below."""
+
+    def is_wide(row: Row) -> bool:
+        is_split = delimiter == "," and heading_of(row.cells[0]).role == "length"  # By 2200,5.
+        return len(row.cells) >= len(first.cells) or _known(row.cells) > 1 or is_split
+
+    if not (wide := [k for k, row in enumerate(above) if is_wide(row) and not _is_units(row)]):
+        return len(above), []
+    at = max(reversed(wide), key=lambda k: _known(above[k].cells))
+    texts = _UNNAMED.get(tuple(above[at].cells), above[at].cells)
+    for row in above[at + 1 :]:
+        if not _is_units(row):
+            raise source.error(
+                f"expected a length, found {excerpt(row.cells[0].encode())}", row.line
+            )
+        pairs = zip_longest(texts, row.cells, fillvalue="")
+        texts = [f"{text} {unit}".strip() for text, unit in pairs]
+    return at, [heading_of(text) for text in texts]
+
+
+def _is_units(row: Row) -> bool:
+    words = [cell.strip("()[]").casefold() for cell in row.cells if cell]
+    return all(word in UNIT_OF or re.fullmatch(rf"(?:{PIECES})\.?|kg|-", word) for word in words)
+
+
+def _is_of_stock(table: Table, tables: int) -> bool:
+    roles = {heading.role for heading in table.headings}
+    is_named = "stock" in roles or ("bar" in roles and tables > 1)
+    return is_named and tables > 1 and roles.isdisjoint({"length", "width"})
+
+
+def _layout(source: OrderFile, table: Table, delimiter: str | None) -> Layout:
+    headings = table.headings
+    width = len(headings) or max(len(row.cells) for row in table.body)
+    for line, cells, *_ in table.body:
+        # Between spaces, a missing value would move the others into the wrong columns.
+        if len(cells) > width or (delimiter == " " and len(cells) < width > 2):
+            raise source.error(f"there are {len(cells)} values for {width} columns", line)
+    columns = zip(*(row.cells + [""] * (width - len(row.cells)) for row in table.body), strict=True)
+    return Layout(source, headings or [Heading("")] * width, [list(column) for column in columns])
+
+
+def _lines(layout: Layout, body: list[Row]) -> Iterator[tuple[int | None, dict[str, str]]]:
+    """Each row's cells by their role."""
+    for k, row in enumerate(body):
+        cells = {role: layout.columns[place][k] for role, place in layout.places.items()}
+        parts = [(layout.name(place), layout.columns[place][k]) for place in layout.materials]
+        names = (f"{name} {cell}" if is_numeric(cell) else cell for name, cell in parts if cell)
+        yield row.line, cells | {"material": " ".join(" ".join(names).split())}
+
+
+def _measure(layout: Layout, line: int | None, cells: dict[str, str], role: str) -> Measure:
+    """With the unit of its cell, its row or its heading."""
+    value, unit = layout.source.measure(cells[role], line)
+    unit = unit or layout.headings[layout.places[role]].unit
+    if (word := cells.get("unit")) and not (unit and role != "length"):
+        if (named := UNIT_OF.get(word.casefold())) is None or unit not in (None, named):
+            raise layout.source.error(f"the unit {word[:40]!r} does not fit {cells[role]}", line)
+        unit = named
+    return Measure(value, unit)
+
+
+def _add_stock(
+    contents: Contents, layout: Layout, line: int | None, cells: dict[str, str], *roles: str
+) -> None:
+    """`roles` are those of its length and its count."""
+    count, price = (
+        layout.source.number(text, line, f"a {role}")
+        if (text := cells.get(role, "").strip("$€£ "))
+        else None
+        for role in (roles[1], "price")
+    )
+    stock = Stock(1, price, count, cells["material"] or None)  # type: ignore[arg-type]
+    contents.stocks.append((_measure(layout, line, cells, roles[0]), stock))
+    contents.kerfs += [_measure(layout, line, cells, "kerf")] if cells.get("kerf") else []
+
+
+def _add_pieces(
+    contents: Contents, source: OrderFile, table: Table, delimiter: str | None, settings: Settings
+) -> None:
+    totals = [row for row in table.body if any(map(_TOTAL.fullmatch, row.cells))]
+    body = [row for row in table.body if row not in totals] or table.body
+    of_pieces(layout := _layout(source, Table(table.headings, body), delimiter), settings)
+    places, stocks = layout.places, {}  # type: ignore[var-annotated]
+    _check_totals(source, table.body, totals, places.get("demand", places["length"]))
+    for role in {"length", "demand", "stock"}.intersection(places):
+        if delimiter and not settings.decimal:
+            _refuse_grouping(source, body, layout.columns[places[role]], delimiter)
+    for line, cells in _lines(layout, body):
+        if (is_on := _TRUTHS.get(cells.get("enabled", "true").casefold())) is None:
+            raise source.error(f"{layout.name(places['enabled'])} must be true or false", line)
+        if not is_on:
+            source.note(f"left out line {line}, which is not enabled")
+        elif STOCK_WORDS.fullmatch(cells.get("kind", "")):
+            _add_stock(contents, layout, line, cells, "length", "demand")
+        else:
+            contents.items.append(_item(layout, line, cells, settings))
+            contents.kerfs += [_measure(layout, line, cells, "kerf")] if cells.get("kerf") else []
+            length = _measure(layout, line, cells, "stock") if cells.get("stock") else None
+            if length and stocks.setdefault(cells["material"], length) != length:
+                cause = f"the stock length {length.value:.12g} differs from that above"
+                way_out = "list the stocks in a table of their own, or give problem.stock_length="
+                raise source.error(f"{cause}; {way_out}", line)
+    is_shared = len(set(stocks.values())) == 1
+    for material, length in list(stocks.items())[: 1 if is_shared else None]:
+        contents.stocks.append((length, Stock(1, material=None if is_shared else material)))
+    if "demand" not in places and not settings.columns:
         source.note("there is no column of demands, so each line counts as one piece")
-    body, items = _without_totals(source, body, places[-1]), []
-    for place in places:
-        source.refuse_grouping([(row.line, "".join(row.cells[place : place + 1])) for row in body])
-    for row in body:
-        if len(row.cells) > width and (above or len(places) == width):
-            raise source.error(f"there are {len(row.cells)} values for {width} columns", row.line)
-        cells = row.cells + [""] * width
-        items.append(source.item(row.line, *(cells[place] for place in places)))
-        own = (i for i, role in enumerate(roles) if role == "stock" and i not in places)
-        stocks += [(row.line, cells[place]) for place in own if cells[place]]
-    return _only_stock(source, stocks), items
+    contents.columns, contents.left_out = layout.described(), [*map(layout.name, layout.unused)]
+    contents.is_by_position = not (table.headings or settings.columns or settings.format)
 
 
-def _without_totals(source: OrderFile, body: list[Row], summed: int) -> list[Row]:
+def _item(layout: Layout, line: int | None, cells: dict[str, str], settings: Settings) -> Item:
+    source, label = layout.source, cells.get("label", "")
+    (length, unit), text = _measure(layout, line, cells, "length"), cells.get("demand")
+    demand = None if text is None else source.number(text, line, "a demand")
+    if (
+        settings.label is None
+        and label
+        and label[0].isalpha()
+        and (STOCK_WORDS.fullmatch(label) or re.fullmatch(r"(?i)kerf|stock.?length", label))
+    ):
+        piece = f"a piece of that name (problem.label={layout.places['label'] + 1})"
+        raise source.either(piece, f"the {label} (remove it, and use its setting)", line)
+    if layout.materials and not cells["material"]:
+        way_out = "fill it in, or let all pieces share bars with problem.material=false"
+        raise source.error(f"this piece has no material, though others have; {way_out}", line)
+    if (
+        unit == "ft"
+        and demand is not None
+        and not layout.headings[0].text
+        and demand < 12
+        and not settings.columns
+    ):
+        raise source.either(
+            "feet and a demand (columns=[1,2])", "feet and inches (mark those)", line
+        )
+    return Item(line, length, demand, unit, label, cells["material"])
+
+
+def _check_totals(source: OrderFile, body: list[Row], totals: list[Row], summed: int) -> None:
     """A row that is called a total has to add up the rows above it, or those since the last."""
-    kept, whole, part = [], 0.0, 0.0
-    for row in body:
+    whole = part = 0.0
+    for row in body if totals else ():
         value = number_in("".join(row.cells[summed : summed + 1]))
-        if not any(map(_TOTAL.fullmatch, row.cells)):
-            kept.append(row)
+        if row not in totals:
             whole, part = whole + (value or 0), part + (value or 0)
         elif value is None or isclose(value, whole) or isclose(value, part):
             source.note(f"left out the total in line {row.line}")
@@ -118,86 +321,19 @@ def _without_totals(source: OrderFile, body: list[Row], summed: int) -> list[Row
         else:
             cause = f"this looks like a total, but the lines above add up to {whole:.12g}"
             raise source.error(f"{cause}; remove it, or rename the part", row.line)
-    return kept
 
 
-def _is_heading(row: Row) -> bool:
-    return all(number_in(cell) is None for cell in row.cells) or tuple(row.cells) in _UNNAMED
-
-
-def _is_stock_row(row: Row) -> bool:
-    """As in "stock length,6000"."""
-    if len(row.cells) != 2 or number_in(row.cells[1]) is None:
-        return False
-    return _role(row.cells[0]) == "stock"
-
-
-def _role(heading: str) -> str | None:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"[(\[].*", "", heading))
-    words = {word.removesuffix("s") for word in re.findall(r"[^\W\d_]+", spaced.lower())}
-    words |= {f"{word}s" for word in words} | ({"quantity"} if "quantitie" in words else set())
-    if not heading:
-        return "other"
-    role = next((role for role, known in _ROLES.items() if words & known), None)
-    return "stock" if role == "length" and words & _STOCK_OF else role
-
-
-def _known(headings: list[str]) -> int:
-    return len({"length", "demand"} & set(map(_role, headings)))
-
-
-def _commented_headings(source: OrderFile, first: Row, hints: Hints) -> list[str]:
-    """Those in a comment just above the data, as NumPy writes them."""
-    above = [text for number, text in takewhile(lambda line: line[0] != first.line, source.lines())]
-    if hints.header is not None or not above or not above[-1].isascii():
-        return []
-    bare = replace(source, data=above[-1].lstrip(b"#%/ \t").replace(b'"', b""))
-    cells = next((row.cells for row in rows_of(bare)), [])
-    return cells if len(cells) == len(first.cells) and _known(cells) else []
-
-
-def _place(source: OrderFile, column: str | int, headings: Sequence[str], width: int) -> int:
-    names = [heading.casefold() for heading in headings]
-    if isinstance(column, str) and column.casefold() in names:
-        return names.index(column.casefold())
-    if str(column).isdecimal() and 1 <= int(column) <= width:
-        return int(column) - 1
-    known = ", ".join(headings) or f"1 to {width}"
-    raise source.error(f"there is no column {column!r}; the columns are {known}")
-
-
-def _places(
-    source: OrderFile, headings: list[str], roles: list[str | None], body: list[Row]
-) -> list[int]:
-    """The column of the lengths, and that of the demands if there is one."""
-    numeric = [i for i, cell in enumerate(body[0].cells) if number_in(cell) is not None]
-    if not roles:
-        if len(numeric) > 2:
+def _refuse_grouping(source: OrderFile, body: list[Row], column: list[str], delimiter: str) -> None:
+    """1.200 is 1.2, unless the file suggests that a point separates thousands."""
+    numbers = [
+        (row.line, re.sub(r" ?[a-zA-Z]+$", "", cell))
+        for row, cell in zip(body, column, strict=True)
+        if "." in cell
+    ]
+    for line, cell in numbers if all(_POINTED.fullmatch(cell) for _, cell in numbers) else ():
+        # No format writes trailing zeros in some cells and whole numbers in others.
+        if delimiter == ";" or (cell.endswith("0") and len(numbers) < len(column)):
+            readings = f"{float(cell):g} (problem.decimal=point) or {cell.replace('.', '')}"
             raise source.error(
-                "more than two columns hold numbers; name the length's and the demand's, as in "
-                "columns=[1,2]"
+                f"{cell} could be {readings} (problem.decimal=comma); say which", line
             )
-        # A column that is numbers further down has a bad cell in its first row.
-        later = body[-1].cells[: len(body[0].cells)]
-        numeric += [i for i, cell in enumerate(later) if number_in(cell) is not None]
-        return sorted(set(numeric))[:2] or [0]
-    lengths, demands = (
-        [i for i, r in enumerate(roles) if r == role] for role in ("length", "demand")
-    )
-    unnamed = [i for i in numeric if i >= len(roles) or roles[i] is None]
-    if len(unnamed) == 1 and len(demands) == 1 and not lengths:
-        lengths = unnamed
-    if len(lengths) != 1 or len(demands) > 1 or (unnamed and not demands):
-        cause = "the headings do not tell the lengths and the demands from the other columns"
-        known = ", ".join(filter(None, headings))
-        raise source.error(f"{cause}; name two of {known}, as columns=[LENGTH,DEMAND]")
-    return lengths + demands
-
-
-def _only_stock(source: OrderFile, cells: list[tuple[int | None, str]]) -> float | None:
-    lengths = [source.number(cell, line, "a stock length") for line, cell in cells]
-    for (line, _), length in zip(cells, lengths, strict=True):
-        if length != lengths[0]:
-            cause = f"the stock length {length:.12g} is not {lengths[0]:.12g}, as above"
-            raise source.error(f"{cause}; an order has one stock length", line)
-    return lengths[0] if lengths else None

@@ -21,6 +21,7 @@ from ascg.evaluation.protocol import in_words, parts_for, protocol_of
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import EVALUATION
 from ascg.evaluation.tracking import Tracker
+from ascg.files.delimited import frame_as_csv
 from ascg.methods import Method, configure, unlearned
 from ascg.models.export import frozen, predictor_from
 from ascg.prediction.predictor import Predictor
@@ -155,7 +156,7 @@ class SolverEvaluation(pl.Callback):
             return
         folder = Path(trainer.default_root_dir) / "evaluation"
         label = "test" if split == "test" else f"epoch{epoch + 1}"
-        write_atomically(folder / f"{label}.csv", table.to_csv(index=False))
+        write_atomically(folder / f"{label}.csv", frame_as_csv(table))
         document = {"summary": self.summary, "comparison": self.comparison, "traces": traces}
         EVALUATION.write(folder / f"{label}.json", document)
         metrics = {f"{split}/{name}": value for name, value in self.summary.items()}

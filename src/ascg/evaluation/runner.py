@@ -20,6 +20,7 @@ from ascg.evaluation.predictions import FreeGuess, PredictionSource
 from ascg.evaluation.protocol import protocol_of, short_name
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
+from ascg.files.delimited import frame_as_csv
 from ascg.methods import Method, departures, role_of
 from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
 from ascg.prediction.solve import solve_problem, warm_up
@@ -128,7 +129,7 @@ def run_tracked_job(
             setting, entries, Store(job.root), labels, shard, workers, job.described()
         )
         table = pd.DataFrame(records, columns=_COLUMNS)
-        write_atomically(folder / "results.csv", table.to_csv(index=False))
+        write_atomically(folder / "results.csv", frame_as_csv(table))
         solved = table[table.status.isin(SOLVED)]
         summary = {
             "solved": len(solved),

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ascg.errors import AscgError
 from ascg.files.text import File
@@ -131,3 +131,15 @@ def _cells(text: str, delimiter: str) -> list[str]:
     ):
         del cells[1]
     return cells
+
+
+def inert(value: Any) -> Any:
+    """For a CSV file: a text that a spreadsheet would run as a formula gets an apostrophe."""
+    return (
+        f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value
+    )
+
+
+def frame_as_csv(frame: Any, **options: Any) -> str:
+    """A DataFrame without its index, whose texts stay texts."""
+    return frame.map(inert).rename(columns=inert).to_csv(index=False, **options)

@@ -65,6 +65,8 @@ class Family:
     features: ClassVar[tuple[type, ...]] = ()
     networks: ClassVar[Mapping[str, tuple[Callable[..., np.ndarray], str]]] = {}
     tables: ClassVar[Mapping[str, str]] = {}
+    # The suffixes that `save_solution` has other formats than JSON for, and how such a file starts.
+    solution_files: ClassVar[Mapping[str, str]] = {}
 
     def __init_subclass__(cls) -> None:
         if "serves" in vars(cls):
@@ -187,6 +189,10 @@ class Family:
         elif result.sought_integer:
             facts["whole numbers"] = "no solution found"
         return f"{len(result.duals)} rows", facts
+
+    def remarks(self, problem: Any, result: Any) -> dict[str, Any]:
+        """More fields for `ascg solve --json`. With an "error", the command fails."""
+        return {}
 
     def save_solution(self, name: str, problem: Any, result: Any, path: Path) -> None:
         COVER.write(path, {"instance": name, **result.document()})

@@ -13,6 +13,8 @@ from functools import lru_cache
 import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
+from ascg.files.delimited import frame_as_csv
+
 _WIDEST_CELL = 70  # On a terminal.
 _ROWS_PER_PAGE = 32  # In LaTeX.
 _LATEX = {
@@ -125,12 +127,7 @@ def as_markdown(table: Table) -> str:
 
 def as_csv(table: Table) -> str:
     """Numbers in full. Text is quoted, behind an apostrophe if a spreadsheet would run it."""
-
-    def inert(value: object) -> object:
-        return f"'{value}" if isinstance(value, str) and re.match(r"[=+\-@\t\r]", value) else value
-
-    frame = table.frame.map(inert).rename(columns=inert)
-    return frame.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    return frame_as_csv(table.frame, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
 
 
 def as_latex(table: Table) -> str:

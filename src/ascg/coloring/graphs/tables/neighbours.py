@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ascg.coloring.graphs.formats.source import Source
 from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.graphs.tables.edge_list import with_sorted_names
-from ascg.coloring.graphs.tables.table import Table
+from ascg.coloring.graphs.tables.table import Table, by_networkx
 from ascg.files.text import excerpt
 
 Lists = list[list[str]]  # Each starts with a vertex, and goes on with neighbours of it.
@@ -88,7 +88,26 @@ def adjacency_list(table: Table, name: str) -> Graph:
     lists = [row.cells for row in rows]
     if len({row[0] for row in lists}) < len(lists) and by_position(lists):
         lists = by_position(lists) or []
-    return of_lists(source, name, lists)
+    graph = of_lists(source, name, lists)
+    _check_announced(table, lists, graph.n)
+    return graph
+
+
+def _check_announced(table: Table, lists: Lists, vertices: int) -> None:
+    """Refuses another number of vertices than a line above the rows seems to give."""
+    source, header = table.source, table.source.hints.header
+    if header == 0 or by_networkx(source):
+        return
+    line, (first, *others), *_ = table.rows[int(header or 1) - 1]
+    rows = len(lists) - (header is None)
+    if len(others) > 1 or not first.isdecimal() or first != str(rows) or vertices == rows:
+        return
+    if header or not (others and is_closed(lists)):
+        raise source.error(
+            f"this seems to announce {first} vertices, but the lists name {vertices}; start each "
+            "row with its vertex and add header=true, or if this line is a vertex, header=false",
+            line,
+        )
 
 
 def _multiline(table: Table, name: str) -> Graph:

@@ -10,6 +10,7 @@ from ascg.coloring.graphs.graph import MAX_VERTICES, Graph
 from ascg.coloring.graphs.tables import neighbours
 from ascg.coloring.graphs.tables.columns import is_simple
 from ascg.coloring.graphs.tables.edge_list import Layout, edge_list
+from ascg.coloring.graphs.tables.header import TITLE_ROWS
 from ascg.coloring.graphs.tables.matrix import labelled_matrix, matrices
 from ascg.coloring.graphs.tables.table import (
     Table,
@@ -24,6 +25,7 @@ from ascg.coloring.graphs.tables.table import (
     value_of,
 )
 from ascg.errors import AscgError
+from ascg.files.headings import are_of_an_order
 
 _EDGES = "an edge list (format=edgelist)"
 _MATRIX = "an adjacency matrix (format=matrix)"
@@ -42,6 +44,8 @@ def read_table(table: Table, name: str) -> Graph:
         return neighbours.edge_index(table, name)
     if hints.format or hints.columns:
         return edge_list(table, name, Layout.of(table))
+    if _is_an_order(table):
+        raise table.source.either("an order (problem=cutting_stock)", _EDGES, table.rows[0].line)
     if table.whole and (graph := _as_matrix(table, name) or _as_lists(table, name)):
         return graph
     if table.whole and not any(matrices(table)) and (matrix := labelled_matrix(table)):
@@ -51,6 +55,26 @@ def read_table(table: Table, name: str) -> Graph:
     if not table.rows[layout.start].has_attributes:
         _require_evidence(table, layout)
     return edge_list(table, name, layout)
+
+
+def _is_an_order(table: Table) -> bool:
+    """By its headings, by a count of its lines beside a stock length, or by lopsided numbers."""
+    top = [row.cells for row in table.rows[:TITLE_ROWS]]
+    if any(are_of_an_order(row) for row in top):
+        return not any(end_columns(row) for row in top)
+    rows = table.cells[int(table.source.hints.header or 0) :]
+    if not table.whole or not all(len(row) <= 2 and all_numbers(row) for row in rows):
+        return False
+    numbers = [[value_of(cell) for cell in row] for row in rows]
+    split = 1 if numbers and len(numbers[0]) == 2 else 2
+    opening, body = [n for row in numbers[:split] for n in row], numbers[split:]
+    if len(opening) == 2 and opening[0] == len(body) > 0:  # As in BPPLIB.
+        return opening[1] >= max(row[0] for row in body) > 2 * len(body) + 2
+    if len(numbers) < 2 or any(len(row) != 2 for row in numbers):
+        return False
+    lengths, demands = zip(*numbers, strict=True)
+    is_spread = max(lengths) - min(lengths) > 10 * len(lengths) == 10 * len(set(lengths))
+    return is_spread and min(lengths) > max(demands)
 
 
 def _told_matrix(table: Table, name: str) -> Graph:

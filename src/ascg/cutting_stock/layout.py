@@ -1,0 +1,187 @@
+"""What each column of an order's table holds."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from ascg.cutting_stock.cells import OrderFile
+from ascg.cutting_stock.measures import LENGTH, is_numeric, number_in
+from ascg.cutting_stock.settings import Column, Settings, listed
+from ascg.errors import AscgError
+from ascg.files.headings import PIECES, UNIT_OF, Heading
+
+_LENGTHS = ("length", "width", "bar", "weight", None)  # The roles that may be the length, in turn.
+_LABELS = ("label", "text", None, "kind", "number")
+_HARMLESS = ("label", "text", "number", "note", "price", "total")  # To leave out.
+_NAMES = {"enabled": "switch of each line", "kind": "mark of stock", "stock": "stock length"}
+_PROFILE = re.compile(r"\d ?[x×] ?\d")  # As in "Tube 40x40x3".
+_NO_LABEL = re.compile(rf"\W*|.*\d[,;|]\d.*|(?i:{PIECES}|at|à|of|qty|quantity|length|demand)s?\W*")
+STOCK_WORDS = re.compile(r"(?i)stocks?|offcuts?|remnants?|lager|rest(stück)?|rohmaterial")
+
+
+@dataclass
+class Layout:
+    """`places` has the column of each role that is read, and `materials` those that name one."""
+
+    source: OrderFile
+    headings: list[Heading]  # Without headings, each has no text.
+    columns: list[list[str]]
+    places: dict[str, int] = field(default_factory=dict)
+    materials: list[int] = field(default_factory=list)
+
+    def name(self, place: int) -> str:
+        return " ".join(self.headings[place].text.split()) or f"column {place + 1}"
+
+    @property
+    def unused(self) -> list[int]:
+        used = {*self.places.values(), *self.materials}
+        return [k for k, column in enumerate(self.columns) if k not in used and any(column)]
+
+    def with_role(self, *roles: str | None) -> list[int]:
+        return [k for k in self.unused if self.headings[k].role in roles]
+
+    def numeric(self, *roles: str | None) -> list[int]:
+        """The unused ones that hold numbers: all, or those with these roles."""
+        places = self.with_role(*roles) if roles else self.unused
+        return [k for k in places if any(map(is_numeric, self.columns[k][:1000]))]
+
+    def take(self, role: str, places: list[int], way_out: str = "remove one") -> None:
+        if len(places) > 1:
+            names = " and ".join(map(self.name, places))
+            raise self.source.error(f"{names} could each be the {role}; {way_out}")
+        if places:
+            self.places[role] = places[0]
+
+    def take_pieces(self, places: list[int]) -> None:
+        """That of the lengths, and that of the demands if there is one."""
+        self.places.update(zip(("length", "demand"), places, strict=False))
+
+    def place_of(self, column: Column) -> int:
+        names = [self.name(k).casefold() for k in range(len(self.headings))]
+        if (wanted := " ".join(str(column).casefold().split())) in names:
+            return names.index(wanted)
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+            return int(wanted) - 1
+        known = ", ".join(map(self.name, range(len(names))))
+        raise self.source.error(f"there is no column {column!r}; the columns are {known}")
+
+    def described(self) -> str:
+        roles = [(_NAMES.get(role, role), self.name(place)) for role, place in self.places.items()]
+        roles += [("material", " and ".join(map(self.name, self.materials)))] * bool(self.materials)
+        return ", ".join(f"{name} as the {role}" for role, name in roles)
+
+
+def of_pieces(layout: Layout, settings: Settings) -> None:
+    """Chooses the columns of a table of pieces. Raises AscgError where that would be a guess."""
+    if settings.columns:
+        layout.take_pieces([*map(layout.place_of, settings.columns)])
+    for role in ("material", "label"):
+        if (given := getattr(settings, role)) not in (None, False):
+            places = [layout.place_of(column) for column in listed(given)]
+            layout.materials += places * (role == "material")
+            layout.take("label", places * (role == "label"))
+    if not settings.columns:
+        (_by_headings if any(h.text for h in layout.headings) else _by_position)(layout)
+    stock = [] if settings.given_stocks() else layout.numeric("stock") or layout.numeric("bar")
+    layout.take("stock", stock, "give problem.stock_length=")
+    layout.take("kerf", layout.with_role("kerf") * (settings.kerf is None), "give problem.kerf=")
+    layout.take("enabled", layout.with_role("enabled"))
+    units = [
+        k
+        for k in layout.with_role("unit")
+        if not re.match(PIECES, layout.columns[k][0].lower() or "-")
+    ]
+    layout.take("unit", units)
+    kinds = [
+        k for k in layout.with_role("kind") if any(map(STOCK_WORDS.fullmatch, layout.columns[k]))
+    ]
+    layout.take("kind", kinds)
+    layout.take("price", layout.numeric("price")[:1] if kinds else [])
+    if settings.material is None:
+        named_stock = [k for k in layout.with_role("stock") if k not in layout.numeric()]
+        layout.materials = layout.with_role("material") + named_stock
+    if settings.label is None:
+        texts = (k for role in _LABELS for k in layout.with_role(role))
+        has_role = (k for k in texts if layout.headings[k].role or k not in layout.numeric())
+        layout.take("label", list(has_role)[:1])
+    _check_the_rest(layout, settings)
+
+
+def of_stock(layout: Layout) -> None:
+    """Chooses the columns of a table of stock."""
+    layout.take("stock", layout.with_role("stock") or layout.with_role("bar"))
+    layout.take("count", layout.with_role("demand", "on hand"))
+    for role in ("price", "kerf", "unit"):
+        layout.take(role, layout.with_role(role))
+    layout.materials = layout.with_role("material")
+    for place in layout.unused:
+        layout.source.note(f"left out the stock's column {layout.name(place)}")
+
+
+def _unclear(layout: Layout, cause: str) -> AscgError:
+    known = ", ".join(layout.headings[k].text or layout.columns[k][0] for k in layout.unused[:12])
+    way_out = "columns=[LENGTH,DEMAND], or columns=[LENGTH] if each line is one piece"
+    cells = " ".join(known.split())[:200]
+    return layout.source.error(f"{cause}; choose among {cells} by heading or place, as {way_out}")
+
+
+def _by_headings(layout: Layout) -> None:
+    def is_counting(place: int) -> bool:
+        numbers = [number_in(cell) for cell in layout.columns[place]]
+        return numbers[0] in (0, 1) and all(b == (a or 0) + 1 for a, b in pairwise(numbers))
+
+    strange = [k for k in layout.numeric(None) if not is_counting(k)]
+    lengths = next(filter(None, map(layout.numeric, _LENGTHS[:-1])), strange)
+    lengths = lengths or layout.with_role("length")
+    demands = layout.numeric("demand")
+    demands = demands or [k for k, one in enumerate(layout.headings) if one.role == "demand"][:1]
+    # Beside another column that could be meant, only plain headings are trusted.
+    rivals = [k for k in strange + layout.numeric("width", "bar") if k not in lengths]
+    rivals = [k for k in rivals if demands or k in strange]
+    headings = [layout.headings[k] for k in lengths + demands]
+    is_plain = demands and all(one.is_plain for one in headings) and headings[0].role == "length"
+    if headings and headings[0].role == "width":  # The roll's width is then the stock's.
+        rivals = [k for k in rivals if not re.search("(?i)width|breite", layout.name(k))]
+    if len(lengths) != 1 or len(demands) > 1 or (rivals and not is_plain):
+        raise _unclear(layout, "the headings do not tell the lengths and the demands from the rest")
+    layout.take_pieces(lengths + demands)
+
+
+def _by_position(layout: Layout) -> None:
+    """A length and a demand side by side, with any labels before or after; or lengths alone."""
+    numeric, texts = layout.numeric(), [k for k in layout.unused if k not in layout.numeric()]
+    if len(numeric) > 2:
+        raise _unclear(layout, "more than two columns hold numbers")
+    if (
+        not numeric
+        or (texts and len(numeric) == 1)
+        or any(numeric[0] < k < numeric[-1] for k in texts)
+    ):
+        raise _unclear(layout, "the lines are not plainly a length and a demand")
+    for cell in (cell for place in texts for cell in layout.columns[place] if cell):
+        if _NO_LABEL.fullmatch(cell) or cell in UNIT_OF:
+            raise _unclear(layout, f"{cell[:40]!r} is neither a number nor a label")
+    firsts = [LENGTH.fullmatch(layout.columns[place][0]) for place in numeric]
+    has_unit = [bool(found and (found["feet"] or found["unit"])) for found in firsts]
+    is_turned = len(numeric) == 2 and (has_unit == [False, True] or not firsts[0])
+    layout.take_pieces(numeric[:: -1 if is_turned else 1])
+
+
+def _check_the_rest(layout: Layout, settings: Settings) -> None:
+    """Refuses or warns where a column that is not read may tell materials apart, or matter."""
+    materials = list(zip(*(layout.columns[k] for k in layout.materials), strict=True))
+    materials = materials or [()] * len(layout.columns[0])
+    for place in [*layout.unused, *[layout.places.get("label", -1)] * ("label" in layout.places)]:
+        role, name, cells = layout.headings[place].role, layout.name(place), layout.columns[place]
+        varies = len(set(zip(materials, cells, strict=True))) > len(set(materials))
+        varies &= settings.material is None
+        if varies and role in ("width", "section") and not settings.columns:
+            raise layout.source.either(
+                f"pieces of several materials, by their {name} (problem.material={place + 1})",
+                "of one (problem.material=false, with columns= if these are the lengths)",
+            )
+        if varies and (role in ("width", "section") or any(map(_PROFILE.search, cells[:1000]))):
+            way_out = f"if they must not, add problem.material={place + 1}"
+            layout.source.note(f"pieces of different {name} may share a bar; {way_out}")
+        elif place in layout.unused and role not in _HARMLESS and layout.headings[place].text:
+            layout.source.note(f"left out the column {name}")

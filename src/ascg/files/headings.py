@@ -1,0 +1,89 @@
+"""The words of cut lists, in English and German: what a heading means, and the units of length."""
+
+import re
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+MILLIMETRES = {"mm": 1, "cm": 10, "dm": 100, "m": 1000}
+INCH = Fraction(127, 5)
+UNITS: dict[str, Fraction | int] = {**MILLIMETRES, "in": INCH, "ft": 12 * INCH, "yd": 36 * INCH}
+_SPELLINGS = {
+    "mm": "millimeter millimeters millimetre millimetres",
+    "cm": "centimeter centimeters centimetre centimetres zentimeter",
+    "m": "meter meters metre metres",
+    "in": "inch inches in. zoll \" ″ ” “ '' ’’",
+    "ft": "foot feet ft. fuß ' ′ ’",
+    "yd": "yard yards",
+}
+UNIT_OF = {word: unit for unit in UNITS for word in [unit, *_SPELLINGS.get(unit, "").split()]}
+PIECES = r"pcs?|pieces?|stk|st|st[uü]e?ck|nos|off|ea|each|x|×"  # What may follow a demand.
+
+_LENGTH = r"\w*lengths?|len|\w*laengen?|lg"
+_STOCK = r"stocks?|stocklength|raw|capacity|offcuts?|remnants?|lager\w*|roh\w*|rest\w*|liefer\w*"
+_BAR = r"bars?|rolls?|boards?|bins?|stangen?|rollen?"
+_DEMAND = (
+    r"demands?|quantit(y|ies)|qty|qnty|count|pieces|pcs|amounts?|copies|nos|"
+    r"\w*anzahl|anz|\w*menge|stueck|stueckzahl|stk|stck|bedarf|"
+    r"sets|multiplier|faktor"
+)
+_TOTAL = r"totals?|sum|summe|gesamt\w*"
+_PRICE = r"prices?|costs?|\w*preis|kosten"
+# The first role whose pattern is found among a heading's words counts.
+_ROLES = [
+    ("unit", r"^((length|laengen?) ?)?(units?|uom|einheit)$"),
+    (
+        "kerf",
+        r"kerf|(saw|blade) (width|thickness)|saw blade|saegeblatt\w*|(saege|schnitt)(breite|fuge|schnitt|spalt)",
+    ),
+    ("enabled", r"^(enabled|active|included?|aktiv)$"),
+    ("kind", r"^(type|kind|typ|art)$"),
+    ("price", _PRICE),
+    ("on hand", rf"in stock|on hand|available|\w*bestand|vorrat|(stock|lager) ?({_DEMAND})"),
+    ("total", rf"({_TOTAL}) .*({_LENGTH}|weight)|({_LENGTH}|weight) .*({_TOTAL})|gesamtlaenge"),
+    ("stock", rf"({_STOCK}) ?({_LENGTH}|width|size|breite)|({_LENGTH}) of stock|^({_STOCK})$"),
+    ("bar", rf"^({_BAR}|stab|material) ?(lengths?|len|laenge|width|breite|size)$"),
+    ("length", rf"{_LENGTH}|^(l|zuschnitt(mass)?|cut size)$"),
+    ("demand", rf"{_DEMAND}|^(no|nr|number|num) (of|off|req\w*)|^(d|q|n|items|number|{_BAR})$"),
+    ("total", _TOTAL),
+    ("label", r"labels?|names?|marks?|tag|bezeichnung|benennung|beschriftung|etikett"),
+    ("material", r"materials?|werkstoff|species|holzart|grade|guete|profile?|section|querschnitt"),
+    ("material", r"dia|diam|diameter|durchmesser|ø"),
+    ("width", r"widths?|sizes?|breite|mass|^(w|cuts?)$"),
+    ("section", r"thickness|height|depth|dicke|staerke|hoehe|tiefe"),
+    ("weight", r"^(item )?weights?$"),
+    ("number", r"id|index|pos|position|unnamed|(item|part|lfd|line|row) (no|nr|number)"),
+    ("text", r"parts?|items?|piece|members?|description|desc|teil|bauteil|beschreibung"),
+    ("note", r"notes?|comments?|remarks?|bemerkung(en)?|weight|gewicht"),
+]
+_PATTERNS = [(role, re.compile(rf"(?<!\S)(?:{pattern})(?!\S)")) for role, pattern in _ROLES]
+_FILLERS = {"cut", "cutting", "part", "piece", "item", "order", "required", "total", "of", "no"}
+_FOLDED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_WORD = re.compile(r"""[^\W\d_]+|(?<![\w"'])["'″′”’](?![\w"'])""")
+
+
+class Heading(NamedTuple):
+    text: str
+    role: str | None = None
+    unit: str | None = None
+    is_plain: bool = False  # Whether it has no word that may change its meaning.
+
+
+@lru_cache(4096)
+def heading_of(text: str) -> Heading:
+    """As in "Cut length (mm)". The word "in" is a unit only at the end."""
+    words = _WORD.findall(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200]).casefold())
+    unit = UNIT_OF.get(words[-1]) if len(words) > 1 else None
+    if unit:
+        words = words[: -2 if words[-2] == "in" else -1]
+    plain = " ".join(words).translate(_FOLDED)
+    for role, pattern in _PATTERNS:
+        if pattern.search(plain):
+            return Heading(text, role, unit, _FILLERS.issuperset(pattern.sub("", plain).split()))
+    return Heading(text, None, unit)
+
+
+def are_of_an_order(headings: list[str]) -> bool:
+    """Whether they name the length and the demand of pieces."""
+    roles = {heading_of(text).role for text in headings[:50] if len(text) > 1}
+    return "demand" in roles and not roles.isdisjoint({"length", "bar", "width"})
