@@ -125,6 +125,8 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("length,qty\n4,2\nDeliver on Monday\n", 10, "line 3: expected a length"),
         ("length,qty\nsee below\n4,2\n", 10, "line 2: expected a length"),
         ("length,qty\n12/25,2\n", 10, "line 2: expected a length"),
+        ("length\tqty\n2.200,5\t1\n1.455\t2\n", 6000, "line 3: 1.455 could be"),
+        ("length\tqty\n900\t1\n1.455\t2\n", 6000, "line 3: 1.455 could be"),
         ("length,qty\n4,1-2\n", 10, "line 2: expected a demand"),
         ("Stock\nlength,qty\n10,5\nParts\nlength,qty\n4,2\n", 10, "line 6: a second table"),
         ('material,length,qty\noak,5,1\n",4,2\n",3,1\n', 10, "line 3: the quotes do not match"),

@@ -44,7 +44,8 @@ JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
 
   --json              One JSON object per graph on standard output
   problem=cutting_stock    Read orders, and print the LP bound and a cutting plan;
-                      a CSV file also needs problem.stock_length=LENGTH
+                      with problem.stock_length=6000 or problem.stocks=[6000,4000],
+                      problem.kerf=3, and solution=plan.csv or plan.svg
   format=NAME  columns=[A,B]  header=true|false   If a table has two readings
   method=NAME         fast (default), cg, scg, scg-deg, scg-ffnn, scg-gcn,
                       ascg-deg, ascg-ffnn, ascg-gcn, ascg, ascg-plus, wentges,

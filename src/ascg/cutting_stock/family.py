@@ -95,13 +95,7 @@ class Orders(Family):
 
     def save_solution(self, name: str, problem: Any, result: Any, path: Path) -> None:
         if write := {".csv": output.as_csv, ".svg": output.as_svg}.get(path.suffix.lower()):
-            text = write(problem, result)
-            is_marked = write is output.as_csv and not text.isascii()
-            # Without the mark, Excel takes other letters than ASCII's for those of Windows.
-            write_atomically(
-                path,
-                text.encode("utf-8-sig" if is_marked else "utf-8"),
-            )
+            write_atomically(path, write(problem, result))
         else:
             super().save_solution(name, problem, result, path)
 

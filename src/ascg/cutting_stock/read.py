@@ -10,9 +10,10 @@ from typing import Any
 from ascg.cutting_stock.cells import Item, OrderFile, sheet_of
 from ascg.cutting_stock.measures import FEET_AND_INCHES, Measure, number_in
 from ascg.cutting_stock.problem import CuttingStock, check_item
+from ascg.cutting_stock.sections import without_comments
 from ascg.cutting_stock.settings import Column, Settings
-from ascg.cutting_stock.stock import Stock
-from ascg.cutting_stock.table import Contents, contents_of, without_comments
+from ascg.cutting_stock.stock import Stock, folded
+from ascg.cutting_stock.table import Contents, contents_of
 from ascg.errors import AscgError
 from ascg.files.archives import COMPRESSED_SUFFIXES, load, read_pipe, unpacked
 from ascg.files.delimited import Hints, Row
@@ -168,7 +169,7 @@ def _order(source: OrderFile, contents: Contents, settings: Settings) -> Cutting
         except AscgError as error:
             way_out = f"; if it is in another unit, {_GIVE_UNIT}" * bool(unit and length > longest)
             raise source.error(f"{error}{way_out}", item.line) from error
-        material = spellings.setdefault(item.material.casefold(), item.material)
+        material = spellings.setdefault(folded(item.material), item.material)
         counts[length, item.label, material, place * (item.demand is not None)] += demand
     (lengths, labels, materials, _), demands = zip(*counts, strict=True), [*counts.values()]
     _check_sizes(source, contents, settings, lengths, demands, longest)

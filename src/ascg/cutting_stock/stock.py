@@ -1,7 +1,9 @@
 """The stock that pieces are cut from, and lengths as whole numbers of one small step."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd, inf, lcm
 from typing import Any, NamedTuple
 
@@ -86,11 +88,11 @@ def for_materials(stocks: list[Stock], materials: Sequence[str]) -> list[Stock]:
         stock._replace(material=material)
         for material in materials
         for stock in stocks
-        if stock.material is None or not material or same_name(stock.material, material)
+        if stock.material is None or not material or folded(stock.material) == folded(material)
     ]
     endless = dict.fromkeys(stock for stock in own if stock.count is None)  # Without repeats.
     own = [one for one in own if one.count is not None or endless.pop(one, False) is None]
-    if materials == [""] and len({(one.material or "").casefold() for one in stocks} - {""}) > 1:
+    if materials == [""] and len({folded(one.material or "") for one in stocks} - {""}) > 1:
         raise AscgError("the stock is of several materials, but the pieces name none")
     if lacking := [name for name in materials if name not in {stock.material for stock in own}]:
         raise AscgError(f"there is no stock for the material {lacking[0]!r}")
@@ -99,8 +101,10 @@ def for_materials(stocks: list[Stock], materials: Sequence[str]) -> list[Stock]:
     return [one._replace(price=1 if len(own) == len(materials) else one.length) for one in own]
 
 
-def same_name(one: str, other: str) -> bool:
-    return one.casefold().split() == other.casefold().split()
+@lru_cache(4096)
+def folded(name: str) -> str:
+    """Equal for two spellings of one material, such as "Oak" and "oak."."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def exact(length: float) -> Fraction:

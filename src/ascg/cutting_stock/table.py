@@ -1,11 +1,9 @@
-"""An order as a spreadsheet has it: titles, lines with a setting, stock, and a table of pieces."""
+"""The pieces, the stock and the kerf that the tables and lines of an order's file give."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby, zip_longest
 from math import isclose
-from typing import NamedTuple
 
 from ascg.cutting_stock.cells import Item as Item
 from ascg.cutting_stock.cells import OrderFile as OrderFile
@@ -13,27 +11,18 @@ from ascg.cutting_stock.cells import Sheet
 from ascg.cutting_stock.layout import STOCK_WORDS, Layout, of_pieces, of_stock
 from ascg.cutting_stock.measures import LENGTH, Measure, is_numeric
 from ascg.cutting_stock.measures import number_in as number_in
+from ascg.cutting_stock.sections import Table, tables_of
 from ascg.cutting_stock.settings import Settings
 from ascg.cutting_stock.stock import Stock
 from ascg.files.delimited import Hints, Row
-from ascg.files.headings import PIECES, UNIT_OF, Heading, heading_of
-from ascg.files.text import excerpt
+from ascg.files.headings import UNIT_OF, Heading, heading_of
 
 _SETTING = re.compile(rf"(\D+?)[\s:=]+({LENGTH.pattern})")
-_ABOUT_A_SETTING = re.compile(r"(?i)kerf|blade|schnitt(breite|fuge)|sägeblatt|stock|lager|stange")
 _TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(totals?|sum|summe|gesamt|zwischensumme)\W*")
 _EMPTY = "the file holds no lengths; each line needs a length and a demand"
 _POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _TRUTHS = dict.fromkeys(["true", "yes", "y", "1", "x", "wahr", "ja"], True)
 _TRUTHS |= dict.fromkeys(["false", "no", "n", "0", "falsch", "nein"], False)
-# The headings that pandas writes for columns without names.
-_UNNAMED = {("0", "1"): ["length", "demand"], ("", "0", "1"): ["id", "length", "demand"]}
-_TELLING = {"length", "width", "bar", "weight", "demand", "stock"}
-
-
-class Table(NamedTuple):
-    headings: list[Heading]
-    body: list[Row]
 
 
 @dataclass
@@ -48,35 +37,12 @@ class Contents:
     is_by_position: bool = False  # Whether nothing but their order tells lengths from demands.
 
 
-def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
-    """A row with a name such as #12, an error such as #N/A, or headings only looks like one."""
-    kept: list[Row] = []
-    for row, below in zip_longest(rows, rows[1:]):
-        first, *others = row.cells
-        if row.marked:
-            bare = [first.lstrip("#%/ "), *others]
-            bare = bare[1:] if not bare[0] and below and len(bare) > len(below.cells) else bare
-            has_numbers = any(map(is_numeric, others))
-            if below and not has_numbers and len(bare) == len(below.cells) and _known(bare) > 1:
-                row = row._replace(cells=bare)
-            elif (
-                not has_numbers
-                or not re.match(r"(#|%|//)[^\s#%/!=*-]", first)
-                or (len(others) == 1 and is_numeric(bare[0]))
-            ):
-                if kept and all(map(is_numeric, bare[-2:])):
-                    source.note(f"left out line {row.line}, which is a comment")
-                continue
-        kept.append(row)
-    return kept
-
-
 def contents_of(source: OrderFile, sheet: Sheet, settings: Settings) -> Contents:
     contents = Contents()
     rows = [row for row in sheet.rows if not _is_setting(source, row, contents)]
     if not any(re.search(r"\d", "".join(row.cells)) for row in rows):
         raise source.error(_EMPTY)
-    tables = list(_tables(source, rows, sheet.delimiter, settings))
+    tables = list(tables_of(source, rows, sheet.delimiter, settings))
     stock = [table for table in tables if _is_of_stock(table, len(tables))]
     if not (pieces := [table for table in tables if table not in stock]) or not pieces[0].body:
         raise source.error(_EMPTY)
@@ -112,85 +78,6 @@ def _is_setting(source: OrderFile, row: Row, contents: Contents) -> bool:
     else:
         contents.stocks.append((measure, Stock(1)))
     return True
-
-
-def _known(cells: list[str]) -> int:
-    return len(_TELLING.intersection(heading_of(cell).role for cell in cells))
-
-
-def _has_numbers(row: Row) -> bool:
-    return any(map(is_numeric, row.cells)) and tuple(row.cells) not in _UNNAMED
-
-
-def _tables(
-    source: OrderFile, rows: list[Row], delimiter: str | None, settings: Settings
-) -> Iterator[Table]:
-    """Lines of words start a table if they have known headings. Titles may stand above those."""
-    if settings.header is not None:
-        above, body = rows[: settings.header], rows[settings.header :]
-        yield Table(_headings(source, above, body[0], None)[1] if body else [], body)
-        return
-    starts, place, asked = [], 0, {str(name).casefold() for name in settings.columns or ()}
-    for has_numbers, run in groupby(rows, _has_numbers):
-        words, place = (own := list(run)), place + len(own)
-        if not has_numbers and place < len(rows):
-            at, headings = _headings(source, words, rows[place], delimiter)
-            texts = [heading.text for heading in headings]
-            if _known(texts) or asked.intersection(map(str.casefold, texts)) or place == len(own):
-                titles = (
-                    words[:at]
-                    if place == len(own) or all(len(r.cells) == 1 for r in words[:at])
-                    else []
-                )
-                starts.append((place - len(own) + at - len(titles), place, headings, titles))
-    if len(starts) > 1 and not _known([h.text for h in starts[0][2]]) and not asked:
-        del starts[0]  # It is a title, with a number in the next line.
-    first, _, headings, titles = starts[0] if starts else (0, 0, [], [])
-    for row in rows[:first] + titles:
-        _check_title(source, row, bool(headings), settings)
-    ends = [start[0] for start in starts[1:]] + [len(rows)]
-    for (_, begin, headings, _), end in zip(starts or [(0, 0, [], [])], ends, strict=True):
-        yield Table(headings, rows[begin:end])
-
-
-def _check_title(source: OrderFile, row: Row, has_headings: bool, settings: Settings) -> None:
-    text, numbers = " ".join(row.cells), [is_numeric(cell) for cell in row.cells]
-    is_data = sum(numbers) > 1 or numbers[0] or not has_headings
-    is_settled = settings.kerf is not None and bool(settings.given_stocks())
-    if re.search(r"\d", text) and (is_data or (_ABOUT_A_SETTING.search(text) and not is_settled)):
-        raise source.error(
-            f"{excerpt(text.encode())} is not understood; give each number a cell of its own, or "
-            "if this is a title, count the lines above the pieces in header=",
-            row.line,
-        )
-
-
-def _headings(
-    source: OrderFile, above: list[Row], first: Row, delimiter: str | None
-) -> tuple[int, list[Heading]]:
-    """Which of the lines above the `first` row has the headings, and those with any units below."""
-
-    def is_wide(row: Row) -> bool:
-        is_split = delimiter == "," and heading_of(row.cells[0]).role == "length"  # By 2200,5.
-        return len(row.cells) >= len(first.cells) or _known(row.cells) > 1 or is_split
-
-    if not (wide := [k for k, row in enumerate(above) if is_wide(row) and not _is_units(row)]):
-        return len(above), []
-    at = max(reversed(wide), key=lambda k: _known(above[k].cells))
-    texts = _UNNAMED.get(tuple(above[at].cells), above[at].cells)
-    for row in above[at + 1 :]:
-        if not _is_units(row):
-            raise source.error(
-                f"expected a length, found {excerpt(row.cells[0].encode())}", row.line
-            )
-        pairs = zip_longest(texts, row.cells, fillvalue="")
-        texts = [f"{text} {unit}".strip() for text, unit in pairs]
-    return at, [heading_of(text) for text in texts]
-
-
-def _is_units(row: Row) -> bool:
-    words = [cell.strip("()[]").casefold() for cell in row.cells if cell]
-    return all(word in UNIT_OF or re.fullmatch(rf"(?:{PIECES})\.?|kg|-", word) for word in words)
 
 
 def _is_of_stock(table: Table, tables: int) -> bool:
@@ -325,14 +212,17 @@ def _check_totals(source: OrderFile, body: list[Row], totals: list[Row], summed:
 
 def _refuse_grouping(source: OrderFile, body: list[Row], column: list[str], delimiter: str) -> None:
     """1.200 is 1.2, unless the file suggests that a point separates thousands."""
-    numbers = [
-        (row.line, re.sub(r" ?[a-zA-Z]+$", "", cell))
-        for row, cell in zip(body, column, strict=True)
-        if "." in cell
+    cells = [re.sub(r" ?[a-zA-Z]+$", "", cell) for cell in column]
+    pointed = [
+        (row.line, c) for row, c in zip(body, cells, strict=True) if "." in c and "," not in c
     ]
-    for line, cell in numbers if all(_POINTED.fullmatch(cell) for _, cell in numbers) else ():
+    if not all(_POINTED.fullmatch(cell) for _, cell in pointed):
+        return
+    has_comma = delimiter == ";" or any("," in cell for cell in cells)
+    whole = max((float(cell) for cell in cells if cell.isdecimal()), default=0)
+    for line, cell in pointed:
         # No format writes trailing zeros in some cells and whole numbers in others.
-        if delimiter == ";" or (cell.endswith("0") and len(numbers) < len(column)):
+        if has_comma or (whole and cell.endswith("0")) or whole > 20 * float(cell):
             readings = f"{float(cell):g} (problem.decimal=point) or {cell.replace('.', '')}"
             raise source.error(
                 f"{cell} could be {readings} (problem.decimal=comma); say which", line

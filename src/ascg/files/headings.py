@@ -32,10 +32,8 @@ _PRICE = r"prices?|costs?|\w*preis|kosten"
 # The first role whose pattern is found among a heading's words counts.
 _ROLES = [
     ("unit", r"^((length|laengen?) ?)?(units?|uom|einheit)$"),
-    (
-        "kerf",
-        r"kerf|(saw|blade) (width|thickness)|saw blade|saegeblatt\w*|(saege|schnitt)(breite|fuge|schnitt|spalt)",
-    ),
+    ("kerf", r"kerf|(saw|blade) (width|thickness)|saw blade"),
+    ("kerf", r"saegeblatt\w*|(saege|schnitt)(breite|fuge|schnitt|spalt)"),
     ("enabled", r"^(enabled|active|included?|aktiv)$"),
     ("kind", r"^(type|kind|typ|art)$"),
     ("price", _PRICE),

@@ -1,0 +1,125 @@
+"""Tells the comments, titles and headings of an order's file from the rows of its tables."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby, zip_longest
+from typing import NamedTuple
+
+from ascg.cutting_stock.cells import OrderFile
+from ascg.cutting_stock.measures import is_numeric
+from ascg.cutting_stock.settings import Settings
+from ascg.files.delimited import Row
+from ascg.files.headings import PIECES, UNIT_OF, Heading, heading_of
+from ascg.files.text import excerpt
+
+_ABOUT_A_SETTING = re.compile(r"(?i)kerf|blade|schnitt(breite|fuge)|sägeblatt|stock|lager|stange")
+# The headings that pandas writes for columns without names.
+_UNNAMED = {("0", "1"): ["length", "demand"], ("", "0", "1"): ["id", "length", "demand"]}
+_TELLING = {"length", "width", "bar", "weight", "demand", "stock"}
+
+
+class Table(NamedTuple):
+    headings: list[Heading]
+    body: list[Row]
+
+
+def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
+    """A row with a name such as #12, an error such as #N/A, or headings only looks like one."""
+    kept: list[Row] = []
+    for row, below in zip_longest(rows, rows[1:]):
+        first, *others = row.cells
+        if row.marked:
+            bare = [first.lstrip("#%/ "), *others]
+            bare = bare[1:] if not bare[0] and below and len(bare) > len(below.cells) else bare
+            has_numbers = any(map(is_numeric, others))
+            if below and not has_numbers and len(bare) == len(below.cells) and _known(bare) > 1:
+                row = row._replace(cells=bare)
+            elif (
+                not has_numbers
+                or not re.match(r"(#|%|//)[^\s#%/!=*-]", first)
+                or (len(others) == 1 and is_numeric(bare[0]))
+            ):
+                if kept and all(map(is_numeric, bare[-2:])):
+                    source.note(f"left out line {row.line}, which is a comment")
+                continue
+        kept.append(row)
+    return kept
+
+
+def _known(cells: list[str]) -> int:
+    return len(_TELLING.intersection(heading_of(cell).role for cell in cells))
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(map(is_numeric, row.cells)) and tuple(row.cells) not in _UNNAMED
+
+
+def tables_of(
+    source: OrderFile, rows: list[Row], delimiter: str | None, settings: Settings
+) -> Iterator[Table]:
+    """Lines of words start a table if they have known headings. Titles may stand above those."""
+    if settings.header is not None:
+        above, body = rows[: settings.header], rows[settings.header :]
+        yield Table(_headings(source, above, body[0], None)[1] if body else [], body)
+        return
+    starts, place, asked = [], 0, {str(name).casefold() for name in settings.columns or ()}
+    for has_numbers, run in groupby(rows, _has_numbers):
+        words, place = (own := list(run)), place + len(own)
+        if not has_numbers and place < len(rows):
+            at, headings = _headings(source, words, rows[place], delimiter)
+            texts = [heading.text for heading in headings]
+            if _known(texts) or asked.intersection(map(str.casefold, texts)) or place == len(own):
+                titles = (
+                    words[:at]
+                    if place == len(own) or all(len(r.cells) == 1 for r in words[:at])
+                    else []
+                )
+                starts.append((place - len(own) + at - len(titles), place, headings, titles))
+    if len(starts) > 1 and not _known([h.text for h in starts[0][2]]) and not asked:
+        del starts[0]  # It is a title, with a number in the next line.
+    first, _, headings, titles = starts[0] if starts else (0, 0, [], [])
+    for row in rows[:first] + titles:
+        _check_title(source, row, bool(headings), settings)
+    ends = [start[0] for start in starts[1:]] + [len(rows)]
+    for (_, begin, headings, _), end in zip(starts or [(0, 0, [], [])], ends, strict=True):
+        yield Table(headings, rows[begin:end])
+
+
+def _check_title(source: OrderFile, row: Row, has_headings: bool, settings: Settings) -> None:
+    text, numbers = " ".join(row.cells), [is_numeric(cell) for cell in row.cells]
+    is_data = sum(numbers) > 1 or numbers[0] or not has_headings
+    is_settled = settings.kerf is not None and bool(settings.given_stocks())
+    if re.search(r"\d", text) and (is_data or (_ABOUT_A_SETTING.search(text) and not is_settled)):
+        raise source.error(
+            f"{excerpt(text.encode())} is not understood; give each number a cell of its own, or "
+            "if this is a title, count the lines above the pieces in header=",
+            row.line,
+        )
+
+
+def _headings(
+    source: OrderFile, above: list[Row], first: Row, delimiter: str | None
+) -> tuple[int, list[Heading]]:
+    """Which of the lines above the `first` row has the headings, and those with any units below."""
+
+    def is_wide(row: Row) -> bool:
+        is_split = delimiter == "," and heading_of(row.cells[0]).role == "length"  # By 2200,5.
+        return len(row.cells) >= len(first.cells) or _known(row.cells) > 1 or is_split
+
+    if not (wide := [k for k, row in enumerate(above) if is_wide(row) and not _is_units(row)]):
+        return len(above), []
+    at = max(reversed(wide), key=lambda k: _known(above[k].cells))
+    texts = _UNNAMED.get(tuple(above[at].cells), above[at].cells)
+    for row in above[at + 1 :]:
+        if not _is_units(row):
+            raise source.error(
+                f"expected a length, found {excerpt(row.cells[0].encode())}", row.line
+            )
+        pairs = zip_longest(texts, row.cells, fillvalue="")
+        texts = [f"{text} {unit}".strip() for text, unit in pairs]
+    return at, [heading_of(text) for text in texts]
+
+
+def _is_units(row: Row) -> bool:
+    words = [cell.strip("()[]").casefold() for cell in row.cells if cell]
+    return all(word in UNIT_OF or re.fullmatch(rf"(?:{PIECES})\.?|kg|-", word) for word in words)
