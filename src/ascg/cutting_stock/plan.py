@@ -136,7 +136,11 @@ class CuttingResult(CoveringResult):
     @property
     def plan_is_optimal(self) -> bool:
         """Whether no plan can cost less."""
-        return self._found.bars is not None and self._found.is_proven
+        if self._found.bars is None:
+            return False
+        return self._found.is_proven or (
+            self._order._counts_rolls and self.rolls == self.rolls_bound
+        )
 
     @cached_property
     def rolls_bound(self) -> int:
@@ -163,7 +167,7 @@ class CuttingResult(CoveringResult):
             columns = Columns.joined(
                 [order._cut_from(k, one.patterns) for k, one in enumerate(own)]
             )
-            result = with_solution(result, columns, Bars.joined(own).rolls, found.is_proven)
+            result = with_solution(result, columns, Bars.joined(own).rolls, result.plan_is_optimal)
         return replace(result, seconds=self.seconds + clock.elapsed)
 
     def summary(self) -> dict[str, Any]:

@@ -150,10 +150,7 @@ def _order(source: OrderFile, contents: Contents, settings: Settings) -> Cutting
         raise source.error(_GIVE_STOCK)
     kerfs = [kerf] if kerf else contents.kerfs
     unit = settings.unit or _unit(source, items, [length for length, _ in measured], kerfs)
-    stocks, own = (
-        [stock._replace(length=length.in_unit(unit)) for length, stock in pairs]
-        for pairs in (measured, contents.stocks)
-    )
+    stocks, own = _stocks(measured, unit), _stocks(contents.stocks, unit)
     if own and own != stocks:
         ours, theirs = (", ".join(f"{one.length:.12g}" for one in side) for side in (stocks, own))
         terms = " with its counts and prices" * any(one[1:3] != (None, None) for one in own)
@@ -180,6 +177,15 @@ def _order(source: OrderFile, contents: Contents, settings: Settings) -> Cutting
         raise source.error(str(error)) from error
     order.unit, order.as_read = unit, {"columns": contents.columns, "left_out": contents.left_out}
     return order
+
+
+def _stocks(measured: list[tuple[Measure, Stock]], unit: str | None) -> list[Stock]:
+    """In that unit. One without a count may be named twice, and is listed once."""
+    stocks: dict[object, Stock] = {}
+    for place, (length, stock) in enumerate(measured):
+        key = length.in_unit(unit), stock.price, folded(stock.material or "")
+        stocks.setdefault(key if stock.count is None else place, stock._replace(length=key[0]))
+    return list(stocks.values())
 
 
 def _unit(

@@ -96,7 +96,7 @@ class CuttingRun(Run):
             bounds.duals = bounds.duals / (1 + SLACK * (bounds.duals > 0))
             bounds.lower = float(self.problem.demands @ bounds.duals)
             bounds.offer_duals(order.guess(), 1.0)
-        if status != "optimal" and self.problem.is_covering and not any(order.materials):
+        if status != "optimal" and self.problem.is_covering and len(set(order.materials)) == 1:
             bounds.offer_cover(*first_fit(order, order.demands))
         result = super().result(status)
         left = result.time_left(self.options.time_limit)

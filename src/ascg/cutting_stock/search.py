@@ -21,6 +21,8 @@ from ascg.problem.options import Options
 from ascg.problem.result import CoveringResult
 from ascg.problem.run import Run
 
+_FINEST = 10**6  # Steps of a price. The search proves a plan to about this share of its cost.
+
 
 class Found(NamedTuple):
     """`bars` give exactly the demanded pieces, or are None. `is_proven` then says that none can."""
@@ -41,7 +43,7 @@ class _PlanSearch(IntegerSearch):
     haste = 0.25
 
     def has_whole_costs(self) -> bool:
-        return True  # A _Part makes them so.
+        return not (self._problem.problem._prices % 1).any()
 
     def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
         order, count = self._problem.problem, int(np.count_nonzero(left > 0))
@@ -70,12 +72,12 @@ def best_plan(
                 if (best := search.best()) is None:
                     return Found(None, search.is_exhausted)
             bars.append(part.dealt(*best))
-            is_proven &= search.is_proven
+            is_proven &= search.is_proven and not (order._counts_rolls and best[1].sum() > _FINEST)
     return Found(Bars.joined(bars), is_proven)
 
 
 class _Part:
-    """One material as an order of its own, with one row for each length and whole prices."""
+    """One material as an order of its own, with a row for each length and prices in their step."""
 
     def __init__(self, whole: CuttingStock, material: str | None) -> None:
         self._whole, wanted = whole, whole.wanted
@@ -83,9 +85,9 @@ class _Part:
         self._items = np.flatnonzero((np.array(whole.materials, object) == material) & (wanted > 0))
         sizes, self.kinds = np.unique(-whole.sizes[self._items], return_inverse=True)
         prices = [exact(whole.stocks[k].price or 0) for k in self._stocks]
-        self._unit = common_step(prices) or Fraction(1)
+        self._unit = max(common_step(prices), max(prices) / _FINEST) or Fraction(1)
         stocks = [
-            whole.stocks[k]._replace(length=whole._rooms[k] or 0.5, price=int(price / self._unit))
+            whole.stocks[k]._replace(length=whole._rooms[k] or 0.5, price=float(price / self._unit))
             for k, price in zip(self._stocks, prices, strict=True)
         ]
         self.order = CuttingStock(-sizes, np.ones(len(sizes)), stocks)

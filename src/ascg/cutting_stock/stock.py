@@ -84,14 +84,14 @@ def for_materials(stocks: list[Stock], materials: Sequence[str]) -> list[Stock]:
             f"the stock of {shared[0].length:.12g} has a count, so it needs a material too: one "
             f"of {', '.join(materials[:10])}"
         )
+    if len(materials) > _MOST_STOCKS:
+        raise AscgError(f"{len(materials)} materials are more than the limit of {_MOST_STOCKS}")
     own = [
         stock._replace(material=material)
         for material in materials
         for stock in stocks
         if stock.material is None or not material or folded(stock.material) == folded(material)
     ]
-    endless = dict.fromkeys(stock for stock in own if stock.count is None)  # Without repeats.
-    own = [one for one in own if one.count is not None or endless.pop(one, False) is None]
     if materials == [""] and len({folded(one.material or "") for one in stocks} - {""}) > 1:
         raise AscgError("the stock is of several materials, but the pieces name none")
     if lacking := [name for name in materials if name not in {stock.material for stock in own}]:
