@@ -21,13 +21,14 @@ class Assignment(ascg.Problem):
 
     whole_costs = True
 
-    def __init__(self, costs, weights, capacities):
+    def __init__(self, costs, weights, capacities, names=None):
+        """`names` has one for each job and then each agent, by which a Memory knows them."""
         self.costs, self.weights, self.capacities = costs, weights, capacities
         self.agents, self.jobs = costs.shape
         self.demands = np.ones(self.jobs + self.agents)
         self.senses = ["="] * self.jobs + ["<="] * self.agents
-        self.names_of_rows = [f"job {k}" for k in range(self.jobs)]
-        self.names_of_rows += [f"agent {k}" for k in range(self.agents)]
+        jobs, agents = range(self.jobs), range(self.agents)
+        self.names_of_rows = names or [f"job {k}" for k in jobs] + [f"agent {k}" for k in agents]
 
     def price(self, duals):
         """The best column of every agent. An agent's own dual does not change which that is."""

@@ -38,6 +38,8 @@ def write_atomically(path: Path, content: bytes | str) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
         sync(scratch)
+        with suppress(FileNotFoundError):
+            scratch.chmod(path.stat().st_mode)
         scratch.replace(path)
     except OSError as error:
         raise _unwritable(path, error) from error

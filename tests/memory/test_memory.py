@@ -273,3 +273,20 @@ def test_a_plan_in_whole_numbers_may_use_remembered_columns():
         plan = result.columns[result.integer_weights > 0]
         assert np.array_equal(plan, today.entries[plan.payloads])
         assert np.array_equal(plan.costs, today.costs[plan.payloads])
+
+
+def test_changing_a_results_payloads_does_not_change_the_memory():
+    memory = ascg.Memory()
+    for route in ascg.solve(visits(0), memory=memory).columns.payloads:
+        route.clear()
+    today, asked = visits(0), []
+    today.confirm = lambda columns: asked.extend(columns.payloads) or []
+    ascg.solve(today, memory=memory)
+    assert asked and all(asked)
+
+
+def test_a_key_that_is_nan_matches_itself(tmp_path):
+    memory, today = ascg.Memory(tmp_path / "memory.json"), Catalogue(0)
+    today.row_keys = dict.fromkeys([*range(9), np.nan]).keys()
+    values = [ascg.solve(today, memory=memory).value for _ in range(3)]
+    assert values == pytest.approx([today.optimum] * 3) and len(today.asked) == 2

@@ -146,5 +146,31 @@ def test_a_data_set_runs_as_days_in_the_order_of_their_numbers(shell):
     late = results[results.day > 6].groupby("start").iterations.mean()
     assert late.memory < late.yesterday < late.cold
     shell.run("report", "runs=runs", "logger=csv")
-    assert shell.files("runs/report/figures/days_folder_time.png")
+    assert shell.files("runs/report/figures/days_folder_cg_time.png")
     assert "takes no shards" in shell.error(*command, "shards=2")
+
+
+def test_a_file_keeps_its_permissions(tmp_path):
+    (path := tmp_path / "memory.json").touch(0o600)
+    ascg.solve(order(), memory=ascg.Memory(path))
+    assert path.stat().st_size and path.stat().st_mode & 0o777 == 0o600
+
+
+CARELESS = """
+import numpy as np, ascg
+
+class Careless(ascg.Problem):
+    demands = np.ones(2)
+    price = lambda self, duals: ascg.Columns([1, 1], 2.0)
+    confirm = lambda self, columns: columns.with_costs(np.ones(len(columns)))
+
+def day(rng):
+    return Careless()
+"""
+
+
+def test_days_on_which_the_starts_disagree_are_an_error(shell):
+    (shell.folder / "careless.py").write_text(CARELESS)
+    problem = ["--config-dir", ".", "problem=custom", "problem.generator=careless.day"]
+    sentence = shell.error("evaluate", "experiment=days", *problem, "data.test=3", "logger=csv")
+    assert "DIFFERENT values on 2 day(s), first on day 2" in sentence

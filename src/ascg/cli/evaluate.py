@@ -133,8 +133,11 @@ def _days(
             tracker.log(
                 lambda wandb: {k: wandb.Table(list(t.frame), t.cells()) for k, t in tables.items()}
             )
-            print(f"{as_text(tables['days'])}Results are in {shown(job.root)}.")
+            swept = "".join(f"{word}\n" for word in job.swept)
+            print(f"{swept}{as_text(tables['days'])}Results are in {shown(job.root)}.")
     _raise_failures(records, "solves")
+    if found.disagreement:
+        raise AscgError(found.disagreement.replace("The", "the", 1).removesuffix("."))
     if not found.is_complete:
         raise AscgError("no day after the first was solved from every start; add days or time")
     return found.iterations

@@ -273,7 +273,8 @@ def _outcome(task: Task, setting: Setting, solve: Callable[..., Outcome]) -> Rec
         result = solve(task.graph, setting.method, options, setting.model)
         result.unless_interrupted()
     except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
-        return {"status": "error", "error": f"{task.name}: {str(error) or type(error).__name__}"}
+        cause = repr(error) if isinstance(error, LookupError) or not str(error) else str(error)
+        return {"status": "error", "error": f"{task.name}: {cause}"}
     summary = Outcome.summary(result) if setting.start else result.summary()  # Days time LPs alone.
     return summary | {
         "fingerprint": task.graph.fingerprint,

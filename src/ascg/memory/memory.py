@@ -17,7 +17,7 @@ class Memory:
     """The columns and duals of earlier solves, for the `memory` of `solve`.
 
     Rows are matched by the problem's `row_keys`, and a column is used only once the problem's
-    `confirm` has given it back with today's cost. Problems of different classes, or with mostly
+    `confirm` has given it back with today's cost. Classes of different names, and mostly
     different keys, are remembered apart. `len(memory)` is the number of columns.
 
     Args:
@@ -32,8 +32,13 @@ class Memory:
         try:
             # Resolved, so that all names of one file share its lock, and a link stays one.
             self.path = None if path is None else Path(path).expanduser().resolve()
+            _ = self.path and self.path.exists()
         except TypeError as error:
             raise AscgError(f"a Memory takes a file's path, not {type(path).__name__}") from error
+        except OSError as error:
+            raise AscgError(f"cannot use {path} as a memory: {error.strerror}") from error
+        if str(path).endswith(("/", "\\")):
+            raise AscgError(f"{path} names a folder; a memory is a file, such as memory.json")
         self._kept: list[Pool] = []
         if self.path:
             check_writable(self.path)

@@ -12,7 +12,7 @@ _CONTAINERS: dict[str, Any] = {"tuple": tuple, "set": set, "frozenset": frozense
 
 def plain_keys(keys: Iterable[Any]) -> list[Hashable]:
     """Numbers, texts and tuples stay, and anything else is its text. Repeats are numbered."""
-    plain = [key if type(key) in _SCALARS else _plain_key(key) for key in keys]
+    plain = [_plain_key(key) for key in keys]
     if len(set(plain)) < len(plain):
         seen: Counter[Hashable] = Counter()
         for place, key in enumerate(plain):
@@ -22,13 +22,15 @@ def plain_keys(keys: Iterable[Any]) -> list[Hashable]:
 
 
 def _plain_key(key: Any) -> Any:
+    if type(key) in _SCALARS:
+        return key if key == key else "nan"
     if isinstance(key, np.ndarray | np.generic):
-        key = key.tolist()
+        return _plain_key(key.tolist())
     if isinstance(key, tuple | list):
-        return tuple([part if type(part) in _SCALARS else _plain_key(part) for part in key])
+        return tuple(map(_plain_key, key))
     if isinstance(key, set | frozenset):  # Its own text depends on the process.
         return tuple(sorted(map(_plain_key, key), key=repr))
-    return key if type(key) in _SCALARS else str(key)
+    return str(key)
 
 
 def encoded(value: Any) -> Any:

@@ -10,7 +10,7 @@ from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns, weigh
 from ascg.errors import AscgWarning
 from ascg.memory.memory import Memory
-from ascg.memory.plain import encoded, plain_keys
+from ascg.memory.plain import decoded, encoded, plain_keys
 from ascg.memory.pool import Pool, marks_of
 from ascg.prediction.predictor import Guess, forecast
 from ascg.prediction.solve import Model, one_blas_thread, predictor_for, solve_problem
@@ -111,15 +111,12 @@ def _remember(
 ) -> None:
     columns, weights = useful_columns(problem, result)
     try:
-        if memory.path:
-            encoded(columns.payloads)
+        columns._payloads = decoded(encoded(columns._payloads))  # The result's may be changed.
     except TypeError as error:
-        problem.warn(
-            "price()",
-            f"a file cannot hold a payload with a {error}, so only the duals are remembered; use "
-            "numbers, texts, arrays, lists, tuples, sets and dicts",
-        )
-        columns, weights = columns[:0], weights[:0]
+        if memory.path:
+            cause = f"a file cannot hold a payload with a {error}, so only the duals are remembered"
+            problem.warn("price()", f"{cause}; use numbers, texts, arrays, lists, tuples and dicts")
+            columns, weights = columns[:0], weights[:0]
     duals = result.duals if result.status == "optimal" else None
     if duals is not None or len(columns):
         memory._change(problem.kind, keys, lambda pool: pool.after(keys, duals, columns, weights))

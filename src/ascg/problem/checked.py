@@ -1,7 +1,7 @@
 """A problem's own methods with every answer checked, and defaults for those that it lacks."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterable, Set
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property, partial
 from typing import Any
 
@@ -88,7 +88,11 @@ class CheckedProblem:
         name = "row_keys" if hasattr(self.problem, "row_keys") else "names_of_rows"
         keys = getattr(self.problem, name, range(self.rows))
         keys = keys() if callable(keys) else keys
-        if not isinstance(keys, Collection) or isinstance(keys, Set) or len(keys) != self.rows:
+        if (
+            not isinstance(keys, Collection)
+            or isinstance(keys, set | frozenset)
+            or len(keys) != self.rows
+        ):
             raise self._error(name, f"it must be a list with one for each of {self.rows} rows")
         return list(keys)
 
@@ -137,7 +141,12 @@ class CheckedProblem:
         if not len(columns):
             return columns
         hidden = columns.with_costs(np.full(len(columns), np.nan))
-        found = self._columns("confirm()", self.problem.confirm, hidden)
+        answer = self.problem.confirm(hidden)
+        if isinstance(answer, list | np.ndarray) and {*map(type, answer)} & {bool, np.bool_}:
+            raise self._error(
+                "confirm()", "it returned a mask; return the columns, with their costs"
+            )
+        found = self._columns("confirm()", lambda: answer)
         forgot_costs = len(found) and not found.has_costs and (columns.costs != 1).any()
         if forgot_costs or not np.isfinite(found.costs).all():
             raise self._error(

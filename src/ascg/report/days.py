@@ -23,7 +23,7 @@ def days(rows: pd.DataFrame) -> Iterator[Item]:
     for data, group in rows[rows.start != ""].groupby("data"):
         for number, (_, own) in enumerate(group.groupby("sequence", sort=False), 1):
             if (found := Starts(own)).is_complete:
-                name = f"{data}_{number}" if number > 1 else str(data)
+                name = f"{data}_{own.method.iloc[0]}" + f"_{number}" * (number > 1)
                 yield from (found.table(name), found.figure(f"{name}_time"))
                 yield found.by_day(f"{name}_by_day")
 
@@ -37,6 +37,9 @@ class Starts:
             solved.groupby(["day", "start"])[name].mean().unstack().reindex(columns=list(STARTS))
             for name in ("seconds", "iterations", "value")
         )
+        self.seconds, self.calls = (
+            frame.reindex(sorted(set(rows.day.dropna()))) for frame in (self.seconds, self.calls)
+        )
         complete = self.seconds.dropna().index
         self.late = complete[complete > max(rows.day.max() // 2, 1)]
         self.is_complete = len(self.late) > 0
@@ -46,11 +49,32 @@ class Starts:
         return float(self.calls.memory[self.late].mean())
 
     @property
+    def _errors(self) -> pd.Series:
+        """How far each day's values are apart, as a share."""
+        spread = self.values.max(axis=1) - self.values.min(axis=1)
+        return spread / self.values.abs().max(axis=1).clip(lower=1e-3)
+
+    @property
+    def disagreement(self) -> str:
+        """A sentence, if the starts have given different answers."""
+        by_day = self.rows[self.rows.status.isin(["optimal", "infeasible", "unbounded"])].groupby(
+            "day"
+        )
+        wrong = {*self._errors.index[self._errors > 1e-5]}
+        wrong |= {day for day, own in by_day if own.status.nunique() > 1}
+        if not wrong:
+            return ""
+        return (
+            f"The starts give DIFFERENT values on {len(wrong)} day(s), first on day "
+            f"{min(wrong):g}, so confirm() accepts a wrong column or cost, or price() is not exact."
+        )
+
+    @property
     def _subject(self) -> str:
         cold = self.rows[self.rows.start == STARTS[0]].iloc[0]
         changes = cold.changes.removesuffix(f"start={cold.start}").removesuffix(", ")
         details = ", ".join(filter(None, [cold.model, changes, f"{cold.pricing} pricing"]))
-        return f"{cold.method} ({details}) on {cold.data}"
+        return f"{cold.method} ({details}) on {cold.data}, seed {cold.seed}"
 
     def _ratio(self, frame: pd.DataFrame, start: str, shift: float | None) -> Ratio:
         return paired_ratio(frame[start][self.late], frame.memory[self.late], self.late, shift)
@@ -67,12 +91,14 @@ class Starts:
             for start in STARTS
         ]
         lines[-1] |= {"Over the memory's": "", "Calls over the memory's": ""}
-        spread = self.values.max(axis=1) - self.values.min(axis=1)
-        error = (spread / self.values.abs().max(axis=1).clip(lower=1e-9)).max()
+        agreement = f"On no day do the starts' values differ by more than {self._errors.max():.0e}."
+        left_out = self.rows.day.nunique() - len(self.seconds.dropna())
         note = (
             f"Means per day, geometric for seconds, over {len(self.late)} day(s) from day "
-            f"{self.late[0]:g} on. Intervals are 95% bootstrap intervals over those days. On no "
-            f"day do the starts' values differ by more than a share of {error:.0e}."
+            f"{self.late[0]:g} on. Intervals are 95% bootstrap intervals over those days. "
+            + f"{left_out} day(s) without an optimum from every start are left out. "
+            * bool(left_out)
+            + (self.disagreement or agreement)
         )
         note = " ".join(filter(None, [note, too_few(len(self.late)), protocol_note(self.rows)]))
         title = f"The later days: {self._subject}"

@@ -102,12 +102,12 @@ def _check_announced(table: Table, lists: Lists, vertices: int) -> None:
     rows = len(lists) - (header is None)
     if len(others) > 1 or not first.isdecimal() or first != str(rows) or vertices == rows:
         return
-    if header or not (others and is_closed(lists)):
-        raise source.error(
-            f"this seems to announce {first} vertices, but the lists name {vertices}; start each "
-            "row with its vertex and add header=true, or if this line is a vertex, header=false",
-            line,
-        )
+    doubt = f"this seems to announce {first} vertices, but the lists name {vertices}"
+    if header or not is_closed(lists):
+        way_out = "start each row with its vertex, or add header=false if this line is a vertex"
+        raise source.error(f"{doubt}; {way_out}", line)
+    if not others:
+        source.note(f"line {line}: {doubt}; header=true leaves the line out")
 
 
 def _multiline(table: Table, name: str) -> Graph:
