@@ -14,7 +14,7 @@ from ascg.evaluation.store import Store
 from ascg.memory.memory import Memory
 from ascg.memory.plain import plain_keys
 from ascg.memory.pool import Pool
-from ascg.memory.solve import solve_with_memory, useful_columns
+from ascg.memory.solve import completed, solve_with_memory, useful_columns
 from ascg.prediction.solve import Model, solve_problem
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.method import Method
@@ -36,7 +36,7 @@ class FromYesterday:
         begun, checked = perf_counter(), CheckedProblem(problem)
         keys = plain_keys(checked.row_keys)
         if not (is_new := np.isnan(duals := self._last.duals_for(keys))).all():
-            duals = np.where(is_new, checked.guess(), duals) if is_new.any() else duals
+            duals = completed(duals, checked.guess()) if is_new.any() else duals
             if options.prediction is None and model is None:
                 options = replace(options, prediction=checked.clipped(duals))
             start = checked.confirm(self._last.columns_for(keys, duals, per_row=len(keys)))

@@ -74,11 +74,11 @@ class _Recall:
     def _duals(self, would_guess: bool) -> np.ndarray | None:
         """The remembered duals, unless the free guess shows that they are another problem's."""
         problem, remembered = self._problem, self._pool.duals_for(self._keys)
-        if (is_new := np.isnan(remembered)).all():
+        if np.isnan(remembered).all():
             return None
         with self._clock.timing("prediction"):
             guess = problem.clipped(problem.guess())
-            duals = problem.clipped(np.where(is_new, guess, remembered))
+            duals = problem.clipped(completed(remembered, guess))
         bound = self._bound(duals)
         bound += _MARGIN * abs(bound)
         if bound >= problem.demands @ guess or bound >= self._bound(guess):
@@ -92,6 +92,12 @@ class _Recall:
         with self._clock.timing("pricing"):
             found = family_of(problem).good_columns(problem, duals)
         return value - abs(value) * (1 - 1 / weigh(found, duals).max(initial=1.0))
+
+
+def completed(duals: np.ndarray, guess: np.ndarray) -> np.ndarray:
+    """A row without a dual gets the guess, or if that says nothing, the median of the others."""
+    is_new = np.isnan(duals)
+    return np.where(is_new, guess if guess.any() else np.median(duals[~is_new]), duals)
 
 
 def useful_columns(problem: CheckedProblem, result: Outcome) -> tuple[Columns, np.ndarray]:

@@ -30,8 +30,9 @@ from ascg.problem.proof import feasible_duals
 if TYPE_CHECKING:
     from ascg.problem.run import Run
 
-# The first reach of the box, as a share of a column's cost: around good duals, and otherwise.
-_NARROW, _WIDE = 1e-5, 2.0
+# The first reach of the box, as a share of a column's cost: around good duals, where a heuristic
+# makes iterations cheap, and otherwise.
+_NARROW, _MEDIUM, _WIDE = 1e-5, 0.02, 2.0
 _GROWTH, _HASTE = 2.0, 1.5  # The box widens by this factor, which itself grows by that each time.
 
 
@@ -133,7 +134,7 @@ class GeneralLoop:
         center = center if center.any() else scaled_to_costs(point, found)
         self._centers.append(center)
         if not self._is_fast or self.pricer.heuristic:
-            return center, cost, _WIDE
+            return center, cost, _MEDIUM if self._is_fast else _WIDE
         ascent = Ascent(self.problem, center)
         try:
             if not ascent.climb(search):
