@@ -86,7 +86,17 @@ def test_lengths_alone_are_single_pieces_with_a_warning(tmp_path):
         assert read(tmp_path, "length\n5\n3\n5\n", 10) == ([5, 3], [2, 1], 10)
 
 
-@pytest.mark.parametrize("total", ["Total,7,3", ",Sum:,3", "Subtotal,,3\nGrand total,7,"])
+@pytest.mark.parametrize(
+    "total",
+    [
+        "Total,7,3",
+        "Gesamtergebnis,7,3",
+        "Σ,7,3",
+        "Oak Total,7,3",
+        ",Sum:,3",
+        "Subtotal,,3\nGrand total,7,",
+    ],
+)
 def test_a_row_of_totals_is_left_out_with_a_warning(tmp_path, total):
     with pytest.warns(AscgWarning, match="left out the total"):
         order = read(tmp_path, f"part,length,qty\nA,4,2\nB,3,1\n{total}\n", 10)
@@ -127,6 +137,17 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("length,qty\n12/25,2\n", 10, "line 2: expected a length"),
         ("length\tqty\n2.200,5\t1\n1.455\t2\n", 6000, "line 3: 1.455 could be"),
         ("length\tqty\n900\t1\n1.455\t2\n", 6000, "line 3: 1.455 could be"),
+        ("length,No\n4,1\n3,2\n", 10, "columns="),
+        ("length,parts\n4,7\n3,2\n", 10, "columns="),
+        ("part,length,qty\nA,4,2\nB,3,1\n,7,3\n", 10, "line 4: this could be the sums"),
+        ("Trim: 10 mm\nlength,qty\n4,2\n", 10, "line 1: 'Trim: 10 mm' is not understood"),
+        ("Stückzahl: 3\nlength,qty\n4,2\n", 10, "line 1: .* is not understood"),
+        ("make 3 sets\nlength,qty\n4,2\n", 10, "line 1: .* is not understood"),
+        ("Width,Qty (kg)\n4,2000\n", 10, "columns="),
+        ("Länge;Menge (m)\n4;12\n", 10, "columns="),
+        ("Qty,Length (ft),Inches\n4,7,9\n", 10, "columns="),
+        ("Width (mm),Length (m),Rolls\n4,5,6\n", 10, "columns="),
+        ("length,qty,material\n4,2,oak\n3,1,dto.\n", 10, "line 3: this piece has no material"),
         ("length,qty\n4,1-2\n", 10, "line 2: expected a demand"),
         ("Stock\nlength,qty\n10,5\nParts\nlength,qty\n4,2\n", 10, "line 6: a second table"),
         ('material,length,qty\noak,5,1\n",4,2\n",3,1\n', 10, "line 3: the quotes do not match"),
@@ -167,6 +188,7 @@ INCHES = ([35.25, 22.625], [6, 8], 96)
         ('label,length,qty\n"Post,\nnorth",2200,14\nRail;a;1;2,1450,20', PLAIN),
         ("| # | Length | Qty |\n|---|---|---|\n| 1 | 2200 | 14 |\n| 2 | 1450 | 20 |", PLAIN),
         ("Length (mm) Qty\n2200 14  # posts\n1450 20", PLAIN),
+        ("Pieces,mm\n14,2200\n20,1450", PLAIN),
         ("14x 2200\n20x 1450", PLAIN),
         ("14 2200 mm\n20 1450 mm", PLAIN),
         ("Length,Qty,Enabled\n2200,14,TRUE\n999,1,FALSE\n1450,20,TRUE", PLAIN),
@@ -184,6 +206,7 @@ def test_an_ordinary_list_is_read(tmp_path, text, expected):
     "text, stock, expected",
     [
         ("Length (mm),Qty,Stock length (m)\n2200,14,6\n1450,20,6", None, PLAIN),
+        ("Alle Maße in cm\nLänge;Anzahl\n220;14", "6000mm", ([220], [14], 600)),
         ("Stock length: 6000 mm\nLength (m),Qty\n2.2,14", None, ([2.2], [14], 6)),
         ("Length,Unit,Qty\n2.2,m,14\n1450,mm,20", "6 m", PLAIN),
         ("Length,Qty\n2' 11 1/4\",6\n1 ft 10.625 in,8", "8ft", INCHES),
@@ -311,6 +334,7 @@ def test_no_public_list_gives_another_orders_plan(shared):
         "3 100\n45 97\n36 61\n14 21\n",
         "3\n100\n45 97\n36 61\n14 21\n",
         "2200 14\n1450 20\n900 9\n",
+        "4,1200\n6,800\n",
     ],
 )
 def test_an_order_is_not_solved_as_a_graph(tmp_path, text):
@@ -327,3 +351,14 @@ def test_an_adjacency_list_has_the_vertices_that_it_announces(tmp_path):
     path.write_text("3\n0 1 2\n1 2\n2\n")
     assert ascg.read_graph(path, format="adjlist", header=1).n == 3
     assert ascg.read_graph(path, format="adjlist", header=0).n == 4
+
+
+def test_a_decimal_comma_that_is_given_separates_no_columns(tmp_path):
+    order = read(tmp_path, "Länge\n120,5\n80,5", 600, decimal="comma", columns=[1])
+    assert order == ([120.5, 80.5], [1, 1], 600)
+
+
+def test_a_stock_of_a_material_that_no_piece_has_gets_a_warning(tmp_path):
+    stocks = [10, {"length": 5, "material": "oka"}]
+    with pytest.warns(AscgWarning, match="no piece is of 'oka'"):
+        order_in(tmp_path, "length,qty,wood\n4,2,oak", stocks=stocks)

@@ -118,7 +118,9 @@ def _text_sheet(source: OrderFile, is_told: bool) -> Sheet:
     lines = unicodedata.normalize("NFC", text).split("\n", 2 * _MOST_ROWS)
     if declared := re.fullmatch(r"sep=(.)", lines[0]):
         lines[0] = ""
-    delimiter = declared[1] if declared else max("\t;,| ", key=lambda d: _score(source, lines, d))
+    is_decimal = source.decimal == "comma" and not re.search(r"\D,|,\D|,\d+,", text[:9999] + "0")
+    marks = "\t;| " if is_decimal else "\t;,| "
+    delimiter = declared[1] if declared else max(marks, key=lambda d: _score(source, lines, d))
     return Sheet(list(islice(_text_rows(source, lines, delimiter), _MOST_ROWS + 1)), delimiter)
 
 
@@ -181,8 +183,8 @@ def _workbook_rows(source: OrderFile, name: str | None) -> Iterator[Row]:
         if row := _row(
             line, ["" if cell.value is None else _as_text(cell.value) for cell in pair[1]]
         ):
-            if values.row_dimensions[line].hidden:
-                source.note(f"line {line} is hidden in the workbook, and is read all the same")
+            if values.row_dimensions[line].hidden or any(cell.font.strike for cell in pair[1]):
+                source.note(f"line {line} is hidden or struck out, and is read all the same")
             yield row
 
 

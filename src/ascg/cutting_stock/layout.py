@@ -14,7 +14,7 @@ _LENGTHS = ("length", "width", "bar", "weight", None)  # The roles that may be t
 _LABELS = ("label", "text", None, "kind", "number")
 _HARMLESS = ("label", "text", "number", "note", "price", "total")  # To leave out.
 _NAMES = {"enabled": "switch of each line", "kind": "mark of stock", "stock": "stock length"}
-_PROFILE = re.compile(r"\d ?[x×] ?\d")  # As in "Tube 40x40x3".
+_PROFILE = re.compile(r"\d ?[xX×] ?\d|\b(IPE|HE[ABM]|UP[NE]|[RSC]HS|U[BC]) ?\d")
 _NO_LABEL = re.compile(rf"\W*|.*\d[,;|]\d.*|(?i:{PIECES}|at|à|of|qty|quantity|length|demand)s?\W*")
 STOCK_WORDS = re.compile(r"(?i)stocks?|offcuts?|remnants?|lager|rest(stück)?|rohmaterial")
 
@@ -128,7 +128,8 @@ def _unclear(layout: Layout, cause: str) -> AscgError:
 def _by_headings(layout: Layout) -> None:
     def is_counting(place: int) -> bool:
         numbers = [number_in(cell) for cell in layout.columns[place]]
-        return numbers[0] in (0, 1) and all(b == (a or 0) + 1 for a, b in pairwise(numbers))
+        is_running = all(b == (a or 0) + 1 for a, b in pairwise(numbers))
+        return place == layout.unused[0] and numbers[0] in (0, 1) and is_running
 
     strange = [k for k in layout.numeric(None) if not is_counting(k)]
     lengths = next(filter(None, map(layout.numeric, _LENGTHS[:-1])), strange)
@@ -137,11 +138,15 @@ def _by_headings(layout: Layout) -> None:
     demands = demands or [k for k, one in enumerate(layout.headings) if one.role == "demand"][:1]
     # Beside another column that could be meant, only plain headings are trusted.
     rivals = [k for k in strange + layout.numeric("width", "bar") if k not in lengths]
-    rivals = [k for k in rivals if demands or k in strange]
+    if not demands:  # Whatever else has numbers may be the demand.
+        others = layout.numeric(None, "text", "total", "note", "on hand")
+        rivals = [k for k in others if k not in lengths and not is_counting(k)]
     headings = [layout.headings[k] for k in lengths + demands]
     is_plain = demands and all(one.is_plain for one in headings) and headings[0].role == "length"
     if headings and headings[0].role == "width":  # The roll's width is then the stock's.
         rivals = [k for k in rivals if not re.search("(?i)width|breite", layout.name(k))]
+    if rivals and any(re.search("(?i)roll", layout.name(k)) for k in demands):
+        is_plain = False  # Rolls are cut by their width, whatever their length.
     if len(lengths) != 1 or len(demands) > 1 or (rivals and not is_plain):
         raise _unclear(layout, "the headings do not tell the lengths and the demands from the rest")
     layout.take_pieces(lengths + demands)
@@ -180,7 +185,9 @@ def _check_the_rest(layout: Layout, settings: Settings) -> None:
                 f"pieces of several materials, by their {name} (problem.material={place + 1})",
                 "of one (problem.material=false, with columns= if these are the lengths)",
             )
-        if varies and (role in ("width", "section") or any(map(_PROFILE.search, cells[:1000]))):
+        is_strange = role is None and layout.headings[place].text and place not in layout.unused
+        is_profile = role in ("width", "section") or any(map(_PROFILE.search, cells[:1000]))
+        if varies and (is_profile or is_strange):
             way_out = f"if they must not, add problem.material={place + 1}"
             layout.source.note(f"pieces of different {name} may share a bar; {way_out}")
         elif place in layout.unused and role not in _HARMLESS and layout.headings[place].text:

@@ -21,7 +21,7 @@ from ascg.files.headings import UNITS
 from ascg.storage import StrPath
 
 _GIVE_STOCK = "give the stock length as problem.stock_length=, or in a column headed stock_length"
-_GIVE_UNIT = "say which unit the numbers without one are in, as in problem.unit=mm"
+_GIVE_UNIT = "say which unit the numbers without one are in, as in problem.unit=mm or in"
 _WIDEST_KERF = 20  # Millimetres.
 _MOST_PER_BAR = 100  # Of the longest piece. More suggests another unit.
 
@@ -63,7 +63,7 @@ def read_cutting_stock(
         AscgError: With the file, the line and the cause.
     """
     settings = Settings(**{name: value for name, value in locals().items() if name != "path"})
-    source = _load(path)
+    source = replace(_load(path), decimal=decimal)
     table = sheet_of(source, None if sheet is None else str(sheet), is_told=bool(format))
     source = replace(source, decimal=decimal if table.delimiter else None)
     if not (rows := without_comments(source, table.rows)):

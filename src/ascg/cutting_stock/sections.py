@@ -1,7 +1,7 @@
 """Tells the comments, titles and headings of an order's file from the rows of its tables."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
@@ -13,6 +13,11 @@ from ascg.files.headings import PIECES, UNIT_OF, Heading, heading_of
 from ascg.files.text import excerpt
 
 _ABOUT_A_SETTING = re.compile(r"(?i)kerf|blade|schnitt(breite|fuge)|sägeblatt|stock|lager|stange")
+_UNIT_WORDS = "|".join(word for word in UNIT_OF if word.isalpha() and word != "in")
+_UNIT = re.compile(rf"(?i)(?<![^\s(\[:])({_UNIT_WORDS})(?![^\s)\].])")
+# A number that may change the order, as in "Trim: 10 mm", "3x" or "Sets: 3".
+_AMOUNT = re.compile(rf"(?i)\d ?({_UNIT_WORDS}|in|{PIECES}|sets?|mal)\b|^\D+[:=,] ?[\d.,]+$")
+_REFERENCE = re.compile(r"(?i)order|job|proje[ck]t|auftrag|dat[eu]|rev|page|seite|\b(no|nr|id)\b")
 # The headings that pandas writes for columns without names.
 _UNNAMED = {("0", "1"): ["length", "demand"], ("", "0", "1"): ["id", "length", "demand"]}
 _TELLING = {"length", "width", "bar", "weight", "demand", "stock"}
@@ -21,6 +26,15 @@ _TELLING = {"length", "width", "bar", "weight", "demand", "stock"}
 class Table(NamedTuple):
     headings: list[Heading]
     body: list[Row]
+    titles: Sequence[Row] = ()
+
+    @property
+    def unit(self) -> str | None:
+        """That which a title names, as in "All lengths in cm"."""
+        texts = [" ".join(row.cells) for row in self.titles]
+        words = (word for text in texts if not _AMOUNT.search(text) for word in _UNIT.findall(text))
+        units = {UNIT_OF[word.casefold()] for word in words if word != "M"}
+        return units.pop() if len(units) == 1 else None
 
 
 def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
@@ -60,7 +74,8 @@ def tables_of(
     """Lines of words start a table if they have known headings. Titles may stand above those."""
     if settings.header is not None:
         above, body = rows[: settings.header], rows[settings.header :]
-        yield Table(_headings(source, above, body[0], None)[1] if body else [], body)
+        at, headings = _headings(source, above, body[0], None) if body else (0, [])
+        yield Table(headings, body, above[:at])
         return
     starts, place, asked = [], 0, {str(name).casefold() for name in settings.columns or ()}
     for has_numbers, run in groupby(rows, _has_numbers):
@@ -78,21 +93,24 @@ def tables_of(
     if len(starts) > 1 and not _known([h.text for h in starts[0][2]]) and not asked:
         del starts[0]  # It is a title, with a number in the next line.
     first, _, headings, titles = starts[0] if starts else (0, 0, [], [])
-    for row in rows[:first] + titles:
+    titles = rows[:first] + titles + [row for start in starts[1:] for row in start[3]]
+    for row in titles:
         _check_title(source, row, bool(headings), settings)
     ends = [start[0] for start in starts[1:]] + [len(rows)]
     for (_, begin, headings, _), end in zip(starts or [(0, 0, [], [])], ends, strict=True):
-        yield Table(headings, rows[begin:end])
+        yield Table(headings, rows[begin:end], titles)
 
 
 def _check_title(source: OrderFile, row: Row, has_headings: bool, settings: Settings) -> None:
     text, numbers = " ".join(row.cells), [is_numeric(cell) for cell in row.cells]
     is_data = sum(numbers) > 1 or numbers[0] or not has_headings
     is_settled = settings.kerf is not None and bool(settings.given_stocks())
-    if re.search(r"\d", text) and (is_data or (_ABOUT_A_SETTING.search(text) and not is_settled)):
+    has_amount = _AMOUNT.search(", ".join(row.cells)) and not _REFERENCE.search(row.cells[0])
+    matters = not is_settled if _ABOUT_A_SETTING.search(text) else has_amount
+    if re.search(r"\d", text) and (is_data or matters):
         raise source.error(
-            f"{excerpt(text.encode())} is not understood; give each number a cell of its own, or "
-            "if this is a title, count the lines above the pieces in header=",
+            f"{excerpt(', '.join(row.cells).encode())} is not understood; to leave it out, count "
+            "the lines above the pieces in header=, and give any kerf or stock as a setting",
             row.line,
         )
 
@@ -106,8 +124,9 @@ def _headings(
         is_split = delimiter == "," and heading_of(row.cells[0]).role == "length"  # By 2200,5.
         return len(row.cells) >= len(first.cells) or _known(row.cells) > 1 or is_split
 
-    if not (wide := [k for k, row in enumerate(above) if is_wide(row) and not _is_units(row)]):
+    if not (wide := [k for k, row in enumerate(above) if is_wide(row)]):
         return len(above), []
+    wide = [k for k in wide if not _is_units(above[k])] or wide
     at = max(reversed(wide), key=lambda k: _known(above[k].cells))
     texts = _UNNAMED.get(tuple(above[at].cells), above[at].cells)
     for row in above[at + 1 :]:

@@ -1,6 +1,7 @@
 """The stock that pieces are cut from, and lengths as whole numbers of one small step."""
 
 import unicodedata
+import warnings
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ascg.errors import AscgError, unknown
+from ascg.errors import AscgError, AscgWarning, unknown
 
 MAX_DEMAND = 10**9
 _MOST_STEPS = 10**15  # Sums of so many are still exact as floats.
@@ -96,6 +97,10 @@ def for_materials(stocks: list[Stock], materials: Sequence[str]) -> list[Stock]:
         raise AscgError("the stock is of several materials, but the pieces name none")
     if lacking := [name for name in materials if name not in {stock.material for stock in own}]:
         raise AscgError(f"there is no stock for the material {lacking[0]!r}")
+    names = {folded(material) for material in materials}
+    for name in {s.material for s in stocks if s.material and folded(s.material) not in names}:
+        if "" not in names:
+            warnings.warn(f"no piece is of {name!r}, so that stock is not used", AscgWarning, 4)
     if stocks[0].price is not None:
         return own
     return [one._replace(price=1 if len(own) == len(materials) else one.length) for one in own]

@@ -16,9 +16,13 @@ from ascg.cutting_stock.settings import Settings
 from ascg.cutting_stock.stock import Stock
 from ascg.files.delimited import Hints, Row
 from ascg.files.headings import UNIT_OF, Heading, heading_of
+from ascg.files.text import excerpt
 
 _SETTING = re.compile(rf"(\D+?)[\s:=]+({LENGTH.pattern})")
-_TOTAL = re.compile(r"(?i)(grand |sub-? ?)?(totals?|sum|summe|gesamt|zwischensumme)\W*")
+_TOTAL = re.compile(
+    r"(?i)\b((sub)?totals?|sum|\w*summe|\w*ergebnis|(ins)?gesamt(länge|anzahl|menge)?|σ)\b|∑"
+)
+_DITTO = re.compile(r"(?i)\W*|(dto|dito|ditto|do)\.?")
 _EMPTY = "the file holds no lengths; each line needs a length and a demand"
 _POINTED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _TRUTHS = dict.fromkeys(["true", "yes", "y", "1", "x", "wahr", "ja"], True)
@@ -135,9 +139,12 @@ def _add_stock(
 def _add_pieces(
     contents: Contents, source: OrderFile, table: Table, delimiter: str | None, settings: Settings
 ) -> None:
-    totals = [row for row in table.body if any(map(_TOTAL.fullmatch, row.cells))]
-    body = [row for row in table.body if row not in totals] or table.body
+    totals = {row.line for row in table.body if _TOTAL.search(" ".join(row.cells))}
+    if not (body := [row for row in table.body if row.line not in totals]):
+        raise source.error("every line looks like a total; rename the parts", table.body[0].line)
     of_pieces(layout := _layout(source, Table(table.headings, body), delimiter), settings)
+    if table.unit and not (own := layout.headings[layout.places["length"]]).unit:
+        layout.headings[layout.places["length"]] = own._replace(unit=table.unit)
     places, stocks = layout.places, {}  # type: ignore[var-annotated]
     _check_totals(source, table.body, totals, places.get("demand", places["length"]))
     for role in {"length", "demand", "stock"}.intersection(places):
@@ -164,6 +171,8 @@ def _add_pieces(
     if "demand" not in places and not settings.columns:
         source.note("there is no column of demands, so each line counts as one piece")
     contents.columns, contents.left_out = layout.described(), [*map(layout.name, layout.unused)]
+    contents.left_out += [f"the title {excerpt(' '.join(r.cells).encode())}" for r in table.titles]
+    _check_last(source, contents.items, bool(settings.columns))
     contents.is_by_position = not (table.headings or settings.columns or settings.format)
 
 
@@ -179,7 +188,7 @@ def _item(layout: Layout, line: int | None, cells: dict[str, str], settings: Set
     ):
         piece = f"a piece of that name (problem.label={layout.places['label'] + 1})"
         raise source.either(piece, f"the {label} (remove it, and use its setting)", line)
-    if layout.materials and not cells["material"]:
+    if layout.materials and _DITTO.fullmatch(cells["material"]):
         way_out = "fill it in, or let all pieces share bars with problem.material=false"
         raise source.error(f"this piece has no material, though others have; {way_out}", line)
     if (
@@ -195,12 +204,12 @@ def _item(layout: Layout, line: int | None, cells: dict[str, str], settings: Set
     return Item(line, length, demand, unit, label, cells["material"])
 
 
-def _check_totals(source: OrderFile, body: list[Row], totals: list[Row], summed: int) -> None:
+def _check_totals(source: OrderFile, body: list[Row], totals: set[int | None], summed: int) -> None:
     """A row that is called a total has to add up the rows above it, or those since the last."""
     whole = part = 0.0
     for row in body if totals else ():
         value = number_in("".join(row.cells[summed : summed + 1]))
-        if row not in totals:
+        if row.line not in totals:
             whole, part = whole + (value or 0), part + (value or 0)
         elif value is None or isclose(value, whole) or isclose(value, part):
             source.note(f"left out the total in line {row.line}")
@@ -208,6 +217,17 @@ def _check_totals(source: OrderFile, body: list[Row], totals: list[Row], summed:
         else:
             cause = f"this looks like a total, but the lines above add up to {whole:.12g}"
             raise source.error(f"{cause}; remove it, or rename the part", row.line)
+
+
+def _check_last(source: OrderFile, items: list[Item], is_told: bool) -> None:
+    """A last row without a name may be the sums of the columns."""
+    if len(items) < 3 or (last := items[-1]).label or last.demand is None:
+        return
+    lengths, demands = [item.length for item in items[:-1]], [i.demand or 0 for i in items[:-1]]
+    if last.demand == sum(demands) and isclose(last.length, sum(lengths)):
+        if any(item.label for item in items) and not is_told:
+            raise source.either("the sums (remove it)", "a piece (give it a label)", last.line)
+        source.note(f"line {last.line} is read as a piece, though it adds up the lines above")
 
 
 def _refuse_grouping(source: OrderFile, body: list[Row], column: list[str], delimiter: str) -> None:

@@ -31,24 +31,27 @@ _TOTAL = r"totals?|sum|summe|gesamt\w*"
 _PRICE = r"prices?|costs?|\w*preis|kosten"
 # The first role whose pattern is found among a heading's words counts.
 _ROLES = [
-    ("unit", r"^((length|laengen?) ?)?(units?|uom|einheit)$"),
-    ("kerf", r"kerf|(saw|blade) (width|thickness)|saw blade"),
-    ("kerf", r"saegeblatt\w*|(saege|schnitt)(breite|fuge|schnitt|spalt)"),
+    ("unit", r"^((length|laengen?) ?)?(units?|uom|einheit|me)$"),
+    ("kerf", r"kerf|(saw|blade) (width|thickness)|saw blade|cut(ting)? loss|^(saw|cut width)$"),
+    ("kerf", r"saegeblatt\w*|(saege|schnitt)(breite|fuge|schnitt|spalt|verlust)"),
     ("enabled", r"^(enabled|active|included?|aktiv)$"),
     ("kind", r"^(type|kind|typ|art)$"),
     ("price", _PRICE),
     ("on hand", rf"in stock|on hand|available|\w*bestand|vorrat|(stock|lager) ?({_DEMAND})"),
     ("total", rf"({_TOTAL}) .*({_LENGTH}|weight)|({_LENGTH}|weight) .*({_TOTAL})|gesamtlaenge"),
+    ("total", rf"({_DEMAND}) (in )?(kg|t|tons?|tonnes?|lbs?|lfm)"),
     ("stock", rf"({_STOCK}) ?({_LENGTH}|width|size|breite)|({_LENGTH}) of stock|^({_STOCK})$"),
     ("bar", rf"^({_BAR}|stab|material) ?(lengths?|len|laenge|width|breite|size)$"),
-    ("length", rf"{_LENGTH}|^(l|zuschnitt(mass)?|cut size)$"),
-    ("demand", rf"{_DEMAND}|^(no|nr|number|num) (of|off|req\w*)|^(d|q|n|items|number|{_BAR})$"),
+    ("length", rf"{_LENGTH}|^(l|zuschnitt(mass)?|cut size|fraction)$"),
+    ("demand", rf"{_DEMAND}|^(no|nr|number|num) (of|off|req\w*)"),
+    ("demand", rf"^(d|q|n|st|items|number|how many|{_BAR})( ordered| needed)?$"),
     ("total", _TOTAL),
     ("label", r"labels?|names?|marks?|tag|bezeichnung|benennung|beschriftung|etikett"),
     ("material", r"materials?|werkstoff|species|holzart|grade|guete|profile?|section|querschnitt"),
-    ("material", r"dia|diam|diameter|durchmesser|ø"),
+    ("material", r"dia|diam|diameter|durchmesser|ø|ds|wood|timber|holz|alloy|sorte"),
     ("width", r"widths?|sizes?|breite|mass|^(w|cuts?)$"),
     ("section", r"thickness|height|depth|dicke|staerke|hoehe|tiefe"),
+    ("section", r"colou?r|farbe|finish|gsm|gauge|od|wall"),
     ("weight", r"^(item )?weights?$"),
     ("number", r"id|index|pos|position|unnamed|(item|part|lfd|line|row) (no|nr|number)"),
     ("text", r"parts?|items?|piece|members?|description|desc|teil|bauteil|beschreibung"),
@@ -71,12 +74,15 @@ class Heading(NamedTuple):
 def heading_of(text: str) -> Heading:
     """As in "Cut length (mm)". The word "in" is a unit only at the end."""
     words = _WORD.findall(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200]).casefold())
+    if len(words) == 1 and words[0] in UNIT_OF and len(words[0]) > 1:
+        return Heading(text, "length", UNIT_OF[words[0]])
     unit = UNIT_OF.get(words[-1]) if len(words) > 1 else None
     if unit:
         words = words[: -2 if words[-2] == "in" else -1]
     plain = " ".join(words).translate(_FOLDED)
     for role, pattern in _PATTERNS:
         if pattern.search(plain):
+            role = "total" if role == "demand" and unit else role  # In metres, and not in pieces.
             return Heading(text, role, unit, _FILLERS.issuperset(pattern.sub("", plain).split()))
     return Heading(text, None, unit)
 

@@ -130,7 +130,10 @@ class IntegerSearch:
     def _search(self) -> None:
         clock, none = self._clock, Columns.none(self._problem.rows)
         self._dive(_Node(none, np.zeros(0), self._result.duals), 0)
-        with clock.until(clock.elapsed + self.patience):
+        if self._best is None and self.patience < USUAL_SECONDS:  # Any solution is worth a wait.
+            with clock.until(clock.elapsed + USUAL_SECONDS):
+                self._take_detours(0.0)
+        with clock.until(clock.elapsed + max(self.patience, USUAL_SECONDS * (self._best is None))):
             if not self.is_proven and (every := self.every_column()) is not None:
                 self._pool.add(every)
                 self.is_exhausted = self._solve_mip(self._pool.places(every))

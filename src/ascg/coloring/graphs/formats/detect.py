@@ -45,7 +45,11 @@ _BINARY = [
     (rb"\x93NUMPY", "a NumPy .npy file", _IN_PYTHON),
     (rb"PK\x03\x04.{26}[^\0]{1,80}?\.npy", "a NumPy or SciPy .npz file", _IN_PYTHON),
     (rb"PK\x03\x04.{26,300}?\.pkl|\x80[\x02-\x05]", "a pickle", _IN_PYTHON),
-    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a spreadsheet or another office document", _AS_CSV),
+    (
+        rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+        "a spreadsheet or another office document",
+        f"{_AS_CSV}, or for a cut list add problem=cutting_stock",
+    ),
     (rb"MATLAB \d", "a MATLAB file", "save the matrix as Matrix Market or CSV"),
     (rb"\x89HDF", "an HDF5 file", _IN_PYTHON),
     (rb"PAR1|ARROW1", "a Parquet or Feather table", _AS_CSV),

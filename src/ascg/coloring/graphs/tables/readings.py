@@ -72,7 +72,9 @@ def _is_an_order(table: Table) -> bool:
         return opening[1] >= max(row[0] for row in body) > 2 * len(body) + 2
     if len(numbers) < 2 or any(len(row) != 2 for row in numbers):
         return False
-    lengths, demands = zip(*numbers, strict=True)
+    demands, lengths = sorted(zip(*numbers, strict=True), key=max)
+    if sorted(demands) == [min(demands) + k for k in range(len(demands))] and min(demands) < 2:
+        return False  # Numbered vertices.
     is_spread = max(lengths) - min(lengths) > 10 * len(lengths) == 10 * len(set(lengths))
     return is_spread and min(lengths) > max(demands)
 
