@@ -142,15 +142,12 @@ def _text_rows(source: OrderFile, lines: list[str], delimiter: str) -> Iterator[
     # A quote in a comment opens no cell.
     texts = (f"{t.replace(chr(34), '') if _MARK.match(t) else t.strip(' ')}\n" for t in lines)
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True)
-    spaced = ([word[0] for word in _WORD.finditer(text)] for text in texts)
+    spaced = map(_words, texts)
     line = 1
     try:
         for cells in spaced if delimiter == " " else reader:
-            if delimiter == " ":
-                cells = [cell[1:-1] if cell[0] == '"' == cell[-1] else cell for cell in cells]
-                marks = [k for k, cell in enumerate(cells) if k and cell in ("#", "%")]
-                cells = cells[: min(marks, default=None)]
-            elif reader.line_num > line and re.search(rf"\d[{delimiter}]\d.*\n", "".join(cells)):
+            is_long = delimiter != " " and reader.line_num > line
+            if is_long and re.search(rf"\d{re.escape(delimiter)}\d.*\n", "".join(cells)):
                 raise csv.Error("one cell takes in several lines of numbers")
             if row := _row(line, cells):
                 yield row
@@ -159,8 +156,22 @@ def _text_rows(source: OrderFile, lines: list[str], delimiter: str) -> Iterator[
         raise source.error(f"the quotes do not match ({error})", line) from error
 
 
+def _words(text: str) -> list[str]:
+    """The cells between spaces, up to a comment. A length keeps its fraction and its unit."""
+    if "".join(cells := text.split()).isdecimal():
+        return cells
+    cells = [word[0] for word in _WORD.finditer(text)]
+    marks = [k for k, cell in enumerate(cells) if k and cell in ("#", "%")]
+    return [
+        cell[1:-1] if cell[0] == '"' == cell[-1] else cell
+        for cell in cells[: min(marks, default=None)]
+    ]
+
+
 def _row(line: int, cells: list[str]) -> Row | None:
     """None for one without any word or number, such as a rule, and for Markdown's fence."""
+    if cells and all(map(str.isdecimal, cells)):
+        return Row(line, cells)
     cells = [cell.replace("\xa0", " ").strip() for cell in cells]
     while cells and not cells[-1]:
         cells.pop()

@@ -51,7 +51,7 @@ def read_cutting_stock(
         format: "bpplib", "kraul" or "csv".
         columns: Those of the length and the demand, or of the length alone.
         header: The number of lines above the pieces.
-        stocks: In place of `stock_length`: lengths, `Stock`s, or mappings of their fields.
+        stocks: In place of `stock_length`: a list with lengths, `Stock` tuples or their mappings.
         kerf: What the saw takes between two pieces.
         unit: Of numbers without one, and of the order: "mm", "cm", "dm", "m", "in", "ft" or "yd".
         decimal: "point" or "comma". The other may then separate thousands.

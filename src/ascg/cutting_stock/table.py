@@ -103,11 +103,12 @@ def _layout(source: OrderFile, table: Table, delimiter: str | None) -> Layout:
 
 def _lines(layout: Layout, body: list[Row]) -> Iterator[tuple[int | None, dict[str, str]]]:
     """Each row's cells by their role."""
+    columns = [(layout.name(place), layout.columns[place]) for place in layout.materials]
     for k, row in enumerate(body):
         cells = {role: layout.columns[place][k] for role, place in layout.places.items()}
-        parts = [(layout.name(place), layout.columns[place][k]) for place in layout.materials]
-        names = (f"{name} {cell}" if is_numeric(cell) else cell for name, cell in parts if cell)
-        yield row.line, cells | {"material": " ".join(" ".join(names).split())}
+        names = [f"{name} {own[k]}" if is_numeric(own[k]) else own[k] for name, own in columns]
+        cells["material"] = " ".join(" ".join(names).split())
+        yield row.line, cells
 
 
 def _measure(layout: Layout, line: int | None, cells: dict[str, str], role: str) -> Measure:
@@ -232,6 +233,8 @@ def _check_last(source: OrderFile, items: list[Item], is_told: bool) -> None:
 
 def _refuse_grouping(source: OrderFile, body: list[Row], column: list[str], delimiter: str) -> None:
     """1.200 is 1.2, unless the file suggests that a point separates thousands."""
+    if "." not in "".join(column):
+        return
     cells = [re.sub(r" ?[a-zA-Z]+$", "", cell) for cell in column]
     pointed = [
         (row.line, c) for row, c in zip(body, cells, strict=True) if "." in c and "," not in c
