@@ -132,7 +132,7 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("length,cantidad\n4,2\n", 10, "among length, cantidad by heading or place, as columns="),
         ("1,4,2\n2,3,1\n", 10, "columns="),
         ("length,qty,stock\n4,2,10\n3,1,12\n", None, "line 3: the stock length 12 differs"),
-        ("length,qty\n4,2\nDeliver on Monday\n", 10, "line 3: expected a length"),
+        ("length,qty\n4,2\nDeliver on Monday\n", 10, "line 3: .* start it with '# '"),
         ("length,qty\nsee below\n4,2\n", 10, "line 2: expected a length"),
         ("length,qty\n12/25,2\n", 10, "line 2: expected a length"),
         ("length\tqty\n2.200,5\t1\n1.455\t2\n", 6000, "line 3: 1.455 could be"),
@@ -143,6 +143,11 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("Trim: 10 mm\nlength,qty\n4,2\n", 10, "line 1: 'Trim: 10 mm' is not understood"),
         ("Stückzahl: 3\nlength,qty\n4,2\n", 10, "line 1: .* is not understood"),
         ("make 3 sets\nlength,qty\n4,2\n", 10, "line 1: .* is not understood"),
+        ("Gate x2\nlength,qty\n4,2\n", 10, "line 1: .* is not understood"),
+        ("Length,Qty per unit,Units\n4,2,3\n", 10, "columns="),
+        ("Length,b,h,Qty\n4,8,8,2\n3,8,12,1\n", 10, "problem.material=3"),
+        ("Stock length,Price/m\n6,5\nLength,Qty\n4,2\n", None, "not the price of one whole bar"),
+        ("Stock length,Cost per kg\n6,5\nLength,Qty\n4,2\n", None, "not the price of one whole"),
         ("Width,Qty (kg)\n4,2000\n", 10, "columns="),
         ("Länge;Menge (m)\n4;12\n", 10, "columns="),
         ("Qty,Length (ft),Inches\n4,7,9\n", 10, "columns="),
@@ -188,6 +193,9 @@ INCHES = ([35.25, 22.625], [6, 8], 96)
         ('label,length,qty\n"Post,\nnorth",2200,14\nRail;a;1;2,1450,20', PLAIN),
         ("| # | Length | Qty |\n|---|---|---|\n| 1 | 2200 | 14 |\n| 2 | 1450 | 20 |", PLAIN),
         ("Length (mm) Qty\n2200 14  # posts\n1450 20", PLAIN),
+        ("Order,Width (mm),No. of reels\n1001,2200,14\n1007,1450,20", PLAIN),
+        ("Length,Units\n2200,14\n1450,20", PLAIN),
+        ('# 2" pipe,"cut\nMark,Length,Qty\n#5,"2200",14\n#4,1450,20', PLAIN),
         ("Pieces,mm\n14,2200\n20,1450", PLAIN),
         ("14x 2200\n20x 1450", PLAIN),
         ("14 2200 mm\n20 1450 mm", PLAIN),
@@ -208,6 +216,7 @@ def test_an_ordinary_list_is_read(tmp_path, text, expected):
         ("Length (mm),Qty,Stock length (m)\n2200,14,6\n1450,20,6", None, PLAIN),
         ("Alle Maße in cm\nLänge;Anzahl\n220;14", "6000mm", ([220], [14], 600)),
         ("Stock length: 6000 mm\nLength (m),Qty\n2.2,14", None, ([2.2], [14], 6)),
+        ('Mark,Length,Qty\n#5,2\'-11 1/4",6\n#4,22 5/8",8', "8ft", INCHES),
         ("Length,Unit,Qty\n2.2,m,14\n1450,mm,20", "6 m", PLAIN),
         ("Length,Qty\n2' 11 1/4\",6\n1 ft 10.625 in,8", "8ft", INCHES),
     ],
@@ -294,6 +303,39 @@ def test_a_label_that_may_be_a_profile_gets_a_warning(tmp_path):
     assert len(order_in(tmp_path, text, stock_length=60, material=2).stocks) == 2
 
 
+def test_a_materials_name_is_no_label(tmp_path):
+    order = order_in(tmp_path, "Qty;Length;Material name\n1;4;Oak\n1;3;Pine", stock_length=9)
+    assert order.materials == ["Oak", "Pine"]
+
+
+@pytest.mark.parametrize(
+    "text, sentence",
+    [
+        ("# Kerf: 3\nlength,qty\n4,2", "'Kerf: 3' in line 1"),
+        ("# all in cm\n4 2", "'all in cm' in line 1"),
+        ("# Oak\n4 2\n# Pine\n3 2", "'Pine' in line 3"),
+        ("part,length,qty\nleg,4,2\n#old,3,1", "line 3 is read"),
+    ],
+)
+def test_a_comment_that_may_matter_gets_a_warning(tmp_path, text, sentence):
+    with pytest.warns(AscgWarning, match=sentence):
+        order_in(tmp_path, text, stock_length=10)
+
+
+@pytest.mark.parametrize(
+    "shown, unit",
+    [('0 "cm"', "cm"), ('#,##0.0\\ "m";-0', "m"), (r"0 \c\m", "cm"), (r"0\"", "in"), ("0.0", None)],
+)
+def test_a_workbooks_number_keeps_the_unit_of_its_format(tmp_path, shown, unit):
+    book, path = openpyxl.Workbook(), tmp_path / "order.xlsx"
+    book.active.append(["Length", "Qty"])
+    book.active.append([2.5, 3])
+    book.active["A2"].number_format = shown
+    book.save(path)
+    order = read_cutting_stock(path, 6)
+    assert (order.lengths.tolist(), order.unit) == ([2.5], unit)
+
+
 def test_a_workbook_is_read_by_its_values(tmp_path):
     book, path = openpyxl.Workbook(), tmp_path / "order.xlsx"
     for row in (["Fence"], [], [None, "Länge", "Anzahl"], [None, 1.125, 14.0], [None, "2,5", "20"]):
@@ -335,12 +377,32 @@ def test_no_public_list_gives_another_orders_plan(shared):
         "3\n100\n45 97\n36 61\n14 21\n",
         "2200 14\n1450 20\n900 9\n",
         "4,1200\n6,800\n",
+        "Pos;Länge\n1;2200\n2;1450\n",
+        "#,Length,Qty\n1,2200,6\n2,1450,9\n",
+        "# Qty,Length\n12,8\n10,6\n",
+        "2200mm x 6\n1450mm x 9\n",
+        "7 ft 9 in\n4 ft 11 in\n",
+        "Garden fence\n\n2200\t14\n1450\t20\n",
     ],
 )
 def test_an_order_is_not_solved_as_a_graph(tmp_path, text):
     (path := tmp_path / "order.txt").write_text(text)
     with pytest.raises(AscgError, match="problem=cutting_stock"):
         ascg.solve(path)
+
+
+@pytest.mark.filterwarnings("ignore::ascg.AscgWarning")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "u,v,length\n1,2,70\n2,3,50\n",
+        "# u v length\n1 2 7.5\n2 3 5\n",
+        "length width\nwidth size\n",
+    ],
+)
+def test_a_graph_may_have_lengths(tmp_path, text):
+    (path := tmp_path / "graph.txt").write_text(text)
+    assert ascg.read_graph(path).n == 3
 
 
 def test_an_adjacency_list_has_the_vertices_that_it_announces(tmp_path):

@@ -26,7 +26,7 @@ from ascg.cutting_stock.problem import MAX_ITEMS
 from ascg.errors import AscgError, first_line
 from ascg.files.archives import expansion_limit
 from ascg.files.delimited import Row
-from ascg.files.headings import heading_of
+from ascg.files.headings import UNIT_OF, heading_of
 from ascg.files.text import File, excerpt
 
 _MOST_ROWS = 10 * MAX_ITEMS  # A file may list each piece on its own.
@@ -139,8 +139,7 @@ def _score(source: OrderFile, lines: list[str], delimiter: str) -> int:
 
 
 def _text_rows(source: OrderFile, lines: list[str], delimiter: str) -> Iterator[Row]:
-    # A quote in a comment opens no cell.
-    texts = (f"{t.replace(chr(34), '') if _MARK.match(t) else t.strip(' ')}\n" for t in lines)
+    texts = (f"{_closed(t, delimiter) if _MARK.match(t) else t.strip(' ')}\n" for t in lines)
     reader = csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True)
     spaced = map(_words, texts)
     line = 1
@@ -154,6 +153,15 @@ def _text_rows(source: OrderFile, lines: list[str], delimiter: str) -> Iterator[
             line = line + 1 if delimiter == " " else reader.line_num + 1
     except csv.Error as error:
         raise source.error(f"the quotes do not match ({error})", line) from error
+
+
+def _closed(comment: str, delimiter: str) -> str:
+    """Without its quotes, if one would open a cell that this line does not close."""
+    try:
+        next(csv.reader([comment], delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return comment.replace('"', "")
+    return comment
 
 
 def _words(text: str) -> list[str]:
@@ -191,18 +199,19 @@ def _workbook_rows(source: OrderFile, name: str | None) -> Iterator[Row]:
                 raise source.error(
                     f"{cause}; open the workbook in a spreadsheet, and save it", line
                 )
-        if row := _row(
-            line, ["" if cell.value is None else _as_text(cell.value) for cell in pair[1]]
-        ):
+        if row := _row(line, [_as_text(cell.value, cell.number_format) for cell in pair[1]]):
             if values.row_dimensions[line].hidden or any(cell.font.strike for cell in pair[1]):
                 source.note(f"line {line} is hidden or struck out, and is read all the same")
             yield row
 
 
-def _as_text(value: object) -> str:
-    if not isinstance(value, float) or value.is_integer():
-        return str(int(value) if isinstance(value, float) else value)
-    return f"{value:.13g}"
+def _as_text(value: object, number_format: str) -> str:
+    """A number keeps the unit that its format shows after it, as 0 "cm" does."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else str(value)
+    shown = re.split(r"[0#?]|General", number_format.split(";")[0])[-1].replace("\\", "").strip()
+    unit = UNIT_OF.get(shown.strip('" ').casefold() or shown, "")
+    return f"{value:{'.0f' if value % 1 == 0 else '.13g'}} {unit}"
 
 
 def _worksheet(source: OrderFile, name: str | None, computed: bool) -> Any:

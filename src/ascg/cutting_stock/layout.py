@@ -11,11 +11,15 @@ from ascg.errors import AscgError
 from ascg.files.headings import PIECES, UNIT_OF, Heading
 
 _LENGTHS = ("length", "width", "bar", "weight", None)  # The roles that may be the length, in turn.
-_LABELS = ("label", "text", None, "kind", "number")
-_HARMLESS = ("label", "text", "number", "note", "price", "total")  # To leave out.
+_LABELS = ("label", "text", "job", None, "kind", "number")
+_HARMLESS = ("label", "text", "job", "number", "note", "price", "total")  # To leave out.
 _NAMES = {"enabled": "switch of each line", "kind": "mark of stock", "stock": "stock length"}
-_PROFILE = re.compile(r"\d ?[xX×] ?\d|\b(IPE|HE[ABM]|UP[NE]|[RSC]HS|U[BC]) ?\d")
+_PROFILE = re.compile(
+    r"\d ?[xX×] ?\d|[Øø⌀] ?\d|\b(IPE|HE[ABM]|UP[NE]|[RSC]HS|U[BC]|DN) ?\d"
+    r"|(?i:pipe|tube|rebar|round|flat|angle|channel|rohr|stahl),? \d"
+)
 _NO_LABEL = re.compile(rf"\W*|.*\d[,;|]\d.*|(?i:{PIECES}|at|à|of|qty|quantity|length|demand)s?\W*")
+_NO_UNIT = re.compile(rf"(?i){PIECES}|\d")
 STOCK_WORDS = re.compile(r"(?i)stocks?|offcuts?|remnants?|lager|rest(stück)?|rohmaterial")
 
 
@@ -86,12 +90,8 @@ def of_pieces(layout: Layout, settings: Settings) -> None:
     layout.take("stock", stock, "give problem.stock_length=")
     layout.take("kerf", layout.with_role("kerf") * (settings.kerf is None), "give problem.kerf=")
     layout.take("enabled", layout.with_role("enabled"))
-    units = [
-        k
-        for k in layout.with_role("unit")
-        if not re.match(PIECES, layout.columns[k][0].lower() or "-")
-    ]
-    layout.take("unit", units)
+    units = layout.with_role("unit")
+    layout.take("unit", [k for k in units if not _NO_UNIT.match(layout.columns[k][0])])
     kinds = [
         k for k in layout.with_role("kind") if any(map(STOCK_WORDS.fullmatch, layout.columns[k]))
     ]
@@ -107,12 +107,16 @@ def of_pieces(layout: Layout, settings: Settings) -> None:
     _check_the_rest(layout, settings)
 
 
-def of_stock(layout: Layout) -> None:
+def of_stock(layout: Layout, settings: Settings) -> None:
     """Chooses the columns of a table of stock."""
     layout.take("stock", layout.with_role("stock") or layout.with_role("bar"))
     layout.take("count", layout.with_role("demand", "on hand"))
     for role in ("price", "kerf", "unit"):
         layout.take(role, layout.with_role(role))
+    rates = layout.with_role("rate")
+    if rates and "price" not in layout.places and not settings.given_stocks():
+        cause = f"{layout.name(rates[0])} is not the price of one whole bar"
+        raise layout.source.error(f"{cause}; give that in a column Price, or in problem.stocks=")
     layout.materials = layout.with_role("material")
     for place in layout.unused:
         layout.source.note(f"left out the stock's column {layout.name(place)}")
@@ -134,12 +138,12 @@ def _by_headings(layout: Layout) -> None:
     strange = [k for k in layout.numeric(None) if not is_counting(k)]
     lengths = next(filter(None, map(layout.numeric, _LENGTHS[:-1])), strange)
     lengths = lengths or layout.with_role("length")
-    demands = layout.numeric("demand")
+    demands = layout.numeric("demand", "unit")  # So many "Units".
     demands = demands or [k for k, one in enumerate(layout.headings) if one.role == "demand"][:1]
     # Beside another column that could be meant, only plain headings are trusted.
     rivals = [k for k in strange + layout.numeric("width", "bar") if k not in lengths]
     if not demands:  # Whatever else has numbers may be the demand.
-        others = layout.numeric(None, "text", "total", "note", "on hand")
+        others = layout.numeric(None, "text", "job", "total", "note", "on hand")
         rivals = [k for k in others if k not in lengths and not is_counting(k)]
     headings = [layout.headings[k] for k in lengths + demands]
     is_plain = demands and all(one.is_plain for one in headings) and headings[0].role == "length"
@@ -186,7 +190,7 @@ def _check_the_rest(layout: Layout, settings: Settings) -> None:
                 "of one (problem.material=false, with columns= if these are the lengths)",
             )
         is_strange = role is None and layout.headings[place].text and place not in layout.unused
-        is_profile = role in ("width", "section") or any(map(_PROFILE.search, cells[:1000]))
+        is_profile = role in ("width", "section", "bar") or any(map(_PROFILE.search, cells[:1000]))
         if varies and (is_profile or is_strange):
             way_out = f"if they must not, add problem.material={place + 1}"
             layout.source.note(f"pieces of different {name} may share a bar; {way_out}")

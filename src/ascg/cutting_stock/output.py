@@ -66,7 +66,8 @@ def findings(order: CuttingStock, result: CuttingResult) -> tuple[str, dict[str,
     if not result._shortage:
         facts |= _verdict(order, result)
         facts["plan"] = "\n".join(_plan_lines(order, result)) or "nothing to cut"
-    size = f"{order.wanted.sum()} pieces of {len(set(order.lengths.tolist()))} lengths"
+    pieces, lengths = int(order.wanted.sum()), len(set(order.lengths.tolist()))
+    size = f"{pieces} piece{'s' * (pieces != 1)} of {lengths} length{'s' * (lengths != 1)}"
     return f"{size}, from stock of {_stock_in_words(order)}", {k: v for k, v in facts.items() if v}
 
 

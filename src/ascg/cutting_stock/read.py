@@ -207,7 +207,7 @@ def _unit(
     if max(stock.in_unit(unit) for stock in stocks) > _MOST_PER_BAR * longest:
         raise source.error(f"the stock would be far longer than any piece in {unit}; {_GIVE_UNIT}")
     if any(kerf.unit is None and kerf.value * UNITS[unit] > _WIDEST_KERF for kerf in kerfs):
-        cause = f"the kerf would be {kerfs[0].value:g} {unit}"
+        cause = f"a kerf of {kerfs[0].value:g} {unit} is wider than usual"
         raise source.error(f"{cause}; give it with its unit, as in problem.kerf=3mm")
     return unit
 

@@ -16,7 +16,9 @@ _ABOUT_A_SETTING = re.compile(r"(?i)kerf|blade|schnitt(breite|fuge)|sägeblatt|s
 _UNIT_WORDS = "|".join(word for word in UNIT_OF if word.isalpha() and word != "in")
 _UNIT = re.compile(rf"(?i)(?<![^\s(\[:])({_UNIT_WORDS})(?![^\s)\].])")
 # A number that may change the order, as in "Trim: 10 mm", "3x" or "Sets: 3".
-_AMOUNT = re.compile(rf"(?i)\d ?({_UNIT_WORDS}|in|{PIECES}|sets?|mal)\b|^\D+[:=,] ?[\d.,]+$")
+_AMOUNT = re.compile(
+    rf"(?i)\d ?({_UNIT_WORDS}|in|{PIECES}|sets?|mal)\b|^\D+([:=,×]| x|make) ?[\d.,]+$"
+)
 _REFERENCE = re.compile(r"(?i)order|job|proje[ck]t|auftrag|dat[eu]|rev|page|seite|\b(no|nr|id)\b")
 # The headings that pandas writes for columns without names.
 _UNNAMED = {("0", "1"): ["length", "demand"], ("", "0", "1"): ["id", "length", "demand"]}
@@ -40,6 +42,7 @@ class Table(NamedTuple):
 def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
     """A row with a name such as #12, an error such as #N/A, or headings only looks like one."""
     kept: list[Row] = []
+    telling = []  # Comments that may head a section, or give a setting.
     for row, below in zip_longest(rows, rows[1:]):
         first, *others = row.cells
         if row.marked:
@@ -53,10 +56,16 @@ def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
                 or not re.match(r"(#|%|//)[^\s#%/!=*-]", first)
                 or (len(others) == 1 and is_numeric(bare[0]))
             ):
-                if kept and all(map(is_numeric, bare[-2:])):
-                    source.note(f"left out line {row.line}, which is a comment")
+                text = " ".join(bare)
+                if kept or _ABOUT_A_SETTING.search(text) or _UNIT.search(text):
+                    telling.append(f"{excerpt(text.encode())} in line {row.line}")
                 continue
+            elif not first[1].isdigit():
+                source.note(f"line {row.line} is read, since a comment has a space after its mark")
         kept.append(row)
+    if telling:
+        more = f" and {len(telling) - 3} more" * (len(telling) > 3)
+        source.note(f"comments are not read: {', '.join(telling[:3])}{more}")
     return kept
 
 

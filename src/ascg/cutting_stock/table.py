@@ -51,12 +51,16 @@ def contents_of(source: OrderFile, sheet: Sheet, settings: Settings) -> Contents
     if not (pieces := [table for table in tables if table not in stock]) or not pieces[0].body:
         raise source.error(_EMPTY)
     if len(pieces) > 1:
-        cause = "a second table of pieces starts here; join the two, or head the stock's lengths"
-        raise source.error(f"{cause} stock_length", pieces[1].body[0].line)
+        raise source.error(
+            "a second table of pieces starts here; join the two, with a column Material if they "
+            "differ in that, or head the stock's lengths stock_length",
+            pieces[1].body[0].line,
+        )
     for table in stock:
-        of_stock(layout := _layout(source, table, sheet.delimiter))
+        of_stock(layout := _layout(source, table, sheet.delimiter), settings)
         for line, cells in _lines(layout, table.body):
             _add_stock(contents, layout, line, cells, "stock", "count")
+        contents.columns += f"; {layout.described()}"
     _add_pieces(contents, source, pieces[0], sheet.delimiter, settings)
     return contents
 
@@ -94,9 +98,13 @@ def _layout(source: OrderFile, table: Table, delimiter: str | None) -> Layout:
     headings = table.headings
     width = len(headings) or max(len(row.cells) for row in table.body)
     for line, cells, *_ in table.body:
+        if len(cells) == 1 < width and not is_numeric(cells[0]):
+            way_out = "if it is no piece, remove it or start it with '# '"
+            raise source.error(f"{excerpt(cells[0].encode())} is not understood; {way_out}", line)
         # Between spaces, a missing value would move the others into the wrong columns.
         if len(cells) > width or (delimiter == " " and len(cells) < width > 2):
-            raise source.error(f"there are {len(cells)} values for {width} columns", line)
+            way_out = "; separate them with commas or tabs" * (delimiter == " ")
+            raise source.error(f"there are {len(cells)} values for {width} columns{way_out}", line)
     columns = zip(*(row.cells + [""] * (width - len(row.cells)) for row in table.body), strict=True)
     return Layout(source, headings or [Heading("")] * width, [list(column) for column in columns])
 
@@ -171,7 +179,8 @@ def _add_pieces(
         contents.stocks.append((length, Stock(1, material=None if is_shared else material)))
     if "demand" not in places and not settings.columns:
         source.note("there is no column of demands, so each line counts as one piece")
-    contents.columns, contents.left_out = layout.described(), [*map(layout.name, layout.unused)]
+    contents.columns = layout.described() + contents.columns
+    contents.left_out = [*map(layout.name, layout.unused)]
     contents.left_out += [f"the title {excerpt(' '.join(r.cells).encode())}" for r in table.titles]
     _check_last(source, contents.items, bool(settings.columns))
     contents.is_by_position = not (table.headings or settings.columns or settings.format)

@@ -21,7 +21,7 @@ PIECES = r"pcs?|pieces?|stk|st|st[uü]e?ck|nos|off|ea|each|x|×"  # What may fol
 
 _LENGTH = r"\w*lengths?|len|\w*laengen?|lg"
 _STOCK = r"stocks?|stocklength|raw|capacity|offcuts?|remnants?|lager\w*|roh\w*|rest\w*|liefer\w*"
-_BAR = r"bars?|rolls?|boards?|bins?|stangen?|rollen?"
+_BAR = r"bars?|rolls?|reels?|boards?|bins?|stangen?|rollen?"
 _DEMAND = (
     r"demands?|quantit(y|ies)|qty|qnty|count|pieces|pcs|amounts?|copies|nos|"
     r"\w*anzahl|anz|\w*menge|stueck|stueckzahl|stk|stck|bedarf|"
@@ -36,6 +36,7 @@ _ROLES = [
     ("kerf", r"saegeblatt\w*|(saege|schnitt)(breite|fuge|schnitt|spalt|verlust)"),
     ("enabled", r"^(enabled|active|included?|aktiv)$"),
     ("kind", r"^(type|kind|typ|art)$"),
+    ("rate", rf"({_PRICE}) .*(kg|t|tons?|tonnes?|lbs?|lfm|lm|lf)|({_TOTAL}) ?({_PRICE})"),
     ("price", _PRICE),
     ("on hand", rf"in stock|on hand|available|\w*bestand|vorrat|(stock|lager) ?({_DEMAND})"),
     ("total", rf"({_TOTAL}) .*({_LENGTH}|weight)|({_LENGTH}|weight) .*({_TOTAL})|gesamtlaenge"),
@@ -46,17 +47,20 @@ _ROLES = [
     ("demand", rf"{_DEMAND}|^(no|nr|number|num) (of|off|req\w*)"),
     ("demand", rf"^(d|q|n|st|items|number|how many|{_BAR})( ordered| needed)?$"),
     ("total", _TOTAL),
+    ("material", r"(material|werkstoff) ?(names?|bezeichnung)|matl|extrusion|φ"),
     ("label", r"labels?|names?|marks?|tag|bezeichnung|benennung|beschriftung|etikett"),
     ("material", r"materials?|werkstoff|species|holzart|grade|guete|profile?|section|querschnitt"),
     ("material", r"dia|diam|diameter|durchmesser|ø|ds|wood|timber|holz|alloy|sorte"),
     ("width", r"widths?|sizes?|breite|mass|^(w|cuts?)$"),
     ("section", r"thickness|height|depth|dicke|staerke|hoehe|tiefe"),
-    ("section", r"colou?r|farbe|finish|gsm|gauge|od|wall"),
+    ("section", r"colou?r|farbe|finish|ral|gsm|grammatur|gauge|od|wall|^(b|h)$"),
     ("weight", r"^(item )?weights?$"),
     ("number", r"id|index|pos|position|unnamed|(item|part|lfd|line|row) (no|nr|number)"),
     ("text", r"parts?|items?|piece|members?|description|desc|teil|bauteil|beschreibung"),
+    ("job", r"^(order|job|auftrags?) ?(no|nr|number|nummer)?$"),
     ("note", r"notes?|comments?|remarks?|bemerkung(en)?|weight|gewicht"),
 ]
+_WITH_A_UNIT = {"demand": "total", "price": "rate"}  # Metres are no pieces, and no bars.
 _PATTERNS = [(role, re.compile(rf"(?<!\S)(?:{pattern})(?!\S)")) for role, pattern in _ROLES]
 _FILLERS = {"cut", "cutting", "part", "piece", "item", "order", "required", "total", "of", "no"}
 _FOLDED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
@@ -82,12 +86,14 @@ def heading_of(text: str) -> Heading:
     plain = " ".join(words).translate(_FOLDED)
     for role, pattern in _PATTERNS:
         if pattern.search(plain):
-            role = "total" if role == "demand" and unit else role  # In metres, and not in pieces.
+            role = _WITH_A_UNIT.get(role, role) if unit else role
             return Heading(text, role, unit, _FILLERS.issuperset(pattern.sub("", plain).split()))
     return Heading(text, None, unit)
 
 
-def are_of_an_order(headings: list[str]) -> bool:
-    """Whether they name the length and the demand of pieces."""
-    roles = {heading_of(text).role for text in headings[:50] if len(text) > 1}
-    return "demand" in roles and not roles.isdisjoint({"length", "bar", "width"})
+def are_of_an_order(headings: list[str], below: list[str]) -> bool:
+    """Whether they name a length and a demand, or a length where an edge would have its ends."""
+    roles = [heading_of(text).role if len(text) > 1 else None for text in headings[:50]]
+    lengths = [k for k, role in enumerate(roles) if role in ("length", "bar", "width")]
+    is_an_end = any(k < 2 and "".join(below[k : k + 1])[:1].isdigit() for k in lengths)
+    return is_an_end or bool(lengths and "demand" in roles)

@@ -33,16 +33,22 @@ def rows_above_edges(table: Table) -> tuple[int, list[str]]:
     return (1, rows[0]) if _opens_with_header(table) else (0, _commented_header(table))
 
 
-def _commented_header(table: Table) -> list[str]:
-    """Headings such as "# id,source,target" on the line above the data, as NumPy writes them."""
+def words_above(table: Table) -> list[str]:
+    """Those of a comment on the line above the first row, if there is one for each column."""
     line, first = table.rows[0][:2]
-    if not line or line == 1 or len(first) < 3:
+    if not line or line == 1:
         return []
     above = table.source.data[:65536].split(b"\n")[line - 2 : line - 1]
-    words = re.findall(r"[^\s,;|#%]+", b"".join(above).decode(errors="replace"))
+    words = re.findall(r"#(?=[,;|])|[^\s,;|#%]+", b"".join(above).decode(errors="replace"))
+    return words[-len(first) :] if len(first) in (len(words), len(words) - words.count("#")) else []
+
+
+def _commented_header(table: Table) -> list[str]:
+    """Headings such as "# id,source,target" on the line above the data, as NumPy writes them."""
+    words = words_above(table)
     asked = {str(name) for name in table.source.hints.columns or ()}
     named = end_columns(words) or (asked and asked <= set(words) and not all_numbers(asked))
-    return words if named and len(words) == len(first) else []
+    return words if named and len(words) > 2 else []
 
 
 def _named_header(table: Table) -> int | None:

@@ -4,13 +4,15 @@ A reading wins if the table fits it in a way that would be a coincidence under t
 symmetry is for a matrix. Two readings that fit equally well and give different graphs are refused.
 """
 
+import re
 from contextlib import suppress
+from itertools import pairwise, starmap
 
 from ascg.coloring.graphs.graph import MAX_VERTICES, Graph
 from ascg.coloring.graphs.tables import neighbours
 from ascg.coloring.graphs.tables.columns import is_simple
 from ascg.coloring.graphs.tables.edge_list import Layout, edge_list
-from ascg.coloring.graphs.tables.header import TITLE_ROWS
+from ascg.coloring.graphs.tables.header import TITLE_ROWS, words_above
 from ascg.coloring.graphs.tables.matrix import labelled_matrix, matrices
 from ascg.coloring.graphs.tables.table import (
     Table,
@@ -25,11 +27,12 @@ from ascg.coloring.graphs.tables.table import (
     value_of,
 )
 from ascg.errors import AscgError
-from ascg.files.headings import are_of_an_order
+from ascg.files.headings import PIECES, are_of_an_order
 
 _EDGES = "an edge list (format=edgelist)"
 _MATRIX = "an adjacency matrix (format=matrix)"
 _LISTS = "an adjacency list (format=adjlist)"
+_CUT = re.compile(rf"(?i)\d\S* ({PIECES}|@|mm|cm|ft)\.? \D*\d")  # As "4 x 1200" starts.
 
 
 def read_table(table: Table, name: str) -> Graph:
@@ -58,11 +61,16 @@ def read_table(table: Table, name: str) -> Graph:
 
 
 def _is_an_order(table: Table) -> bool:
-    """By its headings, by a count of its lines beside a stock length, or by lopsided numbers."""
+    """By its words, by a count of its lines beside a stock length, or by lopsided numbers."""
     top = [row.cells for row in table.rows[:TITLE_ROWS]]
-    if any(are_of_an_order(row) for row in top):
-        return not any(end_columns(row) for row in top)
-    rows = table.cells[int(table.source.hints.header or 0) :]
+    lines = [words_above(table), *top]
+    if any(starmap(are_of_an_order, pairwise(lines))):
+        return not any(map(end_columns, lines))
+    if all(_CUT.match(" ".join(row.cells[:4])) for row in table.rows):
+        return True
+    # A title has a blank line below it, and headings have none.
+    has_title = len(top) > 1 and (table.rows[1].line or 0) > (table.rows[0].line or 0) + 1
+    rows = table.cells[int(table.source.hints.header or (has_title and not all_numbers(top[0]))) :]
     if not table.whole or not all(len(row) <= 2 and all_numbers(row) for row in rows):
         return False
     numbers = [[value_of(cell) for cell in row] for row in rows]
