@@ -148,6 +148,7 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("Length,b,h,Qty\n4,8,8,2\n3,8,12,1\n", 10, "problem.material=3"),
         ("Stock length,Price/m\n6,5\nLength,Qty\n4,2\n", None, "not the price of one whole bar"),
         ("Stock length,Cost per kg\n6,5\nLength,Qty\n4,2\n", None, "not the price of one whole"),
+        ("Stock length,Count\n,5\nLength,Qty\n4,2\n", None, "the table of stock has no lengths"),
         ("Width,Qty (kg)\n4,2000\n", 10, "columns="),
         ("Länge;Menge (m)\n4;12\n", 10, "columns="),
         ("Qty,Length (ft),Inches\n4,7,9\n", 10, "columns="),

@@ -110,6 +110,8 @@ def of_pieces(layout: Layout, settings: Settings) -> None:
 def of_stock(layout: Layout, settings: Settings) -> None:
     """Chooses the columns of a table of stock."""
     layout.take("stock", layout.with_role("stock") or layout.with_role("bar"))
+    if "stock" not in layout.places:
+        raise layout.source.error("the table of stock has no lengths; fill them in, or remove it")
     layout.take("count", layout.with_role("demand", "on hand"))
     for role in ("price", "kerf", "unit"):
         layout.take(role, layout.with_role(role))
