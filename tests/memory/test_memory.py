@@ -197,6 +197,14 @@ def test_the_duals_of_another_problem_with_the_same_keys_are_not_used():
     assert result.value == pytest.approx(cold.value) and result.iterations < 1.1 * cold.iterations
 
 
+def test_the_hopeless_columns_of_another_problem_stay_out_of_the_lp():
+    first, second = (assignment.random_assignment(np.random.default_rng(k)) for k in (0, 1))
+    second.weights, second.capacities = first.weights, first.capacities  # So that all still fit.
+    ascg.solve(first, memory=(memory := ascg.Memory()))
+    cold, result = ascg.solve(second), ascg.solve(second, memory=memory)
+    assert result.trace.objective == cold.trace.objective
+
+
 @pytest.mark.parametrize("limit", [0, 1, 3, 5])
 def test_the_memorys_calls_count_towards_the_limit(limit):
     ascg.solve(Catalogue(0), memory=(memory := ascg.Memory()))

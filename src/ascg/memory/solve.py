@@ -23,6 +23,7 @@ from ascg.problem.result import CoveringResult, Outcome
 
 _TRIAL_CALLS = 2  # The pricing calls that compare the remembered duals with the free guess.
 _MARGIN = 0.01  # The share by which their bound may be lower.
+_HOPELESS = 0.25  # The relative reduced cost from which another problem's column is left out.
 
 
 def solve_with_memory(
@@ -53,7 +54,7 @@ class _Recall:
         self, problem: CheckedProblem, pool: Pool, keys: list[Hashable], clock: Clock
     ) -> None:
         self._problem, self._pool, self._keys, self._clock = problem, pool, keys, clock
-        self.calls = 0
+        self.calls, self._is_foreign = 0, False
 
     def options(self, method: Method, options: Options, model: Model) -> Options:
         """With remembered columns to start from, and with duals unless a prediction is given."""
@@ -68,6 +69,9 @@ class _Recall:
             options, duals = replace(options, prediction=lambda *_: found), found.duals
         with self._clock.timing("warm_start"):
             confirmed = problem.confirm(self._pool.columns_for(self._keys, duals))
+            if self._is_foreign:
+                reduced = confirmed.costs - confirmed @ duals
+                confirmed = confirmed[reduced <= _HOPELESS * abs(confirmed.costs)]
         start = confirmed if options.start is None else Columns.joined([options.start, confirmed])
         return replace(options, start=start if len(start) else None)
 
@@ -83,6 +87,7 @@ class _Recall:
         bound += _MARGIN * abs(bound)
         if bound >= problem.demands @ guess or bound >= self._bound(guess):
             return duals
+        self._is_foreign = True
         return guess if would_guess else None
 
     def _bound(self, duals: np.ndarray) -> float:
