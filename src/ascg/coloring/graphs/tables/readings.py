@@ -68,10 +68,12 @@ def _is_an_order(table: Table) -> bool:
         return not any(map(end_columns, lines))
     if all(_CUT.match(" ".join(row.cells[:4])) for row in table.rows):
         return True
+    if not table.whole:
+        return False
     # A title has a blank line below it, and headings have none.
     has_title = len(top) > 1 and (table.rows[1].line or 0) > (table.rows[0].line or 0) + 1
     rows = table.cells[int(table.source.hints.header or (has_title and not all_numbers(top[0]))) :]
-    if not table.whole or not all(len(row) <= 2 and all_numbers(row) for row in rows):
+    if not all(len(row) <= 2 and all_numbers(row) for row in rows):
         return False
     numbers = [[value_of(cell) for cell in row] for row in rows]
     split = 1 if numbers and len(numbers[0]) == 2 else 2
@@ -81,7 +83,8 @@ def _is_an_order(table: Table) -> bool:
     if len(numbers) < 2 or any(len(row) != 2 for row in numbers):
         return False
     demands, lengths = sorted(zip(*numbers, strict=True), key=max)
-    if sorted(demands) == [min(demands) + k for k in range(len(demands))] and min(demands) < 2:
+    least = min(demands)
+    if least < 2 and sorted(demands) == [least + k for k in range(len(demands))]:
         return False  # Numbered vertices.
     is_spread = max(lengths) - min(lengths) > 10 * len(lengths) == 10 * len(set(lengths))
     return is_spread and min(lengths) > max(demands)
