@@ -184,6 +184,11 @@ def sizes_of(columns: Columns, duals: np.ndarray) -> np.ndarray:
     return abs(columns.costs) + abs(columns) @ abs(duals)
 
 
+def marks_of(columns: Columns) -> np.ndarray:
+    """A number for each column, which is the same for those with the same entries."""
+    return columns @ np.random.default_rng(0).random(columns.rows)
+
+
 def largest_by(keys: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
     """For each column or row, the largest of the values under its key; 0 if there is no larger."""
     largest = np.zeros(count)

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ascg.colgen.columns import Columns
+from ascg.colgen.columns import Columns, marks_of
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.cutting_stock.stock import Stock
 from ascg.kernels import kernel
@@ -67,7 +67,7 @@ class Bars:
         keys[place[top], :, merged.owner[top]] = np.c_[merged.index, -merged.values][top]
         materials = [stock.material for stock in order.stocks]
         ranks = np.array([(materials.index(one.material), -one.length) for one in order.stocks])
-        mark = merged @ np.random.default_rng(0).random(merged.rows)  # For the further lengths.
+        mark = marks_of(merged)  # For the further lengths.
         table = np.vstack([*ranks[self.stocks].T, self.stocks, *keys, mark])
         table = table[:, sort := np.lexsort(table[::-1])]
         is_first = np.append(True, (table[:, 1:] != table[:, :-1]).any(axis=0))[:count]

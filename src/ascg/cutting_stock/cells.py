@@ -25,14 +25,13 @@ from ascg.cutting_stock.measures import number_in as number_in
 from ascg.cutting_stock.problem import MAX_ITEMS
 from ascg.errors import AscgError, first_line
 from ascg.files.archives import expansion_limit
-from ascg.files.delimited import Row
+from ascg.files.delimited import COMMENT_MARKS, CONTROL, Row
 from ascg.files.headings import UNIT_OF, heading_of
 from ascg.files.text import File, excerpt
 
 _MOST_ROWS = 10 * MAX_ITEMS  # A file may list each piece on its own.
 _VOTERS = 60  # Lines that decide the delimiter.
-_MARK = re.compile(r"\s*(#|%|//)")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_MARK = re.compile(rf"\s*({'|'.join(COMMENT_MARKS)})")
 _WORD = re.compile(rf'((?:{LENGTH.pattern})(?!\S))|"[^"]*"(?!\S)|\S+(?: [(\[][^\s()]*[)\]](?!\S))?')
 # By what a file starts with, or by its suffix.
 _FOREIGN = [
@@ -112,7 +111,7 @@ def _text_sheet(source: OrderFile, is_told: bool) -> Sheet:
         text = source.data.decode()
     except UnicodeDecodeError:
         text = source.data.decode("cp1252", "replace")
-    if found := _CONTROL.search(text):
+    if found := CONTROL.search(text):
         line = text.count("\n", 0, found.start()) + 1
         raise source.error("this is binary data, and neither text nor an .xlsx workbook", line)
     lines = unicodedata.normalize("NFC", text).split("\n", 2 * _MOST_ROWS)

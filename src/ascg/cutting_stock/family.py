@@ -13,7 +13,7 @@ from ascg.colgen.clock import Clock
 from ascg.cutting_stock import output
 from ascg.cutting_stock.features import OrderFeatures, ordernet
 from ascg.cutting_stock.plan import CuttingResult, cutting_plan
-from ascg.cutting_stock.problem import MAX_STEPS, CuttingStock
+from ascg.cutting_stock.problem import CuttingStock
 from ascg.cutting_stock.read import order_name, read_cutting_stock
 from ascg.cutting_stock.run import CuttingRun
 from ascg.cutting_stock.settings import Settings
@@ -81,7 +81,7 @@ class Orders(Family):
         )
 
     def load_kernels(self, problem: CuttingStock, method: Method) -> None:
-        load_kernels(problem.capacity > MAX_STEPS)
+        load_kernels(problem._is_fine)
 
     def example(self) -> CuttingStock:
         return CuttingStock([5, 4, 3], [3, 2, 7], 11)

@@ -6,11 +6,12 @@ from itertools import pairwise
 
 from ascg.cutting_stock.cells import OrderFile
 from ascg.cutting_stock.measures import LENGTH, is_numeric, number_in
-from ascg.cutting_stock.settings import Column, Settings, listed
+from ascg.cutting_stock.settings import Column, Settings
+from ascg.cutting_stock.stock import listed
 from ascg.errors import AscgError
 from ascg.files.headings import PIECES, UNIT_OF, Heading
 
-_LENGTHS = ("length", "width", "bar", "weight", None)  # The roles that may be the length, in turn.
+_LENGTHS = ("length", "width", "bar", "weight")  # The roles that may be the length, in turn.
 _LABELS = ("label", "text", "job", None, "kind", "number")
 _HARMLESS = ("label", "text", "job", "number", "note", "price", "total")  # To leave out.
 _NAMES = {"enabled": "switch of each line", "kind": "mark of stock", "stock": "stock length"}
@@ -97,12 +98,13 @@ def of_pieces(layout: Layout, settings: Settings) -> None:
     ]
     layout.take("kind", kinds)
     layout.take("price", layout.numeric("price")[:1] if kinds else [])
+    numeric = layout.numeric()
     if settings.material is None:
-        named_stock = [k for k in layout.with_role("stock") if k not in layout.numeric()]
+        named_stock = [k for k in layout.with_role("stock") if k not in numeric]
         layout.materials = layout.with_role("material") + named_stock
     if settings.label is None:
         texts = (k for role in _LABELS for k in layout.with_role(role))
-        has_role = (k for k in texts if layout.headings[k].role or k not in layout.numeric())
+        has_role = (k for k in texts if layout.headings[k].role or k not in numeric)
         layout.take("label", list(has_role)[:1])
     _check_the_rest(layout, settings)
 
@@ -138,7 +140,7 @@ def _by_headings(layout: Layout) -> None:
         return place == layout.unused[0] and numbers[0] in (0, 1) and is_running
 
     strange = [k for k in layout.numeric(None) if not is_counting(k)]
-    lengths = next(filter(None, map(layout.numeric, _LENGTHS[:-1])), strange)
+    lengths = next(filter(None, map(layout.numeric, _LENGTHS)), strange)
     lengths = lengths or layout.with_role("length")
     demands = layout.numeric("demand", "unit")  # So many "Units".
     demands = demands or [k for k, one in enumerate(layout.headings) if one.role == "demand"][:1]
@@ -160,7 +162,8 @@ def _by_headings(layout: Layout) -> None:
 
 def _by_position(layout: Layout) -> None:
     """A length and a demand side by side, with any labels before or after; or lengths alone."""
-    numeric, texts = layout.numeric(), [k for k in layout.unused if k not in layout.numeric()]
+    numeric = layout.numeric()
+    texts = [k for k in layout.unused if k not in numeric]
     if len(numeric) > 2:
         raise _unclear(layout, "more than two columns hold numbers")
     if (

@@ -156,6 +156,11 @@ class CuttingStock(Problem):
         return Columns.from_triplets(owner, index, values, costs, self._rows, payloads_or_none)
 
     @property
+    def _is_fine(self) -> bool:
+        """Whether its longest stock has too many steps to be priced with a table."""
+        return self.capacity > MAX_STEPS
+
+    @property
     def _rows(self) -> int:
         return len(self.demands)
 

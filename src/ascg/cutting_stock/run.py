@@ -11,7 +11,7 @@ from ascg.colgen.pricing import TOLERANCE, Pricer
 from ascg.cutting_stock.knapsack import SLACK
 from ascg.cutting_stock.packing import first_fit
 from ascg.cutting_stock.plan import CuttingResult
-from ascg.cutting_stock.problem import MAX_STEPS, CuttingStock
+from ascg.cutting_stock.problem import CuttingStock
 from ascg.errors import AscgError, require_whole, unknown
 from ascg.problem.audit import Search
 from ascg.problem.method import BatchPricing, Method
@@ -51,7 +51,7 @@ class CuttingRun(Run):
             method = replace(method, keep_columns=_BATCH * method.keep_columns)
         super().__init__(order, method, *more)
         self._order = order
-        if order.capacity > MAX_STEPS:  # Proving the last digits would take most of the time.
+        if order._is_fine:  # Proving the last digits would take most of the time.
             near = (1 + TOLERANCE) * order.guess() @ order.demands
             self.bounds_meet = lambda bounds, _: "optimal" if bounds.upper <= near else None
 
@@ -64,7 +64,7 @@ class CuttingRun(Run):
         if kind == "batch":
             count = -(-min(_BATCH * self.problem.rows, _MOST_PATTERNS) // len(self._order.stocks))
             search = partial(patterns, count=count, wear=0.002)
-            return search, partial(search, rough=True) if self._order.capacity > MAX_STEPS else None
+            return search, partial(search, rough=True) if self._order._is_fine else None
         if kind == "exact":
             longest = getattr(pricing, "ties", "longest") == "longest"
             return partial(patterns, count=pricing.columns, longest=longest), None
@@ -90,9 +90,7 @@ class CuttingRun(Run):
 
     def result(self, status: str) -> CuttingResult:
         order, bounds = self._order, self.bounds
-        if (
-            order.capacity > MAX_STEPS and bounds.lower > -np.inf
-        ):  # So that no pattern gains at all.
+        if order._is_fine and bounds.lower > -np.inf:  # So that no pattern gains at all.
             bounds.duals = bounds.duals / (1 + SLACK * (bounds.duals > 0))
             bounds.lower = float(self.problem.demands @ bounds.duals)
             bounds.offer_duals(order.guess(), 1.0)

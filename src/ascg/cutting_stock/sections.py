@@ -88,16 +88,14 @@ def tables_of(
         return
     starts, place, asked = [], 0, {str(name).casefold() for name in settings.columns or ()}
     for has_numbers, run in groupby(rows, _has_numbers):
-        words, place = (own := list(run)), place + len(own)
+        own = list(run)
+        place += len(own)
         if not has_numbers and place < len(rows):
-            at, headings = _headings(source, words, rows[place], delimiter)
+            at, headings = _headings(source, own, rows[place], delimiter)
             texts = [heading.text for heading in headings]
             if _known(texts) or asked.intersection(map(str.casefold, texts)) or place == len(own):
-                titles = (
-                    words[:at]
-                    if place == len(own) or all(len(r.cells) == 1 for r in words[:at])
-                    else []
-                )
+                are_titles = place == len(own) or all(len(r.cells) == 1 for r in own[:at])
+                titles = own[:at] if are_titles else []
                 starts.append((place - len(own) + at - len(titles), place, headings, titles))
     if len(starts) > 1 and not _known([h.text for h in starts[0][2]]) and not asked:
         del starts[0]  # It is a title, with a number in the next line.

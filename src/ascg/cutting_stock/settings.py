@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ascg.cutting_stock.measures import Measure, Unclear, length_in
-from ascg.cutting_stock.stock import Stock, as_stocks, plain_number
+from ascg.cutting_stock.stock import Stock, as_stocks, listed, plain_number
 from ascg.errors import AscgError, unknown
 from ascg.files.delimited import Hints
 from ascg.files.headings import UNITS
@@ -65,11 +65,6 @@ class Settings:
     def given_kerf(self) -> Measure | None:
         rule = "the kerf must be a number, 0 or more"
         return None if self.kerf is None else _measure(self.kerf, rule, 0)
-
-
-def listed(given: Any) -> list[Any]:
-    is_list = isinstance(given, Sequence) and not isinstance(given, str | Stock)
-    return list(given) if is_list else [given]
 
 
 def _measure(given: Any, rule: str, least: float) -> Measure:

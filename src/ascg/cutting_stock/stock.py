@@ -33,11 +33,15 @@ class Stock(NamedTuple):
     material: str | None = None
 
 
+def listed(given: Any) -> list[Any]:
+    is_list = isinstance(given, Sequence) and not isinstance(given, str | Stock)
+    return list(given) if is_list else [given]
+
+
 def as_stocks(given: Any) -> list[Stock]:
     """From a number, a Stock or a mapping of its fields, or a list of those. Raises AscgError."""
     given = given.tolist() if isinstance(given, np.ndarray) else given
-    is_list = isinstance(given, Sequence) and not isinstance(given, Stock | str)
-    stocks = [_as_stock(one) for one in (given if is_list else [given])]
+    stocks = [_as_stock(one) for one in listed(given)]
     if not 0 < len(stocks) <= _MOST_STOCKS:
         raise AscgError(f"an order needs 1 to {_MOST_STOCKS} stock lengths, not {len(stocks)}")
     if len({stock.price is None for stock in stocks}) > 1:

@@ -90,7 +90,7 @@ def _is_setting(source: OrderFile, row: Row, contents: Contents) -> bool:
 
 def _is_of_stock(table: Table, tables: int) -> bool:
     roles = {heading.role for heading in table.headings}
-    is_named = "stock" in roles or ("bar" in roles and tables > 1)
+    is_named = "stock" in roles or "bar" in roles
     return is_named and tables > 1 and roles.isdisjoint({"length", "width"})
 
 

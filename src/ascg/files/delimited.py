@@ -21,7 +21,7 @@ _GROUP = re.compile(r'"[^"]*"|\([^()]*\)|\{.*\}')
 _WORD = re.compile(r'"([^"]*)"|((?:\([^()]*\)|[^\s"])+)')
 _ATTRIBUTES = re.compile(r"""([\s,;|])\{(?:\s*|['"].*:.*)\}\s*$""")
 _TRAILING_COMMENT = re.compile(r'\s[#%]\s[^"]*$')
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _VOTERS = 30  # Lines that decide the delimiter.
 
 
@@ -82,7 +82,7 @@ def _texts(source: File) -> Iterator[tuple[int, str, bool]]:
             )
         except UnicodeDecodeError as error:
             raise source.error("the text is not UTF-8; save the file as UTF-8", line) from error
-        if not text.isprintable() and not marked and _CONTROL.search(text):
+        if not text.isprintable() and not marked and CONTROL.search(text):
             raise source.error(f"this is binary data, not a {source.holds} in a known format", line)
         yield line, _TRAILING_COMMENT.sub("", text) if "#" in text or "%" in text else text, marked
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ascg.colgen.columns import Columns, sizes_of
+from ascg.colgen.columns import Columns, marks_of, sizes_of
 from ascg.memory.plain import decoded, encoded
 
 _KEPT, _RECALLED = 12, 6  # Columns per row.
@@ -118,11 +118,6 @@ class Pool:
         return cls(
             str(document["kind"]), size, keys, by_row[0], by_row[1], by_row[2], columns, uses
         )
-
-
-def marks_of(columns: Columns) -> np.ndarray:
-    """A number for each column, which is the same for those with the same entries."""
-    return columns @ np.random.default_rng(0).random(columns.rows)
 
 
 def _places(keys: Keys, among: Keys) -> np.ndarray:

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.colgen.columns import Columns, weigh
+from ascg.colgen.columns import Columns, marks_of, weigh
 from ascg.errors import AscgWarning
 from ascg.memory.memory import Memory
 from ascg.memory.plain import decoded, encoded, plain_keys
-from ascg.memory.pool import Pool, marks_of
+from ascg.memory.pool import Pool
 from ascg.prediction.predictor import Guess, forecast
 from ascg.prediction.solve import Model, one_blas_thread, predictor_for, solve_problem
 from ascg.problem.checked import CheckedProblem
