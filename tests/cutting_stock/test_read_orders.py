@@ -153,6 +153,7 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("Länge;Menge (m)\n4;12\n", 10, "columns="),
         ("Qty,Length (ft),Inches\n4,7,9\n", 10, "columns="),
         ("Width (mm),Length (m),Rolls\n4,5,6\n", 10, "columns="),
+        ("Width (mm),Length (m),Reels\n4,5,6\n", 10, "columns="),
         ("length,qty,material\n4,2,oak\n3,1,dto.\n", 10, "line 3: this piece has no material"),
         ("length,qty\n4,1-2\n", 10, "line 2: expected a demand"),
         ("Stock\nlength,qty\n10,5\nParts\nlength,qty\n4,2\n", 10, "line 6: a second table"),

@@ -87,6 +87,18 @@ def test_a_confirm_that_gives_no_costs_is_refused(answer):
         ascg.solve(today, memory=memory)
 
 
+@pytest.mark.parametrize(
+    "answer",
+    [lambda columns: [True] * len(columns), lambda columns: ascg.Columns([1, 1], [1, 2, 3])],
+)
+def test_a_mask_or_bad_columns_from_confirm_are_blamed_on_it(answer):
+    memory, today = ascg.Memory(), Catalogue(0)
+    ascg.solve(today, memory=memory)
+    today.confirm = answer
+    with pytest.raises(ascg.AscgError, match=r"Catalogue\.confirm\(\): "):
+        ascg.solve(today, memory=memory)
+
+
 def test_check_finds_a_confirm_that_disagrees_with_the_pricer():
     problem = Catalogue(0)
     assert ascg.check(problem) == []

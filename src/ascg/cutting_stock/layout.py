@@ -153,7 +153,7 @@ def _by_headings(layout: Layout) -> None:
     is_plain = demands and all(one.is_plain for one in headings) and headings[0].role == "length"
     if headings and headings[0].role == "width":  # The roll's width is then the stock's.
         rivals = [k for k in rivals if not re.search("(?i)width|breite", layout.name(k))]
-    if rivals and any(re.search("(?i)roll", layout.name(k)) for k in demands):
+    if rivals and any(re.search("(?i)roll|reel", layout.name(k)) for k in demands):
         is_plain = False  # Rolls are cut by their width, whatever their length.
     if len(lengths) != 1 or len(demands) > 1 or (rivals and not is_plain):
         raise _unclear(layout, "the headings do not tell the lengths and the demands from the rest")

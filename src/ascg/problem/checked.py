@@ -141,12 +141,7 @@ class CheckedProblem:
         if not len(columns):
             return columns
         hidden = columns.with_costs(np.full(len(columns), np.nan))
-        answer = self.problem.confirm(hidden)
-        if isinstance(answer, list | np.ndarray) and {*map(type, answer)} & {bool, np.bool_}:
-            raise self._error(
-                "confirm()", "it returned a mask; return the columns, with their costs"
-            )
-        found = self._columns("confirm()", lambda: answer)
+        found = self._columns("confirm()", lambda: _unless_a_mask(self.problem.confirm(hidden)))
         forgot_costs = len(found) and not found.has_costs and (columns.costs != 1).any()
         if forgot_costs or not np.isfinite(found.costs).all():
             raise self._error(
@@ -275,3 +270,9 @@ class CheckedProblem:
     def _error(self, place: str, cause: str) -> AscgError:
         name, kind = self.name, self.kind
         return AscgError(f"{f'{name}: ' * (name != kind)}{kind}.{place}: {cause}")
+
+
+def _unless_a_mask(answer: Any) -> Any:
+    if isinstance(answer, list | np.ndarray) and {*map(type, answer)} & {bool, np.bool_}:
+        raise AscgError("it returned a mask; return the columns, with their costs")
+    return answer
