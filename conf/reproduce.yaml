@@ -14,7 +14,7 @@ models: # Your own in place of training one: a file, or a list of its training s
 train: [] # More settings for every `ascg train`, as in 'train=["logger.mode=online"]', ...
 evaluate: [] # ... and for every `ascg evaluate`.
 
-# The size says how many seeds and graphs each command takes, and the minutes on one core.
+# The size says how many seeds and graphs each command takes, and each step's minutes on one core.
 plan:
   label:
     title: Labels
@@ -38,7 +38,9 @@ plan:
     title: Tables 2, 3 and 9 to 12, the benchmarks
     minutes: ${size.minutes.gcb}
     needs: [train]
-    run: ["evaluate experiment=gcb ${size.gcb}"]
+    run:
+      - evaluate experiment=gcb ${size.gcb}
+      - evaluate experiment=gcb ${size.gcb} method=ascg-guess pricing=exact models.ffnn=null models.gcn=null
   generalization:
     title: Table 4, generalization
     minutes: ${size.minutes.generalization}
@@ -52,7 +54,7 @@ plan:
     needs: [train]
     run:
       - evaluate experiment=trajectories ${size.trajectories}
-      - evaluate experiment=epsilon ${size.epsilon}
+      - evaluate experiment=epsilon ${size.epsilon} models.gcn=null
   statistics:
     title: Table 6 and Figure 4, the graphs
     minutes: ${size.minutes.statistics}
@@ -60,7 +62,9 @@ plan:
   labels:
     title: Table 7, interior against extreme labels
     minutes: ${size.minutes.labels}
-    run: ["evaluate experiment=labels ${size.labels}"]
+    run:
+      - evaluate experiment=labels ${size.labels}
+      - evaluate experiment=labels data=sparse_generated ${oc.select:size.sparse,'seed=1'}
   penalty:
     title: Figure 5, the constant penalty
     minutes: ${size.minutes.penalty}

@@ -7,6 +7,7 @@ matilda: ""
 gcb: ""
 gcb30: data=gcb30
 labels: ""
+sparse: ""
 penalty: ""
 protocol: seed=1
 minutes:

@@ -16,6 +16,7 @@ trajectories: ""
 epsilon: ""
 statistics: ""
 labels: seed=1 data=matilda_test every=10
+sparse: seed=1 data.counts=[2,0]
 penalty: seed=1 every=80
 protocol: seed=1 every=80
 beyond: ${.matilda}

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from numbers import Integral
 
 INTERRUPTED = 130  # The exit code after Ctrl-C.
+IS_STEP = "ASCG_IS_STEP"  # In the environment of a command that `ascg reproduce` has started.
 
 
 class AscgError(ValueError):

@@ -13,6 +13,7 @@ from typing import Any
 
 from numba.core import event
 
+from ascg import stopwatch
 from ascg.errors import AscgError, AscgWarning
 from ascg.progress import say
 from ascg.storage import check_writable, wait_for
@@ -58,6 +59,19 @@ def _lock(process: int) -> Any:
     from filelock import FileLock
 
     return FileLock(kernel_folder() / ".ascg-kernels.lock")
+
+
+class _Untimed(event.Listener):
+    """Stops the stopwatch while any function is compiled or loaded, the user's own included."""
+
+    def on_start(self, started: event.Event) -> None:
+        stopwatch.pause()
+
+    def on_end(self, ended: event.Event) -> None:
+        stopwatch.go_on()
+
+
+event.register(_LOCKING, _Untimed())
 
 
 class _Listener(event.Listener):

@@ -211,7 +211,7 @@ class _KeywordError(AscgError, TypeError):
 
 
 def _keyword_error(name: str, method: Method) -> AscgError:
-    of_rule = [setting for setting in describe(method.rule) if setting != "class"]
+    of_rule = [setting for setting in describe(method.rule) if setting not in ("class", "code")]
     meant = closest(name, [*_Keywords.__annotations__, "method", *of_rule])
     sentence = f"solve has no keyword '{name}'"
     if meant in of_rule:

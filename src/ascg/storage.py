@@ -11,14 +11,12 @@ import uuid
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import partial
 from pathlib import Path
-from types import FunctionType
 from typing import Any
 
 from ascg.errors import AscgError, AscgWarning
 from ascg.progress import say
-from ascg.user_code import code_of
+from ascg.user_code import identity_of
 
 StrPath = str | os.PathLike[str]
 _PACKAGE = Path(__file__).parent
@@ -56,8 +54,16 @@ def sync(path: Path) -> None:
 
 def shown(path: Path) -> str:
     """For a message: relative, if it is below the current folder."""
-    relative = os.path.relpath(path)
+    try:
+        relative = os.path.relpath(path)
+    except ValueError:  # On Windows, the path is on another drive.
+        return str(path)
     return str(path) if relative.startswith("..") else relative
+
+
+def is_failed_write(error: BaseException) -> bool:
+    """Whether the disk is at fault, and neither a setting nor the user's code."""
+    return isinstance(error.__cause__ if isinstance(error, AscgError) else error, OSError)
 
 
 def check_writable(path: Path) -> None:
@@ -168,7 +174,8 @@ def later() -> Any:
 def describe(settings: Any) -> Any:
     """Settings as plain JSON data: an object becomes its class name and its parameters.
 
-    One of the user's own also gets a hash of its "code".
+    Our own dataclasses are described in full by their fields. Any other object also gets a hash of
+    its "code" and of all that it holds.
     """
     if isinstance(settings, float) and settings.is_integer():
         return int(settings)  # penalty=1 and penalty=1.0 are one setting.
@@ -177,23 +184,36 @@ def describe(settings: Any) -> Any:
     if isinstance(settings, os.PathLike):
         return os.fspath(settings)
     if isinstance(settings, Mapping):
-        return {key: describe(value) for key, value in settings.items()}
+        return {str(key): describe(value) for key, value in settings.items()}
     if isinstance(settings, list | tuple):
         return [describe(value) for value in settings]
-    if hasattr(settings, "tolist"):  # An array or a tensor.
+    if hasattr(type(settings), "tolist"):  # An array or a tensor.
         return describe(settings.tolist())
-    if dataclasses.is_dataclass(settings):
-        names = [
-            field.name
-            for field in dataclasses.fields(settings)
+    kind = type(settings)
+    if not dataclasses.is_dataclass(kind):
+        parameters = plain_settings(settings)
+    else:
+        parameters = {
+            field.name: describe(getattr(settings, field.name))
+            for field in dataclasses.fields(kind)
             if field.init
             and not (field.metadata.get("later") and getattr(settings, field.name) is None)
-        ]
-    else:
-        names = [name for name in vars(settings) if not name.startswith("_")]
-    parameters = {name: describe(getattr(settings, name)) for name in names}
-    code = code_of(settings if isinstance(settings, FunctionType | partial) else type(settings))
-    return {"class": type(settings).__qualname__, **parameters} | ({"code": code} if code else {})
+        }
+        if kind.__module__.startswith("ascg."):
+            return {"class": kind.__qualname__, **parameters}
+    return {"class": kind.__qualname__, **parameters, "code": [identity_of(settings)]}
+
+
+def plain_settings(part: Any) -> dict[str, Any]:
+    """An object's public attributes that are numbers, texts, or lists and mappings of those."""
+
+    def is_plain(value: Any) -> bool:
+        if isinstance(value, Mapping | list | tuple):
+            return all(map(is_plain, value.values() if isinstance(value, Mapping) else value))
+        return isinstance(value, str | int | float | os.PathLike | None)
+
+    attributes = getattr(part, "__dict__", {}).items()
+    return describe({k: v for k, v in attributes if not k.startswith("_") and is_plain(v)})
 
 
 def as_json(value: Any) -> Any:

@@ -1,79 +1,109 @@
-"""A hash of the user's own code, so that nothing stored outlives an edit of what made it.
+"""Hashes of the user's own code and objects, so that nothing stored outlives a change in them.
 
-It covers a class or function, the statements of its module that it needs, and those of the user's
-modules that it imports. Comments, docstrings and layout do not count. Installed packages do not
-count either, but for the one that defines the object itself.
+The code is all of each module of the user's that took part, and of the user's modules that those
+import. Comments, docstrings and layout do not count. Installed packages do not count either, but
+for one that defines the object itself.
 """
 
 import ast
 import hashlib
-import inspect
 import sys
-from collections.abc import Iterator, Mapping, Set
-from contextlib import suppress
-from functools import cache, partial
+import uuid
+import warnings
+from collections.abc import Iterable, Iterator
+from functools import cache
 from importlib.util import find_spec, resolve_name
-from numbers import Number
 from pathlib import Path
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
+from ascg.contents import Contents
+from ascg.errors import AscgWarning
+
 _LIBRARIES = {"ascg", "torch", "torch_geometric", "pytorch_lightning", "lightning_fabric", "hydra"}
-_LIBRARIES |= {"numpy", "scipy", "sklearn", "networkx", *sys.stdlib_module_names} - {"__main__"}
-_DEFINITIONS = (ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
-_EVERYTHING = "*"
+_LIBRARIES |= {"numpy", "scipy", "sklearn", "networkx", "pandas", "numba", "gurobipy", "highspy"}
+_LIBRARIES |= sys.stdlib_module_names - {"__main__"}
+_DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+_DIGITS = 20  # A shorter hash is from a release that hashed only a part of each module.
+_TOKENS: dict[int, tuple[Any, str]] = {}  # For each opaque object, itself and a random text.
 
 
 def code_of(*objects: Any) -> list[str]:
-    """For a key: one hash if the objects or their attributes run code of the user's, else none."""
-    packages = frozenset(_package(_definition(thing).__module__) for thing in objects)
-    texts = {text for found in _definitions(objects) for text in _texts(found, packages)}
-    return [hashlib.sha256("\n".join(sorted(texts)).encode()).hexdigest()[:16]] if texts else []
+    """For a key: one hash if the objects or anything in them run code of the user's, else none."""
+    packages = frozenset(_package(_module_of(thing)) for thing in objects)
+    met = {id(one): one for one in Contents(objects, code_only=True).definitions}.values()
+    own = [one for one in met if _is_own(_module_of(one), packages)]
+    texts = {text for one in own for text in _as_first_seen(one, packages)}
+    texts |= _sources({_module_of(one) for one in own}, packages)
+    # A script or a notebook may define a name twice, so its file does not say which one this is.
+    scripted = [one for one in own if _module_of(one) == "__main__"]
+    texts |= {_hashed(Contents(one, code_only=True).as_bytes()) for one in scripted}
+    return [_hashed("\n".join(sorted(texts)).encode())] if texts else []
 
 
-def _package(module: str | None) -> str:
-    return (module or "builtins").partition(".")[0]
+def identity_of(thing: Any, *more: Any) -> str:
+    """For a key: a hash of some objects' code and of all that they hold.
+
+    An object that holds something opaque gets a hash that no other process gives it, and a warning.
+    """
+    contents = Contents(parts := (thing, *more))
+    tokens = [_token_of(opaque, thing) for opaque in contents.opaque]
+    return _hashed(contents.as_bytes() + " ".join([*code_of(*parts), *tokens]).encode())
 
 
-def _definition(thing: Any) -> Any:
-    """The function behind a decorated one, such as numba's, or else the object's class."""
-    with suppress(TypeError):
-        thing = vars(thing).get("__wrapped__", thing)
-    return thing if isinstance(thing, type | FunctionType) else type(thing)
+def is_other_code(stored: list[str] | None, current: list[str]) -> bool:
+    """Whether two results of `code_of` show an edit. One of an earlier release cannot show any."""
+    if stored is None or any(len(one) < _DIGITS for one in (*stored, *current)):
+        return False
+    return stored != current
 
 
-def _definitions(objects: tuple[Any, ...]) -> set[Any]:
-    """The classes and functions of the objects, and of all that those hold."""
-    found: set[Any] = set()
-    todo, seen = list(objects), {}
-    while todo:
-        if isinstance(thing := todo.pop(), Number | str | ModuleType) or id(thing) in seen:
-            continue
-        seen[id(thing)] = thing
-        if isinstance(definition := _definition(thing), FunctionType):
-            found.add(definition)
-            continue
-        found.update(definition.__mro__)
-        if isinstance(thing, partial):
-            todo += [thing.func, thing.args, thing.keywords]
-        elif isinstance(thing, MethodType):
-            todo.append(thing.__self__)
-        elif isinstance(thing, list | tuple | Set | dict):
-            todo += thing.values() if isinstance(thing, dict) else thing
-        elif not isinstance(thing, type):
-            todo += getattr(thing, "__dict__", {}).values()
+def modules_named(names: Iterable[str]) -> list[ModuleType]:
+    """For dotted names of classes or functions, the loaded modules that they were taken from."""
+    found = []
+    for name in names:
+        while name and name not in sys.modules:
+            name = name.rpartition(".")[0]
+        found += [sys.modules[name]] if name else []
     return found
 
 
-@cache
-def _texts(definition: Any, packages: frozenset[str]) -> frozenset[str]:
-    """Cached, so that it stays true to the code that is loaded when the file changes meanwhile."""
-    if _package(module := definition.__module__) in _LIBRARIES:
-        return frozenset()
-    name = definition.__qualname__.partition(".")[0].replace("<lambda>", _EVERYTHING)
-    file = _file_of(module)
-    texts = frozenset(_needed(module, file, name, packages, set()) if file else ())
-    return texts or frozenset(_without_a_file(definition, set()))
+def _hashed(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:_DIGITS]
+
+
+def _token_of(opaque: Any, owner: Any) -> str:
+    name = getattr(owner, "__qualname__", type(owner).__qualname__)
+    warnings.warn(
+        f"{name} holds a {type(opaque).__name__}, whose content cannot be read, so nothing that "
+        "was stored for it is reused; if its other attributes say all about it, leave that one out "
+        "with a method __getstate__",
+        AscgWarning,
+        stacklevel=1,
+    )
+    return _TOKENS.setdefault(id(opaque), (opaque, uuid.uuid4().hex))[1]
+
+
+def _package(module: str) -> str:
+    return module.partition(".")[0]
+
+
+def _module_of(thing: Any) -> str:
+    if isinstance(thing, ModuleType):
+        return thing.__name__
+    if isinstance(thing, FunctionType):  # A decorator may give its wrapper another's __module__.
+        return thing.__globals__.get("__name__") or "builtins"
+    return (thing if isinstance(thing, type) else type(thing)).__module__ or "builtins"
+
+
+def _is_own(module: str, packages: frozenset[str]) -> bool:
+    if (package := _package(module)) in _LIBRARIES:
+        return False
+    for name in (package, module):  # The package comes first, since finding a module imports it.
+        file = _file_of(name)
+        if file and package not in packages and {"site-packages", "dist-packages"} & {*file.parts}:
+            return False
+    return bool(file) or module == "__main__"
 
 
 def _file_of(module: str) -> Path | None:
@@ -85,88 +115,52 @@ def _file_of(module: str) -> Path | None:
     return Path(file) if file and Path(file).is_file() else None
 
 
-def _needed(
-    module: str, file: Path, name: str, packages: frozenset[str], seen: set[tuple[str, str]]
-) -> Iterator[str]:
-    """The module's statements that define or change `name`, and all that those refer to."""
-    is_installed = {"site-packages", "dist-packages"} & set(file.parts)
-    if (module, name) in seen or (is_installed and _package(module) not in packages):
-        return
-    seen.add((module, name))
-    if (statements := _statements(file, file.stat().st_mtime_ns)) is None:
-        yield hashlib.sha256(file.read_bytes()).hexdigest()
-        return
-    parent = module if file.stem == "__init__" else module.rpartition(".")[0]
-    for statement, targets in statements:
-        if name != _EVERYTHING and not targets & {name, _EVERYTHING}:
-            continue
-        yield ast.unparse(statement)
-        for node in ast.walk(statement):
-            if isinstance(node, ast.Name):
-                yield from _needed(module, file, node.id, packages, seen)
-            for other, wanted in _imported(node, parent):
-                if _package(other) not in _LIBRARIES and (path := _file_of(other)):
-                    yield from _needed(other, path, wanted, packages, seen)
+@cache
+def _as_first_seen(definition: Any, packages: frozenset[str]) -> frozenset[str]:
+    """The sources when the definition was first met, and its module's arrays and networks.
+
+    A file may be edited while its old code is still loaded. What that code then stores must not
+    pass for the work of the new one.
+    """
+    module = _module_of(definition)
+    is_imported = module != "__main__" and module in sys.modules
+    values = vars(sys.modules[module]).values() if is_imported else ()
+    marks = ("__array__", "state_dict", "predict")
+    loaded = [value for value in values if any(hasattr(type(value), mark) for mark in marks)]
+    return frozenset([*_sources({module}, packages), _hashed(Contents(loaded).as_bytes())])
 
 
-def _imported(node: ast.AST, parent: str) -> Iterator[tuple[str, str]]:
-    """The modules of an import statement, each with the name that is taken from it."""
-    if isinstance(node, ast.Import):
-        yield from ((alias.name, _EVERYTHING) for alias in node.names)
-    elif isinstance(node, ast.ImportFrom) and (parent or not node.level):
-        module = resolve_name("." * node.level + (node.module or ""), parent)
-        for alias in node.names:
-            yield from ((module, alias.name), (f"{module}.{alias.name}", _EVERYTHING))
+def _sources(modules: set[str], packages: frozenset[str]) -> set[str]:
+    """A hash for each of the modules and of the user's modules that they import."""
+    found, seen, todo = set(), set(), set(modules)
+    while todo:
+        seen.add(module := todo.pop())
+        if _is_own(module, packages) and (file := _file_of(module)):
+            digest, imported = _parsed(module, file.stem == "__init__", file.read_bytes())
+            found.add(digest)
+            todo |= {*imported, module.rpartition(".")[0]} - seen - {""}
+    return found
 
 
 @cache
-def _statements(file: Path, _changed: int) -> list[tuple[ast.stmt, set[str]]] | None:
-    """Each with the names that it defines or changes. None if the file is not Python source."""
+def _parsed(module: str, is_package: bool, source: bytes) -> tuple[str, frozenset[str]]:
+    """A hash of the module without its comments and docstrings, and what it may import."""
     try:
-        tree = ast.parse(file.read_bytes())
-    except (SyntaxError, ValueError):
-        return None
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):  # It is compiled code.
+        return _hashed(source), frozenset()
+    parent, imported = module if is_package else module.rpartition(".")[0], set[str]()
     for node in ast.walk(tree):
-        if isinstance(node, (*_DEFINITIONS, ast.Module)) and ast.get_docstring(node) is not None:
+        if isinstance(node, _DOCUMENTED) and ast.get_docstring(node) is not None:
             node.body = node.body[1:]
-    return [(statement, set(_targets(statement))) for statement in tree.body]
+        imported.update(_imported(node, parent))
+    return _hashed(f"{module}: {ast.unparse(tree)}".encode()), frozenset(imported)
 
 
-def _targets(node: ast.AST) -> Iterator[str]:
-    """Of `TABLE[0] = 1` and `TABLE.append(1)`, that is TABLE."""
-    if isinstance(node, _DEFINITIONS):
-        yield node.name
-    elif isinstance(node, ast.alias):
-        yield node.asname or node.name.partition(".")[0]
-    elif isinstance(getattr(node, "ctx", None), ast.Store):
-        yield from (part.id for part in ast.walk(node) if isinstance(part, ast.Name))
-    elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Call):
-        called = ast.walk(getattr(node.value.func, "value", ast.Pass()))
-        yield from {part.id for part in called if isinstance(part, ast.Name)} - _LIBRARIES
-    else:
-        for child in ast.iter_child_nodes(node):
-            yield from _targets(child)
-
-
-def _without_a_file(thing: Any, seen: set[int]) -> Iterator[str]:
-    """For a notebook or a prompt: the compiled code, and the constants that it refers to."""
-    if id(thing) in seen:
-        return
-    seen.add(id(thing))
-    parts: Mapping[str, Any] = {}
-    if isinstance(thing, CodeType):
-        yield f"{thing.co_qualname} {thing.co_code.hex()} {thing.co_names}"
-        parts = {f"{thing.co_qualname} {i}": part for i, part in enumerate(thing.co_consts)}
-        parts |= {k: v for k, v in vars(sys.modules["__main__"]).items() if k in thing.co_names}
-    elif isinstance(thing, FunctionType) and thing.__module__ == "__main__":
-        parts = {"": thing.__code__, f"{thing.__qualname__} defaults": thing.__defaults__}
-    elif isinstance(thing, type) and thing.__module__ == "__main__":
-        parts = {k: v for k, v in vars(thing).items() if k not in ("__doc__", "__firstlineno__")}
-    else:  # A property or a decorator.
-        parts = {k: inspect.getattr_static(thing, k, None) for k in ("func", "__wrapped__")}
-        parts |= {"fget": thing.fget} if isinstance(thing, property) else {}
-    for name, part in parts.items():
-        if isinstance(part, Number | str | tuple):
-            yield f"{name} = {part!r}"
-        else:
-            yield from _without_a_file(part, seen)
+def _imported(node: ast.AST, parent: str) -> Iterator[str]:
+    """The names in an import statement that may be modules."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom) and node.level <= len(parent and parent.split(".")):
+        module = resolve_name("." * node.level + (node.module or ""), parent)
+        yield from (module, *(f"{module}.{alias.name}" for alias in node.names))

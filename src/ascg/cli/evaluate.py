@@ -27,6 +27,7 @@ from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.protocol import in_words, parts_for, protocol_of
 from ascg.evaluation.runner import Record, Setting, run_in_turns, run_tracked_job
+from ascg.evaluation.scores import iterations_to_minimize, shift_for
 from ascg.evaluation.store import Store
 from ascg.methods import role_of
 from ascg.prediction.model_file import load_predictor
@@ -81,7 +82,7 @@ def evaluate(config: DictConfig) -> float:
         flush=True,
     )
     _raise_failures(records, nouns)
-    return summary["iterations"]
+    return iterations_to_minimize(records, shift_for(data))
 
 
 def _raise_failures(records: list[Record], nouns: str) -> None:
@@ -107,7 +108,7 @@ def _headroom(config: DictConfig, job: Job, entries: list[Entry], labels: Record
         )
         if (found := Findings(Runs.load(job.root, job.name).rows)).is_complete:
             table = found.table("headroom", found.pairs.note)
-            tracker.log(lambda wandb: {"headroom": wandb.Table(list(table.frame), table.cells())})
+            tracker.log_tables({"headroom": table.as_shown()})
             print(f"{as_text(table)}Results are in {shown(job.root)}.\n\n{found.sentence}")
     _raise_failures(records, "solves")
     if not found.is_complete:
@@ -130,9 +131,7 @@ def _days(
         records = run_days(setting, is_chosen, entries, Store(job.root), labels, job.described())
         if (found := Starts(Runs.load(job.root, job.name).rows)).is_complete:
             tables = {"days": found.table("days"), "by_day": found.by_day("by_day")}
-            tracker.log(
-                lambda wandb: {k: wandb.Table(list(t.frame), t.cells()) for k, t in tables.items()}
-            )
+            tracker.log_tables({name: table.as_shown() for name, table in tables.items()})
             swept = "".join(f"{word}\n" for word in job.swept)
             print(f"{swept}{as_text(tables['days'])}Results are in {shown(job.root)}.")
     _raise_failures(records, "solves")

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from ascg.cli.flags import CommandLine
 from ascg.cli.messages import explain, quiet_libraries
-from ascg.cli.signals import TERMINATED, Terminated
+from ascg.cli.signals import TERMINATED, Terminated, end_with_parent
 from ascg.cli.usage import COMMANDS, OVERVIEW
 from ascg.errors import INTERRUPTED, unknown
 from ascg.progress import complain
@@ -23,6 +23,7 @@ def main() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # For names in an ASCII locale.
     kept = "" if sys.argv[1:2] in (["solve"], ["verify"]) else _KEPT
+    end_with_parent()
     try:
         sys.exit(_dispatch(sys.argv[1:]))
     except KeyboardInterrupt:

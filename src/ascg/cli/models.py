@@ -51,6 +51,10 @@ def model_from(config: DictConfig, example: Problem | None, given: Collection[st
     for key, replaced in (("loss", "error_scale"), ("scheduler", "schedule")):
         if f"model.{replaced}" in given and parts.keys() & {key, replaced}:
             warnings.warn(f"{key}= takes the place of model.{replaced}", AscgWarning, stacklevel=1)
+    for key, replaced in (("lr", "learning_rate"), ("weight_decay", "l2")):
+        if f"model.{replaced}" in given and (config.get("optimizer") or {}).get(key) is not None:
+            cause = f"optimizer.{key} takes the place of model.{replaced}"
+            warnings.warn(f"{cause}; set it to null to use that", AscgWarning, stacklevel=1)
     return instantiate(model, _partial_=True)(**parts)
 
 

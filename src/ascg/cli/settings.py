@@ -94,7 +94,7 @@ def warn_of_ignored(method: Method, config: DictConfig, among_others: bool = Fal
     ignored = [key for key in uses if config.get(key) not in (None, 0) and not uses[key]]
     if method.model and config.get("prediction") and config.checkpoint and not among_others:
         warnings.warn("prediction= takes the place of checkpoint=", AscgWarning, stacklevel=1)
-    if not among_others:
+    if not among_others and config.checkpoint not in config.models:  # A sweep may name each role.
         taken = config.checkpoint or role_of(method)
         ignored += [
             f"models.{role}" for role, path in config.models.items() if path and role != taken

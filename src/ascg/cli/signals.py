@@ -1,12 +1,13 @@
 """Signals that end a job. They raise no `Exception`, so none is taken for a graph's failure."""
 
+import os
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ascg.errors import AscgError
+from ascg.errors import IS_STEP, AscgError
 
 TERMINATED = 143  # The exit code after SIGTERM.
 
@@ -28,6 +29,21 @@ def stop_on_sigterm() -> None:
 
     if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL:
         signal.signal(signal.SIGTERM, terminate)
+
+
+def end_with_parent() -> None:
+    """Makes a step of `ascg reproduce` end as on SIGTERM when that command is gone.
+
+    The step's standard input is a pipe that nothing is written to. It closes however the command
+    ends, even on SIGKILL.
+    """
+
+    def watch() -> None:
+        os.read(0, 1)
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    if os.environ.pop(IS_STEP, None):
+        threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager

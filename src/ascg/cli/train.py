@@ -20,6 +20,7 @@ from ascg.cli.models import model_from
 from ascg.cli.sweep import is_optuna
 from ascg.data.module import DualDataModule
 from ascg.errors import AscgError, NotFiniteError, require_whole
+from ascg.evaluation.baselines import headline
 from ascg.evaluation.callback import ITERATIONS
 from ascg.models.module import DualRegressor
 from ascg.models.networks import GCN, wants_edges
@@ -105,13 +106,13 @@ def _follow_checkpoint(config: DictConfig, checkpoint: dict[str, Any]) -> None:
         network.layer = "equation"
         if not any(".norms." in name for name in checkpoint["state_dict"]):
             network.standardize = 0
-    for state in checkpoint.get("optimizer_states", [])[:1]:
-        for key, name in (("learning_rate", "initial_lr"), ("l2", "weight_decay")):
-            kept = state["param_groups"][0].get(name)
-            if key not in model or kept in (None, model[key]):
-                continue
-            if f"model.{key}" in job_from(config).described()["given"]:
-                say(f"ascg: warning: model.{key} stays {kept:g}, as in the resumed optimizer")
+    stored = checkpoint.get("hyper_parameters", {})
+    for key, other in (("learning_rate", "lr"), ("l2", "weight_decay")):
+        if key in model and (kept := stored.get(key, model[key])) != model[key]:
+            say(
+                f"ascg: warning: model.{key} stays {kept:g}, as in the resumed optimizer; "
+                f"optimizer.{other}= changes it"
+            )
             model[key] = kept
 
 
@@ -128,12 +129,7 @@ def _summary(scores: Scores, swept: Sequence[str], noun: str) -> str:
     if scores.get("monitor") == ITERATIONS:
         lines.append(f"  {stored.iterations:.1f} iterations on validation {noun}s, which chose it")
     if solver := scores["solver"]:
-        cut = solver["reduction_percent"]
-        lines.append(
-            f"  {solver['iterations']:.1f} iterations with the model, "
-            f"{solver['baseline_iterations']:.1f} without, on {solver['graphs']} test "
-            f"{noun}s ({'increase' if cut < 0 else 'reduction'} {abs(cut):.0f}%)"
-        )
+        lines.append(f"  {headline(solver, noun)}")
         if scores.get("comparison"):
             lines.append(textwrap.indent(as_text(beside_baselines(scores)).rstrip(), "  "))
         else:

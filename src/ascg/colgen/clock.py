@@ -6,7 +6,8 @@ import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from time import perf_counter
+
+from ascg.stopwatch import wall_time
 
 _TURN = 0.02  # The least seconds between two turns of a side task.
 
@@ -26,7 +27,7 @@ class Clock:
     ) -> None:
         self.seconds: dict[str, float] = defaultdict(float)
         self.interrupted = False
-        self._start = perf_counter()
+        self._start = wall_time()
         self._limit = math.inf if time_limit is None else time_limit
         self._on_tick = on_tick
         self._side_task: Callable[[], None] | None = None
@@ -34,7 +35,7 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return perf_counter() - self._start
+        return wall_time() - self._start
 
     @property
     def remaining(self) -> float:
@@ -77,11 +78,11 @@ class Clock:
 
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
-        start = perf_counter()
+        start = wall_time()
         try:
             yield
         finally:
-            self.seconds[part] += perf_counter() - start
+            self.seconds[part] += wall_time() - start
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

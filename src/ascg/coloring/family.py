@@ -11,6 +11,7 @@ from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
 from ascg.colgen.pricing import Pricer
 from ascg.coloring.graphs.generators.named import mycielski
+from ascg.coloring.graphs.near_copies import near_copies
 from ascg.coloring.graphs.read import contents, graphs_in, hints_from
 from ascg.coloring.instance import Instance
 from ascg.coloring.learning import forward
@@ -69,8 +70,6 @@ class Graphs(Family):
         return problem.edges
 
     def near_copies(self, problems: Sequence[Any]) -> np.ndarray:
-        from ascg.coloring.graphs.near_copies import near_copies  # A solve needs no SciPy.
-
         return near_copies(problems)
 
     def model_for(self, role: str) -> str:

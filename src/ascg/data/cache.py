@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
@@ -119,11 +118,6 @@ class LabelCache:
     ) -> list[Document | AscgError]:
         folder = Path(self.folder) / kind.name
         paths = [folder / f"{key_of(instance_key(graph), settings)}.json" for graph in graphs]
-        for path, graph in zip(paths, graphs, strict=True):
-            # A file from before the user's code was in the key goes to the first code that asks.
-            if not path.exists():
-                with suppress(OSError):
-                    path.with_stem(key_of(graph.fingerprint, settings)).rename(path)
         found: dict[Path, Any] = {path: kind.recall(path) for path in paths}
         absent = {path: graph for path, graph in zip(paths, graphs, strict=True) if not found[path]}
         jobs = [partial(_store, kind, path, compute, graph) for path, graph in absent.items()]

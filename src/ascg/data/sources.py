@@ -15,12 +15,12 @@ from ascg.errors import AscgError, AscgWarning, require_whole
 from ascg.files.folder import Contents
 from ascg.moved import forwarded
 from ascg.problem.family import Family, as_problem, default_family, family_of, named
-from ascg.problem.protocol import Problem
+from ascg.problem.protocol import Problem, pin_key
 from ascg.storage import key_of
 from ascg.user_code import code_of
 
 _SELECTING = {"train", "validation", "test", "shares", "lists", "min_iterations", "subset", "only"}
-_SELECTING |= {"keep_copies_together"}
+_SELECTING |= {"keep_copies_together", "counts"}
 _HINTS = ("format", "columns", "header")
 _OPTIONAL = (*_HINTS, "problem")
 _MOST_NAMED = 20  # Files that are left out.
@@ -38,7 +38,7 @@ class Entry:
     def problem(self) -> Problem:
         """Raises AscgError for a bad file, and for a Problem that breaks the protocol."""
         problem = as_problem(self.load())
-        _ = problem.fingerprint  # Taken before any solve can change the instance's attributes.
+        pin_key(problem)
         return problem
 
 

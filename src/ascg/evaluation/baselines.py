@@ -8,6 +8,7 @@ import pandas as pd
 
 from ascg.evaluation.paired import Ratio, paired_ratio
 from ascg.evaluation.scores import reduction, shifted_geometric_mean
+from ascg.problem.result import SOLVED
 
 Comparison = dict[str, Any]  # As stored: the "protocol", and the "rows" of its table.
 
@@ -17,18 +18,28 @@ def compared(
 ) -> tuple[dict[str, float], list[dict[str, Any]]]:
     """The summary's numbers, and a row for the model and for each baseline that matters.
 
-    `names` has the methods by the prefix of their columns, which is empty for the model. As in a
-    report, the figures cover the instances that every method solved, if there are any.
+    `names` has the methods by the prefix of their columns, which is empty for the model. All
+    instances count. A run that was cut off counts as the worst of all runs on its instance, and a
+    method that was cut off more often than another is never credited with a gain over it.
     """
-    solved = (table[[f"{prefix}status" for prefix in names]] == "optimal").all(axis=1)
-    runs = table.assign(group=groups)[solved | (not solved.any())]
-    calls = {p: shifted_geometric_mean(runs[f"{p}iterations"], shift) for p in names}
-    seconds = {p: float(runs[f"{p}seconds"].sum()) for p in names}
-    fewest, quickest = (min(filter(None, names), key=by.__getitem__) for by in (calls, seconds))
+    is_cut = pd.DataFrame({p: ~table[f"{p}status"].isin(SOLVED) for p in names})
+    costs, cut_offs = {}, is_cut.sum().to_dict()
+    for measure in ("iterations", "seconds"):
+        own = pd.DataFrame({p: table[p + measure] for p in names})
+        costs[measure] = own.mask(is_cut, own.max(axis=1), axis=0)
+    calls = {p: shifted_geometric_mean(costs["iterations"][p], shift) for p in names}
+    seconds = {p: float(costs["seconds"][p].sum()) for p in names}
+    fewest, quickest = (
+        min((cut_offs[p], by[p], number, p) for number, p in enumerate(names) if p)[-1]
+        for by in (calls, seconds)
+    )
+    cut = reduction(calls[""], calls["baseline_"])
     summary = {
-        "reduction_percent": reduction(calls[""], calls["baseline_"]),
+        "reduction_percent": min(cut, 0.0) if cut_offs[""] > cut_offs["baseline_"] else cut,
         "graphs": len(table),
-        "unsolved": int((~solved).sum()),
+        "unsolved": int(is_cut.any(axis=1).sum()),
+        "cut_off": cut_offs[""],
+        "baseline_cut_off": cut_offs["baseline_"],
         "unlearned_iterations": calls[fewest],
         "unlearned_seconds": seconds[quickest],
     }
@@ -42,26 +53,48 @@ def compared(
         roles |= {"Best unlearned in calls": fewest, "Best unlearned in time": quickest}
     rows = []
     for role, prefix in roles.items():
-        row = {"role": role, "method": names[prefix]}
+        row = {"role": role, "method": names[prefix], "cut_off": cut_offs[prefix]}
         figures: dict[str, Any] = {"iterations": calls[prefix], "seconds": seconds[prefix]}
         for measure, mean in (("iterations", shift), ("seconds", None)) if prefix else ():
-            ratio = paired_ratio(runs[measure], runs[prefix + measure], runs.group, mean)
-            figures[f"{measure}_ratio"] = asdict(ratio)
+            ratio = paired_ratio(costs[measure][""], costs[measure][prefix], groups, mean)
+            figures[f"{measure}_ratio"] = asdict(
+                ratio.with_cut_offs(cut_offs[""], cut_offs[prefix])
+            )
         rows.append(row | figures)
     return summary, rows
+
+
+def headline(summary: Mapping[str, float], noun: str) -> str:
+    """The sentence on the model and plain CG that a training ends with."""
+    ours, theirs, cut = (
+        summary[k] for k in ("iterations", "baseline_iterations", "reduction_percent")
+    )
+    figures = f"{ours:.1f} iterations with the model, {theirs:.1f} without"
+    change = f"{'increase' if cut < 0 else 'reduction'} {abs(cut):.0f}%"
+    stopped, others = summary.get("cut_off", 0), summary.get("baseline_cut_off", 0)
+    if "cut_off" not in summary and summary.get("unsolved"):  # An earlier release left those out.
+        change = f"no comparison, since runs on {summary['unsolved']} of them were cut off"
+    elif stopped or others:
+        change = change if cut else "no gain shown"
+        change += f"; {stopped} runs with the model and {others} without were cut off"
+    return f"{figures}, on {summary['graphs']} test {noun}s ({change})"
 
 
 def comparison_frame(comparison: Comparison) -> pd.DataFrame:
     def ratio(row: dict[str, Any], measure: str) -> str:
         return str(Ratio(**row[key])) if (key := f"{measure}_ratio") in row else ""
 
-    return pd.DataFrame(
+    rows = comparison["rows"]
+    frame = pd.DataFrame(
         {
             "Method": f"{row['role']} ({row['method']})",
             "Pricing calls": row["iterations"],
-            "Seconds": row["seconds"],
+            "CPU seconds" if comparison.get("by_cpu") else "Seconds": row["seconds"],
             "Ratio of calls": ratio(row, "iterations"),
             "Ratio of time": ratio(row, "seconds"),
         }
-        for row in comparison["rows"]
+        for row in rows
     )
+    if any(row.get("cut_off") for row in rows):
+        frame.insert(1, "Cut off", [row["cut_off"] for row in rows])
+    return frame

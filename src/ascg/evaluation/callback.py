@@ -17,22 +17,24 @@ from ascg.data.module import DualDataModule, Example
 from ascg.data.sources import first_copies
 from ascg.errors import AscgError, AscgWarning, NotFiniteError, require_whole
 from ascg.evaluation.baselines import Comparison, compared, comparison_frame
-from ascg.evaluation.protocol import in_words, parts_for, protocol_of
-from ascg.evaluation.scores import shift_for, shifted_geometric_mean
-from ascg.evaluation.store import EVALUATION
+from ascg.evaluation.protocol import in_words, parts_for, protocol_of, short_name
+from ascg.evaluation.runner import Record, Setting, measured, solved_once
+from ascg.evaluation.scores import CUT_OFF, iterations_to_minimize, shift_for
+from ascg.evaluation.store import EVALUATION, Store
 from ascg.evaluation.tracking import Tracker
 from ascg.files.delimited import frame_as_csv
 from ascg.methods import Method, configure, unlearned
 from ascg.models.export import frozen, predictor_from
 from ascg.prediction.predictor import Predictor
-from ascg.prediction.solve import solve_problem, warm_up
+from ascg.prediction.solve import predictor_for
 from ascg.problem.family import GUESS
 from ascg.problem.options import Options
-from ascg.problem.result import SOLVED, Outcome
+from ascg.problem.result import SOLVED
 from ascg.progress import tracked
 from ascg.storage import write_atomically
 
 ITERATIONS = "val/iterations"
+_FIELDS = ("status", "value", "iterations", "seconds", "cpu_seconds")  # Of each method, by graph.
 
 
 class TrackerLogger(Logger):
@@ -55,6 +57,8 @@ class SolverEvaluation(pl.Callback):
     """Runs `method` with the network's predictions, beside the methods that need no learning.
 
     Those are `baseline`, `method` on the free guess, and the `unlearned` ones with the same pricer.
+    Their results are kept in the data's cache for all later trainings on this kind of machine, so
+    the comparison is by CPU time.
 
     After training it uses the best checkpoint on test graphs, and `method` alone on validation
     graphs, for choosing between trainings. Every `every_n_epochs` it uses the current weights on
@@ -87,7 +91,6 @@ class SolverEvaluation(pl.Callback):
         }
         self.summary: dict[str, float] = {}
         self.comparison: Comparison = {}
-        self._baseline_results: dict[str, dict[str, Outcome]] = {}
 
     def on_train_epoch_end(self, trainer: Any, pl_module: Any) -> None:
         epoch = trainer.current_epoch + 1
@@ -112,20 +115,21 @@ class SolverEvaluation(pl.Callback):
     ) -> float:
         """The method's mean iterations with a predictor, on the first validation graphs."""
         examples = data.examples["validation"][: 1 if only_one else self.graphs]
-        solves = (self._solve(example, self.method, predictor) for example in examples)
-        results = list(tracked(solves, len(examples), "Solving the validation set"))
-        if any(result.status not in SOLVED for result in results):
-            cause = "a validation solve was cut off, and counts with its iterations so far"
+        records = self._with_model(examples, predictor, data, "Solving the validation set")
+        if any(record["status"] not in SOLVED for record in records):
+            cause = f"a validation solve was cut off, and counts as {CUT_OFF:,} iterations"
             warnings.warn(f"{cause}; raise callbacks.evaluation.time_limit", AscgWarning, 1)
-        return shifted_geometric_mean([r.iterations for r in results], shift_for(data.source.name))
+        return iterations_to_minimize(records, shift_for(data.source.name))
 
     def _examples(self, trainer: Any, split: str) -> list[Example]:
         return _data(trainer).examples[split][: 1 if trainer.fast_dev_run else self.graphs]
 
-    def _solve(self, example: Example, method: Method, model: Predictor | None = None) -> Outcome:
-        options = Options(**self.options)
-        warm_up(method, example.graph, model, options.complete_columns)
-        return solve_problem(example.graph, method, options, model).unless_interrupted()
+    def _with_model(
+        self, examples: list[Example], predictor: Predictor, data: DualDataModule, activity: str
+    ) -> list[Record]:
+        setting = Setting(self.method, data.cache, self.options, predictor)
+        solves = (measured(example.graph, setting) for example in examples)
+        return list(tracked(solves, len(examples), activity))
 
     def _baselines(self) -> dict[str, Method]:
         """By the prefix of their columns."""
@@ -134,24 +138,35 @@ class SolverEvaluation(pl.Callback):
         others = [m for m in unlearned(self.method.pricing) if replace(m, name="") not in known]
         return methods | {f"{method.name}_": method for method in others}
 
+    def _names(self) -> dict[str, str]:
+        """What the table calls each method, by the prefix of its columns."""
+        # The paper's names end in their model, which is not the one that runs here.
+        rule = re.sub(r"-(ffnn|gcn|deg)$", "", self.method.name)
+        names = {"": rule, "baseline_": self.baseline.name, "guess_": rule}
+        for prefix, method in self._baselines().items():
+            is_other = method.pricing != self.baseline.pricing or method.name == self.baseline.name
+            parts = f", {short_name(method.pricing)} pricing on {short_name(method.lp)}"
+            names.setdefault(prefix, method.name + parts if is_other else method.name)
+        return names
+
     def _evaluate(self, trainer: Any, predictor: Predictor, split: str, epoch: int) -> None:
-        examples, baselines = self._examples(trainer, split), self._baselines()
-        rows, traces = [], {}
-        for example in tracked(examples, len(examples), "Solving held-out instances"):
-            if (key := example.graph.fingerprint) not in self._baseline_results:
-                solves = {prefix: self._solve(example, one) for prefix, one in baselines.items()}
-                self._baseline_results[key] = solves
-            ours = self._solve(example, self.method, predictor)
-            rows.append(
-                {"graph": example.name}
-                | {
-                    prefix + name: getattr(result, name)
-                    for prefix, result in ({"": ours} | self._baseline_results[key]).items()
-                    for name in ("status", "value", "iterations", "seconds")
-                }
-            )
-            traces[example.name] = ours.trace.as_dict()
-        self._summarize(table := pd.DataFrame(rows), examples, trainer.datamodule, split)
+        examples, data, methods = self._examples(trainer, split), _data(trainer), self._baselines()
+        first = examples[0].graph
+        settings = [
+            Setting(method, data.cache, self.options, predictor_for(first, method))
+            for method in methods.values()
+        ]
+        problems = [(example.name, example.graph) for example in examples]
+        stored = solved_once(settings, problems, Store.of_this_machine(data.cache.folder))
+        ours = self._with_model(examples, predictor, data, "Solving held-out instances")
+        names = [example.name for example in examples]
+        columns = {
+            prefix + field: [record[field] for record in records]
+            for prefix, records in zip(["", *methods], [ours, *stored], strict=True)
+            for field in _FIELDS
+        }
+        traces = {name: record["trace"] for name, record in zip(names, ours, strict=True)}
+        self._summarize(table := pd.DataFrame({"graph": names} | columns), examples, data, split)
         if trainer.fast_dev_run:
             return
         folder = Path(trainer.default_root_dir) / "evaluation"
@@ -172,16 +187,13 @@ class SolverEvaluation(pl.Callback):
     ) -> None:
         source = (split == "test" and data.test_source) or data.source
         first = first_copies(dict(enumerate(example.graph for example in examples)))
-        names = {prefix: method.name for prefix, method in self._baselines().items()}
-        # The paper's names end in their model, which is not the one that runs here.
-        rule = re.sub(r"-(ffnn|gcn|deg)$", "", self.method.name)
+        names = self._names()
+        by_cpu = table.assign(**{f"{p}seconds": table[f"{p}cpu_seconds"] for p in names})
         groups = [first.get(number, number) for number in range(len(examples))]
-        self.summary, rows = compared(
-            table, names | {"": rule, "guess_": rule}, groups, shift_for(source.name)
-        )
+        self.summary, rows = compared(by_cpu, names, groups, shift_for(source.name))
         parts = parts_for(source.labels.get("problem"))
         protocol = in_words(protocol_of(self.method, self.options), parts)
-        self.comparison = {"protocol": protocol, "rows": rows}
+        self.comparison = {"protocol": protocol, "rows": rows, "by_cpu": True}
 
 
 class ValidationIterations(pl.Callback):

@@ -1,6 +1,6 @@
 """Two methods on the same instances: a ratio with its interval, and a paired test."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,18 +8,19 @@ from numpy.typing import ArrayLike
 
 _LEVEL = 0.05
 _FEWEST = 6  # Pairs with which the test can reach that level.
-_RESAMPLES = 2000
 _MOST_EXACT = 50  # Pairs for which the test counts out its distribution.
+_TINY = 1e-12  # Stands for a mean of 0.
 EXPLANATION = (
-    "Intervals are 95% bootstrap intervals over instances, with near-copies drawn together. A "
+    "Intervals are 95% jackknife intervals over instances, with near-copies counted as one. A "
     "difference is shown if the interval leaves out 1 and Wilcoxon's signed-rank test has p < 0.05."
 )
 
 
 def too_few(groups: int) -> str:
     """A sentence, if the test could not reach its level however the pairs fell."""
-    sentence = f"It takes {_FEWEST} independent instances to show any difference."
-    return sentence * (groups < _FEWEST)
+    if groups >= _FEWEST:
+        return ""
+    return f"It takes {_FEWEST} independent instances to show any difference."
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,21 @@ class Ratio:
     def differs(self) -> bool:
         return self.p < _LEVEL and not self.low <= 1 <= self.high
 
+    def with_cut_offs(self, ours: float, theirs: float) -> "Ratio":
+        """Takes each method's number or share of cut-off runs, whose true cost is not known.
+
+        The method that was cut off more often is never shown to be the better one.
+        """
+        is_flattered = self.value < 1 if ours > theirs else self.value > 1 and ours < theirs
+        return replace(self, p=np.nan) if is_flattered else self
+
     def __str__(self) -> str:
         value, low, high = (
             "inf" if x > 1e9 else format(x, "#.2g" if x < 0.1 else ".2f")  # Over a mean of 0.
             for x in astuple(self)[:3]
         )
         interval = "" if np.isnan(self.low) else f" ({low} to {high})"
-        return f"{value}{interval}" + ", no difference shown" * (not self.differs)
+        return f"{value}{interval}" if self.differs else f"{value}{interval}, no difference shown"
 
 
 def paired_ratio(
@@ -48,27 +57,49 @@ def paired_ratio(
     """The ratio of two geometric means with this `shift`, or without one of two sums.
 
     The arrays have one entry per instance. Instances with the same entry in `groups` are not
-    independent, so they are resampled together and count once in the test.
+    independent, so they count as one in the interval and in the test.
     """
     from scipy import stats
 
     pair = np.column_stack([ours, theirs]).astype(float)
-    logs = np.log(np.maximum(pair + (shift or 0), 1e-12))
-    terms = [pair if shift is None else logs, logs[:, 0] - logs[:, 1], np.ones(len(pair))]
-    by_group = pd.DataFrame(np.column_stack(terms)).groupby(np.asarray(groups)).sum()
-    first, second, differences, sizes = by_group.to_numpy().T
+    logs = np.log(np.maximum(pair + (shift or 0), _TINY))
+    terms = [pair if shift is None else logs, np.ones(len(pair)), logs[:, 0] - logs[:, 1]]
+    sums = pd.DataFrame(np.column_stack(terms)).groupby(np.asarray(groups)).sum().to_numpy().T
+    first, second, sizes, differences = sums
+    if not len(sizes):
+        return Ratio(np.nan)
 
-    def ratio(drawn: np.ndarray, axis: int = -1) -> np.ndarray:
-        sums = np.array([first[drawn].sum(axis), second[drawn].sum(axis)])
-        means = sums if shift is None else np.exp(sums / sizes[drawn].sum(axis)) - shift
-        return np.maximum(means[0], 1e-12) / np.maximum(means[1], 1e-12)
+    def log_ratio(totals: np.ndarray) -> np.ndarray:
+        means = totals[:2] if shift is None else np.exp(totals[:2] / totals[2]) - shift
+        return np.log(np.maximum(means[0], _TINY) / np.maximum(means[1], _TINY))
 
-    if len(every := np.arange(len(sizes))) < 2:
-        return Ratio(float(ratio(every)) if len(every) else np.nan)
-    low, high = stats.bootstrap(
-        (every,), ratio, n_resamples=_RESAMPLES, method="percentile", random_state=0
-    ).confidence_interval
+    estimate = log_ratio(totals := sums.sum(axis=1))
+    if len(sizes) < 2:
+        return Ratio(float(np.exp(estimate)))
+    weights = sizes if shift is not None else first / np.exp(estimate) + second + _TINY
+    low, high = _jackknife(log_ratio(totals[:, None] - sums), weights)
     unequal = (differences / sizes)[differences != 0]
     way = "exact" if len(unequal) <= _MOST_EXACT else "auto"
     p = stats.wilcoxon(unequal, method=way).pvalue if len(unequal) else 1.0
-    return Ratio(float(ratio(every)), float(low), float(high), float(p))
+    value, low, high = np.exp(np.minimum(estimate + np.array([0, low, high]), 700)).tolist()
+    return Ratio(value, low, high, float(p))
+
+
+def _jackknife(left_out: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
+    """The ends of an estimate's interval, as distances from it.
+
+    `left_out` holds the estimate without each group, and `weights` each group's part in it. This is
+    Student's interval, with two changes that keep its level on few instances. Its degrees of
+    freedom come from the effective number of groups, which is small if a few outweigh the rest. And
+    it is longer on the side to which the groups are skewed, by the term of Johnson (1978).
+    """
+    from scipy.special import stdtrit
+
+    count, influences = len(left_out), left_out.mean() - left_out
+    if (spread := influences.std()) < _TINY:
+        return 0.0, 0.0
+    effective = weights.sum() ** 2 / (weights**2).sum()
+    reach, plain = stdtrit([max(effective - 1, 1), count - 1], 1 - _LEVEL / 2)
+    skew = ((influences / spread) ** 3).mean() * (2 * plain**2 + 1) / (6 * count**0.5)
+    error = spread * (count - 1) ** 0.5
+    return error * min(-reach, skew - plain), error * max(reach, skew + plain)

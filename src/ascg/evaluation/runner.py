@@ -1,6 +1,8 @@
 """One job of a sweep: one setting on many graphs, each stored as soon as it is solved."""
 
 import hashlib
+import os
+import random
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -29,12 +31,14 @@ from ascg.problem.options import Options
 from ascg.problem.protocol import Problem, instance_key
 from ascg.problem.result import SOLVED, Outcome
 from ascg.progress import tracked
+from ascg.stopwatch import cpu_time
 from ascg.storage import describe, key_of, locked, write_atomically
 from ascg.user_code import code_of
 from ascg.version import REVISION
 
 Record = dict[str, Any]
 _COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds", "lp"]
+_COLUMNS += ["cpu_seconds"]
 
 
 @dataclass(frozen=True)
@@ -223,18 +227,43 @@ def planned(
     return tasks
 
 
+def solved_once(
+    settings: Sequence[Setting], problems: Sequence[tuple[str, Problem]], store: Store
+) -> list[list[Record]]:
+    """For each setting, a record for each named problem. Only what the store lacks is solved.
+
+    Raises AscgError if a solve fails.
+    """
+    tasks = []
+    for setting in (setting.as_solvable() for setting in settings):
+        described = setting.described()
+        tasks.append([(_task(*pair, setting, described), setting) for pair in problems])
+    records = {task.key: store.finished(task.key) for own in tasks for task, _ in own}
+    todo = [(task, setting) for own in tasks for task, setting in own if not records[task.key]]
+    random.Random(os.getpid()).shuffle(todo)  # So that jobs which get here together share the work.
+    solves = (_run(task, setting, store) for task, setting in todo)
+    records.update(tracked(solves, len(todo), "Solving without the model"))
+    found = [[records[task.key] or {} for task, _ in own] for own in tasks]
+    for record in (record for own in found for record in own if record["status"] == "error"):
+        raise AscgError(record["error"])
+    return found
+
+
 def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> Task:
     try:
-        graph = entry.problem()
-        source = setting.prediction
-        given = checked(source(graph, setting.cache), graph) if source else None
+        return _task(entry.name, entry.problem(), setting, described)
     except AscgError as error:
         return Task(entry.name, key_of(entry.name, described), error=str(error))
+
+
+def _task(name: str, graph: Problem, setting: Setting, described: dict[str, Any]) -> Task:
+    source = setting.prediction
+    given = checked(source(graph, setting.cache), graph) if source else None
     content = None if given is None else hashlib.sha256(given.round(9).tobytes()).hexdigest()
     is_guess = origin_of(setting.model).kind == GUESS or isinstance(source, FreeGuess)
     version = family_of(graph).guess_version if is_guess else 1
     key = key_of(instance_key(graph), described, content or (str(version) if version > 1 else None))
-    return Task(entry.name, key, graph, given, guess_version=version)
+    return Task(name, key, graph, given, guess_version=version)
 
 
 def _is_complete(record: Record | None, setting: Setting) -> bool:
@@ -268,16 +297,27 @@ def _outcome(task: Task, setting: Setting, solve: Callable[..., Outcome]) -> Rec
     if task.graph is None:
         return {"status": "error", "error": task.error}
     try:
-        warm_up(setting.method, task.graph, setting.model, setting.options["complete_columns"])
-        options = Options(**setting.options, prediction=task.prediction)
-        result = solve(task.graph, setting.method, options, setting.model)
-        result.unless_interrupted()
+        return measured(task.graph, setting, task.prediction, solve)
     except Exception as error:  # Whatever went wrong, the other graphs are still worth solving.
         cause = repr(error) if isinstance(error, LookupError) or not str(error) else str(error)
         return {"status": "error", "error": f"{task.name}: {cause}"}
+
+
+def measured(
+    problem: Problem,
+    setting: Setting,
+    prediction: np.ndarray | None = None,
+    solve: Callable[..., Outcome] = solve_problem,
+) -> Record:
+    """Solves the problem, and returns the result's figures, its CPU time and its trace."""
+    warm_up(setting.method, problem, setting.model, setting.options["complete_columns"])
+    options, begun = Options(**setting.options, prediction=prediction), cpu_time()
+    result = solve(problem, setting.method, options, setting.model).unless_interrupted()
+    spent = cpu_time() - begun
     summary = Outcome.summary(result) if setting.start else result.summary()  # Days time LPs alone.
     return summary | {
-        "fingerprint": task.graph.fingerprint,
+        "cpu_seconds": spent,
+        "fingerprint": problem.fingerprint,
         "trace": result.trace.as_dict(),
     }
 

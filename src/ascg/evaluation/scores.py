@@ -1,6 +1,6 @@
 """The measures: the paper's averages, and how well and how fast a predictor fits the labels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from ascg.colgen.clock import Clock
 from ascg.prediction.predictor import Predictor, checked
+from ascg.problem.result import SOLVED
 
 MATILDA_SHIFT = 10.0
 BENCHMARK_SHIFT = 1.0
+CUT_OFF = 1_000_000
 if TYPE_CHECKING:  # It would import Lightning.
     from ascg.data.module import Example
 
@@ -26,6 +28,15 @@ def shifted_geometric_mean(values: ArrayLike, shift: float = MATILDA_SHIFT) -> f
     """exp(mean(log(value + shift))) − shift, or NaN for no values."""
     array = np.asarray(values, dtype=float)
     return float(np.exp(np.log(array + shift).mean()) - shift) if array.size else np.nan
+
+
+def iterations_to_minimize(records: Sequence[Mapping[str, Any]], shift: float) -> float:
+    """The mean by which settings are chosen. An unfinished solve counts as CUT_OFF iterations.
+
+    Its own count would favour whatever is slow, and leaving it out whatever fails on hard ones.
+    """
+    counts = [one["iterations"] if one["status"] in SOLVED else CUT_OFF for one in records]
+    return shifted_geometric_mean(counts, shift)
 
 
 def reduction(value: float, baseline: float) -> float:

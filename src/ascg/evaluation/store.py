@@ -6,13 +6,17 @@ a name of its own. A plan lists the results that a job owes, under the experimen
 lets a report name the missing ones and lets experiments share solves.
 """
 
+import platform
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from ascg.colgen.masters.gurobi import HANDED_OVER, licence_is_size_limited
-from ascg.storage import Format, key_of
+from ascg.storage import Format, StrPath, key_of
 from ascg.version import __version__
 
 RESULT = Format("result", 1)
@@ -21,6 +25,7 @@ SCORE = Format("score", 1)
 EVALUATION = Format("evaluation", 1)
 RUN = Format("run", 1)  # In a training's folder, as RUN_FILE.
 RUN_FILE = "run.json"
+_OF_PROCESSOR = ("model", "cpu family", "CPU implementer", "CPU part")  # In /proc/cpuinfo.
 
 
 def stored(path: Path, kind: Format) -> dict[str, Any] | None:
@@ -33,9 +38,25 @@ def stored_below(folder: Path, pattern: str, kind: Format) -> list[tuple[Path, d
     return [(path, document) for path, document in found if document]
 
 
+@cache
+def _kind_of_machine() -> str:
+    """A hash of all that a solve's CPU time depends on, besides the solve."""
+    processor = platform.processor()
+    with suppress(OSError):  # Linux names the model here only.
+        lines = Path("/proc/cpuinfo").read_text().partition("\n\n")[0].splitlines()
+        processor = str([line for line in lines if line.startswith(_OF_PROCESSOR)])
+    versions = [metadata.version(name) for name in ("highspy", "numba", "numpy")]
+    return key_of(platform.system(), platform.machine(), processor, __version__, versions)[:12]
+
+
 @dataclass(frozen=True)
 class Store:
     folder: Path
+
+    @classmethod
+    def of_this_machine(cls, cache_folder: StrPath) -> "Store":
+        """The store in a cache, whose results' CPU times compare with those of new solves here."""
+        return cls(Path(cache_folder, "baselines", _kind_of_machine()))
 
     def result_path(self, key: str) -> Path:
         return self.folder / "results" / f"{key}.json"

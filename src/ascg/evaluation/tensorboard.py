@@ -52,6 +52,11 @@ class TensorBoard(Tracker):
             for name in values.keys() - {"epoch"}:
                 self._writer.add_scalar(name, values[name], self._latest.get("epoch", 0))
 
+    def log_tables(self, tables: Mapping[str, Any]) -> None:
+        for name, frame in tables.items():
+            code_block = textwrap.indent(frame.to_string(index=False), "    ")
+            self._writer.add_text(name, code_block, self._latest.get("epoch", 0))
+
     def log_solves(
         self,
         prefix: str,
@@ -62,9 +67,7 @@ class TensorBoard(Tracker):
     ) -> None:
         self.log(values)
         epoch = self._latest.get("epoch", 0)
-        for name, frame in {"per_graph": table, **tables}.items():
-            code_block = textwrap.indent(frame.to_string(index=False), "    ")
-            self._writer.add_text(f"{prefix}/{name}", code_block, epoch)
+        self.log_tables({f"{prefix}/{k}": v for k, v in {"per_graph": table, **tables}.items()})
         # A chart has one axis, so each epoch's traces need charts of their own.
         title = f"{prefix}_epsilon" + f"_epoch{epoch + 1}" * (prefix == "validation")
         for graph, trace in list(traces.items())[:_TRACED_GRAPHS]:

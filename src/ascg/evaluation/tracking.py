@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from ascg.errors import AscgWarning, first_line, unknown
-from ascg.storage import Format
+from ascg.storage import Format, key_of
 
 TRACKED = Format("tracked", 1)
 _MODES = ("offline", "online", "disabled")
 _OLDER_NAMES = {"": "offline", "dryrun": "offline", "run": "online"}  # In WANDB_MODE.
+_LONGEST_NAME = 128
 _TRACED = ["epsilon", "reduced_cost", "objective", "lower_bound", "upper_bound", "lagrangian_bound"]
 _COLUMNS = ["graph", "iteration", *_TRACED]
 
@@ -74,8 +75,8 @@ class Tracker:
         self._place = earlier.get("place") or {
             "project": str(self.project),
             "entity": self.entity or None,
-            "name": given.get("WANDB_NAME") or name,
-            "group": os.environ.get("WANDB_RUN_GROUP") or group,
+            "name": given.get("WANDB_NAME") or _shortened(name),
+            "group": os.environ.get("WANDB_RUN_GROUP") or _shortened(group),
         }
         folder.mkdir(parents=True, exist_ok=True)
         self._run = wandb.init(
@@ -134,6 +135,10 @@ class Tracker:
             row = dict(values(wandb) if callable(values) else values)
             self._run.log(row, step=self._step - 1, commit=True)
 
+    def log_tables(self, tables: Mapping[str, Any]) -> None:
+        """Logs DataFrames under their names."""
+        self.log(lambda wandb: {name: wandb.Table(dataframe=one) for name, one in tables.items()})
+
     def log_solves(
         self,
         prefix: str,
@@ -161,6 +166,11 @@ class Tracker:
             for file in files:
                 artifact.add_file(str(file))
             self._run.log_artifact(artifact, aliases=["best"])
+
+
+def _shortened(name: str) -> str:
+    """A name that W&B accepts. A long one keeps its end, behind a hash of the whole."""
+    return name if len(name) <= _LONGEST_NAME else f"{key_of(name)[:8]}-{name[9 - _LONGEST_NAME :]}"
 
 
 def charts(wandb: Any, prefix: str, table: Any, traces: Mapping[str, dict]) -> dict[str, Any]:

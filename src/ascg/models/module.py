@@ -18,7 +18,14 @@ from torch_geometric.data import Data
 from ascg.errors import AscgError, unknown
 from ascg.models.export import network_for
 from ascg.models.networks import Network, architecture_of, output_of
-from ascg.models.optimization import SCHEDULES, Factory, build_optimizer, built, cosine, name_of
+from ascg.models.optimization import (
+    SCHEDULES,
+    Factory,
+    build_optimizer,
+    cosine,
+    name_of,
+    scheduler_config,
+)
 from ascg.models.pyg import PyGNetwork
 from ascg.prediction.model_file import MODEL, network_state, read_checkpoint
 from ascg.storage import describe
@@ -43,7 +50,8 @@ class DualRegressor(pl.LightningModule):
             pays to be exact where one can.
         loss: Maps the output and the labels, each of shape (rows,), to one number or one per row.
         optimizer: An optimizer's class, or a partial of one with its settings.
-        scheduler: The same for a scheduler of the learning rate. It steps once per epoch.
+        scheduler: The same for a scheduler of the learning rate. It steps once per epoch, but
+            `OneCycleLR` and `CyclicLR` step after each batch.
 
     The logged `loss` is of the network's output. The `mse` is of what the solver gets: that output
     clipped to the limits that the duals are known to have.
@@ -221,8 +229,8 @@ class DualRegressor(pl.LightningModule):
         optimizer = build_optimizer(self.make_optimizer, self.parameters(), rate, l2, fused)
         if not self.make_scheduler:
             return [optimizer], [LambdaLR(optimizer, lambda epoch: self._pace(epoch))]
-        scheduler = built("scheduler", self.make_scheduler, optimizer)
-        return [optimizer], [{"scheduler": scheduler, "monitor": "val/loss", "strict": False}]
+        config = scheduler_config(self.make_scheduler, optimizer, self._trainer)
+        return [optimizer], [config | {"monitor": "val/loss", "strict": False}]
 
     def on_train_start(self) -> None:
         """A resumed optimizer has the rate of the old schedule, which is 0 at a cosine's end."""

@@ -1,6 +1,7 @@
 """The optimizer and the schedule of a training: the defaults, or those that the user gives."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -8,8 +9,9 @@ from typing import Any
 import pytorch_lightning as pl
 import torch
 from torch.optim import Optimizer
+from torch.optim.lr_scheduler import CyclicLR, OneCycleLR
 
-from ascg.errors import AscgError, first_line
+from ascg.errors import AscgError, AscgWarning, first_line
 
 SCHEDULES = ("constant", "cosine")
 Factory = Callable[..., Any]  # A class, or a partial of one with its settings.
@@ -25,6 +27,29 @@ def build_optimizer(
         settings["fused"] = True
     settings |= {name: value for name, value in given.items() if value is not None}
     return built("optimizer", partial(kind, **settings), parameters)
+
+
+def scheduler_config(factory: Factory, optimizer: Optimizer, trainer: Any) -> dict[str, Any]:
+    """The "scheduler" and its "interval", as Lightning takes them.
+
+    A OneCycleLR without a length gets that of the training. One that is as long as the training
+    has epochs steps by epoch.
+    """
+    kind, given = getattr(factory, "func", factory), getattr(factory, "keywords", {})
+    if trainer and kind is OneCycleLR and not (given.get("total_steps") or given.get("epochs")):
+        factory = partial(factory, total_steps=int(trainer.estimated_stepping_batches))
+    scheduler = built("scheduler", factory, optimizer)
+    by_batch = isinstance(scheduler, CyclicLR | OneCycleLR)
+    if trainer and isinstance(scheduler, OneCycleLR) and not trainer.fast_dev_run:
+        length, steps = scheduler.total_steps, trainer.estimated_stepping_batches
+        cause = f"OneCycleLR takes {length} steps, and the training has {steps}"
+        if length != steps and length == trainer.max_epochs:
+            by_batch = False
+        elif length < steps:
+            raise AscgError(f"{cause}; leave out scheduler.total_steps to make them agree")
+        elif length > steps:
+            warnings.warn(f"{cause}, so the cycle does not end", AscgWarning, stacklevel=1)
+    return {"scheduler": scheduler, "interval": "step" if by_batch else "epoch"}
 
 
 def built(key: str, factory: Factory, argument: Any) -> Any:

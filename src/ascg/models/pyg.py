@@ -70,6 +70,8 @@ class PyGNetwork(Network):
 
 def _built(gnn: Any, **channels: int) -> nn.Module:
     kind, settings = getattr(gnn, "func", gnn), getattr(gnn, "keywords", {})
+    if isinstance(settings.get("deg"), list | tuple):  # PNA's histogram, from a config or a file.
+        settings = settings | {"deg": torch.tensor(settings["deg"])}
     try:
         return gnn(**settings | channels)
     except (TypeError, ValueError, ImportError) as error:
@@ -87,7 +89,7 @@ def _layout(gnn: Any, width: int) -> dict[str, Any] | None:
     try:
         return {
             "class": kind.__name__,
-            "settings": json.loads(json.dumps(settings)),
+            "settings": json.loads(json.dumps(settings, default=Tensor.tolist)),
             "width": width,
         }
     except TypeError:

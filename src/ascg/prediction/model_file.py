@@ -1,5 +1,6 @@
 """Trained models on disk: shipped or exported safetensors, and training checkpoints."""
 
+import io
 import json
 import re
 import warnings
@@ -20,7 +21,7 @@ from ascg.prediction.predictor import Degree, Guess, LearnedPredictor, Origin, P
 from ascg.prediction.sampled_columns import SampledColumns
 from ascg.problem.family import GUESS, as_problem, default_family, families
 from ascg.storage import Format, StrPath, key_of, write_atomically
-from ascg.user_code import code_of
+from ascg.user_code import code_of, is_other_code
 
 MODEL = Format("model", 1)
 SHIPPED = Path(__file__).with_name("weights")
@@ -123,7 +124,7 @@ def is_own_network(header: Header) -> bool:
 
 def warn_of_other_code(checkpoint: Path, header: Header, part: Any) -> None:
     """`part` is the network, or the features of a built-in one."""
-    if header.get("code", code := code_of(part)) != code:
+    if is_other_code(header.get("code"), code_of(part)):
         name = getattr(part, "name", type(part).__name__)
         cause = f"the code of {name} has changed since it trained {checkpoint}"
         warnings.warn(cause, AscgWarning, stacklevel=1)
@@ -175,9 +176,12 @@ def network_state(checkpoint: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def as_arrays(state: Mapping[str, Any]) -> dict[str, np.ndarray]:
-    """A state dict from any device and precision, as the float32 arrays that predictors use."""
+    """A state dict from any device and precision, as the float32 arrays that predictors use.
+
+    They are contiguous, since safetensors writes an array's memory whatever its strides.
+    """
     return {
-        name: (value.float() if value.is_floating_point() else value).cpu().numpy()
+        name: (value.float() if value.is_floating_point() else value).cpu().contiguous().numpy()
         for name, value in state.items()
     }
 
@@ -234,6 +238,14 @@ def read_checkpoint(path: Path | IO[bytes]) -> dict[str, Any]:
     usable = isinstance(checkpoint, dict) and "state_dict" in checkpoint
     MODEL.check(checkpoint.get("ascg") if usable else None, path)
     return checkpoint
+
+
+def write_checkpoint(checkpoint: Mapping[str, Any], path: Path) -> None:
+    """Writes the file whole, or raises AscgError."""
+    import torch
+
+    torch.save(checkpoint, buffer := io.BytesIO())
+    write_atomically(path, buffer.getvalue())
 
 
 def export_model(checkpoint: Path, target: Path) -> None:

@@ -1,22 +1,19 @@
 """The class that a problem derives from, and the hash that identifies an instance."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Set
-from dataclasses import fields, is_dataclass
 from functools import cached_property
-from numbers import Number
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.colgen.masters.master import signed
+from ascg.contents import Contents, attributes_of
 from ascg.errors import AscgError
 from ascg.problem.checked import CheckedProblem
-from ascg.user_code import code_of
+from ascg.user_code import identity_of
 
-_DEEPEST = 8
+_PINNED = "_pinned_key"
 
 
 class Problem:
@@ -69,53 +66,45 @@ class Problem:
 
 
 def instance_key(problem: Problem) -> str:
-    """What labels and results are stored under: the fingerprint, and any code of the user's."""
-    return "-".join([problem.fingerprint, *code_of(problem)])
+    """What labels and results are stored under.
+
+    That is a built-in problem's fingerprint. For any other, a hash of its code and of all its
+    attributes is added.
+    """
+    if type(problem).__module__.startswith("ascg."):
+        return problem.fingerprint
+    owner, key = vars(problem).get(_PINNED, (None, ""))
+    if owner == id(problem):  # A copy may have been changed.
+        return key
+    identity = identity_of(type(problem), _data_of(problem))  # Before any pricing call.
+    return f"{problem.fingerprint}-{identity}"
+
+
+def pin_key(problem: Problem) -> None:
+    """Fixes the instance's key as it is now, since a pricer may change its attributes."""
+    vars(problem).pop(_PINNED, None)
+    vars(problem)[_PINNED] = (id(problem), instance_key(problem))
 
 
 def fingerprint_of(problem: Any) -> str:
     """Of the instance's data and first columns, and of the best reduced cost under two duals.
 
-    Those two calls notice most changes to what the pricer reads from outside, such as a file.
+    Those two calls notice most changes to what the pricer reads from outside, such as a database.
     """
-    data = {key: value for key, value in _attributes(problem).items() if key != "name"}
-    digest = hashlib.sha256(b"\0".join(_parts([type(problem).__qualname__, data], 0)))
-    checked, rng = CheckedProblem(problem), np.random.default_rng(0)
-    first, answers = checked.first_columns, []
+    data = Contents([type(problem).__qualname__, _data_of(problem)], code_only=True)
+    digest, checked = hashlib.sha256(data.as_bytes()), CheckedProblem(problem)
+    first, answers, rng = checked.first_columns, [], np.random.default_rng(0)
     scale = abs(first.costs).sum() / abs(first.values).sum() if len(first.values) else 1.0
     for factor in (2, 20):
         duals = signed(factor * scale * rng.random(checked.rows), checked.signs)
         found = checked.price(duals)
         answers.append(f"{(found.costs - found @ duals).min(initial=0.0):.7g}")
-    digest.update(b"\0".join(_parts([checked.demands, vars(first), answers], 0)))
+    digest.update(Contents([checked.demands, vars(first), answers]).as_bytes())
     if (checked.signs < 1).any():
         digest.update(checked.signs.tobytes())
     return digest.hexdigest()
 
 
-def _attributes(value: Any) -> dict[str, Any]:
-    declared = [field.name for field in fields(value)] if is_dataclass(value) else []
-    return {name: getattr(value, name, None) for name in declared} | getattr(value, "__dict__", {})
-
-
-def _parts(value: Any, depth: int) -> Iterator[bytes]:
-    """Plain data by its content, and any other object by its class and its attributes."""
-    yield type(value).__name__.encode()
-    if value is None or isinstance(value, Number | str | bytes | range | PurePath):
-        yield str(value).encode(errors="backslashreplace")
-    elif depth > _DEEPEST or callable(value):
-        return
-    elif hasattr(value, "__array__") and not isinstance(value, Mapping):
-        array = np.asarray(value)
-        yield f"{array.dtype}{array.shape}".encode()
-        is_plain = not array.dtype.hasobject
-        yield from [array.tobytes()] if is_plain else _parts(array.tolist(), depth + 1)
-    elif isinstance(value, Set):
-        yield from sorted(b"\0".join(_parts(item, depth + 1)) for item in value)
-    elif isinstance(value, list | tuple):
-        yield str(len(value)).encode()
-        for item in value:
-            yield from _parts(item, depth + 1)
-    else:
-        content = value if isinstance(value, Mapping) else _attributes(value)
-        yield from _parts([part for pair in content.items() for part in pair], depth)
+def _data_of(problem: Any) -> dict[str, Any]:
+    incidental = ("name", "fingerprint", _PINNED)
+    return {key: value for key, value in attributes_of(problem).items() if key not in incidental}

@@ -55,6 +55,11 @@ def comparable(rows: pd.DataFrame) -> pd.DataFrame:
     return whole[whole.groupby("graph").solved.transform("sum") == jobs]
 
 
+def share_cut_off(rows: pd.DataFrame) -> pd.Series:
+    """By setting, the share of its runs that ended at a limit."""
+    return rows.status.isin(["time_limit", "iteration_limit"]).groupby(rows.setting).mean()
+
+
 def extent(runs: pd.DataFrame, rows: pd.DataFrame) -> str:
     """Says which graphs and how many seeds an average covers."""
     if runs.empty:

@@ -95,7 +95,7 @@ class Starts:
         left_out = self.rows.day.nunique() - len(self.seconds.dropna())
         note = (
             f"Means per day, geometric for seconds, over {len(self.late)} day(s) from day "
-            f"{self.late[0]:g} on. Intervals are 95% bootstrap intervals over those days. "
+            f"{self.late[0]:g} on. Intervals are 95% intervals over those days. "
             + f"{left_out} day(s) without an optimum from every start are left out. "
             * bool(left_out)
             + (self.disagreement or agreement)

@@ -67,6 +67,10 @@ class Table:
         ]
         return [list(row) for row in zip(*columns, strict=True)]
 
+    def as_shown(self) -> pd.DataFrame:
+        """The frame with each cell as its text."""
+        return pd.DataFrame(self.cells(), columns=list(self.frame))
+
     def _text(self, column: str, value: object) -> str:
         if isinstance(value, str):
             return value

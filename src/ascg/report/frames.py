@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,14 @@ import pandas as pd
 
 from ascg.evaluation.job import override_key
 from ascg.evaluation.store import PLAN, stored_below
-from ascg.report.runs import Runs
+from ascg.report.runs import Runs, trace_of
 from ascg.report.trainings import Training, load_trainings
 from ascg.report.variants import Settings, differing
 from ascg.storage import StrPath
 
 _OF_RESULTS = ["experiment", "data", "method", "model", "seed", "graph", "status", "value"]
-_OF_RESULTS += ["iterations", "seconds", "pricing_seconds", "vertices", "edges", "mse", "path"]
+_OF_RESULTS += ["iterations", "seconds", "cpu_seconds", "lp_seconds", "pricing_seconds"]
+_OF_RESULTS += ["vertices", "edges", "mse", "path"]
 _OF_TRAININGS = {  # Where a score has each.
     "experiment": "experiment",
     "data": "data",
@@ -41,9 +43,11 @@ class RunFrames:
 
     Attributes:
         results: One row per solve of `ascg evaluate`, with `experiment`, `data`, `method`, `model`,
-            `seed`, `graph`, `status`, `value`, `iterations`, `seconds`, `pricing_seconds`,
-            `vertices` (a Problem's rows), `edges`, the prediction's `mse` under `score=true`, and
-            the `path` of the stored result. A solve that has not run has the status "missing".
+            `seed`, `graph`, `status`, `value`, `iterations`, `vertices` (a Problem's rows),
+            `edges`, the prediction's `mse` under `score=true`, and the `path` of the stored result.
+            `seconds` is the wall time, with its parts `lp_seconds` and `pricing_seconds`.
+            `cpu_seconds` is empty for an earlier release's solves. A solve that has not run has the
+            status "missing".
             `experiment=days` adds the `day` and the `start`.
         trainings: One row per finished training, with `experiment`, `data`, `model`, `seed`,
             `epochs`, `train_mse`, `validation_mse`, `test_mse`, `validation_iterations` and its
@@ -53,6 +57,21 @@ class RunFrames:
 
     results: pd.DataFrame
     trainings: pd.DataFrame
+
+    @cached_property
+    def traces(self) -> pd.DataFrame:
+        """One row per iteration of each solve in `results`, with that solve's index.
+
+        It has the `iteration`, from 1, and the lists of the solve's `Trace`, such as `epsilon`,
+        `objective` and `lower_bound`. `traces.join(results.method)` adds a column of the solves.
+        """
+        frames = []
+        for solve in self.results.dropna(subset="path").itertuples():
+            lists = {name: pd.Series(values) for name, values in trace_of(solve).items()}
+            frame = pd.DataFrame(lists)
+            frame.insert(0, "iteration", frame.index + 1)
+            frames += [frame.set_axis([solve.Index] * len(frame))] if len(frame) else []
+        return pd.concat(frames) if frames else pd.DataFrame(columns=["iteration"])
 
 
 def load_runs(path: StrPath) -> RunFrames:

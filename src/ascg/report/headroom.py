@@ -53,7 +53,7 @@ class Findings:
 
     @property
     def best(self) -> str:
-        return str(self.baselines["Pricing calls"].idxmin())
+        return next(setting for setting in self.pairs.order if setting in self.baselines.index)
 
     def table(self, name: str, note: str) -> Table:
         frame = pd.concat([self.baselines, self.noisy])

@@ -16,12 +16,14 @@ _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
     "Features s": ".2f",
     "Predict s": ".2f",
     "Graphs": ".0f",
+    "Cut off": ".2g",
     "Instances": ".0f",
     "Guess MSE": ".2e",
     **dict.fromkeys(("CG s", "ASCG s", "Guess s", "Unlearned s"), ".2f"),
 }
 _IN_SOLVER = {
     "Graphs": "solver.graphs",
+    "Cut off": "solver.cut_off",
     "CG iterations": "solver.baseline_iterations",
     "ASCG iterations": "solver.iterations",
     "Cut %": "solver.reduction_percent",
@@ -73,6 +75,8 @@ def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterato
         if len(tried):
             note += f" {protocols_note(group.run)}"
             tried = tried.dropna(axis=1, how="all")
+            if "Cut off" in tried and not tried["Cut off"].any():
+                tried = tried.drop(columns="Cut off")
             yield Table(f"{name}_solver", "Models in the solver", tried, note, _FORMATS, few)
         if (score := variants[0].runs[0].score).get("comparison"):
             title = f"{variants[0].name}, seed {score['seed']}, beside the baselines"
@@ -85,16 +89,25 @@ def beside_baselines(
     """What the evaluation callback found for one training."""
     solver, comparison = score["solver"], score["comparison"]
     note = "Pricing calls, or iterations, are a shifted geometric mean, and seconds a sum. A ratio "
-    note += "is the model's figure over the row's, with its 95% bootstrap interval over instances. "
+    note += "is the model's figure over the row's, with its 95% interval over instances. "
     note += f"Protocol: {comparison['protocol']}."
-    if any(row["method"] == "central" for row in comparison["rows"]):
+    if any(row["method"].startswith("central") for row in comparison["rows"]):
         note += " central has its own interior-point master."
-    note = f"{note} {too_few(solver['graphs'])}".rstrip()
-    if unsolved := solver["unsolved"]:
-        is_all = unsolved == solver["graphs"]
-        note += f" Some method did not finish on {unsolved} of the instances"
-        note += ", so the figures are those at the cut-off." if is_all else ", which are left out."
-    return Table(name, title, comparison_frame(comparison), note, {"Seconds": ".2f"})
+    note = " ".join(filter(None, [note, too_few(solver["graphs"]), _of_cut_offs(solver)]))
+    formats = dict.fromkeys(("Seconds", "CPU seconds"), ".2f")
+    return Table(name, title, comparison_frame(comparison), note, formats)
+
+
+def _of_cut_offs(solver: Mapping[str, Any]) -> str:
+    if not (unsolved := solver["unsolved"]):
+        return ""
+    sentence = f"Some run was cut off on {unsolved} of the instances"
+    if "cut_off" not in solver:
+        return f"{sentence}, and these figures of an earlier release may favour it."
+    return (
+        f"{sentence}. Such a run counts as the worst on its instance, and a method with more of "
+        "them is shown no gain; raise callbacks.evaluation.time_limit."
+    )
 
 
 def _title(run: Any, published: Mapping[str, tuple]) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ascg.evaluation.paired import EXPLANATION, Ratio, paired_ratio, too_few
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
-from ascg.report.comparison import comparable, extent
+from ascg.report.comparison import comparable, extent, share_cut_off
 from ascg.report.formats import Figure, Item, Table
 from ascg.report.naming import noun_of, protocol_note
 from ascg.report.plotting import legend_below, line_styles, make_logarithmic, panels
@@ -17,7 +17,10 @@ _MOST_PAIRED = 10  # The best settings, of which every pair is compared.
 
 
 class Pairs:
-    """The named runs on one data set. `order` has their settings, the fewest iterations first."""
+    """The named runs on one data set. `order` has their settings, the best first.
+
+    The best has the smallest share of runs that were cut off, and then the fewest iterations.
+    """
 
     def __init__(self, rows: pd.DataFrame) -> None:
         self.rows, self.runs, self.shift = rows, comparable(rows), shift_for(rows.data.iloc[0])
@@ -29,7 +32,8 @@ class Pairs:
         self.groups = first.where(first.notna(), first.index)
         means = {s: shifted_geometric_mean(own, self.shift) for s, own in self.iterations.items()}
         self.means = pd.Series(means, dtype=float).sort_values(kind="stable")
-        self.order = self.means.index.tolist()
+        self.cut_off = share_cut_off(rows)
+        self.order = sorted(self.means.index, key=self.cut_off.get)
 
     def _by_instance(self, values: pd.Series) -> pd.DataFrame:
         """The mean over seeds, with a row for each instance and a column for each setting."""
@@ -38,10 +42,12 @@ class Pairs:
 
     def ratios(self, ours: str, theirs: str) -> tuple[Ratio, Ratio]:
         """Of the mean iterations, and of the total time."""
-        return (
-            paired_ratio(self.iterations[ours], self.iterations[theirs], self.groups, self.shift),
-            paired_ratio(self.seconds[ours], self.seconds[theirs], self.groups),
+        calls = paired_ratio(
+            self.iterations[ours], self.iterations[theirs], self.groups, self.shift
         )
+        time = paired_ratio(self.seconds[ours], self.seconds[theirs], self.groups)
+        cut_offs = self.cut_off[ours], self.cut_off[theirs]
+        return calls.with_cut_offs(*cut_offs), time.with_cut_offs(*cut_offs)
 
     @property
     def note(self) -> str:

@@ -18,6 +18,7 @@ from ascg.report.comparison import (
     extent,
     half_width,
     per_graph,
+    share_cut_off,
     shift_for,
     solved_curve,
     summary,
@@ -124,16 +125,19 @@ def unfinished(folders: Sequence[Path]) -> Iterator[Table]:
 
 
 def ranked_methods(rows: pd.DataFrame) -> Table:
-    """The settings that ran on one data set, by their iterations."""
+    """The settings that ran on one data set, by their cut-off runs and then their iterations."""
     group, data, experiment = named(rows), rows.data.iloc[0], rows.experiment.iloc[0]
     runs, shift = comparable(group), shift_for(data)
     frame = summary(group, runs, shift).reset_index(names="Method")
     frame["share"] = -frame.Method.map(group.groupby("setting").solved.mean())
-    frame = frame.sort_values(["Iterations", "share"], kind="stable", ignore_index=True)
+    frame["cut_off"] = frame.Method.map(share_cut_off(group))
+    frame = frame.sort_values(["cut_off", "Iterations", "share"], kind="stable", ignore_index=True)
     frame["Rank"] = frame.index + 1
     shown = ["Rank", "Method", "Solved", "Seeds", "Iterations", "± it.", "Cut %", "Seconds"]
     means = MEANS if frame["± it."].notna().any() else f"{PLAIN_MEANS}."
     note = f"{extent(runs, group)} {means.format(shift)} {protocol_note(group)}".rstrip()
+    if frame.cut_off.any():
+        note += " A method that was cut off more often ranks lower, whatever its iterations."
     swept = differing([jobs[-1] for jobs in group.drop_duplicates("variant").jobs])
     return Table(
         data,

@@ -18,7 +18,8 @@ from ascg.report.naming import PROTOCOL
 from ascg.report.variants import Settings, distinct_names
 from ascg.version import REVISION
 
-_MEASURES = ["value", "iterations", "seconds", "pricing_seconds", "rolls", "rolls_bound"]
+_MEASURES = ["value", "iterations", "seconds", "cpu_seconds", "lp_seconds", "pricing_seconds"]
+_MEASURES += ["rolls", "rolls_bound"]
 _OPTIONAL = [*_MEASURES, "vertices", "edges", "mse"]
 # What a plan of revision 1 does not say.
 _UNSTATED = {
@@ -183,7 +184,7 @@ def as_published(rows: pd.DataFrame) -> pd.Series:
 
 
 def trace_of(row: Any) -> dict[str, list]:
-    return RESULT.read(row.path)["trace"]
+    return RESULT.read(row.path).get("trace", {})
 
 
 __getattr__ = forwarded(__name__)

@@ -18,6 +18,7 @@ from ascg.errors import AscgWarning, first_line
 from ascg.evaluation.protocol import in_words, parts_for
 from ascg.evaluation.store import RUN, RUN_FILE, SCORE, stored_below
 from ascg.report.variants import Settings, distinct_names
+from ascg.user_code import is_other_code
 
 OF_TABLE_8 = ["models", "paper_ffnn", "paper_gcn"]  # These experiments share one table.
 BY_ERROR, BY_ITERATIONS = "Validation MSE", "Validation iterations"
@@ -96,12 +97,13 @@ def _stored_config(folder: Path) -> dict[str, Any]:
 
 
 def load_trainings(folders: Iterable[Path]) -> list[Training]:
-    """Oldest first. Of two runs of one variant and seed, the later one counts."""
+    """Oldest first. Of two runs of one variant, seed and first weights, the later one counts."""
     found = [
         Training.at(*pair) for f in folders for pair in stored_below(f, "scores/*.json", SCORE)
     ]
     found.sort(key=lambda run: run.time)
-    return list({(run.variant, run.score["seed"]): run for run in found}.values())
+    runs = {(run.variant, run.score["seed"], run.score.get("first_weights")): run for run in found}
+    return list(runs.values())
 
 
 def without_result(folders: Iterable[Path]) -> Iterator[tuple[Path, dict[str, Any]]]:
@@ -161,7 +163,7 @@ def cautions(variants: Sequence[Variant]) -> str:
     edited = [
         variant.name
         for variant in variants
-        if variant.runs[0].score.get("code") not in (None, latest[variant.settings.key])
+        if is_other_code(variant.runs[0].score.get("code"), latest[variant.settings.key] or [])
     ]
     copies = max(run.score.get("near_copies", 0) for run in runs)
     sentences = {

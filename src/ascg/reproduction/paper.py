@@ -29,6 +29,14 @@ AUTHORS_RUNS = {
     "ascg-gcn": 166.2,
 }
 BENCHMARK_METHODS = ["cg", "scg", "scg-ffnn", "scg-gcn", "ascg-ffnn", "ascg-gcn"]
+CUT_OFF = 1000  # Seconds.
+# Table 2, by measure and pricing, in the order of those methods.
+BENCHMARKS = {
+    ("iterations", "exact"): (155.1, 173.8, 112.4, 143.9, 86.6, 122.9),
+    ("iterations", "heuristic"): (215.9, 245.4, 176.5, 192.9, 157.4, 184.5),
+    ("seconds", "exact"): (17.8, 26.1, 18.6, 22.6, 16.1, 18.9),
+    ("seconds", "heuristic"): (18.0, 18.3, 16.5, 17.6, 15.6, 17.2),
+}
 
 # Mean squared error and ASCG's iterations.
 GENERALIZATION = {

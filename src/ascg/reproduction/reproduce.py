@@ -1,5 +1,6 @@
 """The whole reproduction, from the download to the report. Each step is an `ascg` command."""
 
+import os
 import shlex
 import subprocess
 import sys
@@ -13,7 +14,7 @@ from joblib import cpu_count
 from omegaconf import OmegaConf
 
 from ascg.data.download import Download, fetch_sets
-from ascg.errors import INTERRUPTED, AscgError, require_whole, unknown
+from ascg.errors import INTERRUPTED, IS_STEP, AscgError, require_whole, unknown
 from ascg.prediction.model_file import load_predictor
 from ascg.progress import say
 from ascg.report.naming import gaps, listed
@@ -66,7 +67,11 @@ class Reproduction:
         for seed in self.seeds or [None]:
             require_whole("training_seeds", seed, 0)
         self.given = {role: _given_models(config["models"][role]) for role in _ROLES}
-        steps = {name: Step(name, **entry) for name, entry in config["plan"].items()}
+        shared = config["size"].get("shared") or {}
+        steps = {
+            name: Step(name, **entry, shared=shared.get(name, {}))
+            for name, entry in config["plan"].items()
+        }
         self.steps = with_needs(steps, _as_list(config["steps"]) or steps)
 
     @property
@@ -167,6 +172,10 @@ class Reproduction:
             )
         ]
 
+    def _minutes(self, steps: Sequence[Step]) -> float:
+        """What some of this run's steps cost. A solve that two steps share counts for the first."""
+        return sum(step.minutes_after(self.steps) for step in steps)
+
     @property
     def preface(self) -> str:
         size = self.config["size"]
@@ -178,10 +187,10 @@ class Reproduction:
         lines, stored = [textwrap.fill(self.preface, 100), ""], self._stored()
         for step in self.steps:
             idle = "done" if self.commands(step) else "not needed"
-            cost = _duration(step.minutes, "core-") if step in pending else idle
+            cost = _duration(self._minutes([step]), "core-") if step in pending else idle
             cost += "*" if step in pending and step in stored else " "
             lines.append(f"  {step.name:<{width}}  {cost:>17} {step.title}")
-        minutes = sum(step.minutes for step in pending if step not in stored)
+        minutes = self._minutes([step for step in pending if step not in stored])
         total = (
             f"About {_duration(minutes, 'core-')} to go, less what unfinished steps have stored: "
             f"{_duration(minutes / cores)} on the {cores} core{'s' * (cores > 1)} here."
@@ -210,7 +219,7 @@ class Reproduction:
             if step.name == "train" and step in pending:  # New models outdate the later steps.
                 pending = [s for s in self.steps if s in pending or "train" in s.needs]
             if step in pending:
-                left = sum(later.minutes for later in self.steps[number - 1 :] if later in pending)
+                left = self._minutes(pending[pending.index(step) :])
                 heading = f"[{number}/{len(self.steps)}] {step.title}"
                 print(f"\n{heading} (about {_duration(left, 'core-')} to go)", flush=True)
                 self._run_step(step)
@@ -254,7 +263,8 @@ def _given_models(value: Any) -> list[Path]:
 def _execute(command: Command) -> int:
     """Runs `ascg` in a process of its own, which ends with this one. Returns its exit code."""
     print(f"$ {as_typed(command)}", flush=True)
-    with subprocess.Popen([sys.executable, "-m", "ascg", *command]) as process:
+    words, environment = [sys.executable, "-m", "ascg", *command], os.environ | {IS_STEP: "1"}
+    with subprocess.Popen(words, stdin=subprocess.PIPE, env=environment) as process:
         try:
             code = process.wait()
         except BaseException as stop:

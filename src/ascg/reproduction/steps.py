@@ -25,6 +25,7 @@ class Step:
     run: Sequence[str]  # Commands, as they would be typed after `ascg`.
     minutes: float = 0.0  # On one core.
     needs: Sequence[str] = field(default_factory=tuple)
+    shared: Mapping[str, float] = field(default_factory=dict)  # Minutes that other steps save it.
 
     @property
     def experiments(self) -> set[str]:
@@ -32,12 +33,17 @@ class Step:
         words = [w for line in self.run if line.startswith("evaluate") for w in line.split()]
         return {w.removeprefix("experiment=") for w in words if w.startswith("experiment=")}
 
+    def minutes_after(self, others: Iterable["Step"]) -> float:
+        """Its cost in a folder where the other steps have run."""
+        return self.minutes - sum(self.shared.get(other.name, 0) for other in others)
+
     def commands(
         self, settings: Mapping[str, Command], models: Mapping[str, Sequence[Path]]
     ) -> list[Command]:
         """`settings` holds more arguments by command; they replace the step's own of that key.
 
-        An evaluation that needs the networks runs once for each of their training seeds.
+        An evaluation that needs the networks runs once for each of their training seeds. It gets
+        all but those that its command sets itself, as `models.gcn=null` does.
         """
         commands = []
         for name, *own in map(shlex.split, self.run):
@@ -48,7 +54,7 @@ class Step:
             trainings = max(map(len, models.values()))
             for paths in islice(zip(*map(cycle, models.values()), strict=False), trainings):
                 chosen = (f"models.{role}={path}" for role, path in zip(models, paths, strict=True))
-                commands.append([name, *words, *chosen])
+                commands.append([name, *merged([*chosen, *words])])
         return commands
 
 

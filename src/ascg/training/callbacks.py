@@ -1,20 +1,52 @@
-"""The callbacks of every training: its progress, its early stop and its signals."""
+"""The callbacks of every training: its progress, early stop, averaged weights and signals."""
 
+import math
 import signal
 import threading
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+from weakref import WeakSet
 
 import pytorch_lightning as pl
-from pytorch_lightning.callbacks import EarlyStopping
+import torch
+from pytorch_lightning.callbacks import EarlyStopping, StochasticWeightAveraging
 from pytorch_lightning.utilities import rank_zero_only
 
+from ascg.errors import AscgWarning
 from ascg.evaluation.callback import ITERATIONS
 from ascg.progress import StatusLine
 
 MONITORED = "val/loss"  # What picks the best checkpoint by default.
+_USED: WeakSet[pl.Callback] = WeakSet()
+
+
+def start_afresh(callbacks: Iterable[pl.Callback]) -> None:
+    """Resets early stopping for a new training, and warns of any other callback's old state."""
+    for callback in callbacks:
+        if isinstance(callback, EarlyStopping):
+            _reset(callback)
+        elif callback in _USED and callback.state_dict():
+            cause = f"{type(callback).__name__} still has its state from an earlier training"
+            warnings.warn(f"{cause}; make a new one for each", AscgWarning, stacklevel=1)
+        _USED.add(callback)
+
+
+def _reset(stop: EarlyStopping) -> None:
+    worst = torch.tensor(math.inf if stop.mode == "min" else -math.inf)
+    stop.load_state_dict(
+        {"wait_count": 0, "stopped_epoch": 0, "best_score": worst, "patience": stop.patience}
+    )
 
 
 class EarlyStop(EarlyStopping):
     """Early stopping that holds across a resume: a run that had stopped trains no further."""
+
+    def setup(self, trainer: pl.Trainer, pl_module: pl.LightningModule, stage: str) -> None:
+        super().setup(trainer, pl_module, stage)
+        if stage == "fit":  # A checkpoint's state is loaded after this.
+            _reset(self)
 
     def on_fit_start(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
         trainer.should_stop = self.stopped_epoch > 0
@@ -41,6 +73,31 @@ class EpochLine(pl.Callback):
 
     def on_train_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
         self._line.close()
+
+
+class KeepAverage(pl.Callback):
+    """Makes the result of stochastic weight averaging the `best` checkpoint.
+
+    Lightning puts the average into the module after the last checkpoint, so this must come later
+    among the callbacks.
+    """
+
+    def __init__(self, best: Path) -> None:
+        self.best = best
+
+    def on_train_end(self, trainer: Any, pl_module: pl.LightningModule) -> None:
+        for callback in trainer.callbacks:
+            if not isinstance(callback, StochasticWeightAveraging) or trainer.fast_dev_run:
+                continue
+            average, weights = (
+                callback.state_dict()["average_model_state"],
+                pl_module.named_parameters(),
+            )
+            if all(torch.equal(weight.cpu(), average[name].cpu()) for name, weight in weights):
+                trainer.save_checkpoint(self.best)
+            elif trainer.is_global_zero:
+                cause = "the training ended before its weights were averaged"
+                warnings.warn(f"{cause}, so the model is its best epoch", AscgWarning, stacklevel=1)
 
 
 class KeepSigterm(pl.Callback):

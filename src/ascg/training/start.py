@@ -6,19 +6,29 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import torch
+from torch import Tensor
+from torch.nn.parameter import is_lazy
+from torch_geometric.data import Data
 
 from ascg.colgen.clock import Clock
 from ascg.data.module import DualDataModule, as_data
 from ascg.errors import AscgError, AscgWarning, first_line
 from ascg.models.export import predictor_from
 from ascg.models.module import DualRegressor
-from ascg.models.networks import architecture_of, output_of, wants_edges
+from ascg.models.networks import GCN, Network, architecture_of, output_of, wants_edges
 from ascg.prediction.features import check_fit, features_of
-from ascg.prediction.model_file import export_model, model_path, origin_in, read_model
+from ascg.prediction.model_file import (
+    export_model,
+    model_path,
+    origin_in,
+    read_model,
+    write_checkpoint,
+)
 from ascg.problem.protocol import Problem
-from ascg.storage import StrPath, describe
+from ascg.storage import StrPath, describe, is_failed_write
+
+_ROUNDING = 1e-3  # How far the outputs of NumPy and torch may be apart, as a share.
 
 
 def load_weights(module: DualRegressor, source: StrPath) -> str:
@@ -34,51 +44,105 @@ def load_weights(module: DualRegressor, source: StrPath) -> str:
             f"init_from={source} holds another network; use the model= settings of its "
             f"training{command}"
         ) from error
-    if header["features"] != describe(network.features):
+    stored, own = (
+        (one or {}) | {"code": None} for one in (header["features"], describe(network.features))
+    )
+    if stored != own:
         warnings.warn(f"init_from={source} was trained on other features", AscgWarning, 1)
     return origin_in(header).trained_on or str(source)
 
 
 def try_out(module: DualRegressor, data: DualDataModule, problem: Problem) -> None:
-    """Runs, exports and loads the untrained network. Raises AscgError where that fails."""
-    network = copy.deepcopy(module.network).cpu().float().eval()
-    name = type(network).__name__
-    if network.features and describe(network.features) != describe(data.features):
+    """Runs, exports and loads the untrained network. Raises AscgError where that fails.
+
+    Any lazy layers of the network get their sizes here.
+    """
+    live, name = module.network, type(module.network).__name__
+    if live.features and not _are_same(live.features, data.features):
         raise AscgError(f"{name} and the data have different features; give both the same")
-    check_fit(problem, network.features, network.uses_edges)
+    check_fit(problem, live.features, live.uses_edges)
     inputs = features_of(problem, data.features, Clock())
+    batch = as_data(problem, inputs, data.with_edges and wants_edges(live))
+    if any(map(is_lazy, live.state_dict().values())):
+        was_training = live.training
+        _first_output(live.eval(), copy.copy(batch).to(module.device))
+        live.train(was_training)
+    network = copy.deepcopy(live).cpu().float().eval()
     with torch.enable_grad(), torch.random.fork_rng([]), torch.device("cpu"):
-        try:
-            batch = as_data(problem, inputs, data.with_edges and wants_edges(network))
-            output = output_of(network, batch)
-        except AscgError:
-            raise
-        except Exception as error:  # The user's code may fail in any way.
-            hint = "it sets no self.features, so data.x is empty; " * (network.features is None)
-            raise AscgError(
-                f"{name} fails on the first instance ({_in_words(error)}); {hint}ASCG_DEBUG=1 "
-                "shows where"
-            ) from error
-        if not output.requires_grad:
+        if not _first_output(network, batch).requires_grad:
             raise AscgError(f"{name}'s output does not depend on any weight that can be trained")
         try:
-            _exported(DualRegressor(network), problem)
+            _compare_with_export(network, problem, inputs)
         except Exception as error:
+            if is_failed_write(error):
+                raise
             raise AscgError(
                 f"{name} could be trained, but not exported and loaded again ({_in_words(error)})"
             ) from error
+
+
+def _are_same(first: Any, second: Any) -> bool:
+    return first is second or describe(first) == describe(second)
+
+
+def _first_output(network: Network, batch: Data) -> Tensor:
+    try:
+        return output_of(network, batch)
+    except AscgError:
+        raise
+    except Exception as error:  # The user's code may fail in any way.
+        hint = "it sets no self.features, so data.x is empty; " if network.features is None else ""
+        raise AscgError(
+            f"{type(network).__name__} fails on the first instance ({_in_words(error)}); "
+            f"{hint}ASCG_DEBUG=1 shows where"
+        ) from error
 
 
 def _in_words(error: Exception) -> str:
     return f"{type(error).__name__}: {first_line(error)}"
 
 
-def _exported(module: DualRegressor, problem: Problem) -> np.ndarray:
-    """The prediction of the module's network after its way through both kinds of model file."""
+@torch.no_grad()
+def _compare_with_export(network: Network, problem: Problem, inputs: Any) -> None:
+    """Raises ValueError unless the network's model file gives the network's own outputs."""
+    template = copy.deepcopy(network)
+    for (
+        weight
+    ) in network.parameters():  # As training would, so that no layer of zeros hides others.
+        if weight.requires_grad:
+            weight.add_(torch.randn_like(weight), alpha=0.01)
+    exported = _exported(DualRegressor(network), template)
+    torch.default_generator.manual_seed(0)  # A network may draw random numbers.
+    wanted = output_of(network, as_data(problem, inputs, wants_edges(network))).numpy()
+    torch.default_generator.manual_seed(0)
+    gap = abs(exported.forward(inputs, problem) - wanted).max()
+    if gap > _ROUNDING * max(abs(wanted).max(), 1e-2):
+        raise ValueError(
+            f"the outputs differ by {gap:.2g}; all that it learns must be in its state_dict"
+        )
+
+
+def _exported(module: DualRegressor, template: Network) -> Any:
+    """The predictor of the module's network, after its way through both kinds of model file."""
     checkpoint: dict[str, Any] = {"state_dict": module.state_dict()}
     module.on_save_checkpoint(checkpoint)
     with tempfile.TemporaryDirectory() as folder:
         stored, exported = Path(folder, "best.ckpt"), Path(folder, "model.safetensors")
-        torch.save(checkpoint, stored)
+        write_checkpoint(checkpoint, stored)
         export_model(stored, exported)
-        return predictor_from(exported, module.network).predict(problem, Clock())
+        return predictor_from(exported, template)
+
+
+def check_batches(module: DualRegressor, data: DualDataModule) -> None:
+    """Batch normalization needs several instances in a batch. Warns, or raises AscgError."""
+    if not any(isinstance(layer, torch.nn.BatchNorm1d) for layer in module.network.modules()):
+        return
+    examples, size = data.examples["train"], data.batch_size
+    has_single = size == 1 or sum(example.repeats for example in examples) % size == 1
+    tiny = [example.name for example in examples if len(example.duals) == 1]
+    way_out = "change batch_size, or use a norm that needs no batch"
+    if has_single and tiny:
+        raise AscgError(f"BatchNorm cannot train on {tiny[0]} alone, which has one row; {way_out}")
+    if size == 1 and architecture_of(module.network) != GCN.architecture:  # Its own soon freezes.
+        cause = "with batch_size=1, BatchNorm scales each instance by itself only during training"
+        warnings.warn(f"{cause}, which spoils the model; {way_out}", AscgWarning, stacklevel=1)

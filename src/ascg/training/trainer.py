@@ -18,7 +18,7 @@ def build_trainer(make: partial, folder: Path | None = None, **parts: list) -> p
         parts[name] += own if isinstance(own, list) else [own] * (not isinstance(own, bool | None))
     try:
         trainer = make(**parts, default_root_dir=folder)
-    except AscgError:
+    except (AscgError, OSError):
         raise
     except Exception as error:  # Only the settings can be at fault so far.
         raise AscgError(f"the trainer cannot work as set: {first_line(error)}") from error
@@ -37,7 +37,7 @@ def lightning_errors() -> Iterator[None]:
         if isinstance(stop.__context__, KeyboardInterrupt):
             raise KeyboardInterrupt from None
         raise
-    except AscgError:
+    except (AscgError, OSError):
         raise
     except Exception as error:
         *_, (frame, _) = traceback.walk_tb(error.__traceback__)

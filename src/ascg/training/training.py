@@ -1,9 +1,8 @@
 """One training, from a model and its data to a run folder with checkpoints and scores."""
 
-import hashlib
-import json
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -12,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 import pytorch_lightning as pl
-from torch.nn import Module
-from torch.optim import Adam
+from pytorch_lightning.utilities.seed import isolate_rng
 
+from ascg.contents import Contents, file_digest
 from ascg.data.module import DualDataModule
-from ascg.errors import AscgError, NotFiniteError, unknown
+from ascg.errors import AscgError, AscgWarning, NotFiniteError, unknown
 from ascg.evaluation.callback import (
     ITERATIONS,
     SolverEvaluation,
@@ -26,24 +25,23 @@ from ascg.evaluation.callback import (
 from ascg.evaluation.job import Job, as_yaml
 from ascg.evaluation.scores import score
 from ascg.evaluation.store import RUN, RUN_FILE, SCORE, Store
-from ascg.evaluation.tracking import Tracker
 from ascg.models.export import predictor_from
 from ascg.models.module import DualRegressor
 from ascg.models.networks import architecture_of
-from ascg.models.optimization import name_of
 from ascg.models.trained import Trained
 from ascg.moved import LATER_KEYS, as_in_release, with_targets
 from ascg.prediction.model_file import model_path
 from ascg.prediction.predictor import Guess, Predictor
 from ascg.progress import complain
-from ascg.storage import StrPath, describe, key_of, write_atomically
-from ascg.training.callbacks import MONITORED, EarlyStop, KeepSigterm
+from ascg.storage import describe, flattened, key_of, write_atomically
+from ascg.training.callbacks import MONITORED, EarlyStop, KeepAverage, KeepSigterm, start_afresh
 from ascg.training.ranks import other_ranks
+from ascg.training.resuming import SeedEachEpoch, TodaysSettings
 from ascg.training.run_folder import folder_with, locked_folder, recorded
-from ascg.training.start import load_weights, try_out
+from ascg.training.start import check_batches, load_weights, try_out
 from ascg.training.trainer import build_trainer, lightning_errors
 from ascg.training.workspace import Workspace, best_holds, checked_resume
-from ascg.user_code import code_of
+from ascg.user_code import code_of, modules_named
 from ascg.version import REVISION
 
 _BOOKMARK = "wandb.json"
@@ -51,98 +49,19 @@ _COMPLETING = "callbacks.evaluation.complete_columns"
 _MONITORS = (MONITORED, "val/mse", ITERATIONS)
 _SAME_EXPERIMENT = ("problem", "model", "data", "labels", "batch_size", "seed")
 _INCIDENTAL = ("logger", "paths", "workers", "label_time_limit", "threads", "reuse", "choices")
-_TRAINER: dict[str, Any] = {
-    "max_epochs": 100,
-    "accelerator": "cpu",
-    "devices": 1,
-    "enable_progress_bar": False,
-    "enable_model_summary": False,
-}
+_PARTS = ("model", "features", "loss", "optimizer", "scheduler", "callbacks", "trainer", "labels")
+_USUAL_CALLBACKS = ("progress", "early_stopping", "evaluation")
 
 Scores = dict[str, Any]
 
 
-def train(
-    model: Any,
-    data: DualDataModule,
-    folder: StrPath,
-    *,
-    callbacks: Sequence[pl.Callback] = (),
-    tracker: Tracker | None = None,
-    resume: StrPath | None = None,
-    init_from: StrPath | None = None,
-    monitor: str = MONITORED,
-    **trainer: Any,
-) -> Scores:
-    """Trains a DualRegressor or a Baseline as `ascg train` does, and returns its scores.
-
-    Args:
-        model: What is trained.
-        data: Its instances, with the same features as its network.
-        folder: Gets the checkpoints and all that a report reads. The same call resumes there after
-            an interruption.
-        callbacks: Lightning's, such as a `SolverEvaluation`.
-        tracker: Adds a W&B run.
-        resume: A finished training's last.ckpt, to train on from there.
-        init_from: A shipped model's name or a model file, whose weights a new training starts from.
-        monitor: What picks the best checkpoint: "val/loss", "val/mse" or "val/iterations".
-        **trainer: Arguments of Lightning's Trainer.
-
-    Returns:
-        "train", "validation" and "test", each with its "mse", and "solver" with the summary of a
-        `SolverEvaluation`.
-    """
-    folder = Path(folder)
-    config = {
-        "model": _described(model),
-        "data": describe(data.source),
-        "labels": describe(data.cache.labeller),
-        "trainer": json.loads(json.dumps(trainer, default=lambda part: type(part).__name__)),
-        "batch_size": data.batch_size,
-        "seed": data.seed,
-        "resume": resume and str(resume),
-        "init_from": init_from and str(init_from),
-        "monitor": monitor,
-        "reuse": False,
-        "paths": {"cache": str(folder)},
-        "choices": {},
-    }
-    job = Job(config, folder, str(folder), tracker or Tracker("disabled"))
-    return Training(job, model, data, partial(pl.Trainer, **_TRAINER | trainer), callbacks).run()
-
-
-def _described(model: Any) -> dict[str, Any]:
-    if not isinstance(model, DualRegressor):
-        return (
-            {"weights": model.predictor.digest} if isinstance(model, Trained) else describe(model)
-        )
-    layers, features = " ".join(repr(model.network).split()), describe(model.network.features)
-    parts = {
-        "loss": model.criterion,
-        "optimizer": None if model.make_optimizer is Adam else model.make_optimizer,
-        "scheduler": model.make_scheduler,
-    }
-    given = {key: _named(part) for key, part in parts.items() if part}
-    layout = {"layout": layout} if (layout := getattr(model.network, "layout", None)) else {}
-    return {"network": {"layers": layers, "features": features, **layout}, **model.hparams, **given}
-
-
-def _named(part: Any) -> dict[str, Any]:
-    """A function, class, partial or torch module, by its name and its plain settings."""
-    is_module = isinstance(part, Module)
-    settings = vars(part) if is_module else getattr(part, "keywords", {})
-    plain = {k: v for k, v in settings.items() if isinstance(v, int | float | str | tuple | list)}
-    plain = {k: v for k, v in plain.items() if k != "training" and not k.startswith("_")}
-    return {"name": name_of(type(part) if is_module else part), **describe(plain)}
-
-
-def _digest(file: Path) -> str:
-    return hashlib.sha256(file.read_bytes()).hexdigest()
-
-
 @dataclass
 class Training:
-    """`cluster` is the environment that starts the ranks, or None for Lightning's own choice."""
+    """`cluster` is the environment that starts the ranks, or None for Lightning's own choice.
+
+    Where no config has built the objects, `contents` and `first_weights` are hashes of what the
+    job's config does not say of them.
+    """
 
     job: Job
     model: Any
@@ -150,6 +69,8 @@ class Training:
     make_trainer: partial
     callbacks: Sequence[pl.Callback] = ()
     cluster: Any = None
+    contents: Sequence[str] = ()
+    first_weights: str = ""
     _trained_before: str = field(default="", init=False)  # What `init_from` was trained on.
 
     def run(self) -> Scores:
@@ -161,6 +82,8 @@ class Training:
         trainer: Any = self._trainer(None, logger=[])
         self._prepare()
         data.setup()
+        if self._is_network:
+            check_batches(self.model, data)
         if not trainer.is_global_zero:
             job.leave_no_folder()
             if self._is_network:
@@ -185,14 +108,15 @@ class Training:
         """Finds what is wrong with the settings or the network before any long work."""
         if self._monitor not in _MONITORS:
             raise unknown("monitor", self._monitor, _MONITORS)
+        problem = self.data.source.example(self.data.cache.sieve) if self._is_network else None
+        if problem is not None:
+            try_out(self.model, self.data, problem)
         if self._resume:
             checked_resume(self._resume, self.model)
-        if not self._is_network:
-            return
         if self._init_from:
             self._trained_before = load_weights(self.model, self._init_from)
-        if (problem := self.data.source.example(self.data.cache.sieve)) is not None:
-            try_out(self.model, self.data, problem)
+            if self._resume:
+                warnings.warn("resume= takes the place of init_from=", AscgWarning, stacklevel=1)
 
     def _identity(self) -> str:
         """A hash of all that decides the run's files.
@@ -239,18 +163,26 @@ class Training:
         config = as_in_release(1, self.job.config)
         settings = {k: config[k] for k in ("model", "labels", "trainer", "batch_size", "seed")}
         settings |= {key: config[key] for key in LATER_KEYS if key in config}
+        solver, callbacks = self._solver, config.get("callbacks") or {}
         if self._monitor == ITERATIONS:
-            solver = self._solver
-            settings["solver"] = [solver.method, solver.graphs, solver.options]
+            settings["solver"] = describe([solver.method, solver.graphs, solver.options])
         if self._init_from:
-            settings["init_from"] = _digest(model_path(self._init_from))
-        settings["stopping"] = (config.get("callbacks") or {}).get("early_stopping")
+            settings["init_from"] = file_digest(model_path(self._init_from))
+        settings["stopping"] = callbacks.get("early_stopping")
+        named = flattened({part: self.job.config.get(part) for part in _PARTS})
+        targets = [v for k, v in named.items() if v and k.endswith(("_target_", "features"))]
         parts = [getattr(self.model, "network", None), self.data.cache.labeller, *self.callbacks]
-        if code := code_of(self.model, *parts, self.make_trainer):
-            settings["code"] = code
-        if self._resume:
-            settings["start"] = _digest(self._resume)
-        return settings
+        methods = [solver.method, solver.baseline]
+        # These are left out while they are empty, so that earlier releases' keys still hold.
+        more = {
+            "code": code_of(self.model, *parts, self.make_trainer, *modules_named(targets)),
+            "start": self._resume and file_digest(self._resume),
+            "callbacks": {k: v for k, v in callbacks.items() if v and k not in _USUAL_CALLBACKS},
+            "files": [] if isinstance(self.model, Trained) else Contents([*named.values()]).files,
+            "methods": code_of(*methods) and describe(methods),
+            "contents": self.contents,
+        }
+        return settings | {key: value for key, value in more.items() if value}
 
     @cached_property
     def _about(self) -> dict[str, Any]:
@@ -277,9 +209,9 @@ class Training:
 
     def _stored_scores(self, folder: Path, identity: str) -> Scores | None:
         """This very training's scores, if a sweep or `reuse` may take them from the folder."""
-        path = Store(folder).score_path(self._about)
+        job, path = self.job, Store(folder).score_path(self._about)
+        record = RUN.recall(folder / RUN_FILE, quietly=True) or {}
         if not self.job.config["reuse"]:
-            record = RUN.recall(folder / RUN_FILE, quietly=True) or {}
             if not self.job.sweep_folder or record.get("identity") != identity:
                 return None
         elif any(other != path for other in path.parent.glob("*.json")):
@@ -287,6 +219,9 @@ class Training:
                 f"{folder} holds a model trained with other settings, code or graphs; move it "
                 "away, or write to another folder"
             )
+        elif path.exists() and _evaluation_in(record.get("config")) != _evaluation_in(job.config):
+            cause = f"{folder} was evaluated with other settings of callbacks.evaluation"
+            warnings.warn(f"{cause}, and reuse=true keeps those figures", AscgWarning, 1)
         is_complete = not self._is_network or (folder / "model.safetensors").exists()
         return SCORE.recall(path) if is_complete else None
 
@@ -350,11 +285,14 @@ class Training:
 
     def _fit(self, folder: Path, loggers: list[Any]) -> pl.Trainer:
         workspace = self._workspace
-        callbacks = [*workspace.callbacks, KeepSigterm(), *self.callbacks]
+        start_afresh(self.callbacks)
+        ours = [TodaysSettings(bool(self._resume)), SeedEachEpoch(self.data.seed), KeepSigterm()]
+        callbacks = [*workspace.callbacks, *self.callbacks, KeepAverage(workspace.best)]
         if ITERATIONS in (getattr(callback, "monitor", None) for callback in callbacks):
-            callbacks.append(ValidationIterations(self._solver))
+            ours.append(ValidationIterations(self._solver))
+        callbacks = [*ours, *callbacks]
         trainer: Any = self._trainer(folder, [workspace], callbacks=callbacks, logger=loggers)
-        with other_ranks(trainer, folder), lightning_errors():
+        with other_ranks(trainer, folder), lightning_errors(), isolate_rng():
             trainer.fit(self.model, datamodule=self.data, ckpt_path=workspace.start)
             if not trainer.fast_dev_run:
                 workspace.close(trainer)
@@ -378,7 +316,12 @@ class Training:
         known: Scores = {"trained_on": self._trained_on, "monitor": self._monitor}
         known["validated_on"] = data.digest_of("validation")
         known["code"] = [*self._settings.get("code", []), *data.source.family.code]
+        known |= {"first_weights": self.first_weights} if self.first_weights else {}
         known["near_copies"] = data.near_copies
         known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
         Store(folder).save_score(self._about, document := self._about | known | details | scores)
         return document
+
+
+def _evaluation_in(config: dict[str, Any] | None) -> Any:
+    return ((config or {}).get("callbacks") or {}).get("evaluation")

@@ -21,7 +21,12 @@ from ascg.errors import AscgError, AscgWarning, NotFiniteError
 from ascg.evaluation.callback import ITERATIONS
 from ascg.models.export import frozen
 from ascg.models.module import DualRegressor
-from ascg.prediction.model_file import export_model, read_checkpoint, warn_of_other_code
+from ascg.prediction.model_file import (
+    export_model,
+    read_checkpoint,
+    warn_of_other_code,
+    write_checkpoint,
+)
 from ascg.progress import say
 from ascg.storage import locked, write_atomically
 from ascg.training.callbacks import MONITORED
@@ -30,8 +35,12 @@ METRICS = "metrics.csv"
 Row = dict[str, Any]
 
 
+class _Best(ModelCheckpoint):
+    """A class of its own, so that Lightning stores its state apart from a user's checkpoints'."""
+
+
 class _EveryEpoch(ModelCheckpoint):
-    """A class of its own, so that Lightning stores its state apart from the best checkpoint's."""
+    """A class of its own, for the same reason."""
 
 
 class Workspace(TorchCheckpointIO):
@@ -52,14 +61,12 @@ class Workspace(TorchCheckpointIO):
         self._measure = "validation loss" if monitor == MONITORED else monitor
         self.best, self.last = folder / "best.ckpt", folder / "last.ckpt"
         common: dict[str, Any] = {"dirpath": folder, "enable_version_counter": False}
-        self._best_checkpoint = ModelCheckpoint(filename="best", monitor=monitor, **common)
+        self._best_checkpoint = _Best(filename="best", monitor=monitor, **common)
         every = _EveryEpoch(filename="last", save_on_train_epoch_end=True, **common)
         self.callbacks = [self._best_checkpoint, every]
 
     def save_checkpoint(self, checkpoint: Any, path: Any, storage_options: Any = None) -> None:
-        buffer = io.BytesIO()
-        torch.save(checkpoint, buffer)
-        write_atomically(Path(path), buffer.getvalue())
+        write_checkpoint(checkpoint, Path(path))
 
     def load_checkpoint(self, path: Any, *_: Any, **__: Any) -> dict[str, Any]:
         """Lightning forgets its best checkpoint if the folder moves, so the paths move along."""
@@ -68,6 +75,7 @@ class Workspace(TorchCheckpointIO):
             return path and str(self.folder.resolve() / Path(path).name)
 
         checkpoint = read_checkpoint(Path(path))
+        _rename_best(checkpoint["callbacks"])
         if Path(path) == self.resume and not self.keeps_best:
             checkpoint["callbacks"] = {
                 name: state
@@ -163,6 +171,13 @@ def fit(
         trainer.fit(module, datamodule=data, ckpt_path=files.start)
         files.close(trainer)
         files.export(folder)
+
+
+def _rename_best(states: dict[str, Any]) -> None:
+    """An earlier release stored the best checkpoint's state under Lightning's own class."""
+    if not any(key.startswith(_Best.__name__) for key in states):
+        for key in [key for key in states if key.startswith(ModelCheckpoint.__name__)][:1]:
+            states[key.replace(ModelCheckpoint.__name__, _Best.__name__, 1)] = states.pop(key)
 
 
 def _best_beside(resume: Path) -> Path:

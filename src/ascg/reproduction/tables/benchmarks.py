@@ -1,7 +1,8 @@
 """The Graph Coloring Benchmarks: overall, by class and by graph, under the paper's cut-off rules.
 
-Iterations are averaged over the graphs that every run solved. Time is averaged over those that
-any run solved, with the cut-off for a run that did not finish.
+The paper averages iterations over its 30 graphs that every method solved. It averages time over
+its 42 that any method solved, and counts a run that did not finish at the cut-off. We keep to
+those two sets, whatever our own runs solved, and apply the same rules to any other graph.
 """
 
 from collections.abc import Iterator
@@ -9,7 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ascg.coloring.graphs.generators.named import CLASS_OF
+from ascg.coloring.graphs.generators.named import CLASS_OF, SUBSETS
+from ascg.evaluation.paired import EXPLANATION, paired_ratio
 from ascg.evaluation.scores import BENCHMARK_SHIFT, reduction, shifted_geometric_mean
 from ascg.report.comparison import comparable, extent, over_seeds
 from ascg.report.formats import Item, Table
@@ -17,6 +19,7 @@ from ascg.report.naming import PROTOCOL, in_words, named
 from ascg.report.runs import as_published
 from ascg.reproduction import paper
 
+_ONLY_TIMED = set(SUBSETS["paper42"]) - set(SUBSETS["paper30"])
 # The paper's numbers for its tables by class and by graph.
 _NUMBERS = {"iterations": ("Tables 3 and 9", "Table 11"), "seconds": ("Table 10", "Table 12")}
 
@@ -33,11 +36,10 @@ def by_class(per_graph: pd.DataFrame) -> pd.DataFrame:
 
 def _timed(rows: pd.DataFrame) -> pd.DataFrame:
     present = rows[rows.present]
-    jobs, by_graph = (
-        len(present.drop_duplicates(["variant", "seed"])),
-        present.groupby("graph").solved,
-    )
-    runs = present[by_graph.transform("any") & (by_graph.transform("size") == jobs)]
+    jobs = len(present.drop_duplicates(["variant", "seed"]))
+    by_graph = present.groupby("graph").solved
+    counts = by_graph.transform("any") | present.graph.isin(SUBSETS["paper42"])
+    runs = present[counts & (by_graph.transform("size") == jobs)]
     return runs.assign(seconds=runs.seconds.where(runs.solved, runs.time_limit))
 
 
@@ -53,9 +55,13 @@ def benchmarks(rows: pd.DataFrame) -> Iterator[Item]:
         group = pd.concat(named(own) for _, own in group.groupby("pricing"))
         group = group.assign(paper=as_published(group))
         about = f"Protocol: {in_words(group.iloc[0], PROTOCOL)}. Geometric means shifted by 1."
-        for measure, runs in (("iterations", comparable(group)), ("seconds", _timed(group))):
-            note = f"{extent(runs, group)} {about}"
-            yield _overall(f"{measure}{tag}", measure, group, runs, note)
+        counted = group[~group.graph.isin(_ONLY_TIMED)]
+        for measure, rivals, runs in (
+            ("iterations", counted, comparable(counted)),
+            ("seconds", group, _timed(group)),
+        ):
+            note = f"{extent(runs, rivals)} {about}"
+            yield _overall(f"{measure}{tag}", measure, rivals, runs, note)
             for pricing, own in runs.groupby("pricing"):
                 yield from _in_detail(
                     f"{measure}_{pricing}{tag}", measure, str(pricing), own, group, about
@@ -66,31 +72,58 @@ def _overall(name: str, measure: str, rows: pd.DataFrame, runs: pd.DataFrame, no
     lines, graphs, title = [], pd.Index(runs.graph.unique()), measure.capitalize()
     for pricing, group in rows.groupby("pricing"):
         priced = runs[runs.pricing == pricing]
-        plain = over_seeds(priced[priced.setting == "cg"], measure, _mean)[0]
+        plain = priced[priced.setting == "cg"]
+        figures = paper.BENCHMARKS.get((measure, str(pricing)), ())
+        printed = dict(zip(paper.BENCHMARK_METHODS, figures, strict=False))
         settings = dict(zip(group.setting, group.paper, strict=True))
-        settings |= {
-            m: m for m in paper.BENCHMARK_METHODS if m not in {*group.method, *group.paper}
-        }
+        settings |= {m: m for m in printed if m not in {*group.method, *group.paper}}
         for setting, method in settings.items():
-            planned = group[group.setting == setting]
-            mean, interval = over_seeds(priced[priced.setting == setting], measure, _mean)
+            planned, own = group[group.setting == setting], priced[priced.setting == setting]
+            mean, interval = over_seeds(own, measure, _mean)
+            solved = f"{planned.solved.sum()}/{len(planned)}"
             lines.append(
                 {
                     "Pricing": pricing,
                     "Method": setting,
-                    "Solved": f"{planned.solved.sum()}/{len(planned)}"
-                    if len(planned)
-                    else "not run",
+                    "Solved": solved if len(planned) else "not run",
                     title: mean,
                     "±": interval,
-                    "Cut %": reduction(mean, plain),
+                    "Cut %": reduction(mean, over_seeds(plain, measure, _mean)[0]),
+                    "Over CG's": "" if setting == "cg" else _ratio(own, plain, measure),
                     "Paper, same graphs": _mean(_printed(measure, str(pricing), method, graphs)),
-                    "Paper, all": _mean(_printed(measure, str(pricing), method)),
+                    "Paper, all": printed.get(method, np.nan),
                 }
             )
-    note += " The paper's columns are computed from its rounded figures for each graph."
+    note += f" {EXPLANATION} The paper's mean on the same graphs is from its rounded figures."
+    if measure == "seconds":
+        note += f" A run that did not finish counts at the cut-off.{_pace(rows)}"
     return Table(
         name, f"Table 2. Benchmarks: {measure}", pd.DataFrame(lines), note, {"Seconds": ".2f"}
+    )
+
+
+def _ratio(ours: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> str:
+    """The paired ratio of two settings' means, or nothing if one of them has no runs."""
+    if ours.empty or theirs.empty:
+        return ""
+    first, second = (runs.groupby("graph")[measure].agg(_mean) for runs in (ours, theirs))
+    return str(paired_ratio(first, second, first.index, BENCHMARK_SHIFT))
+
+
+def _pace(rows: pd.DataFrame) -> str:
+    """A sentence that says which cut-off on this machine matches the paper's."""
+    printed = paper.benchmark_results("seconds").unstack()
+    finished = rows[rows.solved]
+    cells = pd.MultiIndex.from_frame(finished[["pricing", "paper", "graph"]])
+    theirs = printed.reindex(cells).to_numpy()
+    known = (theirs >= 1) & (theirs < paper.CUT_OFF)  # The paper rounds to 0.1 s.
+    if not known.any():
+        return ""
+    share = np.median(finished.seconds[known] / theirs[known])
+    return (
+        f" Of the runs that took the paper from 1 s to its cut-off, the {known.sum()} that we "
+        f"finished took a median {share:.2f} of its time, so its {paper.CUT_OFF} s are about "
+        f"{share * paper.CUT_OFF:.0f} s here."
     )
 
 
@@ -105,7 +138,8 @@ def _in_detail(
     table = pd.DataFrame(index=graphs)
     for (setting, method), own in shown.groupby(["setting", "paper"], sort=False):
         table[setting] = own.groupby("graph")[measure].agg(_mean)
-        table[f"paper {setting}"] = _printed(measure, pricing, method, graphs)
+        if method:
+            table[f"paper {setting}"] = _printed(measure, pricing, method, graphs)
     formats = dict.fromkeys(shown.setting, ".2f") if measure == "seconds" else {}
     averaged = table.loc[table.index.isin(runs.graph)]
     classes = by_class(averaged)
@@ -121,7 +155,8 @@ def _in_detail(
         formats,
         False,
     )
-    note = f"{extent(shown, shown)} {about} A dash is a run that hit the cut-off."
+    note = f"{extent(shown, shown)} {about} A run that hit the cut-off "
+    note += "has a dash." if measure == "iterations" else "counts with that time."
     yield Table(
         f"{name}_graphs",
         f"{_NUMBERS[measure][1]}. {title}, by graph",

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure as Canvas
 
 from ascg.coloring.graphs.generators.random_graphs import HELD_OUT, kind_of
+from ascg.evaluation.paired import EXPLANATION
 from ascg.report.comparison import (
     comparable,
     extent,
@@ -17,6 +18,7 @@ from ascg.report.comparison import (
 )
 from ascg.report.formats import Figure, Item, Table
 from ascg.report.naming import PROTOCOL, by_protocol, in_words, named, names_without, protocol_note
+from ascg.report.pairs import Pairs
 from ascg.report.plotting import line_styles, panels
 from ascg.report.runs import as_published
 from ascg.reproduction import paper
@@ -55,22 +57,36 @@ def generalization(rows: pd.DataFrame) -> Iterator[Item]:
 
 
 def labels(rows: pd.DataFrame) -> Iterator[Item]:
-    for tag, group in by_protocol(rows, "method", "changes"):
-        runs, lines = comparable(group), []
-        for (low, high), (count, *printed) in paper.LABELS.items():
-            band = runs[(runs.density > low) & (runs.density <= high)]
-            line = [f"{low:g}–{high:g}", band.graph.nunique(), count]
-            for kind, theirs in zip(("interior", "extreme"), printed, strict=True):
-                line += [*mean_iterations(band[band.model == kind], shift_for("matilda")), theirs]
-            lines.append(line)
-        columns = ["Density", "Graphs", "Paper graphs", "Interior", "± int.", "Paper int."]
-        frame = pd.DataFrame(lines, columns=[*columns, "Extreme", "± ext.", "Paper ext."])
-        first = group.iloc[0]
-        note = f"Degenerate graphs only: {extent(runs, group)} Method: {first.method}. "
-        note += f"Protocol: {in_words(first, PROTOCOL)}."
+    protocols = rows.groupby(["lp", "warm_lp", "complete_columns", "method", "changes"])
+    for number, (_, group) in enumerate(protocols, 1):
+        lines, notes, first = [], ["Degenerate graphs only."], group.iloc[0]
+        for (data, _), own in group.groupby(["data", "time_limit"], dropna=False):
+            runs = comparable(own := named(own))
+            lines += [{"Data": data} | line for line in _label_lines(runs)]
+            notes.append(f"{data}: {extent(runs, own)} {protocol_note(own)}")
+        notes += [f"Method: {first.method}.", EXPLANATION]
         title = "Table 7. CG started from an interior or an extreme optimal dual, "
         title += in_words(first, ["complete_columns"])
-        yield Table(f"iterations{tag}", title, frame, note)
+        name = f"iterations_{number}" if number > 1 else "iterations"
+        yield Table(name, title, pd.DataFrame(lines), " ".join(notes))
+
+
+def _label_lines(runs: pd.DataFrame) -> Iterator[dict[str, object]]:
+    """A line for each of the paper's ranges of density that holds some of the graphs."""
+    shift = shift_for("matilda")
+    for (low, high), (count, *printed) in paper.LABELS.items():
+        if (band := runs[(runs.density > low) & (runs.density <= high)]).empty:
+            continue
+        line = {"Density": f"{low:g}–{high:g}", "Graphs": band.graph.nunique()}
+        line["Paper graphs"] = count
+        for kind, theirs in zip(("interior", "extreme"), printed, strict=True):
+            mean, interval = mean_iterations(band[band.model == kind], shift)
+            line |= {kind.title(): mean, f"± {kind[:3]}.": interval, f"Paper {kind[:3]}.": theirs}
+        settings = dict(zip(band.model, band.setting, strict=True))
+        if {"interior", "extreme"} <= settings.keys():
+            ratio = Pairs(band).ratios(settings["interior"], settings["extreme"])[0]
+            line["Interior over extreme"] = str(ratio)
+        yield line
 
 
 def penalty(rows: pd.DataFrame) -> Iterator[Item]:

@@ -48,14 +48,18 @@ def even_out(
             degrees[[rich, poor]] += (-1, 1)
 
 
-def matilda_like(n: int, rng: np.random.Generator) -> Graph:
-    """A graph like Matilda's. Its few vertices of low degree scale the paper's features."""
-    density = rng.uniform(0.5, 0.6) if rng.random() < 0.42 else rng.triangular(0.1, 0.36, 0.52)
+def matilda_like(n: int, rng: np.random.Generator, density: float | None = None) -> Graph:
+    """A graph like Matilda's. Its few vertices of low degree scale the paper's features.
+
+    Without a `density`, one is drawn as they occur among the paper's test graphs.
+    """
+    usual = rng.uniform(0.5, 0.6) if rng.random() < 0.42 else rng.triangular(0.1, 0.36, 0.52)
     allowed = np.ones((n, n), dtype=bool)
     if rng.random() < 0.16:
-        density = rng.uniform(0.2, 0.6)
+        density = density or rng.uniform(0.2, 0.6)
         colors = max(4, round(density * rng.uniform(14, 28)))
         allowed = planted(n, colors, rng.uniform(0, 1.4), rng)
+    density = density or usual
     shape = rng.choice(["plain", "even", "spread", "tail", "hubs"], p=[0.55, 0.2, 0.06, 0.16, 0.03])
     weights = np.ones(n)
     if shape == "spread":
