@@ -31,10 +31,6 @@ SECOND = V1.with_name("8b6063f")
 GRAPH = mycielski(3)
 
 
-class MyOrder(ascg.CuttingStock):
-    pass
-
-
 @pytest.mark.parametrize("release", [V1, SECOND], ids=["1e7456a", "8b6063f"])
 def test_every_released_name_can_still_be_imported(release):
     lines = map(str.split, (release / "names.txt").read_text().splitlines())
@@ -83,17 +79,6 @@ def test_a_sweep_keeps_a_training_that_was_evaluated_with_columns_as_priced(shel
     path.write_text(json.dumps(score))
     output = shell.run(*train).stdout
     assert "from an earlier run" in output and "columns as priced" in output
-
-
-def test_a_label_stored_without_the_users_code_is_taken_over(tmp_path, monkeypatch):
-    problem = MyOrder([5, 4, 3], [3, 2, 7], 11)
-    with monkeypatch.context() as release:
-        release.setattr("ascg.data.cache.instance_key", lambda problem: problem.fingerprint)
-        (label,) = LabelCache(tmp_path, workers=1).require([problem])
-    (before,) = tmp_path.glob("label/*.json")
-    assert LabelCache(tmp_path, workers=1, time_limit=0).require([problem])[0].value == label.value
-    (after,) = tmp_path.glob("label/*.json")
-    assert after != before
 
 
 def test_the_released_fit_and_graph_files_still_work(tmp_path):

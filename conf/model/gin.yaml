@@ -7,7 +7,7 @@ network:
     _partial_: true
     num_layers: 3
     hidden_channels: 32
-    norm: batch_norm
+    norm: batch_norm # With a batch_size below 8, each vertex gets a LayerNorm instead.
   width: 32 # Of its output, and of the head that joins this with the features.
   features: null # The paper's nine for graphs, and sampled columns for any other problem.
 learning_rate: 1e-2

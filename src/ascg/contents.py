@@ -11,7 +11,7 @@ import inspect
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Set
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from numbers import Number
 from pathlib import Path, PurePath
 from types import CodeType, FunctionType, ModuleType
@@ -51,7 +51,10 @@ class Contents:
             elif depth < deepest:
                 if not isinstance(value, tuple | frozenset):  # Python shares those as it likes.
                     seen[id(value)] = (len(seen), value)
-                todo += [(inner, depth + 1) for inner in reversed(self._opened(value))]
+                inside = self._opened(value)
+                if isinstance(value, Set):
+                    inside.sort(key=partial(self._sorting_key, deepest - depth - 1))
+                todo += [(inner, depth + 1) for inner in reversed(inside)]
 
     def as_bytes(self) -> bytes:
         """The parts, and the content of the files that they name."""
@@ -80,7 +83,7 @@ class Contents:
         if kind is dict:
             return [[part for pair in value.items() for part in pair]]
         if isinstance(value, Set):
-            return sorted(value, key=self._sorting_key)
+            return list(value)
         if isinstance(value, type | FunctionType | ModuleType):
             self.definitions.append(value)
             name = getattr(value, "__qualname__", value.__name__)
@@ -101,8 +104,8 @@ class Contents:
             return [wrapped]
         return _as_pickled(value)
 
-    def _sorting_key(self, member: Any) -> bytes:
-        parts = Contents(member, self._code_only, _SORTING_DEPTH).parts
+    def _sorting_key(self, deepest: float, member: Any) -> bytes:
+        parts = Contents(member, self._code_only, min(deepest, _SORTING_DEPTH)).parts
         return b"\0".join(map(_encoded, parts))
 
     def _of_function(self, function: FunctionType) -> list[Any]:

@@ -11,6 +11,7 @@ import uuid
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ StrPath = str | os.PathLike[str]
 _PACKAGE = Path(__file__).parent
 # A wheel carries conf/ inside the package; a checkout has it at the top level.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parents[1] / "conf"
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _SILENT_WAIT = 2.0  # Seconds.
 
 
@@ -76,9 +78,7 @@ def check_writable(path: Path) -> None:
 
 
 def _unwritable(path: Path, error: OSError) -> AscgError:
-    way_out = (
-        "free some space" if error.errno == errno.ENOSPC else "choose a folder you can write to"
-    )
+    way_out = "free some space" if error.errno in DISK_FULL else "choose a folder you can write to"
     return AscgError(f"cannot write {path}: {error.strerror}; {way_out} and run again")
 
 
@@ -235,6 +235,13 @@ def flattened(tree: Any, prefix: str = "") -> dict[str, Any]:
         return {prefix.removesuffix("."): tree}
     parts = (flattened(value, f"{prefix}{key}.") for key, value in tree.items())
     return {key: value for part in parts for key, value in part.items()}
+
+
+@cache
+def own_source() -> str:
+    """A hash of ascg's source, for what is cheap to make again or depends on the code's speed."""
+    texts = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
+    return hashlib.sha256(b"".join(texts)).hexdigest()[:24]
 
 
 def key_of(*parts: Any) -> str:

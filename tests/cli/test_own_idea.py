@@ -92,3 +92,34 @@ def test_results_have_their_swept_settings_as_columns(shell):
     assert counts.tolist() == [2, 2, 2] and counts["ascg"].index.tolist() == [0.1, 1]
     stored = shell.documents("outputs/evaluate/results/*.json").values()
     assert sorted(runs.results.iterations) == sorted(one["iterations"] for one in stored)
+    assert (runs.results.lp_seconds.between(0, runs.results.seconds, "neither")).all()
+    assert sorted(runs.results.cpu_seconds) == sorted(one["cpu_seconds"] for one in stored)
+    assert runs.traces.groupby(level=0).iteration.max().equals(runs.results.iterations.astype(int))
+    assert not runs.traces.join(runs.results.method).query("method == 'cg'").epsilon.any()
+
+
+def test_gin_trains_on_single_graphs_even_of_one_vertex_and_resumes_on_batches(shell):
+    (shell.folder / "g").mkdir()
+    (shell.folder / "g/small.g6").write_text("@\nA_\nBg\nBw\nCh\nCl\nCs\n")
+    command = [*QUIET, "model=gin", "data=folder", "data.root=g", "data.train=null"]
+    for seed in (0, 1):
+        done = shell.run(*command, "batch_size=1", f"data.seed={seed}", "hydra.run.dir=run")
+    assert "LayerNorm replaces it" in done.stderr
+    assert "norm: layer_norm" in (shell.folder / "run/config.yaml").read_text()
+    shell.run(*command, "batch_size=16", "resume=run/last.ckpt", "trainer.max_epochs=3")
+    insisting = ["batch_size=1", "model.network.gnn.norm=batch_norm", "data.shares=[9,1,1]"]
+    assert "BatchNorm cannot train on" in shell.error(*command, *insisting)
+
+
+def test_tensorboard_gets_the_tables_of_headroom_and_days(shell):
+    small = ["evaluate", "logger=tensorboard", "data.vertices=12", "data.test=3"]
+    shell.run(*small, "experiment=headroom", "headroom.noise=[]")
+    shell.run(*small, "experiment=days")
+    folders = shell.files("outputs/evaluate/jobs/*/tensorboard")
+    tags = {tag for one in folders for tag in EventAccumulator(str(one)).Reload().Tags()["tensors"]}
+    assert {tag.partition("/")[0] for tag in tags} == {"headroom", "days", "by_day"}
+
+
+def test_a_setting_that_another_replaces_is_named(shell):
+    done = shell.run(*QUIET, "optimizer=adamw", "model.l2=0.1")
+    assert "optimizer.weight_decay takes the place of model.l2" in done.stderr

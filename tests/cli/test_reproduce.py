@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 
 import ascg
 from ascg.prediction.model_file import load_predictor
+from tests.commands import children
 from tests.forking import FORK_STEPS
 from tests.oracles import format_dimacs, random_graph
 
@@ -24,6 +26,7 @@ trajectories: data.only=[myciel3]
 epsilon: data.only=[myciel3]
 statistics: data=matilda_test,gcb30 every=29
 labels: seed=1 data.min_iterations=2
+sparse: seed=1 data.counts=[1,0] complete_columns=true
 penalty: seed=1 every=3 penalty=0.1,1
 protocol: seed=1 every=3
 beyond: seed=1 every=3
@@ -62,6 +65,8 @@ def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, stu
     done = shell.run(*REPRODUCE, env=FORK_STEPS)
     assert "[13/13]" in done.stdout
     assert "not the paper's method" not in done.stderr
+    assert "has no use for" not in done.stderr
+    assert "sparse_generated" in (study / "report/tables/labels_iterations_2.md").read_text()
     trained = {
         load_predictor(study / f"models/{m}-1/model.safetensors").digest for m in ("ffnn", "gcn")
     }
@@ -130,6 +135,29 @@ def test_the_users_models_go_in_the_tables_and_what_is_missing_is_listed(shell, 
     assert (study / "report/tables/gcb_iterations.csv").exists()
 
 
+@pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="finds the step through /proc")
+def test_a_step_and_its_workers_end_when_the_command_is_killed(shell):
+    def is_running(process):
+        status = Path(f"/proc/{process}/stat")
+        return status.exists() and status.read_text().rpartition(") ")[2][0] != "Z"
+
+    def command_alone(process):
+        started.update(children(process))
+        return process
+
+    step = "plan.statistics.run=['evaluate method=cg seed=1,2 data.test=999 logger=csv']"
+    settings = ["download=false", "steps=statistics", step, "hydra.launcher.n_jobs=2", "out=out"]
+    started = {}
+    shell.kill_when(
+        lambda: shell.files("out/results/*.json"), "reproduce", *settings, to=command_alone
+    )
+    assert len(started) >= 3
+    deadline = time.monotonic() + 60
+    while any(map(is_running, started)):
+        assert time.monotonic() < deadline, started
+        time.sleep(0.05)
+
+
 def test_the_users_models_have_their_rows_in_the_model_table(shell, study):
     given = ["models.ffnn=ffnn", f"models.gcn={V1 / 'gcn.safetensors'}"]
     shell.run(*REPRODUCE, *given, "steps=models", "plan.models.run=[]", env=FORK_STEPS)
@@ -145,7 +173,7 @@ def test_a_dry_run_gives_the_cost_and_the_commands_with_their_launcher(shell, si
     launcher = ["launcher=slurm", "hydra.launcher.partition=batch"]
     lines = shell.run("reproduce", f"size={size}", "--dry-run", *launcher).stdout.splitlines()
     sweeps = [line for line in lines if line.startswith(("ascg evaluate", "ascg train"))]
-    assert len(sweeps) == 21
+    assert len(sweeps) == 23
     assert all("hydra/launcher=slurm hydra.launcher.partition=batch" in line for line in sweeps)
     assert any(line.startswith("About") and "core-" in line for line in lines)
     assert not shell.files("*")

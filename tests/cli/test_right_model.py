@@ -3,9 +3,12 @@
 import json
 import os
 import re
+import resource
+from functools import partial
 
 import pandas as pd
 import pytest
+import torch
 
 from tests.commands import Forked, logged_keys
 from tests.manual import ROOT, write_files
@@ -137,3 +140,49 @@ def test_a_checkpoint_given_as_model_is_not_silently_ignored(shell):
     for command in (["solve", file], evaluate):
         assert "write checkpoint=gcn" in shell.run(*command, "model=gcn").stderr
     assert "graphs is a folder" in shell.error("solve", file, "checkpoint=graphs")
+
+
+PARTS = """
+from dataclasses import dataclass
+from pathlib import Path
+
+import torch
+
+from ascg.colgen.rules.stabilization import ConstantPenalty
+
+def loss(path):
+    return torch.nn.HuberLoss(delta=float(Path(path).read_text()) / 1)
+
+@dataclass
+class Learned(ConstantPenalty):
+    def __post_init__(self):
+        self._network = torch.nn.Linear(1, 1)
+        self._network.load_state_dict(torch.load("network.pt"))
+"""
+
+
+def test_a_sweep_notices_a_named_file_a_factory_and_the_network_in_a_rule(shell):
+    (shell.folder / "mine").mkdir()
+    (code := shell.folder / "mine/parts.py").write_text(PARTS)
+    train = [*QUIET, "-m", "-cd", "mine", "loss._target_=parts.loss", "+loss.path=delta"]
+    for delta, old, is_reused in [
+        ("1", "", False),
+        ("1", "", True),
+        ("2", "", False),
+        ("2", "/ 1", False),
+    ]:
+        (shell.folder / "delta").write_text(delta)
+        code.write_text(PARTS.replace(old, old and "/ 10"))
+        assert ("earlier run" in shell.run(*train, "hydra.sweep.dir=out").stdout) == is_reused
+    evaluate = ["evaluate", "-cd", "mine", "logger=csv", "data.test=1", "data.vertices=12"]
+    for seed, is_reused in [(1, False), (1, True), (2, False)]:
+        torch.manual_seed(seed)
+        torch.save(torch.nn.Linear(1, 1).state_dict(), shell.folder / "network.pt")
+        done = shell.run(*evaluate, "+method.rule._target_=parts.Learned")
+        assert ("stored earlier" in done.stdout) == is_reused
+
+
+def test_a_full_disk_is_not_blamed_on_the_network(shell):
+    limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (6000, 6000))
+    sentence = shell.error(*QUIET, preexec_fn=limit, env={"PYTHONDONTWRITEBYTECODE": "1"})
+    assert re.fullmatch("ascg: error: cannot write .*; free some space and run again", sentence)

@@ -25,7 +25,7 @@ def test_a_sweep_trains_evaluates_and_tracks_each_model(shell):
     assert [
         line
         for line in done.stderr.splitlines()
-        if not line.startswith(("Compiling", "Epoch", "Label", "Solving"))
+        if not line.startswith(("Compiling", "Epoch", "Generating", "Label", "Making", "Solving"))
     ] == []
     runs = []
     for folder in shell.files("a b,c=d/[0-9]"):

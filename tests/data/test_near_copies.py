@@ -3,6 +3,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import connected_components
 
 import ascg
 from ascg.coloring.graphs.near_copies import near_copies
@@ -56,3 +57,24 @@ def test_a_split_that_parts_near_copies_warns_and_another_keeps_them_together(tm
     assert not recwarn
     with pytest.warns(ascg.AscgWarning, match="near-copy in training.*keep_copies_together"):
         assert sum(map(len, originals())) > 6
+
+
+def test_the_search_agrees_with_comparing_every_pair():
+    rng, graphs = np.random.default_rng(0), []
+    for _ in range(30):
+        n = int(rng.choice([3, 12, 30]))
+        matrix = np.triu(rng.random((n, n)) < rng.choice([0.1, 0.3, 0.6, 0.95]), 1)
+        for _ in range(4):  # A chain, in which each step is near the limit.
+            matrix = matrix ^ np.triu(rng.random((n, n)) < 0.15 * matrix.mean(), 1)
+            graphs.append(ascg.Graph(n + rng.integers(2), np.argwhere(matrix)))
+
+    def are_near(first, second):
+        ours, theirs = ({*map(tuple, graph.edges.tolist())} for graph in (first, second))
+        both, either = len(ours & theirs), len(ours | theirs)
+        pairs = (order := max(first.n, second.n)) * (order - 1) // 2
+        return both == either or (both > 0.9 * either and pairs - either > (pairs - both) / 2)
+
+    links = np.array([[are_near(first, second) for first in graphs] for second in graphs])
+    expected, found = connected_components(links)[1], near_copies(graphs)
+    assert 20 < len(set(expected)) < 100
+    assert ((found[:, None] == found) == (expected[:, None] == expected)).all()

@@ -10,13 +10,31 @@ def test_the_ratio_is_that_of_the_tables_means():
     assert paired_ratio([1, 5], [4, 8], [0, 1]).value == pytest.approx(0.5)
 
 
-def test_the_interval_covers_the_true_ratio_about_95_times_in_100():
-    rng, covered = np.random.default_rng(0), 0
-    for _ in range(200):
-        theirs = rng.lognormal(5, 1, 40)
-        found = paired_ratio(theirs * 0.7 * rng.lognormal(0, 0.3, 40), theirs, range(40), shift=0)
-        covered += found.low <= 0.7 <= found.high
-    assert 180 <= covered <= 198
+NOISES = {  # Of the logarithm of one method's cost over the other's, each with a mean of 0.
+    "normal": lambda rng, n: rng.normal(0, 0.3, n),
+    "skewed": lambda rng, n: 0.3 * (rng.gamma(4, 0.5, n) - 2),
+}
+
+
+@pytest.mark.parametrize("groups", [6, 20])
+@pytest.mark.parametrize("noise", NOISES.values(), ids=NOISES)
+@pytest.mark.parametrize("kind", ["means", "sums", "copies"])
+def test_the_interval_covers_the_true_ratio_at_least_93_times_in_100(kind, noise, groups):
+    rng, covered, shift = np.random.default_rng(0), [], None if kind == "sums" else 0
+    true = 0.7 * (np.exp(noise(rng, 10**6)).mean() if kind == "sums" else 1)
+    for _ in range(600):
+        owner = np.repeat(range(groups), rng.geometric(0.3, groups) if kind == "copies" else 1)
+        theirs = rng.lognormal(5, 1, groups)[owner]
+        found = paired_ratio(theirs * 0.7 * np.exp(noise(rng, groups))[owner], theirs, owner, shift)
+        covered.append(found.low <= true <= found.high)
+    assert 0.93 <= np.mean(covered) <= 0.99
+
+
+def test_on_many_instances_the_interval_is_nearly_students():
+    logs = np.random.default_rng(0).normal(0.4, 0.3, 300)
+    found = paired_ratio(np.exp(logs), np.ones(300), range(300), shift=0)
+    expected = stats.ttest_1samp(logs, 0).confidence_interval()
+    assert np.log([found.low, found.high]) == pytest.approx(list(expected), abs=1e-3)
 
 
 def test_copies_of_an_instance_add_no_evidence():

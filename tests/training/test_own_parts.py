@@ -35,13 +35,6 @@ GRAPH = random_graph(15, 0.4, 0)
 SMALL = {"hidden_channels": 8, "num_layers": 2}
 
 
-@pytest.fixture(scope="module")
-def data_with(tmp_path_factory):
-    cache = LabelCache(tmp_path_factory.mktemp("cache"), workers=1)
-    source = MatildaLike(name="small", train=4, validation=3, test=2, vertices=20)
-    return lambda features: DualDataModule(source, cache, features, batch_size=2)
-
-
 def degrees(graph):
     return np.column_stack([graph.degrees / graph.n, np.ones(graph.n)])
 
@@ -76,6 +69,10 @@ STOCK = {
     "gat": partial(pyg.GAT, **SMALL, heads=2, norm="graph_norm"),
     "sage": partial(pyg.GraphSAGE, **SMALL, jk="cat"),
     "mlp": partial(pyg.MLP, **SMALL),
+    "pna": partial(pyg.PNA, **SMALL, aggregators=["mean"], scalers=["linear"], deg=[0, 2, 5]),
+    "pna of a tensor": partial(
+        pyg.PNA, **SMALL, aggregators=["max"], scalers=["identity"], deg=torch.tensor([1, 4])
+    ),
 }
 
 
@@ -138,6 +135,39 @@ def test_an_own_network_gets_the_edges_unasked(data_with, tmp_path):
     assert ascg.predict(GRAPH, loaded) == pytest.approx(ascg.predict(GRAPH, model))
 
 
+class Transposed(ascg.Network):
+    def __init__(self, features):
+        super().__init__()
+        self.features = features
+        self.weight = torch.nn.Parameter(0.1 * torch.randn(3, features.width).T)
+
+    def forward(self, data):
+        return (data.x @ self.weight)[:, 0].sigmoid()
+
+
+def test_a_weight_that_is_not_contiguous_is_exported_as_it_is(data_with, tmp_path):
+    model = DualRegressor(Transposed(PaperFeatures()), 0.01)
+    train(model, data_with(PaperFeatures()), tmp_path, max_epochs=1)
+    loaded = ascg.load_model(tmp_path / "model.safetensors", network=Transposed(PaperFeatures()))
+    assert torch.equal(loaded.network.weight, model.network.weight)
+
+
+def test_batch_norm_on_single_graphs_gets_a_warning(data_with, tmp_path):
+    model = DualRegressor(PyGNetwork(STOCK["gin"], PaperFeatures()))
+    with pytest.warns(ascg.AscgWarning, match="with batch_size=1, BatchNorm"):
+        train(model, data_with(PaperFeatures(), 1), tmp_path, max_epochs=1)
+
+
+class Secretive(FFNN):
+    def state_dict(self, **settings):
+        state = super().state_dict(**settings)
+        state.update({name: 0 * state[name] for name in state if name.endswith("output.bias")})
+        return state
+
+    def forward(self, data):
+        return super().forward(data) + 100 * self.output.bias
+
+
 class TwoOutputs(FFNN):
     def forward(self, data):
         return data.x[:, :2]
@@ -167,6 +197,7 @@ class Unstorable(FFNN):
         (Forgetful, None, "sets no self.features"),
         (FFNN, lambda graph: None, "returned None"),
         (Unstorable, PaperFeatures(), "could be trained, but not exported"),
+        (Secretive, PaperFeatures(), "not exported .*the outputs differ"),
         (FFNN, lambda graph: np.ones(3), r"shape \(3,\)"),
         (FFNN, lambda graph: graph.degrees * np.nan, "NaN"),
         (FFNN, lambda graph: graph.adjacency(), "20 features for train0000, but .* takes 12"),

@@ -10,6 +10,7 @@ from typing import Any
 
 from ascg.errors import AscgError, AscgWarning, first_line, unknown
 from ascg.progress import say
+from ascg.storage import DISK_FULL
 
 
 def quiet_libraries() -> None:
@@ -59,6 +60,9 @@ def explain(error: BaseException) -> str | None:
         return f"hydra.sweeper.storage: {first_line(error)}; give a URL such as sqlite:///study.db"
     if str(error).startswith("Config group override must be"):  # Hydra's, as a plain ValueError.
         return "a config group takes the name of an option; to leave one out, write ~GROUP"
+    if isinstance(error, OSError) and error.errno in DISK_FULL:
+        cause = f"cannot write {error.filename or 'a file'}: {error.strerror}"
+        return f"{cause}; free some space and run again"
     if isinstance(error, OSError):
         where = f"{error.filename}: " if error.filename else ""
         return f"{where}{error.strerror or error}"

@@ -1,6 +1,8 @@
 """`ascg train`."""
 
+import ctypes
 import math
+import platform
 import shlex
 import sys
 import textwrap
@@ -12,7 +14,7 @@ from typing import Any
 import pytorch_lightning as pl
 import torch
 from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig
+from omegaconf import DictConfig, open_dict
 
 from ascg.cli.configuration import instantiate
 from ascg.cli.job import as_task, job_from, label_cache_from, source_from
@@ -24,7 +26,7 @@ from ascg.evaluation.baselines import headline
 from ascg.evaluation.callback import ITERATIONS
 from ascg.models.module import DualRegressor
 from ascg.models.networks import GCN, wants_edges
-from ascg.prediction.model_file import read_checkpoint
+from ascg.prediction.model_file import model_path, read_checkpoint, read_model
 from ascg.progress import say
 from ascg.report import trainings
 from ascg.report.formats import as_text
@@ -32,6 +34,10 @@ from ascg.report.model_table import beside_baselines
 from ascg.storage import shown
 from ascg.training.ranks import OwnRanks, cluster_for
 from ascg.training.training import Scores, Training
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # As in malloc.h.
+_LEAST_FOR_BATCH_NORM = 8  # With 4 graphs, GIN's validation error is twice that under LayerNorm.
+_BY_VERTEX = {"norm": "layer_norm", "norm_kwargs": {"mode": "node"}}
 
 
 @as_task
@@ -71,9 +77,11 @@ def _training(config: DictConfig) -> Training | None:
         job_from(config).leave_no_folder()
         return None
     torch.set_num_threads(config.threads)
+    _keep_freed_memory()
     pl.seed_everything(config.seed, verbose=False)
     if config.resume:
         _follow_checkpoint(config, read_checkpoint(Path(config.resume)))
+    _fit_norm(config)
     job, source, cache = job_from(config), source_from(config), label_cache_from(config)
     model = model_from(config, source.example(cache.sieve), job.described()["given"])
     callbacks = [one for one in (instantiate(config.get("callbacks")) or {}).values() if one]
@@ -91,6 +99,17 @@ def _training(config: DictConfig) -> Training | None:
         test_source=source_from(config, "test_data") if config.get("test_data") else None,
     )
     return Training(job, model, data, make_trainer, callbacks, cluster)
+
+
+def _keep_freed_memory() -> None:
+    """Stops glibc from returning each step's large tensors to the system.
+
+    Fetching their pages again takes a third of the time of a network that passes messages.
+    """
+    if platform.libc_ver()[0] == "glibc":
+        library = ctypes.CDLL(None)
+        library.mallopt(_TRIM_THRESHOLD, 2**30)
+        library.mallopt(_MMAP_THRESHOLD, 2**25)  # The largest that it accepts.
 
 
 def _rank_command(folder: Path) -> list[str]:
@@ -114,6 +133,29 @@ def _follow_checkpoint(config: DictConfig, checkpoint: dict[str, Any]) -> None:
                 f"optimizer.{other}= changes it"
             )
             model[key] = kept
+
+
+def _fit_norm(config: DictConfig) -> None:
+    """Replaces the BatchNorm of a PyG network where batches are too small for it.
+
+    A network that starts from a file keeps that file's norm, and so does one whose norm is given.
+    """
+    gnn: Any = (config.model.get("network") or {}).get("gnn") or {}
+    given = job_from(config).described()["given"]
+    if gnn.get("norm") != "batch_norm" or any(
+        k.startswith("model.network.gnn.norm") for k in given
+    ):
+        return
+    if start := config.resume or config.get("init_from"):
+        layout = read_model(Path(start) if config.resume else model_path(start))[0].get("layout")
+        if not layout or not layout["settings"].items() >= _BY_VERTEX.items():
+            return
+    elif config.batch_size < _LEAST_FOR_BATCH_NORM:
+        say(f"batch_size={config.batch_size} is too small for BatchNorm, so LayerNorm replaces it")
+    else:
+        return
+    with open_dict(gnn):
+        gnn.update(_BY_VERTEX)
 
 
 def _summary(scores: Scores, swept: Sequence[str], noun: str) -> str:

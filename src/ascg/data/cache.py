@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ascg.data.labels import Label, Labeller
+from ascg.data.prepared import with_stored_graphs
 from ascg.data.sources import Entry
 from ascg.errors import AscgError, require_whole
 from ascg.kernel_cache import compile_in_turn
@@ -80,7 +81,7 @@ class LabelCache:
         self, entries: Sequence[Entry]
     ) -> tuple[list[tuple[Entry, Problem, Label]], list[str]]:
         """The entries that can be read and labelled, and a message for each of the others."""
-        readable, failures = _load(entries)
+        readable, failures = _load(with_stored_graphs(entries, self.folder))
         outcomes = list(zip(readable, self.labels([graph for _, graph in readable]), strict=True))
         failures += [str(label) for _, label in outcomes if isinstance(label, AscgError)]
         return [(*pair, label) for pair, label in outcomes if isinstance(label, Label)], failures

@@ -12,11 +12,11 @@ from torch.utils.data import DistributedSampler
 from torch_geometric.data import Data
 from torch_geometric.loader import DataLoader
 
-from ascg.colgen.clock import Clock
 from ascg.data.cache import LabelCache
+from ascg.data.prepared import stored_features
 from ascg.data.sources import Entry, GraphSource, first_copies, first_readable
 from ascg.errors import AscgError, AscgWarning
-from ascg.prediction.features import Features, as_features, check_fit, features_of
+from ascg.prediction.features import Features, as_features, check_fit
 from ascg.prediction.sampled_columns import Sample
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.family import as_problem, family_of
@@ -158,11 +158,15 @@ class DualDataModule(pl.LightningDataModule):
         graphs = [instance_key(example.graph) for example in self.examples[split]]
         return key_of(graphs, self.cache.labeller)
 
+    def inputs(self, split: str) -> list[Any]:
+        """The features of each of the split's examples, which the cache keeps for other jobs."""
+        problems = [example.graph for example in self.examples[split]]
+        return stored_features(problems, self.features, self.cache.folder)
+
     def dataset(self, split: str) -> list[Data]:
         """`y` holds the labels, and `limits` what the solver clips each prediction to."""
         dataset = []
-        for example in self.examples[split]:
-            features = features_of(example.graph, self.features, Clock())
+        for example, features in zip(self.examples[split], self.inputs(split), strict=True):
             data = as_data(example.graph, features, self.with_edges)
             data.y = torch.from_numpy(example.duals.astype(np.float32))
             data.limits = torch.from_numpy(

@@ -34,6 +34,7 @@ class Entry:
     load: Callable[[], Any]  # Gives a Problem or a graph.
     repeats: int = 1  # How often an epoch of training counts it.
     generated: bool = False
+    recipe: str = ""  # For a graph that one of our generators makes: all that decides which.
 
     def problem(self) -> Problem:
         """Raises AscgError for a bad file, and for a Problem that breaks the protocol."""
@@ -168,11 +169,17 @@ class Generated(GraphSource):
         return f"{split}{number:04}"
 
     def splits(self, sieve: Sieve) -> Splits:
-        parts = []
+        is_ours = self.made_for and type(self).__module__.startswith("ascg.")
+        parts, identity = [], self.identity if is_ours else ""
         for stream, split in enumerate(("train", "validation", "test")):
             names = [self.name_of(split, number) for number in range(getattr(self, split))]
             loads = [partial(self._load, name, stream, i) for i, name in enumerate(names)]
-            parts.append([Entry(*pair, generated=True) for pair in zip(names, loads, strict=True)])
+            parts.append(
+                [
+                    Entry(name, load, generated=True, recipe=identity and f"{identity} {name}")
+                    for name, load in zip(names, loads, strict=True)
+                ]
+            )
         return Splits(*parts)
 
     def _load(self, name: str, stream: int, number: int) -> Any:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 _LEVEL = 0.05
 _FEWEST = 6  # Pairs with which the test can reach that level.
 _MOST_EXACT = 50  # Pairs for which the test counts out its distribution.
+_LEAST_SKEW = 0.5  # A sample that misses the long tail shows none, and is the one that errs.
 _TINY = 1e-12  # Stands for a mean of 0.
 EXPLANATION = (
     "Intervals are 95% jackknife intervals over instances, with near-copies counted as one. A "
@@ -91,7 +92,7 @@ def _jackknife(left_out: np.ndarray, weights: np.ndarray) -> tuple[float, float]
     `left_out` holds the estimate without each group, and `weights` each group's part in it. This is
     Student's interval, with two changes that keep its level on few instances. Its degrees of
     freedom come from the effective number of groups, which is small if a few outweigh the rest. And
-    it is longer on the side to which the groups are skewed, by the term of Johnson (1978).
+    each side is lengthened for the groups' skewness, by the term of Johnson (1978).
     """
     from scipy.special import stdtrit
 
@@ -100,6 +101,10 @@ def _jackknife(left_out: np.ndarray, weights: np.ndarray) -> tuple[float, float]
         return 0.0, 0.0
     effective = weights.sum() ** 2 / (weights**2).sum()
     reach, plain = stdtrit([max(effective - 1, 1), count - 1], 1 - _LEVEL / 2)
-    skew = ((influences / spread) ** 3).mean() * (2 * plain**2 + 1) / (6 * count**0.5)
+    skewness, per_skewness = (
+        ((influences / spread) ** 3).mean(),
+        (2 * plain**2 + 1) / 6 / count**0.5,
+    )
+    below, above = (reach + per_skewness * max(side * skewness, _LEAST_SKEW) for side in (-1, 1))
     error = spread * (count - 1) ** 0.5
-    return error * min(-reach, skew - plain), error * max(reach, skew + plain)
+    return -error * below, error * above

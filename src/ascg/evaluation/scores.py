@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ascg.colgen.clock import Clock
-from ascg.prediction.predictor import Predictor, checked
+from ascg.prediction.predictor import checked
 from ascg.problem.result import SOLVED
 
 MATILDA_SHIFT = 10.0
@@ -45,11 +45,23 @@ def reduction(value: float, baseline: float) -> float:
 
 
 def score(
-    predictor: Predictor, examples: Sequence["Example"], sample: bool = False
+    predictor: Any,
+    examples: Sequence["Example"],
+    sample: bool = False,
+    inputs: Sequence[Any] | None = None,
 ) -> dict[str, Any]:
-    """The mean squared error over all vertices, and the seconds spent on all graphs."""
-    clock = Clock()
-    guess = np.concatenate([checked(predictor.predict(e.graph, clock), e.graph) for e in examples])
+    """The mean squared error over all vertices, and the seconds spent on all graphs.
+
+    `inputs` are the examples' features, if those are known and need not be timed.
+    """
+    clock, graphs = Clock(), [example.graph for example in examples]
+    if inputs is None:
+        outputs = [predictor.predict(graph, clock) for graph in graphs]
+    else:
+        outputs = [
+            predictor.predict_from(*pair, clock) for pair in zip(inputs, graphs, strict=True)
+        ]
+    guess = np.concatenate(list(map(checked, outputs, graphs)))
     truth = np.concatenate([example.duals for example in examples])
     kept = np.random.default_rng(0).permutation(len(truth))[: _SAMPLED * sample]
     return {

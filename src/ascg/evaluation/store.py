@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ascg.colgen.masters.gurobi import HANDED_OVER, licence_is_size_limited
-from ascg.storage import Format, StrPath, key_of
+from ascg.storage import Format, StrPath, key_of, own_source
 from ascg.version import __version__
 
 RESULT = Format("result", 1)
@@ -46,7 +46,7 @@ def _kind_of_machine() -> str:
         lines = Path("/proc/cpuinfo").read_text().partition("\n\n")[0].splitlines()
         processor = str([line for line in lines if line.startswith(_OF_PROCESSOR)])
     versions = [metadata.version(name) for name in ("highspy", "numba", "numpy")]
-    return key_of(platform.system(), platform.machine(), processor, __version__, versions)[:12]
+    return key_of(platform.system(), platform.machine(), processor, own_source(), versions)[:12]
 
 
 @dataclass(frozen=True)

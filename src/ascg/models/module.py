@@ -4,6 +4,7 @@ import copy
 import inspect
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -254,6 +255,11 @@ class DualRegressor(pl.LightningModule):
         """The classes of the optimizer and the scheduler, whose states fit no others."""
         return [name_of(self.make_optimizer), name_of(self.make_scheduler)]
 
+    @cached_property
+    def _code(self) -> list[str]:
+        """Kept, since a checkpoint is saved in every epoch."""
+        return code_of(self.network)
+
     def on_save_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         """Adds all that prediction needs, as plain data that `weights_only=True` accepts."""
         checkpoint["ascg"] = MODEL.stamp(
@@ -262,7 +268,7 @@ class DualRegressor(pl.LightningModule):
                 "layout": self.network.layout if isinstance(self.network, PyGNetwork) else None,
                 "optimization": self.optimization,
                 "features": describe(self.network.features),
-                "code": code_of(self.network),
+                "code": self._code,
                 "command": self.command,
                 "training": self.training_record,
                 "package_version": __version__,

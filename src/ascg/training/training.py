@@ -302,10 +302,12 @@ class Training:
 
     def _score(self, predictor: Predictor, details: dict[str, Any], folder: Path) -> Scores:
         data = self.data
-        scores = {
-            split: score(predictor, examples, sample=split == "validation")
-            for split, examples in data.examples.items()
-        }
+        scores = {}
+        for split, examples in data.examples.items():
+            # The model table gives the time of the test split's features.
+            is_known = split != "test" and self._is_network and self.model.network.features
+            inputs = data.inputs(split) if is_known else None
+            scores[split] = score(predictor, examples, split == "validation", inputs)
         best = {f"best/{split}_mse": values["mse"] for split, values in scores.items()}
         iterations = details["solver"].get("validation_iterations")
         if iterations is None and self._monitor == ITERATIONS:
