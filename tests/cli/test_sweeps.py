@@ -120,7 +120,7 @@ def test_a_study_with_a_storage_goes_on_with_new_trials(shell):
     search = [*SEARCH, "hydra.sweeper.n_trials=2", "hydra.sweeper.storage=sqlite:///new/study.db"]
     shell.run(*search)
     done = shell.run(*search)
-    study = optuna.load_study("ascg", f"sqlite:///{shell.folder}/new/study.db")
+    study = optuna.load_study(study_name="ascg", storage=f"sqlite:///{shell.folder}/new/study.db")
     assert len({str(trial.params) for trial in study.trials}) == 4
     assert re.search(r"(?m)^ +4  ", done.stdout)  # The ranking has the earlier trials too.
     assert "hydra.sweeper.storage" in shell.error(*search, "hydra.sweeper.storage=study.db")
@@ -147,7 +147,7 @@ def test_a_study_resumes_with_its_direction_in_a_list(shell):
     search = [*SEARCH, "hydra.sweeper.n_trials=2", "hydra.sweeper.storage=sqlite:///study.db"]
     for _ in range(2):
         shell.run(*search, "hydra.sweeper.direction=[minimize]")
-    study = optuna.load_study("ascg", f"sqlite:///{shell.folder}/study.db")
+    study = optuna.load_study(study_name="ascg", storage=f"sqlite:///{shell.folder}/study.db")
     assert len({str(trial.params) for trial in study.trials}) == 4
     assert "one number" in shell.error(*search, "hydra.sweeper.direction=[minimize,maximize]")
 

@@ -25,6 +25,8 @@ PATH_KEY = re.compile(
     r"\+*(checkpoint|certificate|solution|prediction_file|resume|init_from|runs|out|(paths|models)\.\w+|"
     r"[\w.]+\.(root|test_root|lists|dir))"
 )
+# Hydra 1.3 needs this argument, and later versions warn of it.
+VERSION_BASE: dict[str, Any] = {"version_base": "1.3"} if hydra.__version__ < "1.4" else {}
 _QUOTES = "'\""
 _HYDRAS_OWN = re.compile(r"""null$|$|['"]|\$\{|(choice|sort|shuffle)\(""")  # Values left as typed.
 _OPTIONAL_GROUPS = ("experiment", "model", "size")  # They need not leave a key of their name.
@@ -109,7 +111,7 @@ class RootConfig:
 
     def compose(self, overrides: Sequence[str], with_hydra: bool = False) -> DictConfig:
         GlobalHydra.instance().clear()
-        with hydra.initialize_config_dir(str(self.folder), version_base="1.3"):
+        with hydra.initialize_config_dir(str(self.folder), **VERSION_BASE):
             return hydra.compose(self.name, [*self.overrides, *overrides], with_hydra)
 
 
@@ -164,7 +166,7 @@ def _from_file(command: str, file: Path, mine: tuple[Path, ...]) -> RootConfig:
 
 def _completed(command: str, stored: DictConfig) -> DictConfig:
     """A config without a defaults list gets the command's `hydra` node, and the keys it lacks."""
-    with hydra.initialize_config_dir(str(CONF), version_base="1.3"):
+    with hydra.initialize_config_dir(str(CONF), **VERSION_BASE):
         usual: Any = OmegaConf.to_container(hydra.compose(command))
     own: Any = OmegaConf.to_container(OmegaConf.load(CONF / f"{command}.yaml"))
     for_hydra = [entry for entry in own["defaults"] if "hydra/" in str(entry)]

@@ -14,7 +14,7 @@ import hydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from ascg.cli.configuration import locate, protect_path, suggesting_keys
+from ascg.cli.configuration import VERSION_BASE, locate, protect_path, suggesting_keys
 from ascg.cli.flags import OVERRIDE, CommandLine, refuse_extra
 from ascg.cli.messages import quiet_libraries
 from ascg.cli.signals import stop_on_sigterm
@@ -102,7 +102,7 @@ def complete(line: CommandLine) -> int:
             root = locate(words[1], line)
             os.environ["COMP_LINE"] = " ".join(["ascg", "-m", *root.overrides, *settings, begun])
             sys.argv = ["ascg", "-sc", *line.overrides]
-            hydra.main(str(root.folder), root.name, version_base="1.3")(_no_job)()
+            hydra.main(str(root.folder), root.name, **VERSION_BASE)(_no_job)()
     return 0
 
 
@@ -120,4 +120,4 @@ def _run_hydra(
     sys.argv = ["ascg", *flags, *ours, *root.overrides, *settings]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and `main` words the error.
     with suggesting_keys(root, settings):
-        hydra.main(str(root.folder), root.name, version_base="1.3")(job)()
+        hydra.main(str(root.folder), root.name, **VERSION_BASE)(job)()

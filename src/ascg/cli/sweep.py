@@ -106,7 +106,7 @@ def _continue_study(sweeper: DictConfig, direction: str, folder: Path) -> list[P
     with read_write(sweeper):
         sweeper.study_name = sweeper.study_name or "ascg"
         study = optuna.create_study(
-            storage, study_name=sweeper.study_name, direction=direction, load_if_exists=True
+            storage=storage, study_name=sweeper.study_name, direction=direction, load_if_exists=True
         )
         if sweeper.sampler.get("seed") is not None:
             sweeper.sampler.seed += len(study.trials)
