@@ -1,4 +1,4 @@
-"""Wall time and CPU time that stand still while numba compiles or loads a kernel.
+"""Two clocks of the module `time`, made to stand still while numba compiles or loads a kernel.
 
 So no solve's time or time limit includes a compilation, whichever kernel it first needs.
 """
@@ -12,12 +12,12 @@ _paused_at = (0.0, 0.0)
 _lost = (0.0, 0.0)  # The wall and the CPU seconds of all pauses that have ended.
 
 
-def wall_time() -> float:
-    """In seconds, from an arbitrary start."""
+def perf_counter() -> float:
+    """The wall time in seconds, from an arbitrary start."""
     return (_paused_at[0] if _pauses else time.perf_counter()) - _lost[0]
 
 
-def cpu_time() -> float:
+def process_time() -> float:
     """The seconds that all threads of this process have worked, from an arbitrary start."""
     return (_paused_at[1] if _pauses else time.process_time()) - _lost[1]
 
@@ -34,5 +34,5 @@ def go_on() -> None:
     global _pauses, _lost
     with _lock:
         if _pauses == 1:
-            _lost = (time.perf_counter() - wall_time(), time.process_time() - cpu_time())
+            _lost = (time.perf_counter() - perf_counter(), time.process_time() - process_time())
         _pauses = max(_pauses - 1, 0)

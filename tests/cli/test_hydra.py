@@ -21,7 +21,7 @@ QUIET = ["experiment=smoke", "logger=csv", "callbacks.evaluation=null"]
         ("evaluate --cfg hydra -p hydra.sweep", "/evaluate"),
         ("report runs=here --cfg job --resolve", "out: here/report"),
         ("label --hydra-help", "== Flags =="),
-        ("train --version", "Hydra 1.3"),
+        ("train --version", "Hydra 1."),
         ("train -cn evaluate --cfg job", "shards: 1"),
     ],
 )

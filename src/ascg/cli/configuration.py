@@ -25,8 +25,8 @@ PATH_KEY = re.compile(
     r"\+*(checkpoint|certificate|solution|prediction_file|resume|init_from|runs|out|(paths|models)\.\w+|"
     r"[\w.]+\.(root|test_root|lists|dir))"
 )
-# Hydra 1.3 needs this argument, and later versions warn of it.
-VERSION_BASE: dict[str, Any] = {"version_base": "1.3"} if hydra.__version__ < "1.4" else {}
+IS_HYDRA_1_3 = hydra.__version__.startswith("1.3.")
+VERSION_BASE: dict[str, Any] = {"version_base": "1.3"} if IS_HYDRA_1_3 else {}  # Later ones warn.
 _QUOTES = "'\""
 _HYDRAS_OWN = re.compile(r"""null$|$|['"]|\$\{|(choice|sort|shuffle)\(""")  # Values left as typed.
 _OPTIONAL_GROUPS = ("experiment", "model", "size")  # They need not leave a key of their name.
@@ -85,16 +85,8 @@ def suggesting_keys(root: "RootConfig", overrides: Sequence[str]) -> Iterator[No
     except ConfigCompositionException as error:
         if not (refused := re.match(r"Could not override '([\w./@]+)'", str(error))):
             raise
-        folders = [root.folder, *root.others]
-        groups = {path.name for folder in folders for path in folder.iterdir() if path.is_dir()}
-        # The first option of each group, since a sweep's jobs have nearly the same keys.
-        known = groups - {refused[1]}
-        chosen = [re.sub(",.*", "", o) for o in overrides if re.split("[=@/]", o)[0] in known]
-        try:
-            config = root.compose(chosen, with_hydra=True)
-        except HydraException:
-            config = root.compose([], with_hydra=True)
-        usable = [name for name in groups if name in config or name in _OPTIONAL_GROUPS]
+        config = root.first_job(overrides, without=refused[1])
+        usable = [name for name in root.groups if name in config or name in _OPTIONAL_GROUPS]
         raise unknown_key(refused[1], config, [*usable, "hydra/launcher"]) from None
 
 
@@ -113,6 +105,22 @@ class RootConfig:
         GlobalHydra.instance().clear()
         with hydra.initialize_config_dir(str(self.folder), **VERSION_BASE):
             return hydra.compose(self.name, [*self.overrides, *overrides], with_hydra)
+
+    @property
+    def groups(self) -> set[str]:
+        folders = (self.folder, *self.others)
+        return {path.name for folder in folders for path in folder.iterdir() if path.is_dir()}
+
+    def first_job(self, overrides: Sequence[str], without: str = "") -> DictConfig:
+        """The config with the first option of each group. A sweep's jobs have nearly its keys."""
+        known = self.groups - {without}
+        chosen = [
+            o.split(",")[0] for o in overrides if re.split("[=@/]", o.lstrip("+"))[0] in known
+        ]
+        try:
+            return self.compose(chosen, with_hydra=True)
+        except HydraException:
+            return self.compose([], with_hydra=True)
 
 
 def locate(command: str, line: CommandLine) -> RootConfig:

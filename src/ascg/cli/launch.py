@@ -14,7 +14,7 @@ import hydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from ascg.cli.configuration import VERSION_BASE, locate, protect_path, suggesting_keys
+from ascg.cli.configuration import IS_HYDRA_1_3, VERSION_BASE, locate, protect_path, suggesting_keys
 from ascg.cli.flags import OVERRIDE, CommandLine, refuse_extra
 from ascg.cli.messages import quiet_libraries
 from ascg.cli.signals import stop_on_sigterm
@@ -117,6 +117,10 @@ def _run_hydra(
     flags = line.typed(*(name for name in line.flags if name not in _LOCATING))
     may_sweep = not line.only_informs
     settings = [protect_path(override, may_sweep) for override in line.overrides]
+    if may_sweep and not IS_HYDRA_1_3:  # Later versions ignore the mode that an experiment sets.
+        is_open = not any(word.startswith("hydra.mode=") for word in settings)
+        if is_open and (mode := root.first_job(settings).hydra.mode):
+            settings.append(f"hydra.mode={mode.name}")
     sys.argv = ["ascg", *flags, *ours, *root.overrides, *settings]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and `main` words the error.
     with suggesting_keys(root, settings):

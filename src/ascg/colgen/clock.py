@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ascg.stopwatch import wall_time
+from ascg.stopwatch import perf_counter
 
 _TURN = 0.02  # The least seconds between two turns of a side task.
 
@@ -27,7 +27,7 @@ class Clock:
     ) -> None:
         self.seconds: dict[str, float] = defaultdict(float)
         self.interrupted = False
-        self._start = wall_time()
+        self._start = perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
         self._on_tick = on_tick
         self._side_task: Callable[[], None] | None = None
@@ -35,7 +35,7 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return wall_time() - self._start
+        return perf_counter() - self._start
 
     @property
     def remaining(self) -> float:
@@ -78,11 +78,11 @@ class Clock:
 
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
-        start = wall_time()
+        start = perf_counter()
         try:
             yield
         finally:
-            self.seconds[part] += wall_time() - start
+            self.seconds[part] += perf_counter() - start
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

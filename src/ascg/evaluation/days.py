@@ -21,7 +21,7 @@ from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import Outcome
 from ascg.progress import tracked
-from ascg.stopwatch import wall_time
+from ascg.stopwatch import perf_counter
 
 STARTS = ("cold", "yesterday", "memory")
 
@@ -33,7 +33,7 @@ class FromYesterday:
         self._last = Pool()
 
     def __call__(self, problem: Problem, method: Method, options: Options, model: Model) -> Outcome:
-        begun, checked = wall_time(), CheckedProblem(problem)
+        begun, checked = perf_counter(), CheckedProblem(problem)
         keys = plain_keys(checked.row_keys)
         if not (is_new := np.isnan(duals := self._last.duals_for(keys))).all():
             duals = completed(duals, checked.guess()) if is_new.any() else duals
@@ -42,7 +42,7 @@ class FromYesterday:
             start = checked.confirm(self._last.columns_for(keys, duals, per_row=len(keys)))
             options = replace(options, start=start if len(start) else None)
         result = solve_problem(problem, method, options, model)
-        result = replace(result, seconds=wall_time() - begun)
+        result = replace(result, seconds=perf_counter() - begun)
         if result.status == "optimal":
             self._last = Pool().after(keys, result.duals, *useful_columns(checked, result))
         return result

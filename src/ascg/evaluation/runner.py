@@ -31,7 +31,7 @@ from ascg.problem.options import Options
 from ascg.problem.protocol import Problem, instance_key
 from ascg.problem.result import SOLVED, Outcome
 from ascg.progress import tracked
-from ascg.stopwatch import cpu_time
+from ascg.stopwatch import process_time
 from ascg.storage import describe, key_of, locked, write_atomically
 from ascg.user_code import code_of
 from ascg.version import REVISION
@@ -311,9 +311,9 @@ def measured(
 ) -> Record:
     """Solves the problem, and returns the result's figures, its CPU time and its trace."""
     warm_up(setting.method, problem, setting.model, setting.options["complete_columns"])
-    options, begun = Options(**setting.options, prediction=prediction), cpu_time()
+    options, begun = Options(**setting.options, prediction=prediction), process_time()
     result = solve(problem, setting.method, options, setting.model).unless_interrupted()
-    spent = cpu_time() - begun
+    spent = process_time() - begun
     summary = Outcome.summary(result) if setting.start else result.summary()  # Days time LPs alone.
     return summary | {
         "cpu_seconds": spent,

@@ -67,11 +67,10 @@ class TodaysSettings(pl.Callback):
 
     def on_fit_start(self, trainer: Any, pl_module: Any) -> None:
         """Lightning has built the optimizer and the scheduler, and restores them next."""
-        checkpoint, self._checkpoint = self._checkpoint, {}
-        changed = []
+        checkpoint, changed = self._checkpoint, []
         for name, part, new, old in _optimization(trainer, checkpoint):
             self._record(name, new)
-            changed += [f"{name}.{key}" for key in self._changed(name, part, old, checkpoint)]
+            changed += [f"{name}.{key}" for key in self._changed(name, part, old)]
         if not changed:
             return
         _warn(changed, "the optimizer and the scheduler start")
@@ -84,13 +83,11 @@ class TodaysSettings(pl.Callback):
     def _record(self, name: str, state: Mapping[str, Any]) -> None:
         self.new_states[name] = _hashes(state)
 
-    def _changed(
-        self, name: str, part: Any, stored: Mapping[str, Any], checkpoint: Any = None
-    ) -> list[str]:
+    def _changed(self, name: str, part: Any, stored: Mapping[str, Any]) -> list[str]:
         """The keys in which the new part differs from the checkpoint's, as that was when new."""
         if not stored:
             return []
-        then = (checkpoint or self._checkpoint).get(_RECORD, {}).get(name)
+        then = self._checkpoint.get(_RECORD, {}).get(name)
         if then is None:
             then = _hashes(_likely_settings(part, stored))
         keys = [
