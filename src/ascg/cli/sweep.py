@@ -65,7 +65,7 @@ class SweepCallback(Callback):
         if self.searching:
             direction = _direction(hydra.sweeper)
             if hydra.sweeper.storage:
-                self.folders += _continue_study(hydra.sweeper, direction, folder)
+                self.folders += _continue_study(hydra, direction, folder)
 
     def on_job_start(self, config: DictConfig, **_: Any) -> None:
         SweepCallback.swept = self.keys
@@ -93,7 +93,7 @@ def is_optuna(hydra: Any) -> bool:
     return "optuna" in hydra.sweeper._target_
 
 
-def _continue_study(sweeper: DictConfig, direction: str, folder: Path) -> list[Path]:
+def _continue_study(hydra: DictConfig, direction: str, folder: Path) -> list[Path]:
     """Makes a stored Optuna study resume, and returns the folders of its earlier trials.
 
     A study without a name would be a new one each time. A sampler that starts from its seed again
@@ -101,15 +101,20 @@ def _continue_study(sweeper: DictConfig, direction: str, folder: Path) -> list[P
     """
     import optuna
 
+    sweeper = hydra.sweeper
     if isinstance(storage := sweeper.storage, str) and storage.startswith(_SQLITE):
         Path(storage.removeprefix(_SQLITE)).parent.mkdir(parents=True, exist_ok=True)
-    with read_write(sweeper):
-        sweeper.study_name = sweeper.study_name or "ascg"
-        study = optuna.create_study(
-            storage=storage, study_name=sweeper.study_name, direction=direction, load_if_exists=True
-        )
-        if sweeper.sampler.get("seed") is not None:
-            sweeper.sampler.seed += len(study.trials)
+    name = sweeper.study_name or "ascg"
+    study = optuna.create_study(
+        storage=storage, study_name=name, direction=direction, load_if_exists=True
+    )
+    changes = {} if sweeper.study_name else {"study_name": name}
+    if sweeper.sampler.get("seed") is not None:
+        changes["sampler.seed"] = sweeper.sampler.seed + len(study.trials)
+    with read_write(hydra):  # Each job composes its config again, and must get the same sweeper.
+        for key, value in changes.items():
+            OmegaConf.update(sweeper, key, value)
+            hydra.overrides.hydra.append(f"hydra.sweeper.{key}={value}")
     earlier = [
         name for name in study.user_attrs.get("folders", []) if name != str(folder.resolve())
     ]
@@ -149,7 +154,7 @@ def summarize(command: str) -> None:
         tables = ranking.of_evaluations(sweep.folders[0], sweep.name)
     for table in tables:
         print(f"\n{as_text(table)}", end="")
-    if command == "train" and sweep.searching and not any(t.name == "ranking" for t in tables):
+    if command == "train" and sweep.searching and [t.name for t in tables] == ["training_missing"]:
         raise AscgError("every trial diverged; search among lower values of model.learning_rate")
     if tables:
         print(f"For the figures: ascg report runs={shlex.quote(str(sweep.folders[0]))}", flush=True)

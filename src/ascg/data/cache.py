@@ -1,6 +1,7 @@
 """Per-instance results on disk, keyed by content and settings, computed in parallel when absent."""
 
 import os
+import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -44,6 +45,11 @@ def in_parallel(jobs: Sequence[Callable[[], Any]], workers: int | None) -> Itera
     with parallel_config("loky", inner_max_num_threads=1):
         parallel = Parallel(count, return_as="generator_unordered", batch_size=1)
         yield from parallel(delayed(_in_worker)(job) for job in jobs)
+
+
+def in_own_order(work: Sequence[Any]) -> list[Any]:
+    """The work shuffled, so that processes which all need it share it and do not queue."""
+    return random.Random(os.getpid()).sample(work, len(work))
 
 
 def _in_worker(job: Callable[[], Any]) -> Any:
@@ -122,7 +128,7 @@ class LabelCache:
         found: dict[Path, Any] = {path: kind.recall(path) for path in paths}
         absent = {path: graph for path, graph in zip(paths, graphs, strict=True) if not found[path]}
         jobs = [partial(_store, kind, path, compute, graph) for path, graph in absent.items()]
-        found.update(tracked(in_parallel(jobs, self.workers), len(jobs), activity))
+        found.update(tracked(in_parallel(in_own_order(jobs), self.workers), len(jobs), activity))
         return [found[path] for path in paths]
 
 

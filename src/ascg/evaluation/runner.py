@@ -1,8 +1,6 @@
 """One job of a sweep: one setting on many graphs, each stored as soon as it is solved."""
 
 import hashlib
-import os
-import random
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,7 +12,7 @@ import pandas as pd
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.masters.gurobi import Gurobi
-from ascg.data.cache import LabelCache, in_parallel
+from ascg.data.cache import LabelCache, in_own_order, in_parallel
 from ascg.data.sources import Entry, first_copies, readable
 from ascg.errors import AscgError
 from ascg.evaluation.job import Job
@@ -240,8 +238,7 @@ def solved_once(
         tasks.append([(_task(*pair, setting, described), setting) for pair in problems])
     records = {task.key: store.finished(task.key) for own in tasks for task, _ in own}
     todo = [(task, setting) for own in tasks for task, setting in own if not records[task.key]]
-    random.Random(os.getpid()).shuffle(todo)  # So that jobs which get here together share the work.
-    solves = (_run(task, setting, store) for task, setting in todo)
+    solves = (_run(task, setting, store) for task, setting in in_own_order(todo))
     records.update(tracked(solves, len(todo), "Solving without the model"))
     found = [[records[task.key] or {} for task, _ in own] for own in tasks]
     for record in (record for own in found for record in own if record["status"] == "error"):
