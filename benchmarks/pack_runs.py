@@ -2,7 +2,8 @@
 
     python benchmarks/pack_runs.py outputs/paper-docs outputs/table-1
 
-Checkpoints and W&B's files stay out, and so do the traces that no figure of the paper shows.
+Checkpoints and W&B's files stay out, and so do the traces that no figure of the paper shows. It
+also prints what each step's solves took in the first folder, as conf/size/docs.yaml gives it.
 """
 
 import io
@@ -11,6 +12,12 @@ import sys
 import tarfile
 from collections.abc import Iterator
 from pathlib import Path
+
+import yaml
+
+from ascg.report.runs import Runs
+from ascg.reproduction.steps import Step
+from ascg.storage import CONF
 
 ARCHIVE = Path(__file__).parents[1] / "docs" / "report" / "runs.tar.xz"
 TRACED = ("trajectories", "epsilon")
@@ -34,6 +41,24 @@ def contents(folder: Path) -> Iterator[tuple[Path, bytes]]:
             yield path, path.read_bytes()
 
 
+def costs(folder: Path) -> dict[str, dict]:
+    """The "minutes" of each step that solves, and those of them "shared" with each earlier one."""
+    rows, plan = (
+        Runs.load(folder).rows,
+        yaml.safe_load((CONF / "reproduce.yaml").read_text())["plan"],
+    )
+    minutes, shared, first = {}, {}, {}
+    for name, entry in plan.items():
+        own = rows[rows.experiment.isin(Step(name, "", entry["run"]).experiments)]
+        if (own := own.drop_duplicates("path")).empty:
+            continue
+        minutes[name] = max(round(own.seconds.sum() / 60), 1)
+        earlier = (own.seconds.groupby(own.path.map(first)).sum() / 60).round()
+        shared |= {name: earlier[earlier > 0].astype(int).to_dict()} if earlier.any() else {}
+        first = dict.fromkeys(own.path, name) | first
+    return {"minutes": minutes, "shared": shared}
+
+
 def main(folders: list[Path]) -> None:
     files = [(p.relative_to(f.parent), content) for f in folders for p, content in contents(f)]
     if not files:
@@ -44,6 +69,7 @@ def main(folders: list[Path]) -> None:
             member.size = len(content)
             archive.addfile(member, io.BytesIO(content))
     print(f"{len(files)} files in {ARCHIVE.stat().st_size / 1e6:.1f} MB")
+    print(yaml.safe_dump(costs(folders[0]), sort_keys=False))
 
 
 if __name__ == "__main__":

@@ -118,6 +118,8 @@ FEATURES = {
     "object": "class F:\n  def __call__(s, g): return s.k\nf = F()\nf.k = %d",
     "decorator": "def d(h):\n  return lambda g: h(g)\n@d\ndef f(g): return %d",
     "numba": "import numba\n@numba.njit\ndef f(g): return %d",
+    "dynamic": "import importlib\ndef f(g): return importlib.import_module('late').k # %d",
+    "loaded": "import json\nK = json.load(open(__file__ + '.json')) # %d\ndef f(g): return K",
     "call": "T = []\ndef put(k): T.append(k)\nput(%d)\ndef f(g): return T[0]",
 }
 
@@ -129,6 +131,8 @@ def test_an_edit_is_noticed_however_the_function_is_made(source, tmp_path, monke
 
     def described(number):
         (tmp_path / "edited.py").write_text(source % number)
+        (tmp_path / "late.py").write_text(f"k = {number}")
+        (tmp_path / "edited.py.json").write_text(f"[{number}]")
         importlib.invalidate_caches()
         found = describe(ascg.FunctionFeatures("edited.f", 1))
         del sys.modules["edited"]
@@ -260,7 +264,9 @@ def test_a_key_follows_the_content_of_a_file_that_is_named(key, tmp_path):
 
 @pytest.mark.parametrize("key", [order_with, rule_with])
 def test_what_cannot_be_read_is_never_taken_for_the_same(key):
-    with pytest.warns(ascg.AscgWarning, match="holds a generator.*__getstate__"):
+    with pytest.warns(
+        ascg.AscgWarning, match="(Order|HoldingRule) holds a generator.*__getstate__"
+    ):
         assert key(k for k in "a") != key(k for k in "a")
 
 

@@ -28,7 +28,7 @@ class Contents:
     Attributes:
         parts: Texts, numbers and arrays.
         definitions: The classes, functions and modules that were met.
-        opaque: The objects that could not be looked into.
+        opaque: Each object that could not be looked into, with the object that holds it, if any.
 
     With `code_only`, a function of a script or a notebook brings its constants but not the other
     global variables that it uses.
@@ -37,12 +37,12 @@ class Contents:
     def __init__(self, value: Any, code_only: bool = False, deepest: float = float("inf")) -> None:
         self.parts: list[Any] = []
         self.definitions: list[Any] = []
-        self.opaque: list[Any] = []
+        self.opaque: list[tuple[Any, Any]] = []
         self._code_only = code_only
         seen: dict[int, tuple[int, Any]] = {}  # It keeps each object alive, and so its id unique.
-        todo = [(value, 0)]
+        todo: list[tuple[Any, int, Any]] = [(value, 0, None)]
         while todo:
-            value, depth = todo.pop()
+            value, depth, holder = todo.pop()
             self.parts.append(type(value).__name__.encode())
             if isinstance(value, _SCALARS):
                 self.parts.append(value)
@@ -51,14 +51,15 @@ class Contents:
             elif depth < deepest:
                 if not isinstance(value, tuple | frozenset):  # Python shares those as it likes.
                     seen[id(value)] = (len(seen), value)
-                inside = self._opened(value)
+                inside = self._opened(value, holder)
                 if isinstance(value, Set):
                     inside.sort(key=partial(self._sorting_key, deepest - depth - 1))
-                todo += [(inner, depth + 1) for inner in reversed(inside)]
+                holder = holder if type(value) in (list, tuple, dict) else value
+                todo += [(inner, depth + 1, holder) for inner in reversed(inside)]
 
-    def as_bytes(self) -> bytes:
-        """The parts, and the content of the files that they name."""
-        return b"\0".join(map(_encoded, [*self.parts, *self.files]))
+    def as_bytes(self, with_files: bool = True) -> bytes:
+        """The parts, and by default the content of the files that they name."""
+        return b"\0".join(map(_encoded, self.parts + (self.files if with_files else [])))
 
     @property
     def files(self) -> list[str]:
@@ -66,13 +67,13 @@ class Contents:
         texts = dict.fromkeys(part for part in self.parts if isinstance(part, str | PurePath))
         return list(filter(None, map(file_digest, texts)))
 
-    def _opened(self, value: Any) -> list[Any]:
+    def _opened(self, value: Any, holder: Any) -> list[Any]:
         """Notes what there is to say of the value itself, and returns the values inside it."""
         self.definitions.append(type(value))
         try:
             return self._inside(value)
         except Exception:  # An object may refuse in any way.
-            self.opaque.append(value)
+            self.opaque.append((value, holder))
             return list(getattr(value, "__dict__", {}).values())
 
     def _inside(self, value: Any) -> list[Any]:

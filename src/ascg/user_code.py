@@ -24,7 +24,9 @@ _LIBRARIES = {"ascg", "torch", "torch_geometric", "pytorch_lightning", "lightnin
 _LIBRARIES |= {"numpy", "scipy", "sklearn", "networkx", "pandas", "numba", "gurobipy", "highspy"}
 _LIBRARIES |= sys.stdlib_module_names - {"__main__"}
 _DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+_IMPORTING = ("import_module", "__import__")
 _DIGITS = 20  # A shorter hash is from a release that hashed only a part of each module.
+_VARIABLES: dict[str, tuple[Any, str]] = {}  # For each module, its spec and a hash.
 _TOKENS: dict[int, tuple[Any, str]] = {}  # For each opaque object, itself and a random text.
 
 
@@ -47,7 +49,7 @@ def identity_of(thing: Any, *more: Any) -> str:
     An object that holds something opaque gets a hash that no other process gives it, and a warning.
     """
     contents = Contents(parts := (thing, *more))
-    tokens = [_token_of(opaque, thing) for opaque in contents.opaque]
+    tokens = [_token_of(one, thing if by is None else by) for one, by in contents.opaque]
     return _hashed(contents.as_bytes() + " ".join([*code_of(*parts), *tokens]).encode())
 
 
@@ -117,17 +119,34 @@ def _file_of(module: str) -> Path | None:
 
 @cache
 def _as_first_seen(definition: Any, packages: frozenset[str]) -> frozenset[str]:
-    """The sources when the definition was first met, and its module's arrays and networks.
+    """The sources when the definition was first met, and the variables that it may use.
 
     A file may be edited while its old code is still loaded. What that code then stores must not
     pass for the work of the new one.
     """
-    module = _module_of(definition)
-    is_imported = module != "__main__" and module in sys.modules
-    values = vars(sys.modules[module]).values() if is_imported else ()
-    marks = ("__array__", "state_dict", "predict")
-    loaded = [value for value in values if any(hasattr(type(value), mark) for mark in marks)]
-    return frozenset([*_sources({module}, packages), _hashed(Contents(loaded).as_bytes())])
+    name = _module_of(definition)
+    own = [sys.modules[name]] if name in sys.modules and name != "__main__" else []
+    used = [one for module in own for one in vars(module).values() if isinstance(one, ModuleType)]
+    modules = [one for one in own + used if _is_own(one.__name__, packages)]
+    return frozenset([*_sources({name}, packages), *map(_variables_of, modules)])
+
+
+def _variables_of(module: ModuleType) -> str:
+    """A hash of the module's data as it was first seen, so that a cache in it changes no key."""
+    spec, digest = _VARIABLES.get(module.__name__, (None, ""))
+    if not digest or spec is not module.__spec__:  # A reload gives it another spec.
+        data = [v for name, v in vars(module).items() if not name.startswith("__") and _is_data(v)]
+        digest = _hashed(Contents(data).as_bytes(with_files=False))
+        _VARIABLES[module.__name__] = (module.__spec__, digest)
+    return digest
+
+
+def _is_data(value: Any) -> bool:
+    """Whether a module may have read the value from a file: plain data, an array or a network."""
+    is_plain = isinstance(value, int | float | str | list | tuple | dict | set)
+    return is_plain or any(
+        hasattr(type(value), mark) for mark in ("__array__", "state_dict", "predict")
+    )
 
 
 def _sources(modules: set[str], packages: frozenset[str]) -> set[str]:
@@ -158,9 +177,11 @@ def _parsed(module: str, is_package: bool, source: bytes) -> tuple[str, frozense
 
 
 def _imported(node: ast.AST, parent: str) -> Iterator[str]:
-    """The names in an import statement that may be modules."""
+    """The names in an import statement, or in a call that imports, that may be modules."""
     if isinstance(node, ast.Import):
         yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(_IMPORTING):
+        yield from (str(name.value) for name in node.args[:1] if isinstance(name, ast.Constant))
     elif isinstance(node, ast.ImportFrom) and node.level <= len(parent and parent.split(".")):
         module = resolve_name("." * node.level + (node.module or ""), parent)
         yield from (module, *(f"{module}.{alias.name}" for alias in node.names))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ascg import load_runs
 from ascg.evaluation.baselines import compared, comparison_frame, headline
 from ascg.evaluation.paired import Ratio
 from ascg.evaluation.scores import iterations_to_minimize
@@ -34,7 +35,7 @@ def test_a_model_that_is_cut_off_on_the_hard_half_gets_no_credit(reached):
     assert summary["reduction_percent"] <= 0
     assert not (ratio.differs and ratio.value < 1)
     assert "10 runs with the model and 0 without were cut off" in headline(summary, "graph")
-    assert comparison_frame({"rows": rows})["Cut off"].tolist() == [10, 0, 0, 0]
+    assert comparison_frame({"rows": rows})["Unfinished"].tolist() == [10, 0, 0, 0]
 
 
 def test_where_every_run_is_cut_off_the_slower_method_does_not_win():
@@ -55,6 +56,17 @@ def test_a_search_prefers_the_setting_that_finishes():
     failing.append({"status": "time_limit", "iterations": 3})
     assert iterations_to_minimize(slow, 10) == pytest.approx(300)
     assert iterations_to_minimize(failing, 10) > 300
+
+
+def test_a_training_that_is_cut_off_does_not_look_best_beside_others(shell):
+    sweep = ["-m", "callbacks.evaluation.time_limit=0,60", "trainer.max_epochs=1", "logger=csv"]
+    said = shell.run("train", "experiment=smoke", *sweep, "hydra.sweep.dir=out").stdout
+    assert "no gain shown; 3 runs with the model and 3 without were cut off" in said
+    cut, whole = load_runs(shell.folder / "out").trainings.itertuples()
+    assert (cut.test_cut_off, cut.test_iterations, cut.unlearned_iterations) == (3, np.inf, np.inf)
+    assert whole.test_cut_off == 0 < whole.test_iterations < whole.baseline_iterations < np.inf
+    report = shell.run("report", "runs=out", "logger=csv").stdout
+    assert "cut off has the figure inf" in " ".join(report.split())
 
 
 def test_a_method_that_is_cut_off_does_not_lead_a_sweep(shell):

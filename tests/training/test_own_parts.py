@@ -1,6 +1,7 @@
 """A researcher's own network, features, loss and optimizer, from Python."""
 
 import json
+import threading
 from functools import partial
 
 import numpy as np
@@ -198,6 +199,7 @@ class Unstorable(FFNN):
         (FFNN, lambda graph: None, "returned None"),
         (Unstorable, PaperFeatures(), "could be trained, but not exported"),
         (Secretive, PaperFeatures(), "not exported .*the outputs differ"),
+        (FFNN, partial(lambda lock, graph: graph.degrees, threading.Lock()), "cannot be copied"),
         (FFNN, lambda graph: np.ones(3), r"shape \(3,\)"),
         (FFNN, lambda graph: graph.degrees * np.nan, "NaN"),
         (FFNN, lambda graph: graph.adjacency(), "20 features for train0000, but .* takes 12"),

@@ -231,3 +231,16 @@ def test_a_users_checkpoints_stand_beside_ours(data_with, tmp_path):
     ours, theirs = (torch.load(path) for path in (tmp_path / "best.ckpt", top.best_model_path))
     assert len(list(tmp_path.glob("top/*.ckpt"))) == 2
     assert ours["epoch"] == theirs["epoch"]
+
+
+@pytest.mark.parametrize(("rates", "expected"), [([], 0.01), ([0.05], 0.05), ([0.1], 0.1)])
+def test_a_resume_may_drop_or_change_weight_averaging(rates, expected, data_with, tmp_path):
+    swa = partial(StochasticWeightAveraging, swa_epoch_start=2, annealing_epochs=1)
+    train(model(), data_with(degrees), tmp_path, callbacks=[swa(0.1)], max_epochs=4)
+    more = {"callbacks": list(map(swa, rates)), "resume": tmp_path / "last.ckpt", "max_epochs": 7}
+    with warnings.catch_warnings(record=True, action="always") as said:
+        train(model(), data_with(degrees), tmp_path / "on", **more)
+    assert any("afresh" in str(one.message) for one in said) == (rates != [0.1])
+    assert pd.read_csv(tmp_path / "on/metrics.csv").learning_rate.iloc[-1] == pytest.approx(
+        expected
+    )

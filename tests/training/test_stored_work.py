@@ -1,5 +1,6 @@
 """What a training takes from the cache, and what tells two trainings apart."""
 
+import json
 import time
 from dataclasses import dataclass, replace
 from functools import partial
@@ -31,12 +32,12 @@ from tests.commands import logged_run
 from tests.problems import random_listed
 
 pytestmark = pytest.mark.filterwarnings("ignore:::pytorch_lightning")
-CALLS = []
+CALLS, SETTINGS = [], {"factor": 1}
 
 
 def degrees(graph):
     CALLS.append(graph.name)
-    return np.column_stack([graph.degrees / graph.n, np.ones(graph.n)])
+    return SETTINGS["factor"] * np.column_stack([graph.degrees / graph.n, np.ones(graph.n)])
 
 
 def model(network=FFNN, seed=1, **parts):
@@ -52,13 +53,17 @@ def test_baselines_are_solved_once_for_each_protocol_and_kind_of_machine(tmp_pat
         callbacks = [SolverEvaluation(**protocol)]
         scores = train(model(), data, tmp_path / name, callbacks=callbacks, max_epochs=1)
         table = pd.read_csv(tmp_path / name / "evaluation/test.csv")
-        assert scores["solver"]["baseline_seconds"] == pytest.approx(
-            table.baseline_cpu_seconds.sum()
-        )
+        assert scores["solver"]["seconds"] == pytest.approx(table.cpu_seconds.sum())
         return table.baseline_seconds.tolist(), len(list(tmp_path.glob("baselines/*/*/*.json")))
 
     first = run("first")
     assert first[1] == 2 * 5 and run("second") == first
+    path = next(tmp_path.glob("baselines/*/*/*.json"))
+    for cpu_seconds, status in ((59, "time_limit"), (20, "optimal")):  # The second was starved.
+        cut_off = {"status": "time_limit", "seconds": 60, "cpu_seconds": cpu_seconds}
+        path.write_text(json.dumps(json.loads(path.read_text()) | cut_off))
+        run(status)
+        assert json.loads(path.read_text())["status"] == status
     assert run("other", complete_columns=False)[1] == 20
     monkeypatch.setattr(store, "_kind_of_machine", lambda: "another")
     assert run("elsewhere")[1] == 30
@@ -90,7 +95,10 @@ def test_features_are_made_once_unless_they_are_random(tmp_path):
     first = stored_features(graphs, features, tmp_path)
     CALLS.clear()
     assert np.array_equal(stored_features(graphs, features, tmp_path), first)
-    assert set(CALLS) == {graphs[0].name}
+    assert graphs[1].name not in CALLS
+    SETTINGS["factor"] = 2
+    assert np.array_equal(stored_features(graphs, features, tmp_path), 2 * np.array(first))
+    SETTINGS["factor"] = 1
     noise = ascg.FunctionFeatures(lambda graph: np.random.default_rng().random(graph.n))
     assert not np.array_equal(*(stored_features(graphs, noise, tmp_path) for _ in range(2)))
 

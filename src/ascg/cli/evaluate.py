@@ -72,7 +72,9 @@ def evaluate(config: DictConfig) -> float:
     )
     if config.time_limit == 0:
         outcome = f"{len(records)} {nouns} read"
-    mean = f", {summary['iterations']:.1f} iterations" * bool(summary["solved"])
+    mean = f", {summary['iterations']:.1f} iterations" if summary["solved"] else ""
+    if 0 < summary["solved"] < len(records):
+        mean += " on those alone"
     parts = [part for part in parts_for(labels.get("problem")) if part != "lp"]
     protocol = in_words(protocol_of(method, options), parts)
     print(

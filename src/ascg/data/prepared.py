@@ -26,8 +26,10 @@ from ascg.problem.family import as_problem, family_of, named
 from ascg.problem.protocol import Problem, instance_key
 from ascg.progress import tracked
 from ascg.storage import Format, StrPath, key_of, own_source, write_atomically
+from ascg.user_code import identity_of
 
 PREPARED = Format("prepared", 1)
+_PROBES = 3
 _OF_COLUMNS = ("owner", "index", "values", "costs")  # The arguments of `Columns.from_triplets`.
 
 Arrays = dict[str, np.ndarray]
@@ -48,15 +50,21 @@ def with_stored_graphs(entries: Sequence[Entry], folder: StrPath) -> list[Entry]
 def stored_features(
     problems: Sequence[Problem], features: Features | None, folder: StrPath
 ) -> list[Any]:
-    """`features_of` each problem. Features that differ from call to call are not stored."""
+    """`features_of` each problem. Features that differ from call to call are not stored.
+
+    Those of a few problems are always made, and go into the key. That notices most changes to
+    what a function reads from outside.
+    """
 
     def arrays_of(problem: Problem) -> Arrays:
         return _as_arrays(features_of(problem, features, Clock()))
 
     if features and problems:
-        path = _path(folder, "features", features, [instance_key(one) for one in problems])
-        first, again = arrays_of(problems[0]), arrays_of(problems[0])
-        if all(np.array_equal(first[name], again[name]) for name in first):
+        known = key_of(features, [instance_key(one) for one in problems])
+        probes = problems[:: len(problems) // _PROBES + 1]
+        first, again = (identity_of([arrays_of(one) for one in probes]) for _ in range(2))
+        if first == again:
+            path = _path(folder, "features", known, first)
             return list(map(_as_features, _stored(path, problems, arrays_of, "Making features")))
     return [features_of(problem, features, Clock()) for problem in problems]
 

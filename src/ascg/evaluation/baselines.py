@@ -1,5 +1,6 @@
 """A model beside its baselines, from one table with a row for each instance."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -38,8 +39,7 @@ def compared(
         "reduction_percent": min(cut, 0.0) if cut_offs[""] > cut_offs["baseline_"] else cut,
         "graphs": len(table),
         "unsolved": int(is_cut.any(axis=1).sum()),
-        "cut_off": cut_offs[""],
-        "baseline_cut_off": cut_offs["baseline_"],
+        "unlearned_cut_off": cut_offs[fewest],
         "unlearned_iterations": calls[fewest],
         "unlearned_seconds": seconds[quickest],
     }
@@ -47,6 +47,7 @@ def compared(
     roles = {"The model": "", plain: "baseline_", "The free guess": "guess_"}
     for prefix in roles.values():
         summary |= {f"{prefix}iterations": calls[prefix], f"{prefix}seconds": seconds[prefix]}
+        summary[f"{prefix}cut_off"] = cut_offs[prefix]
     if fewest == quickest:
         roles["Best unlearned"] = fewest
     else:
@@ -62,6 +63,15 @@ def compared(
             )
         rows.append(row | figures)
     return summary, rows
+
+
+def across_trainings(summary: Mapping[str, float]) -> dict[str, float]:
+    """A summary to set beside others. A method that was cut off has infinite figures there."""
+    stopped = [
+        key.removesuffix("cut_off") for key in summary if key.endswith("cut_off") and summary[key]
+    ]
+    unknown = [prefix + measure for prefix in stopped for measure in ("iterations", "seconds")]
+    return {**summary, **dict.fromkeys(unknown, math.inf)}
 
 
 def headline(summary: Mapping[str, float], noun: str) -> str:
@@ -96,5 +106,5 @@ def comparison_frame(comparison: Comparison) -> pd.DataFrame:
         for row in rows
     )
     if any(row.get("cut_off") for row in rows):
-        frame.insert(1, "Cut off", [row["cut_off"] for row in rows])
+        frame.insert(1, "Unfinished", [row["cut_off"] for row in rows])
     return frame

@@ -237,6 +237,9 @@ def solved_once(
         described = setting.described()
         tasks.append([(_task(*pair, setting, described), setting) for pair in problems])
     records = {task.key: store.finished(task.key) for own in tasks for task, _ in own}
+    for key in [key for key, record in records.items() if record and _was_starved(record)]:
+        store.forget(key)
+        records[key] = None
     todo = [(task, setting) for own in tasks for task, setting in own if not records[task.key]]
     solves = (_run(task, setting, store) for task, setting in in_own_order(todo))
     records.update(tracked(solves, len(todo), "Solving without the model"))
@@ -244,6 +247,11 @@ def solved_once(
     for record in (record for own in found for record in own if record["status"] == "error"):
         raise AscgError(record["error"])
     return found
+
+
+def _was_starved(record: Record) -> bool:
+    """Whether the solve may have hit its time limit only because the machine was busy."""
+    return record["status"] == "time_limit" and record["cpu_seconds"] < 0.8 * record["seconds"]
 
 
 def _prepare(entry: Entry, setting: Setting, described: dict[str, Any]) -> Task:

@@ -80,6 +80,10 @@ class Store:
         path = self.handed_over_path(key) if handed_over else self.result_path(key)
         RESULT.write(path, {"package_version": __version__, **result})
 
+    def forget(self, key: str) -> None:
+        for path in (self.result_path(key), self.handed_over_path(key)):
+            path.unlink(missing_ok=True)
+
     def save_plan(self, identity: object, plan: Mapping[str, Any]) -> None:
         PLAN.write(self.folder / "plans" / f"{key_of(identity)}.json", plan)
 

@@ -29,6 +29,7 @@ _OF_TRAININGS = {  # Where a score has each.
     "test_mse": "test.mse",
     "validation_iterations": "validation.iterations",
     "test_iterations": "solver.iterations",
+    "test_cut_off": "solver.cut_off",
     "baseline_iterations": "solver.baseline_iterations",
     "unlearned_iterations": "solver.unlearned_iterations",
 }
@@ -53,6 +54,8 @@ class RunFrames:
             `epochs`, `train_mse`, `validation_mse`, `test_mse`, `validation_iterations` and its
             `folder`. `test_iterations` are the model's, `baseline_iterations` plain column
             generation's, and `unlearned_iterations` those of the best method without a model.
+            Each is infinite if one of its runs was cut off, and `test_cut_off` counts the model's.
+            The single solves are in the folder's evaluation/test.csv.
     """
 
     results: pd.DataFrame

@@ -16,14 +16,14 @@ _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
     "Features s": ".2f",
     "Predict s": ".2f",
     "Graphs": ".0f",
-    "Cut off": ".2g",
+    "Unfinished": ".2g",
     "Instances": ".0f",
     "Guess MSE": ".2e",
     **dict.fromkeys(("CG s", "ASCG s", "Guess s", "Unlearned s"), ".2f"),
 }
 _IN_SOLVER = {
     "Graphs": "solver.graphs",
-    "Cut off": "solver.cut_off",
+    "Unfinished": "solver.cut_off",
     "CG iterations": "solver.baseline_iterations",
     "ASCG iterations": "solver.iterations",
     "Cut %": "solver.reduction_percent",
@@ -75,8 +75,10 @@ def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterato
         if len(tried):
             note += f" {protocols_note(group.run)}"
             tried = tried.dropna(axis=1, how="all")
-            if "Cut off" in tried and not tried["Cut off"].any():
-                tried = tried.drop(columns="Cut off")
+            if tried.eq(float("inf")).any(axis=None):
+                note += " A method with a run that was cut off has the figure inf."
+            if "Unfinished" in tried and not tried["Unfinished"].any():
+                tried = tried.drop(columns="Unfinished")
             yield Table(f"{name}_solver", "Models in the solver", tried, note, _FORMATS, few)
         if (score := variants[0].runs[0].score).get("comparison"):
             title = f"{variants[0].name}, seed {score['seed']}, beside the baselines"
@@ -90,6 +92,7 @@ def beside_baselines(
     solver, comparison = score["solver"], score["comparison"]
     note = "Pricing calls, or iterations, are a shifted geometric mean, and seconds a sum. A ratio "
     note += "is the model's figure over the row's, with its 95% interval over instances. "
+    note += "A difference is shown if that leaves out 1 and Wilcoxon's test agrees. "
     note += f"Protocol: {comparison['protocol']}."
     if any(row["method"].startswith("central") for row in comparison["rows"]):
         note += " central has its own interior-point master."

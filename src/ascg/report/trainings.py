@@ -15,6 +15,7 @@ import pandas as pd
 import yaml
 
 from ascg.errors import AscgWarning, first_line
+from ascg.evaluation.baselines import across_trainings
 from ascg.evaluation.protocol import in_words, parts_for
 from ascg.evaluation.store import RUN, RUN_FILE, SCORE, stored_below
 from ascg.report.variants import Settings, distinct_names
@@ -43,7 +44,8 @@ class Training:
         settings = Settings.of(config, record.get("given", ()))
         sweep = record.get("sweep", str(folder))
         swept = [word for word in record.get("swept", ()) if not word.startswith("seed=")]
-        return cls(folder, {"revision": 1} | score, settings, sweep, path.stat().st_mtime, swept)
+        score = {"revision": 1} | score | {"solver": across_trainings(score.get("solver", {}))}
+        return cls(folder, score, settings, sweep, path.stat().st_mtime, swept)
 
     @property
     def variant(self) -> str:
@@ -97,12 +99,15 @@ def _stored_config(folder: Path) -> dict[str, Any]:
 
 
 def load_trainings(folders: Iterable[Path]) -> list[Training]:
-    """Oldest first. Of two runs of one variant, seed and first weights, the later one counts."""
+    """Oldest first. Of two runs of one variant and seed, the later one counts.
+
+    Two from Python both count unless they ended with the same weights.
+    """
     found = [
         Training.at(*pair) for f in folders for pair in stored_below(f, "scores/*.json", SCORE)
     ]
     found.sort(key=lambda run: run.time)
-    runs = {(run.variant, run.score["seed"], run.score.get("first_weights")): run for run in found}
+    runs = {(run.variant, run.score["seed"], run.score.get("weights")): run for run in found}
     return list(runs.values())
 
 

@@ -187,7 +187,7 @@ class Reproduction:
         lines, stored = [textwrap.fill(self.preface, 100), ""], self._stored()
         for step in self.steps:
             idle = "done" if self.commands(step) else "not needed"
-            cost = _duration(self._minutes([step]), "core-") if step in pending else idle
+            cost = _duration(step.minutes, "core-") if step in pending else idle
             cost += "*" if step in pending and step in stored else " "
             lines.append(f"  {step.name:<{width}}  {cost:>17} {step.title}")
         minutes = self._minutes([step for step in pending if step not in stored])
@@ -195,6 +195,8 @@ class Reproduction:
             f"About {_duration(minutes, 'core-')} to go, less what unfinished steps have stored: "
             f"{_duration(minutes / cores)} on the {cores} core{'s' * (cores > 1)} here."
         )
+        if any(step.minutes_after(self.steps) < step.minutes for step in pending):
+            total += "\nSome steps share solves, which the total counts once."
         if any(step in stored for step in pending):
             total += "\n* Not counted: its runs are stored, and only new or changed ones are made."
         place = f"Results go to {self.out}. After an interruption, the same command resumes."

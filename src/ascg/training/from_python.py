@@ -10,7 +10,6 @@ from weakref import WeakKeyDictionary
 
 import pytorch_lightning as pl
 from torch.nn import Module
-from torch.nn.parameter import is_lazy
 from torch.optim import Adam
 
 from ascg.data.module import DualDataModule
@@ -83,11 +82,7 @@ def train(
     }
     job = Job(config, folder, str(folder), tracker or Tracker("disabled"))
     make_trainer, contents = partial(pl.Trainer, **_TRAINER | trainer), _contents(model, callbacks)
-    training = Training(job, model, data, make_trainer, callbacks, contents=contents)
-    if isinstance(model, DualRegressor):  # No seed of ours says what they are.
-        weights = [weight for weight in model.network.parameters() if not is_lazy(weight)]
-        training.first_weights = identity_of(weights)
-    return training.run()
+    return Training(job, model, data, make_trainer, callbacks, contents=contents).run()
 
 
 def _contents(model: Any, callbacks: Sequence[pl.Callback]) -> list[str]:
@@ -111,14 +106,18 @@ def _of_layer(layer: Module) -> str:
 
 
 def _described_callbacks(callbacks: Sequence[pl.Callback]) -> dict[str, Any]:
-    """By class name, the arguments that each callback keeps as plain attributes."""
+    """By class name, the plain arguments of each callback that are not its defaults."""
     described: dict[str, Any] = {}
     for callback in callbacks:
         kind, arguments = type(callback), inspect.signature(type(callback)).parameters
         name = (
             kind.__name__ if kind.__name__ not in described else f"{kind.__name__}{len(described)}"
         )
-        settings = {k: v for k, v in plain_settings(callback).items() if k in arguments}
+        settings = {
+            key: value
+            for key, value in plain_settings(callback).items()
+            if key in arguments and value != arguments[key].default
+        }
         described[name] = {"used": True, **settings}
     return described
 

@@ -4,19 +4,21 @@ import inspect
 import random
 import warnings
 from collections.abc import Iterator, Mapping
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pytorch_lightning as pl
 import torch
-from pytorch_lightning.callbacks import ModelCheckpoint
+from pytorch_lightning.callbacks import ModelCheckpoint, StochasticWeightAveraging
 from pytorch_lightning.utilities import rank_zero_only
 from torch.optim.lr_scheduler import ReduceLROnPlateau
 
 from ascg.errors import AscgWarning
-from ascg.storage import key_of
+from ascg.storage import key_of, plain_settings
 
 _RECORD = "ascg_settings"  # The checkpoint's entry for `TodaysSettings.new_states`.
+_DERIVED = ("_", "initial_lr", "base_lrs")  # Keys that follow from others, which a warning names.
 
 
 class SeedEachEpoch(pl.Callback):
@@ -50,7 +52,7 @@ class TodaysSettings(pl.Callback):
 
     def setup(self, trainer: Any, pl_module: Any, stage: str) -> None:
         for callback in _with_settings(trainer):
-            self._record(callback.state_key, callback.state_dict())
+            self._record(callback.state_key, _arguments_of(callback) | callback.state_dict())
 
     def on_save_checkpoint(self, trainer: Any, pl_module: Any, checkpoint: dict[str, Any]) -> None:
         checkpoint[_RECORD] = self.new_states
@@ -71,6 +73,8 @@ class TodaysSettings(pl.Callback):
         for name, part, new, old in _optimization(trainer, checkpoint):
             self._record(name, new)
             changed += [f"{name}.{key}" for key in self._changed(name, part, old)]
+            if name == "scheduler" and _is_replaced(new, old, trainer, checkpoint):
+                changed.append("the scheduler")
         if not changed:
             return
         _warn(changed, "the optimizer and the scheduler start")
@@ -93,12 +97,26 @@ class TodaysSettings(pl.Callback):
         keys = [
             key for key, value in self.new_states[name].items() if then.get(key, value) != value
         ]
-        return [key for key in keys if not key.startswith("_")] or keys
+        return [key for key in keys if not key.startswith(_DERIVED)] or keys
 
 
 def _with_settings(trainer: Any) -> list[pl.Callback]:
     """A ModelCheckpoint's state has only its files and scores."""
     return [one for one in trainer.callbacks if not isinstance(one, ModelCheckpoint)]
+
+
+def _arguments_of(callback: pl.Callback) -> dict[str, Any]:
+    """Those that it keeps as plain attributes. Its state may come to depend on them."""
+    kept = {name.removeprefix("_"): value for name, value in vars(callback).items()}
+    arguments = inspect.signature(type(callback)).parameters
+    return plain_settings(SimpleNamespace(**{k: v for k, v in kept.items() if k in arguments}))
+
+
+def _is_replaced(new: Mapping, old: Mapping, trainer: Any, checkpoint: Mapping[str, Any]) -> bool:
+    """Whether the stored scheduler is that of a weight averaging which does not go on."""
+    averagings = [c for c in trainer.callbacks if isinstance(c, StochasticWeightAveraging)]
+    goes_on = any(one.state_key in checkpoint.get("callbacks", ()) for one in averagings)
+    return "anneal_epochs" in old.keys() - new.keys() and not goes_on
 
 
 def _optimization(trainer: Any, checkpoint: Mapping[str, Any]) -> Iterator[tuple]:
@@ -132,4 +150,4 @@ def _advance(scheduler: Any, steps: int) -> None:
 @rank_zero_only
 def _warn(settings: list[str], parts_start: str) -> None:
     cause = f"the resumed run had other values for {', '.join(settings)}"
-    warnings.warn(f"{cause}, so {parts_start} afresh with today's", AscgWarning, stacklevel=1)
+    warnings.warn(f"{cause}, so {parts_start} afresh with the new ones", AscgWarning, stacklevel=1)

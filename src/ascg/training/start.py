@@ -67,7 +67,13 @@ def try_out(module: DualRegressor, data: DualDataModule, problem: Problem) -> No
         was_training = live.training
         _first_output(live.eval(), copy.copy(batch).to(module.device))
         live.train(was_training)
-    network = copy.deepcopy(live).cpu().float().eval()
+    try:
+        network = copy.deepcopy(live).cpu().float().eval()
+    except TypeError as error:
+        raise AscgError(
+            f"{name} cannot be copied ({first_line(error)}); give the class that holds that object "
+            "a method __getstate__ which leaves it out"
+        ) from error
     with torch.enable_grad(), torch.random.fork_rng([]), torch.device("cpu"):
         if not _first_output(network, batch).requires_grad:
             raise AscgError(f"{name}'s output does not depend on any weight that can be trained")

@@ -59,8 +59,8 @@ Scores = dict[str, Any]
 class Training:
     """`cluster` is the environment that starts the ranks, or None for Lightning's own choice.
 
-    Where no config has built the objects, `contents` and `first_weights` are hashes of what the
-    job's config does not say of them.
+    Where no config has built the objects, `contents` has hashes of what the job's config does not
+    say of them.
     """
 
     job: Job
@@ -70,7 +70,6 @@ class Training:
     callbacks: Sequence[pl.Callback] = ()
     cluster: Any = None
     contents: Sequence[str] = ()
-    first_weights: str = ""
     _trained_before: str = field(default="", init=False)  # What `init_from` was trained on.
 
     def run(self) -> Scores:
@@ -318,7 +317,8 @@ class Training:
         known: Scores = {"trained_on": self._trained_on, "monitor": self._monitor}
         known["validated_on"] = data.digest_of("validation")
         known["code"] = [*self._settings.get("code", []), *data.source.family.code]
-        known |= {"first_weights": self.first_weights} if self.first_weights else {}
+        if self.contents:  # No seed of ours decided its first weights.
+            known["weights"] = predictor.digest
         known["near_copies"] = data.near_copies
         known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
         Store(folder).save_score(self._about, document := self._about | known | details | scores)
