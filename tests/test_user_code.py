@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
+from types import MappingProxyType
 
 import networkx as nx
 import numpy as np
@@ -198,6 +199,7 @@ VALUES = {
     "slots": Slotted,
     "bytearray": lambda k: bytearray([k]),
     "ordered": lambda k: OrderedDict(a=k),
+    "proxy": lambda k: MappingProxyType({"a": k}),
     "pattern": lambda k: re.compile(f"a{k}"),
     "generator": np.random.default_rng,
     "index": lambda k: pd.Series([1.0], index=[date(2026, 1, k)]),

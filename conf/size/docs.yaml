@@ -17,17 +17,23 @@ protocol: seed=1 every=5
 beyond: seed=1
 noise: seed=1 every=26
 kinds: ""
+# On one core, for each step alone. `benchmarks/pack_runs.py` gives those of the stored solves.
 minutes:
   label: 6
   train: 70
-  matilda: 220
-  authors: 35
-  gcb: 70
-  generalization: 5
-  figures: 2
-  statistics: 2
-  labels: 40
-  penalty: 25
+  matilda: 209
+  authors: 72
+  gcb: 550
+  generalization: 41
+  figures: 1
+  statistics: 1
+  labels: 55
+  penalty: 28
   models: 290
   protocol: 15
-  beyond: 40
+  beyond: 35
+shared: # How many of a step's minutes an earlier step saves it, since both need the same solves.
+  authors: {matilda: 39}
+  generalization: {matilda: 30}
+  penalty: {matilda: 8}
+  protocol: {matilda: 6}

@@ -11,9 +11,14 @@ sparse: ""
 penalty: ""
 protocol: seed=1
 minutes:
-  matilda: 1100
-  gcb: 24000
-  labels: 400
-  penalty: 1800
-  protocol: 100
-  beyond: 700
+  matilda: 1050
+  gcb: 12000
+  generalization: 350
+  labels: 900
+  penalty: 1400
+  protocol: 75
+  beyond: 400
+shared:
+  generalization: {matilda: 150, gcb: 130}
+  penalty: {matilda: 400}
+  protocol: {matilda: 30}

@@ -14,7 +14,7 @@ from contextlib import suppress
 from functools import cache, partial
 from numbers import Number
 from pathlib import Path, PurePath
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any
 
 _SCALARS = (type(None), Number, str, bytes, range, PurePath)
@@ -81,7 +81,7 @@ class Contents:
         if kind in (list, tuple):
             self.parts.append(len(value))
             return list(value)
-        if kind is dict:
+        if kind in (dict, MappingProxyType):
             return [[part for pair in value.items() for part in pair]]
         if isinstance(value, Set):
             return list(value)

@@ -15,6 +15,7 @@ import ascg
 from ascg.colgen.clock import Clock
 from ascg.colgen.rules.stabilization import Rule
 from ascg.coloring.datasets.generated import Diverse, MatildaLike
+from ascg.coloring.learning.features import PaperFeatures
 from ascg.data.cache import LabelCache
 from ascg.data.module import DualDataModule, as_data
 from ascg.data.prepared import stored_features, with_stored_graphs
@@ -67,6 +68,19 @@ def test_baselines_are_solved_once_for_each_protocol_and_kind_of_machine(tmp_pat
     assert run("other", complete_columns=False)[1] == 20
     monkeypatch.setattr(store, "_kind_of_machine", lambda: "another")
     assert run("elsewhere")[1] == 30
+
+
+def test_two_workers_give_the_figures_of_one(tmp_path, monkeypatch):
+    monkeypatch.setattr("ascg.evaluation.callback.cpu_count", lambda **_: 2)
+    source, tables = MatildaLike(name="small", train=2, validation=2, test=3, vertices=20), []
+    for workers in (1, 2):
+        folder = tmp_path / str(workers)
+        data = DualDataModule(source, LabelCache(folder, workers=workers), PaperFeatures())
+        pl.seed_everything(1, verbose=False)
+        module = DualRegressor(FFNN(PaperFeatures()))
+        train(module, data, folder, callbacks=[SolverEvaluation()], max_epochs=1)
+        tables.append(pd.read_csv(folder / "evaluation/test.csv").filter(regex="graph|iterations"))
+    assert tables[0].equals(tables[1])
 
 
 def test_no_two_rows_of_the_comparison_share_a_name():
@@ -129,7 +143,13 @@ def power(exponent):
     return lambda output, labels: (output - labels).abs() ** exponent
 
 
+@dataclass
+class Unhashable(pl.Callback):
+    setting: int
+
+
 DIFFERENCES = {
+    "dataclass": lambda k: (model(), [Unhashable(k)]),
     "callback": lambda k: (model(), [pl.callbacks.EMAWeightAveraging(decay=0.9)][: k - 1]),
     "its setting": lambda k: (model(), [pl.callbacks.EMAWeightAveraging(decay=k / 4)]),
     "loss": lambda k: (model(loss=power(k)), []),

@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 import pytorch_lightning as pl
+from joblib import cpu_count
 from pytorch_lightning.loggers import Logger
 
 from ascg.data.module import DualDataModule, Example
@@ -18,20 +19,20 @@ from ascg.data.sources import first_copies
 from ascg.errors import AscgError, AscgWarning, NotFiniteError, require_whole
 from ascg.evaluation.baselines import Comparison, compared, comparison_frame
 from ascg.evaluation.protocol import in_words, parts_for, protocol_of, short_name
-from ascg.evaluation.runner import Record, Setting, measured, solved_once
+from ascg.evaluation.runner import Record, Setting, solved_anew, solved_once
 from ascg.evaluation.scores import CUT_OFF, iterations_to_minimize, shift_for
 from ascg.evaluation.store import EVALUATION, Store
 from ascg.evaluation.tracking import Tracker
 from ascg.files.delimited import frame_as_csv
 from ascg.methods import Method, configure, unlearned
-from ascg.models.export import frozen, predictor_from
+from ascg.models.export import TorchPredictor, frozen, predictor_from
 from ascg.prediction.predictor import Predictor
 from ascg.prediction.solve import predictor_for
 from ascg.problem.family import GUESS
 from ascg.problem.options import Options
 from ascg.problem.result import SOLVED
-from ascg.progress import tracked
 from ascg.storage import write_atomically
+from ascg.user_code import code_of
 
 ITERATIONS = "val/iterations"
 _FIELDS = ("status", "value", "iterations", "seconds", "cpu_seconds")  # Of each method, by graph.
@@ -127,9 +128,18 @@ class SolverEvaluation(pl.Callback):
     def _with_model(
         self, examples: list[Example], predictor: Predictor, data: DualDataModule, activity: str
     ) -> list[Record]:
-        setting = Setting(self.method, data.cache, self.options, predictor)
-        solves = (measured(example.graph, setting) for example in examples)
-        return list(tracked(solves, len(examples), activity))
+        setting = self._setting(self.method, predictor, data)
+        return solved_anew(setting, [example.graph for example in examples], activity)
+
+    def _setting(self, method: Method, predictor: Any, data: DualDataModule) -> Setting:
+        """Two workers solve where there are two real cores. More would disturb each other's times.
+
+        Torch and the user's own code stay in this process.
+        """
+        workers = min(data.cache.workers or 2, cpu_count(only_physical_cores=True), 2)
+        if isinstance(predictor, TorchPredictor) or code_of(method, predictor):
+            workers = 1
+        return Setting(method, replace(data.cache, workers=workers), self.options, predictor)
 
     def _baselines(self) -> dict[str, Method]:
         """By the prefix of their columns."""
@@ -152,10 +162,7 @@ class SolverEvaluation(pl.Callback):
     def _evaluate(self, trainer: Any, predictor: Predictor, split: str, epoch: int) -> None:
         examples, data, methods = self._examples(trainer, split), _data(trainer), self._baselines()
         first = examples[0].graph
-        settings = [
-            Setting(method, data.cache, self.options, predictor_for(first, method))
-            for method in methods.values()
-        ]
+        settings = [self._setting(one, predictor_for(first, one), data) for one in methods.values()]
         problems = [(example.name, example.graph) for example in examples]
         stored = solved_once(settings, problems, Store.of_this_machine(data.cache.folder))
         ours = self._with_model(examples, predictor, data, "Solving held-out instances")

@@ -241,12 +241,24 @@ def solved_once(
         store.forget(key)
         records[key] = None
     todo = [(task, setting) for own in tasks for task, setting in own if not records[task.key]]
-    solves = (_run(task, setting, store) for task, setting in in_own_order(todo))
-    records.update(tracked(solves, len(todo), "Solving without the model"))
+    jobs = [partial(_run, task, setting, store) for task, setting in in_own_order(todo)]
+    solves = in_parallel(jobs, min(setting.cache.workers or 1 for setting in settings))
+    records.update(tracked(solves, len(jobs), "Solving without the model"))
     found = [[records[task.key] or {} for task, _ in own] for own in tasks]
     for record in (record for own in found for record in own if record["status"] == "error"):
         raise AscgError(record["error"])
     return found
+
+
+def solved_anew(setting: Setting, problems: Sequence[Problem], activity: str) -> list[Record]:
+    """A record for each problem, of which none is stored. Raises whatever a solve does."""
+    jobs = [partial(_numbered, number, problem, setting) for number, problem in enumerate(problems)]
+    records = dict(tracked(in_parallel(jobs, setting.cache.workers), len(jobs), activity))
+    return [records[number] for number in range(len(jobs))]
+
+
+def _numbered(number: int, problem: Problem, setting: Setting) -> tuple[int, Record]:
+    return number, measured(problem, setting)
 
 
 def _was_starved(record: Record) -> bool:

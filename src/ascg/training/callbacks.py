@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
-from weakref import WeakSet
 
 import pytorch_lightning as pl
 import torch
@@ -19,7 +18,7 @@ from ascg.evaluation.callback import ITERATIONS
 from ascg.progress import StatusLine
 
 MONITORED = "val/loss"  # What picks the best checkpoint by default.
-_USED: WeakSet[pl.Callback] = WeakSet()
+_USED = "_ascg_is_used"  # The attribute of a callback that has been in a training.
 
 
 def start_afresh(callbacks: Iterable[pl.Callback]) -> None:
@@ -27,10 +26,10 @@ def start_afresh(callbacks: Iterable[pl.Callback]) -> None:
     for callback in callbacks:
         if isinstance(callback, EarlyStopping):
             _reset(callback)
-        elif callback in _USED and callback.state_dict():
+        elif hasattr(callback, _USED) and callback.state_dict():
             cause = f"{type(callback).__name__} still has its state from an earlier training"
             warnings.warn(f"{cause}; make a new one for each", AscgWarning, stacklevel=1)
-        _USED.add(callback)
+        setattr(callback, _USED, True)
 
 
 def _reset(stop: EarlyStopping) -> None:

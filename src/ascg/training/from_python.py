@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import pytorch_lightning as pl
 from torch.nn import Module
@@ -30,8 +29,7 @@ _TRAINER: dict[str, Any] = {
     "enable_progress_bar": False,
     "enable_model_summary": False,
 }
-# What each callback was before its first training, which may have left its traces in it.
-_WHEN_NEW: WeakKeyDictionary[pl.Callback, str] = WeakKeyDictionary()
+_WHEN_NEW = "_ascg_identity"  # A callback's attribute: its hash before any training changed it.
 
 
 def train(
@@ -88,9 +86,9 @@ def train(
 def _contents(model: Any, callbacks: Sequence[pl.Callback]) -> list[str]:
     """Hashes of all that the objects hold, since their descriptions show only plain settings."""
     for callback in callbacks:
-        if callback not in _WHEN_NEW:
-            _WHEN_NEW[callback] = identity_of(callback)
-    hashes = [_WHEN_NEW[callback] for callback in callbacks]
+        if _WHEN_NEW not in vars(callback):
+            setattr(callback, _WHEN_NEW, identity_of(callback))
+    hashes = [getattr(callback, _WHEN_NEW) for callback in callbacks]
     if isinstance(model, DualRegressor):
         hashes += map(identity_of, (model.criterion, model.make_optimizer, model.make_scheduler))
         hashes += map(_of_layer, model.network.modules())

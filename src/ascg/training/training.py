@@ -169,7 +169,7 @@ class Training:
             settings["init_from"] = file_digest(model_path(self._init_from))
         settings["stopping"] = callbacks.get("early_stopping")
         named = flattened({part: self.job.config.get(part) for part in _PARTS})
-        targets = [v for k, v in named.items() if v and k.endswith(("_target_", "features"))]
+        targets = [str(v) for k, v in named.items() if k == "features" or k.endswith("_target_")]
         parts = [getattr(self.model, "network", None), self.data.cache.labeller, *self.callbacks]
         methods = [solver.method, solver.baseline]
         # These are left out while they are empty, so that earlier releases' keys still hold.
@@ -291,7 +291,7 @@ class Training:
             ours.append(ValidationIterations(self._solver))
         callbacks = [*ours, *callbacks]
         trainer: Any = self._trainer(folder, [workspace], callbacks=callbacks, logger=loggers)
-        with other_ranks(trainer, folder), lightning_errors(), isolate_rng():
+        with other_ranks(trainer, folder), lightning_errors(), isolate_rng(False):
             trainer.fit(self.model, datamodule=self.data, ckpt_path=workspace.start)
             if not trainer.fast_dev_run:
                 workspace.close(trainer)
