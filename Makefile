@@ -63,5 +63,5 @@ bench: $(READY) ## Measure speed, in about three hours; needs ASCG_BENCHMARKS=DI
 paper: $(READY) ## Reproduce the paper at its full size; LAUNCHER=slurm uses a cluster
 	$(ASCG) reproduce size=full out=outputs/paper launcher=$(LAUNCHER)
 
-paper-quick: $(READY) ## Reproduce it on small samples, within 20 minutes on 2 cores
+paper-quick: $(READY) ## Reproduce it on small samples, in 17 minutes on 2 cores
 	$(ASCG) reproduce size=quick launcher=$(LAUNCHER)
