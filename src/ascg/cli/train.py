@@ -104,7 +104,7 @@ def _training(config: DictConfig) -> Training | None:
 def _keep_freed_memory() -> None:
     """Stops glibc from returning each step's large tensors to the system.
 
-    Fetching their pages again takes a third of the time of a network that passes messages.
+    Fetching their pages again can take a third of the time of a network that passes messages.
     """
     if platform.libc_ver()[0] == "glibc":
         library = ctypes.CDLL(None)
