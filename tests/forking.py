@@ -22,8 +22,6 @@ FORK_STEPS = {"FORK_STEPS": "1"}  # In its environment, `ascg reproduce` forks f
 
 
 def load_kernels():
-    from highspy import Highs
-
     from ascg import CuttingStock, solve
     from ascg.coloring.graphs.generators.named import mycielski
     from ascg.kernel_cache import compile_in_turn
@@ -32,7 +30,6 @@ def load_kernels():
     for method in ("fast", "ascg-ffnn"):
         solve(mycielski(4), method)
         solve(CuttingStock([5, 4, 3], [3, 2, 7], 11), method)
-    Highs.resetGlobalScheduler(True)  # Ends its threads, which a fork would lack.
 
 
 def serve():

@@ -1,10 +1,10 @@
 _target_: ascg.models.module.DualRegressor
 network:
-  _target_: ascg.cutting_stock.network.OrderNet
+  _target_: ascg.cutting_stock.learning.network.OrderNet
   layers: 4 # Linear layers, the output included.
   width: 64
   features:
-    _target_: ascg.cutting_stock.features.OrderFeatures
+    _target_: ascg.cutting_stock.learning.features.OrderFeatures
 learning_rate: 3e-3
 l2: 0
 schedule: cosine # Or constant.

@@ -3,7 +3,7 @@ defaults:
   - override /data@_global_.data: generated
   - override /model@_global_.model: bipartite
 
-_target_: ascg.problem.family.Family
+_target_: ascg.solving.family.Family
 name: "" # How reports call it. By default the module of its generator or reader.
 generator: null # MODULE.FUNCTION, which makes a Problem from a NumPy Generator and the settings.
 reader: null # MODULE.FUNCTION, which makes a Problem from a Path.

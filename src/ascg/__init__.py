@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ascg.coloring.graphs.read import read_graph as read_graph
     from ascg.coloring.solving.result import Result as Result
     from ascg.cutting_stock.problem import CuttingStock as CuttingStock
-    from ascg.cutting_stock.read import read_cutting_stock as read_cutting_stock
+    from ascg.cutting_stock.reading.read import read_cutting_stock as read_cutting_stock
     from ascg.cutting_stock.stock import Stock as Stock
     from ascg.memory.memory import Memory as Memory
     from ascg.models.networks import Network as Network
@@ -48,7 +48,7 @@ _HOMES = {
     "load_model": "ascg.solver",
     "load_runs": "ascg.report.frames",
     "predict": "ascg.solver",
-    "read_cutting_stock": "ascg.cutting_stock.read",
+    "read_cutting_stock": "ascg.cutting_stock.reading.read",
     "read_graph": "ascg.coloring.graphs.read",
     "solve": "ascg.solver",
     "verify": "ascg.coloring.certificates.verify",

@@ -1,5 +1,6 @@
 """What ascg raises and warns when the user's input, not the program, is at fault."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Integral
@@ -22,6 +23,10 @@ class SolverError(AscgError, ArithmeticError):
 
 class AscgWarning(UserWarning):
     """Something was ignored or redone, and the answer still holds."""
+
+
+def warn(sentence: str) -> None:
+    warnings.warn(sentence, AscgWarning, stacklevel=2)
 
 
 def first_line(error: BaseException) -> str:

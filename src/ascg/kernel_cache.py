@@ -5,7 +5,6 @@ import hashlib
 import os
 import shutil
 import tempfile
-import warnings
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -14,7 +13,7 @@ from typing import Any
 from numba.core import event
 
 from ascg import stopwatch
-from ascg.errors import AscgError, AscgWarning
+from ascg.errors import AscgError, warn
 from ascg.progress import say
 from ascg.storage import check_writable, wait_for
 
@@ -36,7 +35,7 @@ def kernel_folder() -> Path:
     os.environ["NUMBA_CACHE_DIR"] = scratch = tempfile.mkdtemp(prefix="ascg-kernels-")
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     advice = "no folder for compiled code; set NUMBA_CACHE_DIR to compile only once"
-    warnings.warn(advice, AscgWarning, stacklevel=1)
+    warn(advice)
     return Path(scratch)
 
 

@@ -17,7 +17,6 @@ from ascg.colgen.rules.stabilization import (
     PreviousDuals,
 )
 from ascg.errors import AscgError, unknown
-from ascg.problem.family import AUTO, GUESS
 from ascg.problem.method import (
     BatchPricing,
     ExactPricing,
@@ -26,6 +25,7 @@ from ascg.problem.method import (
     Pricing,
     VariedHeavySets,
 )
+from ascg.solving.family import AUTO, GUESS
 from ascg.storage import describe
 
 _PAPER = [
@@ -84,6 +84,16 @@ def unlearned(pricing: Pricing) -> list[Method]:
     """The methods that a model has to beat with this pricer. Their centre is the free guess."""
     methods = [METHODS[name] for name in ("cg", "neame", "ascg-guess", "central", "ascg-plus")]
     return [replace(one, model=one.model and GUESS, pricing=pricing) for one in methods]
+
+
+def changed_settings(method: Method) -> list[str]:
+    """Those of its settings that not every problem uses, if they differ from the usual ones."""
+    names, usual = ("tabu_steps", "seeding", "reduce", "recolor", "start"), (METHODS["cg"], _FAST)
+    changed = [n for n in names if getattr(method, n) not in [getattr(one, n) for one in usual]]
+    if type(pricing := method.pricing) in (ExactPricing, HeuristicPricing, BatchPricing):
+        defaults = vars(type(pricing)())
+        changed += [f"pricing.{n}" for n, value in vars(pricing).items() if value != defaults[n]]
+    return changed
 
 
 def role_of(method: Method) -> str | None:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -136,8 +137,26 @@ _SECOND = {
     "report.traces": "reproduction.tables.traces",
     "warm_up": "prediction.solve",
 }
+_THIRD = {
+    "cutting_stock.cells": "cutting_stock.reading.cells",
+    "cutting_stock.features": "cutting_stock.learning.features",
+    "cutting_stock.knapsack": "cutting_stock.pricing.knapsack",
+    "cutting_stock.network": "cutting_stock.learning.network",
+    "cutting_stock.plan": "cutting_stock.plans.plan",
+    "cutting_stock.read": "cutting_stock.reading.read",
+    "cutting_stock.table": "cutting_stock.reading.table",
+    "cutting_stock.tables": "cutting_stock.report",
+    "problem.family": "solving.family",
+    "problem.pricer": "solving.pricer",
+    "problem.run": "solving.run",
+}
 # A training is stored under a hash of its config. These are the `_target_`s in such a config that
 # have moved, as each release wrote them.
+_THIRD_TARGETS = (
+    "cutting_stock.features.OrderFeatures",
+    "cutting_stock.network.OrderNet",
+    "problem.family.Family",
+)
 _SECOND_TARGETS = ("models.training.EarlyStop", "models.training.EpochLine", "models.gcn.build_gcn")
 _FIRST_TARGETS = (
     "models.dualnet.DualNet",
@@ -165,12 +184,13 @@ def _translated(path: str, table: Mapping[str, str]) -> str:
 
 def current_path(path: str) -> str:
     """Follows a dotted path of any release through all later moves."""
-    return _translated(_translated(path, _FIRST), _SECOND)
+    return reduce(_translated, (_FIRST, _SECOND, _THIRD), path)
 
 
 def as_in_release(release: int, config: dict[str, Any]) -> Any:
     """A training's config with the `_target_`s of release 1 or 2, so that a move changes no key."""
-    earlier = [f"ascg.{path}" for path in (*_SECOND_TARGETS, *_FIRST_TARGETS * (release == 1))]
+    targets = (*_THIRD_TARGETS, *_SECOND_TARGETS, *(_FIRST_TARGETS if release == 1 else ()))
+    earlier = [f"ascg.{path}" for path in targets]
     data = dict(config["data"])
     if data.get("keep_copies_together") is False:  # No release had the key.
         del data["keep_copies_together"]

@@ -17,7 +17,7 @@ from ascg.coloring.certificates.certify import certify
 from ascg.coloring.graphs.convert import GraphLike, as_graph
 from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.solving.result import Result
-from ascg.cutting_stock.plan import CuttingResult
+from ascg.cutting_stock.plans.plan import CuttingResult
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.errors import AscgError, AscgWarning, closest
 from ascg.memory.memory import Memory
@@ -28,12 +28,12 @@ from ascg.prediction.predictor import Predictor, checked, forecast
 from ascg.prediction.sampled_columns import SampledColumns
 from ascg.prediction.solve import solve_problem, warm_up
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.family import as_problem, family_of
 from ascg.problem.method import Method, Pricing
 from ascg.problem.options import Options
-from ascg.problem.probe import mistakes
 from ascg.problem.protocol import Problem
 from ascg.problem.result import CoveringResult, Outcome, Progress
+from ascg.solving.check import mistakes
+from ascg.solving.family import as_problem, family_of
 from ascg.storage import StrPath, describe
 
 _WITHOUT_CENTER = (Rule, PreviousDuals, TrailingSmoothing)  # They use no prediction.
@@ -155,7 +155,7 @@ def solve(
     Raises:
         AscgError: If the graph, the prediction, the model or a setting is not usable.
     """
-    is_built_in = all(isinstance(part, str | None) for part in (method, model, lp, pricing))
+    is_named = all(isinstance(part, str | None) for part in (method, model, lp, pricing))
     method, problem = configure(method, lp, pricing, penalty), as_problem(graph)
     for name in mistyped:
         raise _keyword_error(name, method)
@@ -169,7 +169,7 @@ def solve(
         )
     options = replace(options, start=_start_columns(start, problem))
     given = None if prediction is None else checked(prediction, problem)
-    if time_limit is not None and is_built_in:  # A user's own part may fit this instance alone.
+    if time_limit is not None and is_named:  # A user's own part may fit this instance alone.
         warm_up(method, problem, model, complete_columns)
     options = replace(options, prediction=given, progress=progress)
     if memory is None:

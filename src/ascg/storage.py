@@ -8,14 +8,13 @@ import math
 import os
 import tempfile
 import uuid
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ascg.errors import AscgError, AscgWarning
+from ascg.errors import AscgError, warn
 from ascg.progress import say
 from ascg.user_code import identity_of
 
@@ -162,7 +161,7 @@ class Format:
             raise
         except AscgError as error:
             if not quietly:
-                warnings.warn(f"{error}; {remedy}", AscgWarning, stacklevel=2)
+                warn(f"{error}; {remedy}")
             return None
 
 

@@ -9,7 +9,6 @@ import ast
 import hashlib
 import sys
 import uuid
-import warnings
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.util import find_spec, resolve_name
@@ -18,7 +17,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from ascg.contents import Contents
-from ascg.errors import AscgWarning
+from ascg.errors import warn
 
 _LIBRARIES = {"ascg", "torch", "torch_geometric", "pytorch_lightning", "lightning_fabric", "hydra"}
 _LIBRARIES |= {"numpy", "scipy", "sklearn", "networkx", "pandas", "numba", "gurobipy", "highspy"}
@@ -53,6 +52,11 @@ def identity_of(thing: Any, *more: Any) -> str:
     return _hashed(contents.as_bytes() + " ".join([*code_of(*parts), *tokens]).encode())
 
 
+def is_built_in(part: object) -> bool:
+    """Whether the part is None, or of one of ascg's own classes."""
+    return part is None or type(part).__module__.startswith("ascg.")
+
+
 def is_other_code(stored: list[str] | None, current: list[str]) -> bool:
     """Whether two results of `code_of` show an edit. One of an earlier release cannot show any."""
     if stored is None or any(len(one) < _DIGITS for one in (*stored, *current)):
@@ -76,12 +80,10 @@ def _hashed(content: bytes) -> str:
 
 def _token_of(opaque: Any, owner: Any) -> str:
     name = getattr(owner, "__qualname__", type(owner).__qualname__)
-    warnings.warn(
+    warn(
         f"{name} holds a {type(opaque).__name__}, whose content cannot be read, so nothing that "
         "was stored for it is reused; if its other attributes say all about it, leave that one out "
-        "with a method __getstate__",
-        AscgWarning,
-        stacklevel=1,
+        "with a method __getstate__"
     )
     return _TOKENS.setdefault(id(opaque), (opaque, uuid.uuid4().hex))[1]
 

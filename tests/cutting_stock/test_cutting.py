@@ -10,8 +10,8 @@ import ascg
 from ascg import AscgError, CuttingStock
 from ascg.colgen.clock import Clock
 from ascg.cutting_stock.family import PredictionTable
-from ascg.cutting_stock.features import OrderFeatures, _functions
 from ascg.cutting_stock.generator import random_order
+from ascg.cutting_stock.learning.features import OrderFeatures, _functions
 from ascg.cutting_stock.run import KnapsackPricing
 from ascg.methods import METHODS
 from tests.problems import Listed, assert_proves_its_bounds

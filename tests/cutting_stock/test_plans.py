@@ -16,8 +16,8 @@ from scipy.optimize import linprog
 import ascg
 from ascg import AscgError, CuttingStock, Stock
 from ascg.colgen.clock import Clock
-from ascg.cutting_stock.fillings import best_filling
-from ascg.cutting_stock.plan import cutting_plan
+from ascg.cutting_stock.plans.plan import cutting_plan
+from ascg.cutting_stock.pricing.fillings import best_filling
 
 
 def random_order(seed):

@@ -224,7 +224,7 @@ def test_the_memorys_calls_count_towards_the_limit(limit):
     today.first_columns = lambda: today.columns(today.rows)
     today.price = lambda duals, price=today.price: calls.append(1) or price(duals)
     result = ascg.solve(today, "cg", memory=memory, max_iterations=limit)
-    assert result.iterations == len(calls) == limit
+    assert result.iterations == len(calls) - 1 == limit  # One more call proves the bound of 0.
 
 
 def test_first_columns_without_a_payload_never_reach_confirm():

@@ -8,9 +8,9 @@ from torch_geometric.data import Batch
 
 import ascg
 from ascg.colgen.clock import Clock
-from ascg.cutting_stock.features import OrderFeatures
 from ascg.cutting_stock.generator import random_order
-from ascg.cutting_stock.network import OrderNet
+from ascg.cutting_stock.learning.features import OrderFeatures
+from ascg.cutting_stock.learning.network import OrderNet
 from ascg.data.module import as_data
 from ascg.models.bipartite import Bipartite
 from ascg.models.export import TorchPredictor

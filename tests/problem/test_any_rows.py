@@ -26,7 +26,7 @@ RULES = [
 MASTERS = [None, "highs", "gurobi", "gurobi-dual"]
 CASES = 9
 STATUS = {0: "optimal", 2: "infeasible", 3: "unbounded"}
-pytestmark = pytest.mark.filterwarnings("error::ascg.AscgWarning")
+pytestmark = pytest.mark.filterwarnings("error::ascg.AscgWarning", "ignore:the interior-point")
 
 
 class Table(ascg.Problem):

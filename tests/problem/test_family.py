@@ -10,8 +10,8 @@ import pytest
 
 import ascg
 from ascg.data.labels import Labeller
-from ascg.problem.family import Family, families
-from ascg.problem.run import Run
+from ascg.solving.family import Family, families
+from ascg.solving.run import Run
 from tests.manual import ROOT
 from tests.problems import Listed, random_listed
 

@@ -31,9 +31,9 @@ from ascg.evaluation.scores import iterations_to_minimize, shift_for
 from ascg.evaluation.store import Store
 from ascg.methods import role_of
 from ascg.prediction.model_file import load_predictor
-from ascg.problem.family import Family, family_of
 from ascg.problem.method import ExactPricing, Method
 from ascg.progress import complain
+from ascg.solving.family import Family, family_of
 from ascg.storage import shown
 
 _SPLITS = ("test", "validation")

@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import warnings
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from ascg.cli.configuration import instantiate
-from ascg.errors import AscgError, AscgWarning
+from ascg.errors import AscgError, warn
 from ascg.moved import LATER_KEYS
 from ascg.prediction.features import FunctionFeatures
 from ascg.prediction.model_file import (
@@ -21,8 +20,8 @@ from ascg.prediction.model_file import (
     read_model,
 )
 from ascg.prediction.predictor import Predictor
-from ascg.problem.family import family_of, function_named
 from ascg.problem.protocol import Problem
+from ascg.solving.family import family_of, function_named
 
 _GRAPH_FEATURES = "ascg.coloring.learning.features.PaperFeatures"
 _ANY_FEATURES = "ascg.prediction.sampled_columns.SampledColumns"
@@ -47,14 +46,14 @@ def model_from(config: DictConfig, example: Problem | None, given: Collection[st
     ignored = ["features"] * (not has_features) + [*_OF_TRAINING] * ("network" not in model)
     for key in ignored:
         if config.get(key, LATER_KEYS[key]) != LATER_KEYS[key]:
-            warnings.warn(f"this model has no use for {key}=", AscgWarning, stacklevel=1)
+            warn(f"this model has no use for {key}=")
     for key, replaced in (("loss", "error_scale"), ("scheduler", "schedule")):
         if f"model.{replaced}" in given and parts.keys() & {key, replaced}:
-            warnings.warn(f"{key}= takes the place of model.{replaced}", AscgWarning, stacklevel=1)
+            warn(f"{key}= takes the place of model.{replaced}")
     for key, replaced in (("lr", "learning_rate"), ("weight_decay", "l2")):
         if f"model.{replaced}" in given and (config.get("optimizer") or {}).get(key) is not None:
             cause = f"optimizer.{key} takes the place of model.{replaced}"
-            warnings.warn(f"{cause}; set it to null to use that", AscgWarning, stacklevel=1)
+            warn(f"{cause}; set it to null to use that")
     return instantiate(model, _partial_=True)(**parts)
 
 

@@ -1,6 +1,5 @@
 """The parts of a config that several commands share, as the library's objects."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,12 +7,12 @@ from omegaconf import DictConfig
 
 from ascg.cli.configuration import instantiate
 from ascg.cli.models import predictor_in
-from ascg.errors import AscgError, AscgWarning
+from ascg.errors import AscgError, warn
 from ascg.evaluation.tracking import Tracker
 from ascg.methods import PAPER_METHODS, Method, configure, renamed, role_of
 from ascg.prediction.predictor import Predictor, origin_of
-from ascg.problem.family import GUESS, Family, default_family
 from ascg.problem.options import Options
+from ascg.solving.family import GUESS, Family, default_family
 
 _OPTIONS = [k for k in Options.__dataclass_fields__ if k not in ("prediction", "progress", "start")]
 
@@ -74,11 +73,9 @@ def warn_of_unused_model(config: DictConfig, overrides: Iterable[str]) -> None:
     """In Python `model=` takes a checkpoint, so it is an easy slip on the command line."""
     typed = [word.removeprefix("model=") for word in overrides if word.startswith("model=")]
     if typed and not any([config.checkpoint, *config.models.values()]):
-        warnings.warn(
+        warn(
             "model= only names the network of a checkpoint, and is not used here; to solve with a "
-            f"trained model, write checkpoint={typed[-1]}",
-            AscgWarning,
-            stacklevel=1,
+            f"trained model, write checkpoint={typed[-1]}"
         )
 
 
@@ -93,21 +90,21 @@ def warn_of_ignored(method: Method, config: DictConfig, among_others: bool = Fal
     uses["features"] = bool(method.model and chosen_model(method, config))
     ignored = [key for key in uses if config.get(key) not in (None, 0) and not uses[key]]
     if method.model and config.get("prediction") and config.checkpoint and not among_others:
-        warnings.warn("prediction= takes the place of checkpoint=", AscgWarning, stacklevel=1)
+        warn("prediction= takes the place of checkpoint=")
     if not among_others and config.checkpoint not in config.models:  # A sweep may name each role.
         taken = config.checkpoint or role_of(method)
         ignored += [
             f"models.{role}" for role, path in config.models.items() if path and role != taken
         ]
     for key in ignored:
-        warnings.warn(f"the method {method.name} has no use for {key}=", AscgWarning, stacklevel=1)
+        warn(f"the method {method.name} has no use for {key}=")
 
 
 def takes_prediction(method: Method, key: str) -> bool:
     """A baseline on the free guess stays one, whatever `key` gives to the rest of its sweep."""
     if method.model == GUESS:
         way_out = f"+method.model=ffnn makes it take {key}="
-        warnings.warn(f"{method.name} keeps to the free guess; {way_out}", AscgWarning, 1)
+        warn(f"{method.name} keeps to the free guess; {way_out}")
     return method.model not in (None, GUESS)
 
 
@@ -115,10 +112,8 @@ def warn_of_other_kind(method: Method, source: object, key: str) -> None:
     """Warns if `key` makes one of the paper's methods into something that its name is not."""
     kind = origin_of(source).kind
     if source and method.name in PAPER_METHODS and kind != method.model:
-        warnings.warn(
+        warn(
             f"{key}= replaces the {method.model} of {method.name} by {kind or 'something else'}, "
             "so this is not the paper's method; models.ffnn= and models.gcn= set one network "
-            "each, and method=ascg takes any prediction",
-            AscgWarning,
-            stacklevel=1,
+            "each, and method=ascg takes any prediction"
         )

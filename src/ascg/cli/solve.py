@@ -34,10 +34,10 @@ from ascg.memory.memory import Memory
 from ascg.moved import forwarded
 from ascg.prediction.predictor import read_prediction
 from ascg.prediction.solve import warm_up
-from ascg.problem.family import Family, as_problem, family_of
 from ascg.problem.result import Progress
 from ascg.progress import StatusLine, complain
 from ascg.solver import certificate, solve
+from ascg.solving.family import Family, as_problem, family_of
 from ascg.storage import as_json as as_strict_json
 from ascg.storage import check_writable, write_atomically
 

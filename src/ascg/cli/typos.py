@@ -1,7 +1,6 @@
 """Finds a mistyped key before any large library is imported, and says what was probably meant."""
 
 import re
-import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ import yaml
 from omegaconf import DictConfig, OmegaConf
 
 from ascg.cli.signatures import arguments_of
-from ascg.errors import AscgError, AscgWarning, closest
+from ascg.errors import AscgError, closest, warn
 from ascg.storage import CONF, shown
 
 _ALIKE = 0.8  # A key is taken for a typo only if it is this close to a known one.
@@ -40,7 +39,7 @@ def check_keys(
         if has_target or not (key in added or re.search(rf"\b{re.escape(key)}\b", referred)):
             raise TypoError(sentence if key in added else f"{_file_with(key, folders)}: {sentence}")
         if key in added and key not in referred:
-            warnings.warn(f"{sentence}; nothing reads it", AscgWarning, stacklevel=1)
+            warn(f"{sentence}; nothing reads it")
 
 
 def folders_of(hydra: Any) -> list[Path]:

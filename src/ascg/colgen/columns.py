@@ -119,6 +119,13 @@ class Columns:
         entries = self.owner[kept], self.index[kept], values[kept]
         return self.from_triplets(*entries, self.costs, self.rows, self._payloads)
 
+    def after(self, count: int) -> Self:
+        """Those after the first `count`. This is quicker than a slice."""
+        first = self.owner.searchsorted(count)
+        entries = self.owner[first:] - count, self.index[first:], self.values[first:]
+        payloads = self._payloads and self._payloads[count:]
+        return self.from_triplets(*entries, self.costs[count:], self.rows, payloads)
+
     def __abs__(self) -> Self:
         entries = self.owner, self.index, abs(self.values)
         return self.from_triplets(*entries, abs(self.costs), self.rows)
@@ -182,6 +189,19 @@ def weigh(batch: Batch, duals: np.ndarray) -> np.ndarray:
 def sizes_of(columns: Columns, duals: np.ndarray) -> np.ndarray:
     """The size of the terms in each column's reduced cost, which tells its rounding error."""
     return abs(columns.costs) + abs(columns) @ abs(duals)
+
+
+def improving(columns: Columns, duals: np.ndarray, least: float = 0.0) -> np.ndarray:
+    """Which columns gain more than `least`, and more than rounding explains."""
+    gains = columns @ duals - columns.costs
+    return gains > np.maximum(1e-9 * abs(columns.costs) + 1e-12 * sizes_of(columns, duals), least)
+
+
+def are_covering(batch: Batch) -> bool:
+    """Whether all entries and costs are above 0."""
+    if not isinstance(batch, Columns):
+        return True
+    return bool(batch.values.min(initial=1) > 0 and batch.costs.min(initial=1) > 0)
 
 
 def marks_of(columns: Columns) -> np.ndarray:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Stopped
-from ascg.colgen.masters.master import Master, Solution
-from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
+from ascg.colgen.masters.master import Master, Solution, Unbounded
+from ascg.colgen.pricing import Priced, Pricer
 from ascg.colgen.rules.stabilization import Rule
 
 
@@ -37,7 +37,7 @@ def first_status(criteria: Sequence[Criterion], bounds: Bounds, iterations: int)
 def generate_columns(
     master: Master,
     pricer: Pricer,
-    rule: Rule,
+    new_rule: Rule | Callable[[], Rule],
     bounds: Bounds,
     criteria: Sequence[Criterion] = (),
     observers: Sequence[Observer] = (),
@@ -46,13 +46,13 @@ def generate_columns(
 
     The master must already cover every row.
     """
-    clock = master.clock
+    clock, begun, rule = master.clock, 0, new_rule() if callable(new_rule) else new_rule
     try:
         for done in count():
-            epsilon = rule.epsilon if done or rule.from_first_iteration else 0.0
+            epsilon = rule.epsilon if done > begun or rule.from_first_iteration else 0.0
             with clock.timing("lp"):
                 master.stabilize(rule.center, epsilon)
-                solution = master.solve(rule.accuracy)
+                solution = master.real_solution(rule.accuracy)
                 bounds.offer_solution(solution)
             if status := first_status(criteria, bounds, done):
                 return status
@@ -66,10 +66,17 @@ def generate_columns(
             for observe in observers:
                 observe(Iteration(done + 1, epsilon, rule.epsilon, solution, point, priced, bound))
             unstabilized = epsilon == 0 and solution.converged and point is solution.duals
-            if unstabilized and priced.ceiling is not None and priced.reduced_cost >= -TOLERANCE:
-                break
+            if unstabilized and not priced.improves:
+                if master.box and solution.is_boxed:
+                    if not master.box.widen():
+                        return "boxed"
+                    begun, rule = done + 1, new_rule() if callable(new_rule) else rule
+                elif priced.ceiling is not None:
+                    break
             if status := first_status(criteria, bounds, done + 1):
                 return status
     except Stopped as stop:
         return str(stop)
+    except Unbounded:
+        return "unbounded"
     return "optimal"

@@ -24,6 +24,10 @@ class Priced:
         """Per unit of the column's cost."""
         return 1.0 - self.weight
 
+    @property
+    def improves(self) -> bool:
+        return self.reduced_cost < -TOLERANCE
+
 
 class Pricer(Protocol):
     def price(self, duals: np.ndarray, solution: Solution) -> Priced:

@@ -27,7 +27,8 @@ class Retirement:
         self._recent: deque[np.ndarray] = deque(maxlen=_MEMORY)
 
     def __call__(self, step: Iteration) -> None:
-        columns, weights, duals = self._master.columns, step.solution.weights, step.solution.duals
+        columns = self._master.real_columns
+        weights, duals = step.solution.weights, step.solution.duals
         excess = len(columns) - self._limit - 5 * step.number
         if excess > 0:
             sums = dense_sums if isinstance(columns, np.ndarray) else weigh

@@ -88,12 +88,11 @@ class GapRecorder:
 
     def __init__(self, trace: Trace, master: Master) -> None:
         self._trace = trace
-        self._plain = HighsMaster.like(master, Clock())
+        self._plain = None if master.box else HighsMaster.like(master, Clock())
 
     def __call__(self, step: Iteration) -> None:
-        self._plain.add(step.solution.columns)
-        if step.lagrangian_bound is None:
-            gap = math.nan
-        else:
+        gap = math.nan
+        if self._plain and step.lagrangian_bound is not None:
+            self._plain.add(step.solution.columns)
             gap = 1 - step.lagrangian_bound / self._plain.solve().objective
         self._trace.lagrangian_gap.append(gap)

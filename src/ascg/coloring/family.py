@@ -21,12 +21,13 @@ from ascg.coloring.problem import Coloring
 from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.coloring.solving.kernels import load_kernels
 from ascg.coloring.solving.result import SOLUTION, Result
+from ascg.coloring.solving.run import GraphRun
 from ascg.coloring.solving.solve import GraphSolve
 from ascg.errors import AscgError
 from ascg.files.folder import Contents, Pending
-from ascg.problem.family import AUTO, Family
 from ascg.problem.method import ExactPricing, Method
 from ascg.problem.options import Options
+from ascg.solving.family import AUTO, Family
 
 TARGETS = ("value", "chromatic_bound", "coloring")
 _QUICK = 500  # The vertices and the nodes of a quick search.
@@ -38,7 +39,9 @@ class Graphs(Family):
 
     serves = Coloring
     noun = "graph"
+    run = GraphRun
     targets = TARGETS
+    method_settings = ("tabu_steps", "seeding", "reduce", "recolor", "start", "pricing.")
     model = "degree"  # For `fast`, which scales it; see benchmarks/prediction.py.
     guess_version = 2
     features = (PaperFeatures, SampledFeatures)
@@ -76,7 +79,7 @@ class Graphs(Family):
         return self.model if role == AUTO else role
 
     def solve(self, problem: Coloring, method: Method, options: Options) -> Result:
-        return GraphSolve(problem, method, options).solve()
+        return GraphSolve(problem, method, options, run=self.run).solve()
 
     def good_columns(self, problem: Coloring, duals: np.ndarray) -> Columns:
         """From a short search among the vertices of the highest duals."""

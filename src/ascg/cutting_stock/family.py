@@ -10,23 +10,24 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.cutting_stock import output
-from ascg.cutting_stock.features import OrderFeatures, ordernet
-from ascg.cutting_stock.plan import CuttingResult, cutting_plan
+from ascg.cutting_stock.learning.features import OrderFeatures, ordernet
+from ascg.cutting_stock.plans import output
+from ascg.cutting_stock.plans.plan import CuttingResult, cutting_plan
 from ascg.cutting_stock.problem import CuttingStock
-from ascg.cutting_stock.read import order_name, read_cutting_stock
+from ascg.cutting_stock.reading.read import order_name, read_cutting_stock
+from ascg.cutting_stock.reading.settings import Settings
+from ascg.cutting_stock.reading.table import OrderFile
 from ascg.cutting_stock.run import CuttingRun
-from ascg.cutting_stock.settings import Settings
-from ascg.cutting_stock.table import OrderFile
 from ascg.errors import AscgError
 from ascg.files.archives import load
 from ascg.files.delimited import rows_of
 from ascg.files.folder import Pending
-from ascg.problem.family import Family
-from ascg.problem.integer import USUAL_SECONDS
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.result import Outcome
+from ascg.solving.family import Family
+from ascg.solving.integer import USUAL_SECONDS
+from ascg.solving.run import Run
 from ascg.storage import later, write_atomically
 
 _SECONDS_PER_ITEM = 2e-5
@@ -47,11 +48,12 @@ class Orders(Family):
 
     serves = CuttingStock
     run = CuttingRun
+    method_settings = ("pricing.columns",)
     model = "cutting_stock"
     solution_files: ClassVar = {".csv": output.CSV_START, ".svg": output.SVG_START}
     features = (OrderFeatures,)
-    networks: ClassVar = {"ordernet": (ordernet, "ascg.cutting_stock.network.OrderNet")}
-    tables: ClassVar = {"cutting_stock": "ascg.cutting_stock.tables.cutting_stock"}
+    networks: ClassVar = {"ordernet": (ordernet, "ascg.cutting_stock.learning.network.OrderNet")}
+    tables: ClassVar = {"cutting_stock": "ascg.cutting_stock.report.cutting_stock"}
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -67,18 +69,13 @@ class Orders(Family):
 
     def solve(self, problem: CuttingStock, method: Method, options: Options) -> Outcome:
         """Keeps back the time that it takes to write down a plan, which matters for many items."""
-        limit, is_integer = options.time_limit, options.target == "integer"
-        if limit is not None:
+        if (limit := options.time_limit) is not None:
             limit = max(limit - _SECONDS_PER_ITEM * len(problem.lengths), 0.0)
-        run = CuttingRun(problem, method, replace(options, time_limit=limit))
-        with run.clock.catching_interrupts(), run.clock.until((limit or inf) / (1 + is_integer)):
-            status = run.solve()
-        result = run.result(status)
-        if not is_integer:
-            return result
-        return result._in_whole_numbers(
-            Clock(result._time_left), USUAL_SECONDS if limit is None else inf
-        )
+        return super().solve(problem, method, replace(options, time_limit=limit))
+
+    def search(self, run: Run, result: CuttingResult) -> Outcome:
+        patience = USUAL_SECONDS if result._time_left is None else inf
+        return result._in_whole_numbers(Clock(result._time_left), patience)
 
     def load_kernels(self, problem: CuttingStock, method: Method) -> None:
         load_kernels(problem._is_fine)
@@ -102,7 +99,7 @@ class Orders(Family):
 
 @cache
 def load_kernels(is_fine: bool) -> None:
-    """Those of the plan, and of pricing without a table."""
+    """Compiles the kernels that build a plan, and those that price without a table."""
     order = CuttingStock([3, 4 + 1e-7 * is_fine], [1, 1], 11)
     cutting_plan(order, order.price(np.ones(2)), np.ones(1), 1, Clock(0))
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ascg.colgen.columns import Columns, largest_by
-from ascg.cutting_stock.knapsack import MAX_STEPS as MAX_STEPS
-from ascg.cutting_stock.knapsack import Knapsack
+from ascg.cutting_stock.pricing.knapsack import MAX_STEPS as MAX_STEPS
+from ascg.cutting_stock.pricing.knapsack import Knapsack
 from ascg.cutting_stock.stock import MAX_DEMAND as MAX_DEMAND
 from ascg.cutting_stock.stock import Stock, as_stocks, exact, for_materials, in_steps, plain_number
 from ascg.errors import AscgError

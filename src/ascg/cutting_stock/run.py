@@ -8,15 +8,15 @@ import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.colgen.pricing import TOLERANCE, Pricer
-from ascg.cutting_stock.knapsack import SLACK
-from ascg.cutting_stock.packing import first_fit
-from ascg.cutting_stock.plan import CuttingResult
+from ascg.cutting_stock.plans.packing import first_fit
+from ascg.cutting_stock.plans.plan import CuttingResult
+from ascg.cutting_stock.pricing.knapsack import SLACK
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.errors import AscgError, require_whole, unknown
-from ascg.problem.audit import Search
 from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Forecast
-from ascg.problem.run import Run
+from ascg.solving.audit import Search
+from ascg.solving.run import Run
 
 _TIES = ("longest", "shortest")
 _SEEDS, _BATCH = 8, 6  # Patterns per item, ...
@@ -50,7 +50,7 @@ class CuttingRun(Run):
         if method.keep_columns:  # A master that keeps less than a few batches repeats its rounds.
             method = replace(method, keep_columns=_BATCH * method.keep_columns)
         super().__init__(order, method, *more)
-        self._order = order
+        self._order, self.bounds.lower = order, 0.0
         if order._is_fine:  # Proving the last digits would take most of the time.
             near = (1 + TOLERANCE) * order.guess() @ order.demands
             self.bounds_meet = lambda bounds, _: "optimal" if bounds.upper <= near else None
@@ -89,14 +89,15 @@ class CuttingRun(Run):
         return self._order.guess()
 
     def result(self, status: str) -> CuttingResult:
-        order, bounds = self._order, self.bounds
-        if order._is_fine and bounds.lower > -np.inf:  # So that no pattern gains at all.
-            bounds.duals = bounds.duals / (1 + SLACK * (bounds.duals > 0))
-            bounds.lower = float(self.problem.demands @ bounds.duals)
-            bounds.offer_duals(order.guess(), 1.0)
+        order = self._order
         if status != "optimal" and self.problem.is_covering and len(set(order.materials)) == 1:
-            bounds.offer_cover(*first_fit(order, order.demands))
+            self.bounds.offer_cover(*first_fit(order, order.demands))
         result = super().result(status)
+        if order._is_fine and status != "infeasible":  # Pricing may have missed a tiny gain.
+            safe = result.duals / (1 + SLACK * (result.duals > 0))
+            duals = max(safe, order.guess(), key=self.problem.demands.__matmul__)
+            lower = min(float(self.problem.demands @ duals), result.upper_bound)
+            result = replace(result, duals=duals, lower_bound=lower)
         left = result.time_left(self.options.time_limit)
         return CuttingResult(
             **vars(result), _order=self._order, _time_left=left, _method=self.method

@@ -17,11 +17,11 @@ from ascg.errors import AscgError, require_whole
 from ascg.kernel_cache import compile_in_turn
 from ascg.methods import method_named
 from ascg.prediction.solve import solve_problem
-from ascg.problem.family import as_problem
 from ascg.problem.method import ExactPricing
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem, instance_key
 from ascg.progress import tracked
+from ascg.solving.family import as_problem
 from ascg.storage import Format, key_of, locked
 from ascg.version import REVISION
 

@@ -1,7 +1,6 @@
 """Optimal duals of the full LP, as training targets."""
 
 from collections import deque
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.box import Box
 from ascg.colgen.clock import Clock
-from ascg.colgen.columns import Columns
+from ascg.colgen.columns import are_covering
 from ascg.colgen.loop import Iteration, generate_columns
 from ascg.colgen.masters.highs import FaceMaster
 from ascg.colgen.masters.master import Solution
@@ -19,12 +18,9 @@ from ascg.colgen.rules.stabilization import Rule
 from ascg.errors import AscgError, require_whole
 from ascg.methods import method_named
 from ascg.prediction.solve import solve_problem
-from ascg.problem.checked import CheckedProblem, are_covering
-from ascg.problem.family import as_problem, family_of
-from ascg.problem.general import GeneralPricer
+from ascg.problem.checked import CheckedProblem
 from ascg.problem.options import Options
-from ascg.problem.pricer import NotCovering
-from ascg.problem.result import CoveringResult
+from ascg.solving.family import as_problem, family_of
 
 _REACH = 0.5  # Of the box, as a share of a column's cost.
 
@@ -61,37 +57,26 @@ class Labeller:
             return Label(np.zeros(len(demands)), 0.0, 0, 1)
         # Without a model, so that labels do not depend on what they were once used to train.
         quick, family = method_named("fast", model=None), family_of(problem)
-        solved = solve_problem(problem, quick, Options(self.seed, time_limit)).unless_interrupted()
+        solved: Any = solve_problem(problem, quick, Options(self.seed, time_limit))
+        solved.unless_interrupted()
         if solved.status in ("infeasible", "unbounded"):
             raise AscgError(f"{name} is {solved.status}, so it has no optimal duals")
         if solved.status != "optimal":
             raise _too_slow(name)
-        with suppress(NotCovering):
-            if checked.is_covering and (
-                not isinstance(solved, CoveringResult) or are_covering(solved.columns)
-            ):
-                master = FaceMaster(len(demands), clock)
-                master.require(demands)
-                columns, pricer = family.start_of_labelling(
-                    problem, solved, quick, clock, self.seed
-                )
-                master.add(columns)
-                return self._average(name, master, pricer, is_covering=True)
-        return self._of_any_rows(checked, solved, clock)
+        master = FaceMaster(len(demands), clock)
+        master.require(demands, checked.signs)
+        columns, pricer = family.start_of_labelling(problem, solved, quick, clock, self.seed)
+        if not (checked.is_covering and are_covering(columns)):
+            # The optimal duals may be unbounded, so only those in a box around one of them count.
+            used = solved.columns
+            cost = abs(used.costs).mean() if used.costs.any() else 1.0
+            Box(master, solved.duals, used, cost, _REACH, is_fixed=True)
+        master.add(columns)
+        return self._average(name, master, pricer)
 
-    def _of_any_rows(self, problem: CheckedProblem, solved: Any, clock: Clock) -> Label:
-        """Its optimal duals may be unbounded, so only those in a box around one of them count."""
-        master = FaceMaster(problem.rows, clock)
-        master.require(problem.demands, problem.signs)
-        cost = abs(solved.columns.costs).mean() if solved.columns.costs.any() else 1.0
-        Box(master, solved.duals, solved.columns, cost, _REACH)
-        master.add(Columns.joined([solved.columns, problem.first_columns]))
-        pricer = GeneralPricer(problem, problem.price, problem.heuristic)
-        return self._average(problem.name, master, pricer, is_covering=False)
-
-    def _average(self, name: str, master: FaceMaster, pricer: Pricer, is_covering: bool) -> Label:
+    def _average(self, name: str, master: FaceMaster, pricer: Pricer) -> Label:
         demands, optimum = master.demands, _optimize(name, master, pricer)
-        degeneracy = master.confine(optimum, is_covering)
+        degeneracy = master.confine()
         least = optimum.objective - TOLERANCE * (abs(demands) @ abs(optimum.duals))
         rng, extremes = np.random.default_rng(self.seed), []
         for sample in range(min(self.per_degenerate_variable * degeneracy, self.max_duals)):

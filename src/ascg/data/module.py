@@ -1,7 +1,6 @@
 """The Lightning DataModule: solved instances as PyG data with optimal-dual targets."""
 
 import copy
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,12 +14,12 @@ from torch_geometric.loader import DataLoader
 from ascg.data.cache import LabelCache
 from ascg.data.prepared import stored_features
 from ascg.data.sources import Entry, GraphSource, first_copies, first_readable
-from ascg.errors import AscgError, AscgWarning
+from ascg.errors import AscgError, warn
 from ascg.prediction.features import Features, as_features, check_fit
 from ascg.prediction.sampled_columns import Sample
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.family import as_problem, family_of
 from ascg.problem.protocol import Problem, instance_key
+from ascg.solving.family import as_problem, family_of
 from ascg.storage import key_of
 
 
@@ -121,12 +120,10 @@ class DualDataModule(pl.LightningDataModule):
         self.near_copies = len(seen)
         if seen:
             can_split = hasattr(self.source, "keep_copies_together") and not self.test_source
-            warnings.warn(
+            warn(
                 f"{len(seen)} of the {len(test)} test {self.source.noun}s have a near-copy in "
                 f"training, such as {seen[0][0].name} and {train[seen[0][1]].name}, which flatters "
-                "the test scores" + "; set data.keep_copies_together=true" * can_split,
-                AscgWarning,
-                stacklevel=1,
+                "the test scores" + "; set data.keep_copies_together=true" * can_split
             )
 
     def _check_fit(self, entries: list[Entry]) -> None:

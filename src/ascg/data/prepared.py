@@ -22,9 +22,9 @@ from ascg.data.sources import Entry
 from ascg.errors import AscgError
 from ascg.prediction.features import Features, features_of
 from ascg.prediction.sampled_columns import Sample
-from ascg.problem.family import as_problem, family_of, named
 from ascg.problem.protocol import Problem, instance_key
 from ascg.progress import tracked
+from ascg.solving.family import as_problem, family_of, named
 from ascg.storage import Format, StrPath, key_of, own_source, write_atomically
 from ascg.user_code import identity_of
 

@@ -11,11 +11,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ascg.errors import AscgError, AscgWarning, require_whole
+from ascg.errors import AscgError, AscgWarning, require_whole, warn
 from ascg.files.folder import Contents
 from ascg.moved import forwarded
-from ascg.problem.family import Family, as_problem, default_family, family_of, named
 from ascg.problem.protocol import Problem, pin_key
+from ascg.solving.family import Family, as_problem, default_family, family_of, named
 from ascg.storage import key_of
 from ascg.user_code import code_of
 
@@ -292,7 +292,7 @@ def first_readable(entries: Sequence[Entry]) -> Problem | None:
 def _announced(found: Contents) -> Contents:
     more = [f"{len(found.left_out) - _MOST_NAMED} more files"] * (len(found.left_out) > _MOST_NAMED)
     for sentence in found.left_out[:_MOST_NAMED] + more:
-        warnings.warn(f"left out {sentence}", AscgWarning, stacklevel=1)
+        warn(f"left out {sentence}")
     return found
 
 

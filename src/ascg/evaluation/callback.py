@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -16,7 +15,7 @@ from pytorch_lightning.loggers import Logger
 
 from ascg.data.module import DualDataModule, Example
 from ascg.data.sources import first_copies
-from ascg.errors import AscgError, AscgWarning, NotFiniteError, require_whole
+from ascg.errors import AscgError, NotFiniteError, require_whole, warn
 from ascg.evaluation.baselines import Comparison, compared, comparison_frame
 from ascg.evaluation.protocol import in_words, parts_for, protocol_of, short_name
 from ascg.evaluation.runner import Record, Setting, solved_anew, solved_once
@@ -28,9 +27,9 @@ from ascg.methods import Method, configure, unlearned
 from ascg.models.export import TorchPredictor, frozen, predictor_from
 from ascg.prediction.predictor import Predictor
 from ascg.prediction.solve import predictor_for
-from ascg.problem.family import GUESS
 from ascg.problem.options import Options
 from ascg.problem.result import SOLVED
+from ascg.solving.family import GUESS
 from ascg.storage import write_atomically
 from ascg.user_code import code_of
 
@@ -119,7 +118,7 @@ class SolverEvaluation(pl.Callback):
         records = self._with_model(examples, predictor, data, "Solving the validation set")
         if any(record["status"] not in SOLVED for record in records):
             cause = f"a validation solve was cut off, and counts as {CUT_OFF:,} iterations"
-            warnings.warn(f"{cause}; raise callbacks.evaluation.time_limit", AscgWarning, 1)
+            warn(f"{cause}; raise callbacks.evaluation.time_limit")
         return iterations_to_minimize(records, shift_for(data.source.name))
 
     def _examples(self, trainer: Any, split: str) -> list[Example]:

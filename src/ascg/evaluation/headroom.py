@@ -10,8 +10,8 @@ from ascg.evaluation.predictions import NoisyLabel
 from ascg.evaluation.runner import Setting
 from ascg.methods import METHODS, configure, unlearned
 from ascg.prediction.predictor import Guess
-from ascg.problem.family import GUESS
 from ascg.problem.method import Method, Pricing
+from ascg.solving.family import GUESS
 
 
 @dataclass(frozen=True)

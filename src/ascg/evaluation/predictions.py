@@ -12,7 +12,7 @@ from ascg.data.labels import Labeller
 from ascg.errors import AscgError
 from ascg.prediction.predictor import Origin, free_guess, read_prediction
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.family import GUESS
+from ascg.solving.family import GUESS
 
 
 class PredictionSource(Protocol):

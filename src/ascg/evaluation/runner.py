@@ -24,11 +24,11 @@ from ascg.files.delimited import frame_as_csv
 from ascg.methods import Method, departures, role_of
 from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
 from ascg.prediction.solve import solve_problem, warm_up
-from ascg.problem.family import GUESS, family_of
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem, instance_key
 from ascg.problem.result import SOLVED, Outcome
 from ascg.progress import tracked
+from ascg.solving.family import GUESS, family_of
 from ascg.stopwatch import process_time
 from ascg.storage import describe, key_of, locked, write_atomically
 from ascg.user_code import code_of

@@ -1,12 +1,11 @@
 """A file's bytes, decoded to UTF-8 lines."""
 
 import codecs
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
-from ascg.errors import AscgError, AscgWarning
+from ascg.errors import AscgError, warn
 
 _MAX_LINE = 2**24
 _BLOCK = 2**18
@@ -26,7 +25,7 @@ class File:
         return AscgError(f"{self.path}{'' if line is None else f', line {line}'}: {cause}")
 
     def note(self, remark: str) -> None:
-        warnings.warn(f"{self.path}: {remark}", AscgWarning, stacklevel=2)
+        warn(f"{self.path}: {remark}")
 
     def either(self, one: str, other: str, line: int | None = None) -> AscgError:
         """For two readings that give different results. Each names its setting in brackets."""

@@ -1,11 +1,10 @@
 """`Memory`: a pool for each recurring problem, in the process or in a file."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import nullcontext
 from pathlib import Path
 
-from ascg.errors import AscgError, AscgWarning, first_line
+from ascg.errors import AscgError, first_line, warn
 from ascg.memory.pool import Keys, Pool
 from ascg.storage import Format, NewerFormatError, StrPath, check_writable, locked
 
@@ -65,7 +64,7 @@ class Memory:
                 if self.path:
                     MEMORY.write(self.path, {"pools": [pool.document() for pool in self._kept]})
         except AscgError as error:
-            warnings.warn(f"this solve is not remembered: {error}", AscgWarning, stacklevel=1)
+            warn(f"this solve is not remembered: {error}")
 
     def _pools(self) -> list[Pool]:
         """The latest first. A file is read anew, since other processes may write to it."""

@@ -15,11 +15,11 @@ from ascg.memory.pool import Pool
 from ascg.prediction.predictor import Guess, forecast
 from ascg.prediction.solve import Model, one_blas_thread, predictor_for, solve_problem
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.family import family_of
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import CoveringResult, Outcome
+from ascg.solving.family import family_of
 
 _TRIAL_CALLS = 2  # The pricing calls that compare the remembered duals with the free guess.
 _MARGIN = 0.01  # The share by which their bound may be lower.

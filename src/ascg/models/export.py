@@ -27,7 +27,7 @@ from ascg.prediction.model_file import (
     origin_in,
 )
 from ascg.prediction.predictor import LearnedPredictor, Predictor
-from ascg.problem.family import as_problem, families
+from ascg.solving.family import as_problem, families
 from ascg.storage import describe
 
 

@@ -1,7 +1,6 @@
 """The optimizer and the schedule of a training: the defaults, or those that the user gives."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -11,7 +10,7 @@ import torch
 from torch.optim import Optimizer
 from torch.optim.lr_scheduler import CyclicLR, OneCycleLR
 
-from ascg.errors import AscgError, AscgWarning, first_line
+from ascg.errors import AscgError, first_line, warn
 
 SCHEDULES = ("constant", "cosine")
 Factory = Callable[..., Any]  # A class, or a partial of one with its settings.
@@ -48,7 +47,7 @@ def scheduler_config(factory: Factory, optimizer: Optimizer, trainer: Any) -> di
         elif length < steps:
             raise AscgError(f"{cause}; leave out scheduler.total_steps to make them agree")
         elif length > steps:
-            warnings.warn(f"{cause}, so the cycle does not end", AscgWarning, stacklevel=1)
+            warn(f"{cause}, so the cycle does not end")
     return {"scheduler": scheduler, "interval": "step" if by_batch else "epoch"}
 
 

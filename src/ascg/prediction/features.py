@@ -10,8 +10,8 @@ from ascg.colgen.clock import Clock
 from ascg.errors import AscgError, first_line, require_whole
 from ascg.moved import forwarded
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.family import as_problem, default_family, family_of, function_named
 from ascg.problem.protocol import Problem
+from ascg.solving.family import as_problem, default_family, family_of, function_named
 
 
 class Features(Protocol):

@@ -9,7 +9,7 @@ import numpy as np
 from ascg.colgen.columns import Columns
 from ascg.moved import forwarded
 from ascg.prediction.sampled_columns import Sample
-from ascg.problem.family import families
+from ascg.solving.family import families
 
 Weights = Mapping[str, np.ndarray]
 NORM_EPSILON = 1e-6

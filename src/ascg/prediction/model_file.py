@@ -3,7 +3,6 @@
 import io
 import json
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -14,12 +13,12 @@ from typing import IO, Any
 import numpy as np
 
 from ascg.colgen.clock import Clock
-from ascg.errors import AscgError, AscgWarning, unknown
+from ascg.errors import AscgError, unknown, warn
 from ascg.prediction.features import FunctionFeatures, OwnFeatures, check_fit
 from ascg.prediction.forward import forward_passes
 from ascg.prediction.predictor import Degree, Guess, LearnedPredictor, Origin, Predictor
 from ascg.prediction.sampled_columns import SampledColumns
-from ascg.problem.family import GUESS, as_problem, default_family, families
+from ascg.solving.family import GUESS, as_problem, default_family, families
 from ascg.storage import Format, StrPath, key_of, write_atomically
 from ascg.user_code import code_of, is_other_code
 
@@ -127,7 +126,7 @@ def warn_of_other_code(checkpoint: Path, header: Header, part: Any) -> None:
     if is_other_code(header.get("code"), code_of(part)):
         name = getattr(part, "name", type(part).__name__)
         cause = f"the code of {name} has changed since it trained {checkpoint}"
-        warnings.warn(cause, AscgWarning, stacklevel=1)
+        warn(cause)
 
 
 def _no_checkpoint(path: Path) -> AscgError:

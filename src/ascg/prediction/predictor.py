@@ -16,8 +16,8 @@ from ascg.files.text import File, excerpt
 from ascg.prediction.features import Features, features_of
 from ascg.prediction.sampled_columns import SampledColumns
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.family import GUESS, as_problem
 from ascg.problem.options import Forecast
+from ascg.solving.family import GUESS, as_problem
 from ascg.storage import key_of
 
 

@@ -16,8 +16,8 @@ from ascg.colgen.columns import Columns, largest_by, weigh
 from ascg.errors import AscgError, require_whole
 from ascg.prediction.features import OwnFeatures
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.family import as_problem
-from ascg.problem.general import first_answers, scaled_to_costs
+from ascg.solving.family import as_problem
+from ascg.solving.start import first_answers, scaled_to_costs
 
 _OVERSHOOT = 1.5  # Under duals that are feasible, the best column tells little.
 _DISCOUNT = 0.5

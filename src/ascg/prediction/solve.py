@@ -8,13 +8,15 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from ascg.colgen.columns import Columns
+from ascg.errors import warn
+from ascg.methods import changed_settings
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, forecast
-from ascg.problem.family import as_problem, family_of
 from ascg.problem.method import ExactPricing, Method
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import Outcome
+from ascg.solving.family import as_problem, family_of
 from ascg.storage import StrPath
 
 Model = Predictor | StrPath | None  # None is the method's own, for the problem at hand.
@@ -27,6 +29,9 @@ def solve_problem(
     """Predicts with the model, unless the options hold a prediction."""
     family = family_of(problem)
     family.check_target(options.target)
+    for setting in changed_settings(method):
+        if not setting.startswith(family.method_settings):
+            warn(f"the setting {setting} of {method.name} has no effect on this kind of problem")
     if options.prediction is None and (predictor := predictor_for(problem, method, model)):
         options = replace(options, prediction=partial(forecast, predictor))
     with one_blas_thread():

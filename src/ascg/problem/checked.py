@@ -1,6 +1,5 @@
 """A problem's own methods with every answer checked, and defaults for those that it lacks."""
 
-import warnings
 from collections.abc import Callable, Collection, Iterable
 from functools import cached_property, partial
 from typing import Any
@@ -8,15 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ascg.colgen.columns import Columns, largest_by
-from ascg.errors import AscgError, AscgWarning, NotFiniteError
+from ascg.colgen.columns import Columns, are_covering, largest_by
+from ascg.errors import AscgError, NotFiniteError, warn
 
 _SIGNS = {">=": 1.0, "<=": -1.0, "=": 0.0, "==": 0.0, "≥": 1.0, "≤": -1.0}
 _NOISE = 1e-9
-
-
-def are_covering(columns: Columns) -> bool:
-    return bool(columns.values.min(initial=1) > 0 and columns.costs.min(initial=1) > 0)
 
 
 class CheckedProblem:
@@ -69,7 +64,7 @@ class CheckedProblem:
     def is_covering(self) -> bool:
         """Whether all rows are ≥, and the first columns cover them with positive entries and costs.
 
-        A run sets it to False if the pricer returns another kind of column.
+        It becomes False once the pricer returns another kind of column.
         """
         if getattr(self.problem, "_is_covering", False):  # A built-in one spares its first columns.
             return True
@@ -80,12 +75,17 @@ class CheckedProblem:
         return are_covering(first) and bool(is_covered.all())
 
     def row_names(self, rows: Iterable[int]) -> list[Any]:
-        names = getattr(self.problem, "names_of_rows", range(self.rows))
+        names = self._one_per_row("names_of_rows")
         return [names[row] for row in rows]
 
     @property
     def row_keys(self) -> list[Any]:
-        name = "row_keys" if hasattr(self.problem, "row_keys") else "names_of_rows"
+        return self._one_per_row(
+            "row_keys" if hasattr(self.problem, "row_keys") else "names_of_rows"
+        )
+
+    def _one_per_row(self, name: str) -> list[Any]:
+        """The member as a list, since a pandas Series would take a row's number for a label."""
         keys = getattr(self.problem, name, range(self.rows))
         keys = keys() if callable(keys) else keys
         if (
@@ -126,7 +126,7 @@ class CheckedProblem:
     def price(self, duals: np.ndarray, method: str = "price") -> Columns:
         """The pricer gets a copy of the duals, which it may change."""
         found = self._columns(f"{method}()", getattr(self.problem, method), duals.copy())
-        first = self.first_columns
+        first, self.is_covering = self.first_columns, self.is_covering and are_covering(found)
         self._gave_costs.update([found.has_costs] if len(found) else [])
         if len(found) and len(first) and found.has_costs != first.has_costs:
             self._warn_of_missing_costs(found)
@@ -157,7 +157,7 @@ class CheckedProblem:
             self.warn(place, "it gives no costs, so each is 1, though other columns have costs")
 
     def warn(self, place: str, cause: str) -> None:
-        warnings.warn(str(self._error(place, cause)), AscgWarning, stacklevel=1)
+        warn(str(self._error(place, cause)))
 
     def guess(self) -> np.ndarray:
         """The problem's own, or else each row's least cost per entry among the first columns.

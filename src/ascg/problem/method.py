@@ -98,8 +98,8 @@ class VariedHeavySets:
 class Method:
     """A way to run the loop. The defaults are classic column generation.
 
-    `tabu_steps`, `seeding`, `reduce`, `recolor` and `start` tune steps that a problem may add to
-    the run. A problem without such a step ignores its setting.
+    `tabu_steps`, `seeding`, `reduce`, `recolor` and `start` tune the steps that graphs add to the
+    run. Any other problem warns of a setting of yours there.
     """
 
     name: str

@@ -11,7 +11,7 @@ from ascg.colgen.masters.master import signed
 from ascg.contents import Contents, attributes_of
 from ascg.errors import AscgError
 from ascg.problem.checked import CheckedProblem
-from ascg.user_code import identity_of
+from ascg.user_code import identity_of, is_built_in
 
 _PINNED = "_pinned_key"
 
@@ -71,7 +71,7 @@ def instance_key(problem: Problem) -> str:
     That is a built-in problem's fingerprint. For any other, a hash of its code and of all its
     attributes is added.
     """
-    if type(problem).__module__.startswith("ascg."):
+    if is_built_in(problem):
         return problem.fingerprint
     owner, key = vars(problem).get(_PINNED, (None, ""))
     if owner == id(problem):  # A copy may have been changed.

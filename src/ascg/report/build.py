@@ -10,7 +10,6 @@ from pkgutil import resolve_name
 import pandas as pd
 
 from ascg.moved import forwarded
-from ascg.problem.family import families
 from ascg.report import ranking
 from ascg.report.formats import Item, Table, as_csv, as_image, as_latex, as_markdown, as_page, noted
 from ascg.report.model_table import models
@@ -20,6 +19,7 @@ from ascg.report.ranking import any_methods
 from ascg.report.runs import Runs
 from ascg.report.training_figures import training_figures
 from ascg.report.trainings import OF_TABLE_8, load_trainings, ranked, rivals
+from ascg.solving.family import families
 from ascg.storage import StrPath, write_atomically
 from ascg.version import REVISION
 

@@ -1,6 +1,5 @@
 """The trainings below a folder, as variants that each gather their seeds."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from ascg.errors import AscgWarning, first_line
+from ascg.errors import first_line, warn
 from ascg.evaluation.baselines import across_trainings
 from ascg.evaluation.protocol import in_words, parts_for
 from ascg.evaluation.store import RUN, RUN_FILE, SCORE, stored_below
@@ -80,7 +79,7 @@ class Training:
             pass
         except (OSError, ValueError) as error:
             cause = f"{self.folder / 'metrics.csv'} cannot be read ({first_line(error)})"
-            warnings.warn(f"{cause}, so its curves are left out", AscgWarning, stacklevel=1)
+            warn(f"{cause}, so its curves are left out")
         return pd.DataFrame()
 
     @property

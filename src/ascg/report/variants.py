@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from ascg.moved import LATER_CAPS, LATER_KEYS, with_targets
-from ascg.problem.family import default_family
+from ascg.solving.family import default_family
 from ascg.storage import flattened
 
 # They change no result, or only which graphs and seeds a job covers.

@@ -3,7 +3,6 @@
 import math
 import signal
 import threading
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import torch
 from pytorch_lightning.callbacks import EarlyStopping, StochasticWeightAveraging
 from pytorch_lightning.utilities import rank_zero_only
 
-from ascg.errors import AscgWarning
+from ascg.errors import warn
 from ascg.evaluation.callback import ITERATIONS
 from ascg.progress import StatusLine
 
@@ -28,7 +27,7 @@ def start_afresh(callbacks: Iterable[pl.Callback]) -> None:
             _reset(callback)
         elif hasattr(callback, _USED) and callback.state_dict():
             cause = f"{type(callback).__name__} still has its state from an earlier training"
-            warnings.warn(f"{cause}; make a new one for each", AscgWarning, stacklevel=1)
+            warn(f"{cause}; make a new one for each")
         setattr(callback, _USED, True)
 
 
@@ -96,7 +95,7 @@ class KeepAverage(pl.Callback):
                 trainer.save_checkpoint(self.best)
             elif trainer.is_global_zero:
                 cause = "the training ended before its weights were averaged"
-                warnings.warn(f"{cause}, so the model is its best epoch", AscgWarning, stacklevel=1)
+                warn(f"{cause}, so the model is its best epoch")
 
 
 class KeepSigterm(pl.Callback):

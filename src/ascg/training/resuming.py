@@ -14,7 +14,7 @@ from pytorch_lightning.callbacks import ModelCheckpoint, StochasticWeightAveragi
 from pytorch_lightning.utilities import rank_zero_only
 from torch.optim.lr_scheduler import ReduceLROnPlateau
 
-from ascg.errors import AscgWarning
+from ascg.errors import warn
 from ascg.storage import key_of, plain_settings
 
 _RECORD = "ascg_settings"  # The checkpoint's entry for `TodaysSettings.new_states`.
@@ -150,4 +150,4 @@ def _advance(scheduler: Any, steps: int) -> None:
 @rank_zero_only
 def _warn(settings: list[str], parts_start: str) -> None:
     cause = f"the resumed run had other values for {', '.join(settings)}"
-    warnings.warn(f"{cause}, so {parts_start} afresh with the new ones", AscgWarning, stacklevel=1)
+    warn(f"{cause}, so {parts_start} afresh with the new ones")

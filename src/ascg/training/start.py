@@ -2,7 +2,6 @@
 
 import copy
 import tempfile
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from torch_geometric.data import Data
 
 from ascg.colgen.clock import Clock
 from ascg.data.module import DualDataModule, as_data
-from ascg.errors import AscgError, AscgWarning, first_line
+from ascg.errors import AscgError, first_line, warn
 from ascg.models.export import predictor_from
 from ascg.models.module import DualRegressor
 from ascg.models.networks import GCN, Network, architecture_of, output_of, wants_edges
@@ -48,7 +47,7 @@ def load_weights(module: DualRegressor, source: StrPath) -> str:
         (one or {}) | {"code": None} for one in (header["features"], describe(network.features))
     )
     if stored != own:
-        warnings.warn(f"init_from={source} was trained on other features", AscgWarning, 1)
+        warn(f"init_from={source} was trained on other features")
     return origin_in(header).trained_on or str(source)
 
 
@@ -151,4 +150,4 @@ def check_batches(module: DualRegressor, data: DualDataModule) -> None:
         raise AscgError(f"BatchNorm cannot train on {tiny[0]} alone, which has one row; {way_out}")
     if size == 1 and architecture_of(module.network) != GCN.architecture:  # Its own soon freezes.
         cause = "with batch_size=1, BatchNorm scales each instance by itself only during training"
-        warnings.warn(f"{cause}, which spoils the model; {way_out}", AscgWarning, stacklevel=1)
+        warn(f"{cause}, which spoils the model; {way_out}")

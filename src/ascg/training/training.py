@@ -2,7 +2,6 @@
 
 import shutil
 import tempfile
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -15,7 +14,7 @@ from pytorch_lightning.utilities.seed import isolate_rng
 
 from ascg.contents import Contents, file_digest
 from ascg.data.module import DualDataModule
-from ascg.errors import AscgError, AscgWarning, NotFiniteError, unknown
+from ascg.errors import AscgError, NotFiniteError, unknown, warn
 from ascg.evaluation.callback import (
     ITERATIONS,
     SolverEvaluation,
@@ -115,7 +114,7 @@ class Training:
         if self._init_from:
             self._trained_before = load_weights(self.model, self._init_from)
             if self._resume:
-                warnings.warn("resume= takes the place of init_from=", AscgWarning, stacklevel=1)
+                warn("resume= takes the place of init_from=")
 
     def _identity(self) -> str:
         """A hash of all that decides the run's files.
@@ -220,7 +219,7 @@ class Training:
             )
         elif path.exists() and _evaluation_in(record.get("config")) != _evaluation_in(job.config):
             cause = f"{folder} was evaluated with other settings of callbacks.evaluation"
-            warnings.warn(f"{cause}, and reuse=true keeps those figures", AscgWarning, 1)
+            warn(f"{cause}, and reuse=true keeps those figures")
         is_complete = not self._is_network or (folder / "model.safetensors").exists()
         return SCORE.recall(path) if is_complete else None
 

@@ -4,7 +4,6 @@ import csv
 import io
 import math
 import shutil
-import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +16,7 @@ from pytorch_lightning.loggers import Logger
 from pytorch_lightning.plugins.io import TorchCheckpointIO
 from pytorch_lightning.utilities import rank_zero_only
 
-from ascg.errors import AscgError, AscgWarning, NotFiniteError
+from ascg.errors import AscgError, NotFiniteError, warn
 from ascg.evaluation.callback import ITERATIONS
 from ascg.models.export import frozen
 from ascg.models.module import DualRegressor
@@ -135,7 +134,7 @@ class Workspace(TorchCheckpointIO):
         if (score := self._best_checkpoint.best_model_score) is None:
             cause = "no validation ran, so the last weights stand for the best"
             way_out = "; a resumed training needs a larger trainer.max_epochs" * bool(self.resume)
-            warnings.warn(cause + way_out, AscgWarning, stacklevel=1)
+            warn(cause + way_out)
             for path in (self.best, self.last):
                 trainer.save_checkpoint(path)
         elif not score.isfinite():
@@ -149,7 +148,7 @@ class Workspace(TorchCheckpointIO):
         old = self.resume and _best_beside(self.resume)
         if old and self.keeps_best and old.read_bytes() == self.best.read_bytes():
             cause = f"no new epoch has a lower {self._measure} than {old}, so the model is that one"
-            warnings.warn(cause, AscgWarning, stacklevel=1)
+            warn(cause)
         for path in (self.best, self.last):
             write_atomically(run / path.name, path.read_bytes())
         export_model(self.best, run / "model.safetensors")

@@ -1,12 +1,13 @@
 """The master on HiGHS's simplex method, and its use to explore the face of optimal duals."""
 
 from dataclasses import dataclass
-from typing import Any, Self, cast
+from typing import Self
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Batch, as_columns
+from ascg.colgen.masters.highs_model import accepted, add_columns, new_model, run
 from ascg.colgen.masters.master import Master, Solution, Unbounded
 from ascg.errors import SolverError
 
@@ -39,24 +40,21 @@ class HighsMaster(Master):
         self._status = highspy.HighsModelStatus
         self._basis_is_feasible = self._is_timed = False
         self._slacks = np.arange(rows, dtype=np.int32)
-        self.model = cast(Any, highspy.Highs())  # Its stubs lag behind it.
-        for option, value in {
-            "output_flag": False,
-            "presolve": "off",
-            "solver": "simplex",
-            "small_matrix_value": 1e-12,
-            "simplex_scale_strategy": 0,
+        self.model = new_model(
+            np.ones(rows),
+            np.full(rows, np.inf),
+            presolve="off",
+            solver="simplex",
+            small_matrix_value=1e-12,
+            simplex_scale_strategy=0,
             # Steepest-edge weights cost more to set up than they save in a short re-solve.
-            "simplex_dual_edge_weight_strategy": 0 if warm_start else -1,
-            "primal_feasibility_tolerance": 1e-9,
-            "dual_feasibility_tolerance": 1e-9,
+            simplex_dual_edge_weight_strategy=0 if warm_start else -1,
+            primal_feasibility_tolerance=1e-9,
+            dual_feasibility_tolerance=1e-9,
             # The clock is read between slices of pivots, which keeps the path independent of it.
-            "simplex_iteration_limit": max(50, 400_000 // rows),
-        }.items():
-            self.model.setOptionValue(option, value)
-        none, zeros = np.empty(0, np.int32), np.zeros(rows)
-        self.model.addRows(rows, np.ones(rows), np.full(rows, np.inf), 0, none, none, np.empty(0))
-        slacks = self._slacks
+            simplex_iteration_limit=max(50, 400_000 // rows),
+        )
+        slacks, zeros = self._slacks, np.zeros(rows)
         self.model.addCols(rows, zeros, zeros, zeros, rows, slacks, slacks, np.ones(rows))
 
     @classmethod
@@ -83,11 +81,7 @@ class HighsMaster(Master):
         self._basis_is_feasible = False
 
     def _append(self, columns: Batch) -> None:
-        new, count = as_columns(columns), len(columns)
-        starts, rows = new.start[:-1].astype(np.int32), new.index.astype(np.int32)
-        lower, upper = np.zeros(count), np.full(count, np.inf)
-        entries = len(rows), starts, rows, new.values
-        accepted("a column", self.model.addCols(count, new.costs, lower, upper, *entries))
+        add_columns(self.model, as_columns(columns))
 
     def _reprice(self) -> None:
         costs = self._costs(self.columns, self._factors)
@@ -133,16 +127,10 @@ class HighsMaster(Master):
             if self._is_timed:
                 end = self.model.getRunTime() + max(self.clock.remaining, 0.0)
                 self.model.setOptionValue("time_limit", end)
-            self.model.run()
+            run(self.model)
             status = self.model.getModelStatus()
             if status not in (self._status.kIterationLimit, self._status.kTimeLimit):
                 return status == self._status.kOptimal
-
-
-def accepted(what: str, status: Any) -> None:
-    """Raises SolverError if HiGHS has refused a change to its model."""
-    if int(status) < 0:
-        raise SolverError(f"HiGHS refused {what}, whose numbers are too far apart in size")
 
 
 class FaceMaster(HighsMaster):
@@ -150,17 +138,18 @@ class FaceMaster(HighsMaster):
 
     _confined = False
 
-    def confine(self, optimum: Solution, is_covering: bool = True) -> int:
-        """Keeps the duals complementary to a basic optimum. Returns how degenerate that is.
+    def confine(self) -> int:
+        """Keeps the duals complementary to the last optimum. Returns how degenerate that is.
 
         A column in use gets a free weight, so its dual constraint is an equation. A row with room
         to spare is dropped, so its dual is 0. In a covering LP, so is a row without a demand.
         """
+        optimum = self._last
         factors = self._factors[: len(optimum.weights)] if len(self._factors) else 1.0
         used = np.flatnonzero(optimum.weights / factors > _ZERO * self._demand_unit)
         room = self.signs * (optimum.weights @ optimum.columns / self.row_units - self._needs)
         self._loose = room > _ZERO * np.where(self._needs, abs(self._needs), 1.0)
-        self._loose |= (self._needs == 0) & is_covering
+        self._loose |= (self._needs == 0) & (self.box is None)
         self._confined = True
         lower, upper = np.full(len(used), _FREE), np.full(len(used), np.inf)
         self.model.changeColsBounds(len(used), used.astype(np.int32) + self.rows, lower, upper)
@@ -171,7 +160,8 @@ class FaceMaster(HighsMaster):
         self._bound_rows(direction, self._loose)
 
     def solve(self, gap: float = 0.0) -> Solution:
-        return self._optimize() if self._confined else super().solve()
+        self._last = self._optimize() if self._confined else super().solve()
+        return self._last
 
     def _fit_rows(self) -> bool:
         """New units add the columns again, without their free weights."""

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from ascg.colgen.clock import Clock
-from ascg.colgen.columns import Batch, Columns
+from ascg.colgen.columns import Batch, Columns, are_covering
 from ascg.colgen.masters import central_path, newton
 from ascg.colgen.masters.central_path import CONVERGED, COVERAGE, ERROR, SHIFT
 from ascg.colgen.masters.highs import HighsMaster
@@ -109,6 +109,8 @@ class InteriorMaster(Master):
         return UnitForm.of(self.columns, self.demands, guess or self.columns.costs.sum())
 
     def solve(self, gap: float = 0.0) -> Solution:
+        if not are_covering(self.columns):  # The first columns made it look like a covering LP.
+            return self._by_simplex()
         lp, m = self._unit_form(), len(self.columns)
         center = lp.row_scale * self.center[lp.kept]
         last = center if self._duals is None else lp.row_scale * self._duals
@@ -191,7 +193,7 @@ class InteriorMaster(Master):
                 newton.add_outer_products(start, lp.index, scale[block], matrix, lp.entries)
 
     def _by_simplex(self) -> Solution:
-        """For the rare LP on which rounding errors stop the method short of its tolerance."""
+        """For the rare LP that the method cannot take, or on which rounding errors stop it."""
         self.name = "interior+highs"
         simplex = HighsMaster.like(self, self.clock)
         simplex.expect_long_solves()

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Batch, Columns, as_columns
 from ascg.colgen.masters import units
 from ascg.errors import AscgError
+
+if TYPE_CHECKING:
+    from ascg.colgen.box import Box
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Solution:
     converged: bool = True  # False if the back end stopped short of the optimum on purpose.
     penalized: bool = False  # Whether ε was above 0.
     demands: np.ndarray | float = 1.0
+    is_boxed: bool = False  # Whether a side of the master's box binds.
 
 
 class Unbounded(Exception):
@@ -50,6 +54,7 @@ class Master(ABC):
     name: str
     breaks_ties = True  # Whether ε = 1 is nudged; see `stabilize`.
     scales_itself = False  # Whether it needs none of the units below.
+    box: "Box | None" = None  # Its columns come first, and only the back end sees them.
 
     def __init__(self, rows: int, clock: Clock) -> None:
         self.rows = rows
@@ -69,6 +74,15 @@ class Master(ABC):
     @property
     def columns(self) -> Batch:
         return self._pool.columns
+
+    @property
+    def real_columns(self) -> Batch:
+        """The columns without those of the box."""
+        return self.box.real_columns if self.box else self.columns
+
+    def real_solution(self, gap: float = 0.0) -> Solution:
+        """The answer of `solve` without the columns of the box."""
+        return self.box.solve(gap) if self.box else self.solve(gap)
 
     @property
     def row_units(self) -> np.ndarray:
@@ -108,7 +122,8 @@ class Master(ABC):
         return len(fresh)
 
     def retire(self, unwanted: np.ndarray) -> None:
-        """Removes the columns marked in a boolean array. Pricing may bring them back."""
+        """Removes the real columns marked in a boolean array. Pricing may bring them back."""
+        unwanted = np.append(np.zeros(len(self.columns) - len(unwanted), bool), unwanted)
         self._pool.remove(unwanted)
         if len(self._factors) == len(unwanted):
             self._factors = self._factors[~unwanted]

@@ -1,7 +1,7 @@
 """The MIP over some columns, on HiGHS or Gurobi."""
 
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.columns import Columns, largest_by
 from ascg.colgen.masters import units
 from ascg.colgen.masters.gurobi import Gurobi, environment
-from ascg.colgen.masters.highs import accepted
+from ascg.colgen.masters.highs_model import add_columns, new_model, run_long
 
 _GAP = 1e-7
 
@@ -46,34 +46,18 @@ def solve_mip(
 def _on_highs(
     columns: Columns, demands: np.ndarray, signs: np.ndarray, start: np.ndarray, clock: Clock
 ) -> Answer:
-    import highspy
-
-    model, count, none = cast(Any, highspy.Highs()), len(columns), np.empty(0, np.int32)
-    options = {"output_flag": False, "mip_rel_gap": _GAP, "time_limit": max(clock.remaining, 0.0)}
-    for option, value in options.items():
-        model.setOptionValue(option, value)
     sides = np.where(signs < 0, -np.inf, demands), np.where(signs > 0, np.inf, demands)
-    accepted("the demands", model.addRows(columns.rows, *sides, 0, none, none, np.empty(0)))
-    starts, index = columns.start[:-1].astype(np.int32), columns.index.astype(np.int32)
-    limits, entries = (np.zeros(count), np.full(count, np.inf)), (starts, index, columns.values)
-    accepted("a column", model.addCols(count, columns.costs, *limits, len(index), *entries))
+    model, count = new_model(*sides, mip_rel_gap=_GAP), len(columns)
+    add_columns(model, columns)
     every = np.arange(count, dtype=np.int32)
     model.changeColsIntegrality(count, every, np.ones(count, np.uint8))
     if start.any():
         model.setSolution(count, every, start)
-
-    def look_at_clock(event: Any) -> None:
-        try:
-            clock.check()
-        except Stopped:
-            event.interrupt()
-
-    model.cbMipInterrupt.subscribe(look_at_clock)
-    model.run()
+    with suppress(Stopped):
+        run_long(model, clock)
     solution = model.getSolution()
-    ends = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
     counts = np.round(solution.col_value) if solution.value_valid else None
-    return counts, model.getModelStatus() in ends
+    return counts, model.getModelStatus().name in ("kOptimal", "kInfeasible")
 
 
 def _on_gurobi(

@@ -18,7 +18,7 @@ from ascg.coloring.graphs.generators.random_graphs import (
 from ascg.coloring.graphs.graph import Graph
 from ascg.data.sources import Entry, Generated, GraphSource, Sieve, Splits
 from ascg.errors import AscgError, require_whole
-from ascg.problem.family import named
+from ascg.solving.family import named
 
 _DENSITIES = ((0.02, 0.1), (0.1, 0.2))  # No public Matilda graph is sparser than 0.03.
 

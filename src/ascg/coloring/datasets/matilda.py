@@ -1,6 +1,5 @@
 """The paper's Matilda graphs, from as much of the archive as is there."""
 
-import warnings
 import zipfile
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +18,7 @@ from ascg.data.sources import (
     folder_entries,
     split_at_random,
 )
-from ascg.errors import AscgError, AscgWarning, require_whole
+from ascg.errors import AscgError, require_whole, warn
 from ascg.files.archives import archived_files
 
 _SHARES = (800, 200, 0)  # The paper's training and validation graphs.
@@ -58,7 +57,7 @@ class Matilda(Stored):
         found = among(entries, names)
         if len(found) < len(names):
             message = f"{self.root} has {len(found)} of the {len(names)} graphs in {path}"
-            warnings.warn(message, AscgWarning, stacklevel=2)
+            warn(message)
         return found
 
 
@@ -120,7 +119,7 @@ class MatildaMixed(GraphSource):
                     1 - len(found) / len(names), 0
                 )
             cause = f"{archive} has too few of the graphs in {listing}"
-        warnings.warn(f"{cause}, so training uses generated graphs only", AscgWarning, stacklevel=2)
+        warn(f"{cause}, so training uses generated graphs only")
         return Splits([], [], []), 1.0
 
 

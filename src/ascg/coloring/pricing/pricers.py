@@ -24,9 +24,6 @@ if TYPE_CHECKING:
 
 _NOISE = 1e-12  # A dual below this is the LP solver's way of writing 0.
 _TIE = 1e-9
-if TYPE_CHECKING:
-    from ascg.coloring.instance import Instance
-
 _MOST_COLUMNS = 1000  # Per round.
 _FULL_SIZE, _FEWEST_STEPS = 11, 30  # Sets of fewer vertices are found in fewer moves.
 # The flow bound starts at half the duals' sum, so it is only tight for nearly bipartite graphs.

@@ -5,12 +5,12 @@ leaves it by its own, and each vertex is taken at least once. That LP has a vari
 place of one per stable set (Martin, Rardin and Campbell 1990), and the same duals.
 """
 
-from typing import Any, cast
-
 import numpy as np
 
 from ascg.colgen.bounds import Bounds
-from ascg.colgen.clock import Clock, Stopped
+from ascg.colgen.clock import Clock
+from ascg.colgen.columns import Columns
+from ascg.colgen.masters.highs_model import add_columns, new_model, run_long
 from ascg.coloring.bitset import random_state
 from ascg.coloring.instance import Instance
 from ascg.coloring.search.elimination import Elimination, Tables
@@ -56,45 +56,19 @@ def _flow(tables: Tables, clock: Clock) -> tuple[np.ndarray, np.ndarray] | None:
     by_choice = np.argsort(choices, kind="stable")
     by_choice = by_choice[allowed[choices[by_choice]]]
     used = np.flatnonzero(allowed)
-    model, none = _model(clock), np.empty(0, np.int32)
     needs = np.append(np.ones(n), np.zeros(states - 1))
-    model.addRows(len(needs), needs, np.where(needs, np.inf, 0.0), 0, none, none, np.empty(0))
-    model.addCols(
-        len(used),
-        (used // 2 == states - 1).astype(float),
-        np.zeros(len(used)),
-        np.full(len(used), np.inf),
-        len(by_choice),
-        np.searchsorted(choices[by_choice], used).astype(np.int32),
-        rows[by_choice].astype(np.int32),
-        values[by_choice],
-    )
-    model.run()
+    # The LP is very degenerate, so the interior-point method is up to ten times quicker.
+    model = new_model(needs, np.where(needs, np.inf, 0.0), solver="ipm")
+    entries = np.searchsorted(used, choices[by_choice]), rows[by_choice], values[by_choice]
+    costs = (used // 2 == states - 1).astype(float)
+    add_columns(model, Columns.from_triplets(*entries, costs, len(needs)))
+    run_long(model, clock)
     clock.check()
     if model.getModelStatus().name != "kOptimal":
         return None
     solution, flow = model.getSolution(), np.zeros(2 * states)
     flow[used] = solution.col_value
     return flow.reshape(states, 2), np.array(solution.row_dual[:n])
-
-
-def _model(clock: Clock) -> Any:
-    """The LP is very degenerate, so the interior-point method is up to ten times quicker."""
-    import highspy
-
-    def heed_clock(event: Any) -> None:
-        try:
-            clock.check()
-        except Stopped:
-            event.interrupt()
-
-    model = cast(Any, highspy.Highs())  # Its stubs lag behind it.
-    model.setOptionValue("output_flag", False)
-    model.setOptionValue("solver", "ipm")
-    model.setOptionValue("time_limit", max(clock.remaining, 0.0))  # For the crossover.
-    model.cbIpmInterrupt.subscribe(heed_clock)
-    model.cbSimplexInterrupt.subscribe(heed_clock)
-    return model
 
 
 def _entries(tables: Tables) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

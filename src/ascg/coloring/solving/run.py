@@ -1,16 +1,16 @@
 """The run's hooks for one graph or component: colouring's own warm start, seeds and pricers."""
 
 from contextlib import suppress
-from typing import Any
+from dataclasses import asdict
 
 import numpy as np
 
 from ascg.colgen.clock import Stopped
 from ascg.colgen.columns import weigh
-from ascg.colgen.loop import Observer
 from ascg.colgen.masters.master import Solution
 from ascg.colgen.pricing import Priced, Pricer
 from ascg.colgen.rules.centering import CentralDuals
+from ascg.colgen.rules.stabilization import Rule
 from ascg.colgen.trace import Trace
 from ascg.coloring.heuristics.fraction_search import SubgraphDuals
 from ascg.coloring.heuristics.recoloring import Recoloring
@@ -23,7 +23,7 @@ from ascg.coloring.stable_sets import complete_all
 from ascg.moved import forwarded
 from ascg.problem.method import Method
 from ascg.problem.options import Forecast, Options
-from ascg.problem.run import Run
+from ascg.solving.run import Run
 
 
 class GraphRun(Run):
@@ -44,9 +44,9 @@ class GraphRun(Run):
         duals_of: SubgraphDuals | None,
     ) -> None:
         super().__init__(Coloring.of(instance.graph), method, options, instance.clock, trace)
+        self.bounds.lower = 0.0
         self.instance, self._clique, self._duals_of = instance, clique, duals_of
         self.recoloring = Recoloring(instance, self.bounds, colors, clique, duals_of)
-        self._observers: list[Observer] = []
         self._solved_compact = False
 
     @property
@@ -81,11 +81,11 @@ class GraphRun(Run):
                 return status
         if method.stop_when_bounds_meet and self._duals_of:
             interim = InterimBounds(self.instance, self.bounds, self._duals_of, self.criteria())
-            self._observers.append(interim)
+            self.own_observers.append(interim)
             side_task = interim.take_turn
         with self.clock.sharing(side_task):
             if method.recolor:
-                self._observers.append(self.recoloring)
+                self.own_observers.append(self.recoloring)
                 self.recoloring.before_master()
             return self.early_status() or super().loop()
 
@@ -109,26 +109,20 @@ class GraphRun(Run):
     def pricer(self) -> Pricer:
         return self.method.pricing.build(self.instance)
 
-    def rule(self, center: np.ndarray) -> Any:
-        rule = super().rule(center)
-        return _EvenDuals(rule) if isinstance(rule, CentralDuals) else rule
-
-    def observers(self) -> list[Observer]:
-        return self._observers
+    def rule(self, center: np.ndarray) -> Rule:
+        if type(rule := self.method.rule) is CentralDuals:
+            rule = _EvenDuals(**asdict(rule))
+        return rule.start(center)
 
 
-class _EvenDuals:
-    """Follows a rule, but where the master's optimum is a colouring, prices its most even duals.
+class _EvenDuals(CentralDuals):
+    """Where the master's optimum is a colouring, this rule prices its most even duals.
 
     Those share each colour equally among its vertices, and are the easiest to prove feasible.
     Without them, the benchmark graph flat1000_50_0 is not solved within a minute.
     """
 
-    def __init__(self, rule: CentralDuals) -> None:
-        self._rule, self._is_proven = rule, False
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._rule, name)
+    _is_proven = False
 
     def pricing_point(self, solution: Solution) -> np.ndarray:
         chosen = solution.weights > 0.5
@@ -138,11 +132,11 @@ class _EvenDuals:
                 even = (1 / classes.sum(axis=1)) @ classes
                 if weigh(solution.columns, even).max() <= 1 + 1e-12:
                     return even
-        return self._rule.pricing_point(solution)
+        return super().pricing_point(solution)
 
     def update(self, solution: Solution, point: np.ndarray, priced: Priced) -> None:
         self._is_proven = priced.ceiling is not None
-        self._rule.update(solution, point, priced)
+        super().update(solution, point, priced)
 
 
 __getattr__ = forwarded(__name__)

@@ -19,9 +19,11 @@ from ascg.coloring.solving.reduction import Cover, Reduction
 from ascg.coloring.solving.result import Result
 from ascg.coloring.solving.run import GraphRun
 from ascg.coloring.stable_sets import AT_ONCE
+from ascg.methods import METHODS
 from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Options
 from ascg.problem.result import PARTS, SOLVED, Progress
+from ascg.user_code import is_built_in
 
 SMALL = 500  # Vertices, up to which a graph gets bitsets whatever its density.
 
@@ -134,9 +136,14 @@ class GraphSolve:
     """With a `clock` it serves another solve, and takes no bounds from subgraphs of its own."""
 
     def __init__(
-        self, graph: Graph, method: Method, options: Options, clock: Clock | None = None
+        self,
+        graph: Graph,
+        method: Method,
+        options: Options,
+        clock: Clock | None = None,
+        run: type[GraphRun] = GraphRun,
     ) -> None:
-        self.graph, self.method, self.options = graph, method, options
+        self.graph, self.method, self.options, self._kind_of_run = graph, method, options, run
         self.sampling_calls, self.trace, self._is_inner = 0, Trace(), clock is not None
         self.clock = clock or Clock(options.time_limit, self._report if options.progress else None)
         self._parts: Parts | None = None
@@ -181,7 +188,9 @@ class GraphSolve:
         if isinstance(options.prediction, np.ndarray):
             options = replace(options, prediction=options.prediction[part])
         duals_of = None if self._is_inner else partial(self._duals_of, instance.graph)
-        return GraphRun(instance, self.method, options, self.trace, clique, colors, duals_of)
+        return self._kind_of_run(
+            instance, self.method, options, self.trace, clique, colors, duals_of
+        )
 
     def _duals_of(
         self, graph: Graph, vertices: np.ndarray, slack: float, clock: Clock
@@ -192,7 +201,13 @@ class GraphSolve:
             is_within = bounds.upper <= (1 + 3 * slack) * bounds.lower
             return "optimal" if is_within else bounds_meet(bounds, iterations)
 
-        method = replace(self.method, recolor=False)
+        # The user's own parts are for the graph that they were given, so none sees a subgraph.
+        built_in = {
+            name: getattr(METHODS["fast"], name)
+            for name in ("rule", "pricing", "seeding", "lp")
+            if not is_built_in(getattr(self.method, name))
+        }
+        method = replace(self.method, recolor=False, **built_in)
         if isinstance(method.pricing, BatchPricing):
             method = replace(method, pricing=replace(method.pricing, slack=slack))
         options, duals = Options(self.options.seed, threads=self.options.threads), np.zeros(graph.n)

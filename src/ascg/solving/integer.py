@@ -1,6 +1,7 @@
 """A solution in whole numbers: dives with the user's pricer, and a MIP over their columns."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,19 +10,22 @@ from typing import TypeVar
 import numpy as np
 
 from ascg.colgen.bounds import Bounds
-from ascg.colgen.clock import Stopped
+from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.columns import Columns
-from ascg.colgen.loop import Criterion
+from ascg.colgen.loop import Criterion, Observer
 from ascg.colgen.masters.master import SparsePool, signed
 from ascg.colgen.masters.mip import solve_mip
+from ascg.colgen.pricing import Pricer
+from ascg.colgen.rules.smoothing import TrailingSmoothing
 from ascg.errors import SolverError
-from ascg.problem.audit import misses
-from ascg.problem.derived import Rest, originals
-from ascg.problem.general_loop import GeneralLoop
 from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Options
 from ascg.problem.result import CoveringResult
-from ascg.problem.run import Run
+from ascg.solving.audit import misses
+from ascg.solving.pricer import ProblemPricer
+from ascg.solving.rest import Rest, originals
+from ascg.solving.run import Run
+from ascg.solving.start import NARROW, Answer, Start
 
 USUAL_SECONDS = 30.0  # What the search gets without a time limit.
 _DIVING = 0.8  # Of the time, unless no solution is known by then.
@@ -33,7 +37,7 @@ _MIP_ENTRIES = 10_000  # Per second left, since HiGHS overruns its limit on a la
 _WHOLE = 1e-6
 _CAREFUL_ROWS = 200
 _START = 3  # Columns per row that an LP of a dive starts with.
-_METHOD = Method("dive", pricing=BatchPricing(), keep_columns=6.0)
+_METHOD = Method("dive", TrailingSmoothing(alpha=0.5), pricing=BatchPricing(), keep_columns=6.0)
 
 Result = TypeVar("Result", bound=CoveringResult)
 
@@ -50,9 +54,32 @@ class _Node:
 
 
 class _NodeRun(Run):
+    """The LP of a dive's node. It has its parent's duals and good columns, so its box is narrow."""
+
     cutoff = math.inf
 
-    def criteria(self, done: int = 0) -> list[Criterion]:
+    def __init__(self, rest: Rest, center: np.ndarray, columns: Columns, clock: Clock) -> None:
+        super().__init__(rest, _METHOD, Options(prediction=center, start=columns), clock)
+        self.problem.is_covering, self.last_duals = False, center
+
+    def place_box(self, start: Start) -> Iterator[Answer]:
+        if len(start.columns):
+            start.reach = NARROW
+        else:
+            yield from super().place_box(start)
+
+    def without_box(self, pricer: Pricer, center: np.ndarray) -> str:
+        return "infeasible"  # A dive needs no proof of a dead end.
+
+    def pricer(self) -> Pricer:
+        pricer = ProblemPricer(self.problem, *self.searches())
+        pricer.audit.is_watching = False
+        return pricer
+
+    def observers(self) -> list[Observer]:
+        return [lambda step: setattr(self, "last_duals", step.solution.duals)]
+
+    def criteria(self) -> list[Criterion]:
         return [self._status]
 
     def _status(self, bounds: Bounds, _: int) -> str | None:
@@ -86,9 +113,7 @@ class IntegerSearch:
     @cached_property
     def _pool(self) -> SparsePool:
         run, pool = self._run, SparsePool(Columns.none(self._problem.rows))
-        box = getattr(run.bounds, "box", None)
-        known = [run.master.columns[box.count if box else 0 :]] if run.master else []
-        pool.add(Columns.joined([self._result.columns, run.problem.first_columns, *known]))
+        pool.add(Columns.joined([self._result.columns, run.problem.first_columns, run.known]))
         return pool
 
     def result(self) -> CoveringResult:
@@ -230,20 +255,20 @@ class IntegerSearch:
             return None
         fitting, center = rest.fitting(known), node.duals[rest.open]
         best = np.argsort(fitting.costs - fitting @ center, kind="stable")
-        run = _NodeRun(rest, _METHOD, Options(), self._clock.inner(self._clock.remaining))
+        start = fitting[best[: int(_START * len(center)) + 50]]
+        run = _NodeRun(rest, center, start, self._clock.inner(self._clock.remaining))
         run.cutoff = self._cutoff - node.taken.costs @ node.counts
-        loop = GeneralLoop(run, is_inner=True)
         try:
-            status = loop.solve(center, [fitting[best[: int(_START * len(center)) + 50]]])
+            status = run.solve()
         except SolverError:
             return None
-        self._pool.add(originals(loop.known, problem.rows))
+        self._pool.add(originals(run.known, problem.rows))
         self._clock.check()
         if status not in ("optimal", "rough") or run.bounds.lower >= run.cutoff:
             return None
         columns, weights = run.bounds.cover()
         duals = np.zeros(problem.rows)
-        duals[rest.open] = loop.last.duals
+        duals[rest.open] = run.last_duals
         return originals(columns, problem.rows), weights, duals, run.bounds.lower
 
     def _sample_columns(self, elapsed: float) -> None:

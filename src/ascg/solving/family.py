@@ -1,8 +1,9 @@
 """The one object through which a kind of problem plugs in, and how it is found."""
 
+import math
 import pkgutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from importlib import import_module
@@ -19,12 +20,12 @@ from ascg.errors import AscgError, first_line, suggestion, unknown
 from ascg.files.folder import Contents, Pending, files_below, short_names
 from ascg.problem import PLUG_INS
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.integer import IntegerSearch
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import COVER, Outcome
-from ascg.problem.run import Run
+from ascg.solving.integer import IntegerSearch
+from ascg.solving.run import Run
 from ascg.user_code import code_of
 
 GUESS = "guess"  # The model that is a problem's free guess.
@@ -60,6 +61,8 @@ class Family:
     noun: ClassVar[str] = "instance"  # What messages and reports call one of its problems.
     run: ClassVar[type[Run]] = Run
     targets: ClassVar[tuple[str, ...]] = ("value", "chromatic_bound", "integer")
+    # How the names start of the optional settings of a method that its run uses.
+    method_settings: ClassVar[tuple[str, ...]] = ()
     model: ClassVar[str] = GUESS
     guess_version: ClassVar[int] = 1  # Raised when the free guess changes, for stored results.
     features: ClassVar[tuple[type, ...]] = ()
@@ -144,13 +147,17 @@ class Family:
             raise unknown("target", target, self.targets)
 
     def solve(self, problem: Any, method: Method, options: Options) -> Outcome:
-        run = self.run(problem, method, options)
-        is_integer = options.target == "integer"
-        share = run.clock.until(run.clock.remaining / 2) if is_integer else nullcontext()
-        with run.clock.catching_interrupts(), share:
-            status = run.solve()
-        result = run.result(status)
-        return IntegerSearch(run, result).result() if is_integer else result
+        """Solves the LP. With `target="integer"`, `search` then gets at least half of the time."""
+        run, is_integer = self.run(problem, method, options), options.target == "integer"
+        with run.clock.catching_interrupts():
+            with run.clock.until(run.clock.remaining / 2 if is_integer else math.inf):
+                status = run.solve()
+            result = run.result(status)
+            return self.search(run, result) if is_integer else result
+
+    def search(self, run: Run, result: Any) -> Outcome:
+        """The LP's result with a solution in whole numbers, if one is found in the run's time."""
+        return IntegerSearch(run, result).result()
 
     def good_columns(self, problem: Any, duals: np.ndarray) -> Columns:
         """From one quick pricing call, which need not find the best."""
@@ -168,7 +175,7 @@ class Family:
         self, problem: Any, solved: Any, method: Method, clock: Clock, seed: int
     ) -> tuple[Batch, Pricer]:
         """The first columns and the pricer with which to look for all optimal duals."""
-        run = self.run(problem, method, Options(seed), clock)
+        run = self.run(problem, method, Options(seed, start=solved.columns), clock)
         return Columns.joined([run.first_columns(), solved.columns]), run.pricer()
 
     def findings(self, problem: Any, result: Any) -> tuple[str, dict[str, str]]:

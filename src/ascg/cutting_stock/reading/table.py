@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import isclose
 
-from ascg.cutting_stock.cells import Item as Item
-from ascg.cutting_stock.cells import OrderFile as OrderFile
-from ascg.cutting_stock.cells import Sheet
-from ascg.cutting_stock.layout import STOCK_WORDS, Layout, of_pieces, of_stock
-from ascg.cutting_stock.measures import LENGTH, Measure, is_numeric
-from ascg.cutting_stock.measures import number_in as number_in
-from ascg.cutting_stock.sections import Table, tables_of
-from ascg.cutting_stock.settings import Settings
+from ascg.cutting_stock.reading.cells import Item as Item
+from ascg.cutting_stock.reading.cells import OrderFile as OrderFile
+from ascg.cutting_stock.reading.cells import Sheet
+from ascg.cutting_stock.reading.layout import STOCK_WORDS, Layout, of_pieces, of_stock
+from ascg.cutting_stock.reading.measures import LENGTH, Measure, is_numeric
+from ascg.cutting_stock.reading.measures import number_in as number_in
+from ascg.cutting_stock.reading.sections import Table, tables_of
+from ascg.cutting_stock.reading.settings import Settings
 from ascg.cutting_stock.stock import Stock
 from ascg.files.delimited import Hints, Row
 from ascg.files.headings import UNIT_OF, Heading, heading_of

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from ascg.cutting_stock.cells import OrderFile
-from ascg.cutting_stock.measures import LENGTH, is_numeric, number_in
-from ascg.cutting_stock.settings import Column, Settings
+from ascg.cutting_stock.reading.cells import OrderFile
+from ascg.cutting_stock.reading.measures import LENGTH, is_numeric, number_in
+from ascg.cutting_stock.reading.settings import Column, Settings
 from ascg.cutting_stock.stock import listed
 from ascg.errors import AscgError
 from ascg.files.headings import PIECES, UNIT_OF, Heading

@@ -1,33 +1,15 @@
-"""Problems that are made from another one, and call its pricer."""
+"""The problem that is left once a dive has taken some columns."""
 
 from typing import Any
 
 import numpy as np
 
 from ascg.colgen.columns import Columns
-from ascg.problem.audit import Search
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.protocol import Problem
+from ascg.solving.audit import Search
 
 _SENSES = np.array(["=", ">=", "<="])  # By sign.
-
-
-class Costless(Problem):
-    """The same rows with columns that cost nothing. Its duals drown the costs in the pricer."""
-
-    def __init__(self, problem: CheckedProblem, known: Columns) -> None:
-        self._problem, self._known = problem, known
-        self.demands, self.senses = problem.demands, _SENSES[problem.signs.astype(int)]
-        self.name, self.names_of_rows = problem.name, problem.row_names(range(problem.rows))
-
-    def first_columns(self) -> Columns:
-        return self._known.with_costs(np.zeros(len(self._known)))
-
-    def price(self, duals: np.ndarray) -> Columns:
-        # What a column may be worth, if its entries are about 1 or about the demands.
-        worth = min(filter(None, [abs(self.demands) @ abs(duals), abs(duals).max()]), default=1.0)
-        found = self._problem.price(duals * 1e9 * abs(self._known.costs).max(initial=1e-9) / worth)
-        return found.with_costs(np.zeros(len(found)))
 
 
 class Rest(Problem):

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
-from ascg.cutting_stock.cells import Item, OrderFile, sheet_of
-from ascg.cutting_stock.measures import FEET_AND_INCHES, Measure, number_in
 from ascg.cutting_stock.problem import CuttingStock, check_item
-from ascg.cutting_stock.sections import without_comments
-from ascg.cutting_stock.settings import Column, Settings
+from ascg.cutting_stock.reading.cells import Item, OrderFile, sheet_of
+from ascg.cutting_stock.reading.measures import FEET_AND_INCHES, Measure, number_in
+from ascg.cutting_stock.reading.sections import without_comments
+from ascg.cutting_stock.reading.settings import Column, Settings
+from ascg.cutting_stock.reading.table import Contents, contents_of
 from ascg.cutting_stock.stock import Stock, folded
-from ascg.cutting_stock.table import Contents, contents_of
 from ascg.errors import AscgError
 from ascg.files.archives import COMPRESSED_SUFFIXES, load, read_pipe, unpacked
 from ascg.files.delimited import Hints, Row

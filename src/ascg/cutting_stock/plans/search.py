@@ -10,16 +10,16 @@ import numpy as np
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
 from ascg.colgen.trace import Trace
-from ascg.cutting_stock.bars import Bars, deal
-from ascg.cutting_stock.packing import every_pattern, first_fit
+from ascg.cutting_stock.plans.bars import Bars, deal
+from ascg.cutting_stock.plans.packing import every_pattern, first_fit
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.cutting_stock.stock import common_step, exact
-from ascg.problem.derived import Rest
-from ascg.problem.integer import IntegerSearch
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.result import CoveringResult
-from ascg.problem.run import Run
+from ascg.solving.integer import IntegerSearch
+from ascg.solving.rest import Rest
+from ascg.solving.run import Run
 
 _FINEST = 10**6  # Steps of a price. The search proves a plan to about this share of its cost.
 

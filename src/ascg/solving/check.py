@@ -7,27 +7,20 @@ import numpy as np
 from ascg.colgen.columns import Columns, largest_by
 from ascg.colgen.masters.master import signed
 from ascg.errors import closest
-from ascg.problem.audit import WRONG_SIGN, misses
 from ascg.problem.checked import CheckedProblem
-from ascg.problem.general import first_answers
+from ascg.solving.audit import WRONG_SIGN, misses
+from ascg.solving.start import first_answers
 
 _PROBES = 30
 _MOST_ROWS = 50  # That are probed one by one.
-_MEMBERS: tuple[str, ...] = (
-    "senses",
-    "first_columns",
-    "price_heuristically",
-    "whole_costs",
-    "names_of_rows",
-)
-_MEMBERS += ("row_keys", "confirm")
+_MEMBERS = "senses first_columns price_heuristically whole_costs names_of_rows row_keys confirm"
 
 
 def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
     """A sentence for each mistake that some dozens of pricing calls show."""
     rows, rng, first = problem.rows, np.random.default_rng(seed), problem.first_columns
-    for name in set(dir(problem.problem)) - set(_MEMBERS):
-        if (meant := closest(name, _MEMBERS, 0.9)) and not hasattr(problem.problem, meant):
+    for name in set(dir(problem.problem)) - set(members := _MEMBERS.split()):
+        if (meant := closest(name, members, 0.9)) and not hasattr(problem.problem, meant):
             yield f"The member {name} is not read; did you mean {meant}?"
     *_, (start, found) = first_answers(problem, problem.price, np.zeros(rows))
     if not (found @ start > found.costs).any():

@@ -7,7 +7,7 @@ from typing import Any, Self
 from torch import Tensor, nn
 from torch_geometric.data import Data
 
-from ascg.cutting_stock.features import ESTIMATES, OF_ORDER, OrderFeatures
+from ascg.cutting_stock.learning.features import ESTIMATES, OF_ORDER, OrderFeatures
 from ascg.models.networks import Network, check_shape, layer_shapes
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
-from ascg.cutting_stock.cells import OrderFile
-from ascg.cutting_stock.measures import is_numeric
-from ascg.cutting_stock.settings import Settings
+from ascg.cutting_stock.reading.cells import OrderFile
+from ascg.cutting_stock.reading.measures import is_numeric
+from ascg.cutting_stock.reading.settings import Settings
 from ascg.files.delimited import Row
 from ascg.files.headings import PIECES, UNIT_OF, Heading, heading_of
 from ascg.files.text import excerpt

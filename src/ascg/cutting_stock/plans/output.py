@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 from xml.sax.saxutils import escape
 
-from ascg.cutting_stock.plan import Cut, CuttingResult, Piece
+from ascg.cutting_stock.plans.plan import Cut, CuttingResult, Piece
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.cutting_stock.stock import Stock
 from ascg.errors import AscgError

@@ -4,7 +4,7 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
-from ascg.cutting_stock.fillings import Lookup, best_filling, rough_front, table
+from ascg.cutting_stock.pricing.fillings import Lookup, best_filling, rough_front, table
 from ascg.kernels import inline, kernel
 
 MAX_STEPS = 1_000_000  # The longest stock that is priced with a table.

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ascg.cutting_stock.measures import Measure, Unclear, length_in
+from ascg.cutting_stock.reading.measures import Measure, Unclear, length_in
 from ascg.cutting_stock.stock import Stock, as_stocks, listed, plain_number
 from ascg.errors import AscgError, unknown
 from ascg.files.delimited import Hints

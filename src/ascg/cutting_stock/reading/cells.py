@@ -13,7 +13,8 @@ from itertools import islice
 from pathlib import PurePath
 from typing import Any, ClassVar, NamedTuple
 
-from ascg.cutting_stock.measures import (
+from ascg.cutting_stock.problem import MAX_ITEMS
+from ascg.cutting_stock.reading.measures import (
     LENGTH,
     Measure,
     Unclear,
@@ -21,8 +22,7 @@ from ascg.cutting_stock.measures import (
     is_numeric,
     length_in,
 )
-from ascg.cutting_stock.measures import number_in as number_in
-from ascg.cutting_stock.problem import MAX_ITEMS
+from ascg.cutting_stock.reading.measures import number_in as number_in
 from ascg.errors import AscgError, first_line
 from ascg.files.archives import expansion_limit
 from ascg.files.delimited import COMMENT_MARKS, CONTROL, Row

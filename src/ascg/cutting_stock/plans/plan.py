@@ -14,13 +14,13 @@ from ascg.colgen.bounds import rounded_up
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
 from ascg.colgen.trace import Trace
-from ascg.cutting_stock.bars import Bars
+from ascg.cutting_stock.plans.bars import Bars
+from ascg.cutting_stock.plans.search import Found, best_plan
 from ascg.cutting_stock.problem import CuttingStock
-from ascg.cutting_stock.search import Found, best_plan
 from ascg.errors import AscgError
-from ascg.problem.integer import USUAL_SECONDS, with_solution
 from ascg.problem.method import Method
 from ascg.problem.result import CoveringResult
+from ascg.solving.integer import USUAL_SECONDS, with_solution
 
 _AT_ONCE = 0.5  # Seconds that the search goes on after its first dive, without a time limit.
 

@@ -1,0 +1,1 @@
+"""The features and the network that predict the duals of an order."""

@@ -1,0 +1,1 @@
+"""Plans in whole rolls: how they are found, held and written."""

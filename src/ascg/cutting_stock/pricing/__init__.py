@@ -1,0 +1,1 @@
+"""The knapsack that finds the most valuable patterns."""

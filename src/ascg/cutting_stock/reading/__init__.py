@@ -1,0 +1,1 @@
+"""Reads orders from text files and workbooks."""
