@@ -15,10 +15,7 @@ from harness import geometric_mean, heading, public_folder, row
 
 import ascg
 from ascg.cutting_stock.generator import daily_order
-from ascg.evaluation.days import FromYesterday
 from ascg.evaluation.paired import paired_ratio
-from ascg.methods import METHODS
-from ascg.problem.options import Options
 
 sys.path.append(str(Path(__file__).parents[1] / "examples"))
 from assignment import random_assignment
@@ -90,17 +87,16 @@ def compare(title: str, sequences: list[Days], measured: int, method: str = "fas
         starts.insert(1, "Cold, on the free guess")
     results: dict[str, list] = {start: [] for start in starts}
     for days in sequences:
-        memory, yesterday = ascg.Memory(), FromYesterday()
+        memory, last = ascg.Memory(), None
         for day in range(LEARNING):
             ascg.solve(days(day), method, memory=memory)
-        last = yesterday(days(LEARNING - 1), METHODS[method], Options(), None)
+            if day >= LEARNING - 5:  # A result holds its start's best columns too.
+                last = ascg.solve(days(day), method, start=last)
         for day in range(LEARNING, LEARNING + measured):
             results["Cold"].append(ascg.solve(days(day), method))
-            if is_cutting:  # The rows stay, so plain `start=` will do, and is the quickest.
+            if is_cutting:
                 results[starts[1]].append(ascg.solve(days(day), method, model="guess"))
-                last = ascg.solve(days(day), method, start=last)
-            else:
-                last = yesterday(days(day), METHODS[method], Options(), None)
+            last = ascg.solve(days(day), method, start=last)
             results["From yesterday's result"].append(last)
             results["With a memory"].append(ascg.solve(days(day), method, memory=memory))
     table(title, results, np.repeat(range(len(sequences)), measured))

@@ -1,6 +1,6 @@
-"""The two examples on public instances: root LPs against other libraries, and plans in 30 s.
+"""The examples on public instances: root LPs against other libraries, and plans in 30 s.
 
-The arguments choose among roots, slow_peer, assignment and routing.
+The arguments choose among roots, slow_peer, restarts, soft, assignment and routing.
 """
 
 import csv
@@ -17,7 +17,8 @@ from harness import geometric_mean, heading, public_folder, row
 import ascg
 
 sys.path.append(str(Path(__file__).parents[1] / "examples"))
-from assignment import random_assignment, read_assignment
+from assignment import Assignment, knapsacks, random_assignment, read_assignment
+from rostering import read_rostering
 from routing import read_routing
 
 PEERS_LIMIT = 60.0  # Seconds. A peer that is cut off counts with this time, in its favour.
@@ -29,6 +30,8 @@ def instances(kind: str):
         for line in csv.DictReader(file):
             path = public_folder() / "data" / kind / line["instance"]
             read = partial(read_assignment, path)
+            if kind == "rostering":
+                read = partial(read_rostering, path.with_suffix(".txt"))
             if kind == "routing":
                 read = partial(read_routing, path.with_suffix(".vrp"))
             yield line["instance"], read, float(line["value"]), float(line["best_integer"])
@@ -76,6 +79,60 @@ def timed(solve, problem, value: float) -> tuple[float, bool]:
     return time.perf_counter() - start, found is not None
 
 
+class WithoutColumn(Assignment):
+    """The same problem without one column."""
+
+    def __init__(self, problem: Assignment, column: ascg.Columns) -> None:
+        super().__init__(problem.costs, problem.weights, problem.capacities)
+        self.agent, self.column = column.payloads[0], np.array(column)[0]
+
+    def price(self, duals):
+        """Every other column of that agent differs from this one in some job."""
+        found = super().price(duals)
+        if (np.array(found[self.agent])[0] != self.column).any():
+            return found
+        profits, jobs = duals[: self.jobs] - self.costs[self.agent], self.column[: self.jobs]
+        each = np.ones((self.jobs, 1))
+        tables = profits + np.diag(1e6 - 2e6 * jobs), each.astype(int) * self.weights[self.agent]
+        others = knapsacks(*tables, np.full(self.jobs, self.capacities[self.agent]))
+        best = max((other for other in others if (other != jobs).any()), key=profits.__matmul__)
+        entries = np.append(best, self.column[self.jobs :])
+        own = ascg.Columns(entries, best @ self.costs[self.agent], [self.agent])
+        return ascg.Columns.joined([found[np.arange(self.agents) != self.agent], own])
+
+    def confirm(self, columns):
+        return super().confirm(columns[(np.array(columns) != self.column).any(axis=1)])
+
+
+def restarts() -> None:
+    """Each of the five heaviest columns is forbidden in turn."""
+    columns = "Cold", "From its optimum", "Without a column, cold", "From the optimum", "Share"
+    heading("Assignment, pricing calls of a restart", "Instance", *columns)
+    shares = []
+    for name, read, _, _ in instances("assignment"):
+        first, calls = ascg.solve(problem := read()), []
+        for place in np.argsort(-first.weights)[:5]:
+            child = WithoutColumn(problem, first.columns[place])
+            cold, warm = ascg.solve(child), ascg.solve(child, start=first)
+            assert abs(warm.value / cold.value - 1) < 1e-7
+            calls.append((cold.iterations, warm.iterations))
+        cold, warm = np.mean(calls, axis=0)
+        shares.append(warm / cold)
+        again = ascg.solve(problem, start=first).iterations
+        row(name, first.iterations, again, f"{cold:.0f}", f"{warm:.0f}", f"{shares[-1]:.2f}")
+    row("Geometric mean", "", "", "", "", f"{geometric_mean(shares):.2f}")
+
+
+def soft() -> None:
+    heading("Rostering, pricing calls", "Instance", "ascg", "A textbook loop", "Seconds")
+    with (public_folder() / "reference/rostering.csv").open() as file:
+        textbook = {line["instance"]: line["textbook_calls"] for line in csv.DictReader(file)}
+    for name, read, value, _ in instances("rostering"):
+        result = ascg.solve(read())
+        assert abs(result.value / value - 1) < 1e-6
+        row(name, result.iterations, textbook[name], f"{result.seconds:.2f}")
+
+
 def plans(kind: str) -> None:
     columns = "LP's error", "Plan", "Best known", "Above it, %", "Proven", "Seconds"
     heading(f"{kind.title()}, whole numbers within 30 s", "Instance", *columns)
@@ -96,7 +153,7 @@ def plans(kind: str) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"roots": roots, "slow_peer": slow_peer}
-    parts |= {kind: partial(plans, kind) for kind in ("assignment", "routing")}
+    parts = {"roots": roots, "slow_peer": slow_peer, "restarts": restarts, "soft": soft}
+    parts |= {kind: partial(plans, kind) for kind in ("assignment", "routing", "rostering")}
     for part in sys.argv[1:] or ["roots", "assignment", "routing"]:
         parts[part]()

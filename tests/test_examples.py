@@ -1,9 +1,9 @@
-"""The two examples, against compact MIPs, brute force and the reference values."""
+"""The examples, against compact MIPs, brute force and the reference values."""
 
 import csv
 import shutil
 import sys
-from itertools import permutations
+from itertools import groupby, permutations, product
 
 import numpy as np
 import pytest
@@ -14,6 +14,7 @@ from tests.manual import ROOT
 
 sys.path.append(str(ROOT / "examples"))
 import assignment
+import rostering
 import routing
 
 
@@ -64,6 +65,49 @@ def test_the_routing_pricer_finds_the_best_elementary_route():
         assert (found.costs - found @ duals).min() == pytest.approx(
             (every.costs - every @ duals).min()
         )
+
+
+def test_the_rostering_pricer_finds_the_best_roster_that_obeys_the_rules():
+    rng, shifts = np.random.default_rng(0), {"E": (480, []), "L": (600, ["E"])}
+    nurse = rostering.Nurse("A", (8, 2), 3000, 1400, 3, 2, 2, 0, frozenset([3]))
+
+    def is_allowed(roster):
+        runs = [(works, len([*days])) for works, days in groupby(roster >= 0)]
+        return (
+            1400 <= np.array([480, 600, 0])[roster].sum() <= 3000
+            and (roster[[3, 5, 6]] < 0).all()
+            and (roster == 1).sum() <= 2
+            and not ((roster[:-1] == 1) & (roster[1:] == 0)).any()
+            and all(length <= 3 for works, length in runs if works)
+            and all(length >= 2 for _, length in runs[1:-1])
+        )
+
+    every = np.array([*filter(is_allowed, np.array([*product([-1, 0, 1], repeat=9)]))])
+    moves = rostering.allowed_moves(nurse, shifts, 9)
+    for costs in rng.normal(size=(30, 9, 3)):
+        best = every[costs[np.arange(9), every].sum(axis=1).argmin()]
+        assert rostering.cheapest_roster(moves, costs).tolist() == best.tolist()
+
+
+def test_a_roster_gives_each_nurse_one_column_and_pays_for_the_rest():
+    problem = rostering.random_rostering(np.random.default_rng(0), 6)
+    result = ascg.solve(problem, target="integer", time_limit=2)
+    plan = result.columns[(result.integer_weights > 0) & ~result.columns.continuous]
+    assert sorted(nurse for nurse, _ in plan.payloads) == [*range(6)]
+    short = (problem.demands - np.ones(6) @ plan)[: problem.cells]
+    assert result.integer_value == pytest.approx(
+        plan.costs.sum() + np.maximum(100 * short, -short).sum()
+    )
+    assert ascg.check(problem) == []
+
+
+@pytest.mark.parametrize("name", ["Instance1", "Instance2", "Instance3", "Instance4"])
+def test_soft_rows_take_at_most_twice_the_calls_of_a_textbook_loop(name, shared):
+    with (shared / "reference/rostering.csv").open() as file:
+        row = next(row for row in csv.DictReader(file) if row["instance"] == name)
+    result = ascg.solve(rostering.read_rostering(shared / f"data/rostering/{name}.txt"))
+    assert result.value == pytest.approx(float(row["value"]))
+    assert result.iterations <= 2 * int(row["textbook_calls"])
 
 
 def test_too_small_a_fleet_is_named():

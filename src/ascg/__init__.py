@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from ascg.solver import load_model as load_model
     from ascg.solver import predict as predict
     from ascg.solver import solve as solve
+    from ascg.solver import steps as steps
 
 PLUG_INS.extend(["ascg.coloring.family", "ascg.cutting_stock.family"])
 
@@ -51,6 +52,7 @@ _HOMES = {
     "read_cutting_stock": "ascg.cutting_stock.reading.read",
     "read_graph": "ascg.coloring.graphs.read",
     "solve": "ascg.solver",
+    "steps": "ascg.solver",
     "verify": "ascg.coloring.certificates.verify",
 }
 __all__ = ["AscgError", "AscgWarning", "__version__"]

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
@@ -15,18 +14,17 @@ from ascg.colgen.rules.smoothing import TrailingSmoothing
 from ascg.colgen.rules.stabilization import PreviousDuals, Rule
 from ascg.coloring.certificates.certify import certify
 from ascg.coloring.graphs.convert import GraphLike, as_graph
-from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.solving.result import Result
 from ascg.cutting_stock.plans.plan import CuttingResult
 from ascg.cutting_stock.problem import CuttingStock
 from ascg.errors import AscgError, AscgWarning, closest
 from ascg.memory.memory import Memory
-from ascg.memory.solve import solve_with_memory
+from ascg.memory.solve import resuming
 from ascg.methods import configure
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, checked, forecast
 from ascg.prediction.sampled_columns import SampledColumns
-from ascg.prediction.solve import solve_problem, warm_up
+from ascg.prediction.solve import warm_up
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.method import Method, Pricing
 from ascg.problem.options import Options
@@ -34,6 +32,7 @@ from ascg.problem.protocol import Problem
 from ascg.problem.result import CoveringResult, Outcome, Progress
 from ascg.solving.check import mistakes
 from ascg.solving.family import as_problem, family_of
+from ascg.solving.steps import Steps
 from ascg.storage import StrPath, describe
 
 _WITHOUT_CENTER = (Rule, PreviousDuals, TrailingSmoothing)  # They use no prediction.
@@ -84,8 +83,9 @@ class _Keywords(TypedDict, total=False):
     trace_duals: bool
     trace_gap: bool
     progress: Callable[[Progress], None] | None
-    start: CoveringResult | Columns | None
+    start: Outcome | Columns | None
     memory: Memory | None
+    cutoff: float | None
 
 
 @overload
@@ -116,8 +116,9 @@ def solve(
     trace_duals: bool = False,
     trace_gap: bool = False,
     progress: Callable[[Progress], None] | None = None,
-    start: CoveringResult | Columns | None = None,
+    start: Outcome | Columns | None = None,
     memory: Memory | None = None,
+    cutoff: float | None = None,
     **mistyped: Any,
 ) -> Outcome:
     """A graph's fractional chromatic number or a Problem's LP value, or bounds if cut short.
@@ -146,51 +147,59 @@ def solve(
         trace_duals: Also record each iteration's duals.
         trace_gap: Also record each iteration's Lagrangian gap, at the cost of a second LP.
         progress: Called often, with a `Progress`.
-        start: For a Problem: an earlier result or columns, which must be columns of this problem
-            too, at the same costs. A result's duals also stand for the prediction.
+        start: An earlier result, or columns. They go through the problem's `confirm` if it has
+            one. A result's duals also stand for the prediction.
         memory: A `Memory` of earlier solves, which this one starts from and adds to. Its duals
             stand for the prediction, unless you pass a `prediction`, a `model` or a result.
+        cutoff: Stop with the status "cutoff" once the LP's lower bound reaches this.
         **mistyped: Any other keyword is an error that suggests the right one.
 
     Raises:
         AscgError: If the graph, the prediction, the model or a setting is not usable.
     """
-    is_named = all(isinstance(part, str | None) for part in (method, model, lp, pricing))
-    method, problem = configure(method, lp, pricing, penalty), as_problem(graph)
-    for name in mistyped:
-        raise _keyword_error(name, method)
+    keywords = {
+        name: value for name, value in locals().items() if name in _Keywords.__annotations__
+    }
+    return _steps("solve", graph, method, keywords | mistyped).finish()
+
+
+@overload
+def steps(
+    graph: CuttingStock, method: Method | str = ..., **more: Unpack[_Keywords]
+) -> Steps[CuttingResult]: ...
+@overload
+def steps(
+    graph: Problem, method: Method | str = ..., **more: Unpack[_Keywords]
+) -> Steps[CoveringResult]: ...
+@overload
+def steps(
+    graph: GraphLike, method: Method | str = ..., **more: Unpack[_Keywords]
+) -> Steps[Result]: ...
+def steps(graph: GraphLike | Problem, method: Method | str = "fast", **more: Any) -> Steps[Any]:
+    """A solve that pauses after each pricing call of its LP. It takes all that `solve` takes.
+
+    Iterate over it for each `Step`, and then read its `result`. Whatever you choose at a step, the
+    answer stays right and the solve ends: after 50 steps in a row without a new column, it goes on
+    as plain column generation and ignores further choices.
+    """
+    return _steps("steps", graph, method, more)
+
+
+def _steps(caller: str, graph: Any, named: Method | str, keywords: dict[str, Any]) -> Steps[Any]:
+    own = ("lp", "pricing", "penalty", "prediction", "model", "start", "memory")
+    lp, pricing, penalty, prediction, model, start, memory = map(keywords.get, own)
+    method, problem = configure(named, lp, pricing, penalty), as_problem(graph)
+    for name in keywords.keys() - _Keywords.__annotations__.keys():
+        raise _keyword_error(caller, name, method)
     _warn_of_ignored(method, prediction, model, penalty)
-    options = Options(
-        seed, time_limit, complete_columns, target, threads, max_iterations, trace_duals, trace_gap
-    )
-    if isinstance(start, CoveringResult) and prediction is None and model is None:
-        prediction = (
-            start.duals if len(start.duals) == len(problem.demands) and start.duals.any() else None
-        )
-    options = replace(options, start=_start_columns(start, problem))
     given = None if prediction is None else checked(prediction, problem)
-    if time_limit is not None and is_named:  # A user's own part may fit this instance alone.
-        warm_up(method, problem, model, complete_columns)
-    options = replace(options, prediction=given, progress=progress)
-    if memory is None:
-        return solve_problem(problem, method, options, model)
-    if not isinstance(memory, Memory):
+    options = Options(prediction=given, **{k: v for k, v in keywords.items() if k not in own})
+    if not isinstance(memory, Memory | None):
         raise AscgError("memory= takes ascg.Memory(), or ascg.Memory(path) to keep it in a file")
-    return solve_with_memory(problem, method, options, model, memory)
-
-
-def _start_columns(start: Any, problem: Problem) -> Columns | None:
-    if start is None:
-        return None
-    if isinstance(problem, Graph):
-        raise AscgError("start= is for a Problem; for a graph, pass earlier duals as prediction=")
-    if not isinstance(columns := getattr(start, "columns", start), Columns):
-        raise AscgError(f"start= takes a result or ascg.Columns, not a {type(start).__name__}")
-    if len(columns) and columns.rows != (rows := len(problem.demands)):
-        raise AscgError(
-            f"the columns of start= have {columns.rows} rows, but the problem has {rows}"
-        )
-    return columns if len(columns) else None
+    is_named = all(isinstance(part, str | None) for part in (named, model, lp, pricing))
+    if options.time_limit is not None and is_named:  # A user's part may fit this instance alone.
+        warm_up(method, problem, model, options.complete_columns)
+    return resuming(problem, method, options, model, start, memory)
 
 
 def check(problem: Problem, seed: int = 1) -> list[str]:
@@ -210,10 +219,10 @@ class _KeywordError(AscgError, TypeError):
     """Also what Python itself raises for a keyword that a function lacks."""
 
 
-def _keyword_error(name: str, method: Method) -> AscgError:
+def _keyword_error(caller: str, name: str, method: Method) -> AscgError:
     of_rule = [setting for setting in describe(method.rule) if setting not in ("class", "code")]
     meant = closest(name, [*_Keywords.__annotations__, "method", *of_rule])
-    sentence = f"solve has no keyword '{name}'"
+    sentence = f"{caller} has no keyword '{name}'"
     if meant in of_rule:
         call = f"ascg.methods.method_named({method.name!r}, rule={{{meant!r}: ...}})"
         return _KeywordError(f"{sentence}; to set the rule's {meant}, pass the method {call}")
@@ -227,7 +236,7 @@ def _warn_of_ignored(method: Method, prediction: Any, model: Any, penalty: float
         features = getattr(model and load_predictor(model), "features", None)
         ignored += ["model"] * bool(model and not isinstance(features, SampledColumns))
     for name in ignored:
-        warnings.warn(f"the method {method.name} has no use for {name}=", AscgWarning, stacklevel=3)
+        warnings.warn(f"the method {method.name} has no use for {name}=", AscgWarning, stacklevel=4)
 
 
 def certificate(

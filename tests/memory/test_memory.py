@@ -192,13 +192,11 @@ def test_a_problem_without_confirm_gets_the_duals_alone_and_is_told():
     assert second.trace.objective == pytest.approx(exact.trace.objective)
 
 
-def test_a_graph_gets_the_duals_alone():
+def test_a_graph_gets_its_earlier_stable_sets():
     memory, graph = ascg.Memory(), ascg.read_graph(ROOT / "examples/myciel5.col")
-    with pytest.warns(ascg.AscgWarning, match="remembered duals alone"):
-        results = [ascg.solve(graph, "ascg-deg", memory=memory) for _ in range(2)]
+    results = [ascg.solve(graph, "ascg-deg", memory=memory) for _ in range(2)]
     assert [one.value for one in results] == pytest.approx([969581 / 272890] * 2)
-    given = ascg.solve(graph, "ascg-deg", prediction=results[0].duals)
-    assert results[1].trace.objective == pytest.approx(given.trace.objective)
+    assert len(memory) and results[1].iterations < results[0].iterations / 2
 
 
 def test_the_duals_of_another_problem_with_the_same_keys_are_not_used():

@@ -29,9 +29,12 @@ class Clock:
         self.interrupted = False
         self._start = perf_counter()
         self._limit = math.inf if time_limit is None else time_limit
-        self._on_tick = on_tick
+        self.on_tick = on_tick
         self._side_task: Callable[[], None] | None = None
         self._due = _TURN
+
+    def restart(self) -> None:
+        self._start = perf_counter()
 
     @property
     def elapsed(self) -> float:
@@ -41,14 +44,19 @@ class Clock:
     def remaining(self) -> float:
         return self._limit - self.elapsed
 
+    @property
+    def halfway(self) -> float:
+        """The elapsed seconds at which half of the remaining time is used."""
+        return self.elapsed + self.remaining / 2
+
     def check(self) -> None:
         """Raises Stopped once the time is up or the user has pressed Ctrl-C."""
         if self.interrupted:
             raise Stopped("interrupted")
         if self.remaining <= 0:
             raise Stopped("time_limit")
-        if self._on_tick:
-            self._on_tick()
+        if self.on_tick:
+            self.on_tick()
         if (task := self._side_task) and self.elapsed >= self._due:
             with self.sharing(None):
                 task()

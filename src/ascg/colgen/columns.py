@@ -18,6 +18,8 @@ class Columns:
         costs: One per column, or one for all. Without them every column costs 1.
         payloads: Anything of yours for each column, such as a route's order. It comes back with the
             result.
+        continuous: Whether `target="integer"` may take a fraction of the column, as of a slack,
+            overtime or a makespan. One for each column, or one for all.
 
     Raises:
         AscgError: For a wrong shape, NaN or infinity.
@@ -28,9 +30,15 @@ class Columns:
 
     __array_ufunc__ = None  # So that NumPy leaves `weights @ columns` to us.
     _payloads: list[Any] | None = None
+    _continuous: np.ndarray | None = None
 
     def __init__(
-        self, entries: Any, costs: ArrayLike | None = None, payloads: Iterable[Any] | None = None
+        self,
+        entries: Any,
+        costs: ArrayLike | None = None,
+        payloads: Iterable[Any] | None = None,
+        *,
+        continuous: ArrayLike = False,
     ) -> None:
         (count, self.rows), self.owner, self.index, self.values = _nonzeros(entries)
         if not (is_finite := np.isfinite(self.values)).all():
@@ -47,6 +55,13 @@ class Columns:
                 raise AscgError(
                     f"payloads must be a list with one item for each of {count} columns"
                 )
+        if continuous is not False:
+            flags = np.asarray(continuous)
+            if flags.shape not in ((), (count,)) or not np.isin(flags, (0, 1)).all():
+                raise AscgError(
+                    f"continuous must be True, False, or one of them for each of {count} columns"
+                )
+            self._continuous = np.full(count, flags, bool)
 
     @classmethod
     def from_triplets(
@@ -57,6 +72,7 @@ class Columns:
         costs: np.ndarray,
         rows: int,
         payloads: list[Any] | None = None,
+        continuous: np.ndarray | None = None,
     ) -> Self:
         """From entries that are sorted and not 0 already. Nothing is checked."""
         columns = cls.__new__(cls)
@@ -64,6 +80,8 @@ class Columns:
         columns.costs, columns.rows, columns.has_costs = costs, rows, True
         if payloads is not None:
             columns._payloads = payloads
+        if continuous is not None:
+            columns._continuous = continuous
         return columns
 
     @classmethod
@@ -83,15 +101,35 @@ class Columns:
         index = np.concatenate([batch.index for batch in batches])
         values = np.concatenate([batch.values for batch in batches])
         costs = np.concatenate([batch.costs for batch in batches])
-        payloads = None
+        payloads = continuous = None
         if any(batch._payloads for batch in batches):
             payloads = list(chain.from_iterable(batch.payloads for batch in batches))
-        return cls.from_triplets(owner, index, values, costs, batches[0].rows, payloads)
+        if any(batch._continuous is not None for batch in batches):
+            continuous = np.concatenate([batch.continuous for batch in batches])
+        return cls.from_triplets(owner, index, values, costs, batches[0].rows, payloads, continuous)
 
     @property
     def payloads(self) -> list[Any]:
         """One for each column, or None for a column that was given none."""
         return [None] * len(self) if self._payloads is None else self._payloads
+
+    @property
+    def continuous(self) -> np.ndarray:
+        """For each column, whether a plan may take a fraction of it."""
+        return np.zeros(len(self), bool) if self._continuous is None else self._continuous
+
+    def notes(self, which: slice | np.ndarray | None = None) -> tuple[Any, Any]:
+        """The last two arguments of `from_triplets` for all columns, a slice or some places."""
+        payloads, flags = self._payloads, self._continuous
+        if which is None:
+            return payloads, flags
+        if payloads:
+            payloads = (
+                payloads[which]
+                if isinstance(which, slice)
+                else [payloads[j] for j in which.tolist()]
+            )
+        return payloads, None if flags is None else flags[which]
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -111,20 +149,28 @@ class Columns:
 
     def with_costs(self, costs: np.ndarray) -> Self:
         entries = self.owner, self.index, self.values
-        return self.from_triplets(*entries, costs, self.rows, self._payloads)
+        return self.from_triplets(*entries, costs, self.rows, *self.notes())
 
     def with_values(self, values: np.ndarray) -> Self:
         """With other values for the entries. Those that are 0 are left out."""
         kept = slice(None) if values.all() else values != 0
         entries = self.owner[kept], self.index[kept], values[kept]
-        return self.from_triplets(*entries, self.costs, self.rows, self._payloads)
+        return self.from_triplets(*entries, self.costs, self.rows, *self.notes())
 
     def after(self, count: int) -> Self:
         """Those after the first `count`. This is quicker than a slice."""
         first = self.owner.searchsorted(count)
         entries = self.owner[first:] - count, self.index[first:], self.values[first:]
-        payloads = self._payloads and self._payloads[count:]
-        return self.from_triplets(*entries, self.costs[count:], self.rows, payloads)
+        rest = slice(count, None)
+        return self.from_triplets(*entries, self.costs[rest], self.rows, *self.notes(rest))
+
+    def moved(self, places: np.ndarray, rows: int) -> Self:
+        """With the entries of row i in row `places[i]`, or without them if that is −1."""
+        index = places[self.index]
+        kept = np.flatnonzero(index >= 0)
+        kept = kept[np.argsort(self.owner[kept] * rows + index[kept], kind="stable")]
+        entries = self.owner[kept], index[kept], self.values[kept]
+        return self.from_triplets(*entries, self.costs, rows, *self.notes())
 
     def __abs__(self) -> Self:
         entries = self.owner, self.index, abs(self.values)
@@ -139,10 +185,8 @@ class Columns:
         sizes = start[chosen + 1] - start[chosen]
         owner = np.repeat(np.arange(len(chosen)), sizes)
         kept = np.arange(len(owner)) + (start[chosen + 1] - np.cumsum(sizes))[owner]
-        payloads = self._payloads and [self._payloads[j] for j in chosen.tolist()]
-        return self.from_triplets(
-            owner, self.index[kept], self.values[kept], self.costs[chosen], self.rows, payloads
-        )
+        entries = owner, self.index[kept], self.values[kept]
+        return self.from_triplets(*entries, self.costs[chosen], self.rows, *self.notes(chosen))
 
     def __matmul__(self, duals: np.ndarray) -> np.ndarray:
         return _sums(self.owner, self.values * np.asarray(duals)[self.index], len(self))

@@ -1,8 +1,9 @@
 """Algorithm 1 of Shen et al., with every part pluggable."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass, field
 from itertools import count
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from ascg.colgen.clock import Stopped
 from ascg.colgen.masters.master import Master, Solution, Unbounded
 from ascg.colgen.pricing import Priced, Pricer
 from ascg.colgen.rules.stabilization import Rule
+from ascg.colgen.steering import Choice, Steering
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -23,7 +27,8 @@ class Iteration:
     solution: Solution
     point: np.ndarray  # The duals that were priced.
     priced: Priced
-    lagrangian_bound: float | None  # None if the pricing call was not exhaustive.
+    lagrangian_bound: float | None  # None if the pricing call proved none.
+    choice: Choice = field(default_factory=Choice)
 
 
 Observer = Callable[[Iteration], None]
@@ -34,43 +39,44 @@ def first_status(criteria: Sequence[Criterion], bounds: Bounds, iterations: int)
     return next(filter(None, (criterion(bounds, iterations) for criterion in criteria)), None)
 
 
-def generate_columns(
+def iterations(
     master: Master,
     pricer: Pricer,
-    new_rule: Rule | Callable[[], Rule],
+    steering: Steering,
     bounds: Bounds,
     criteria: Sequence[Criterion] = (),
     observers: Sequence[Observer] = (),
-) -> str:
+) -> Generator[Iteration, None, str]:
     """Tightens `bounds` until the LP is solved or something says stop, and returns the status.
 
-    The master must already cover every row.
+    It yields after each pricing call, before the columns enter. The master must have a solution,
+    by its columns or by a box. The status is "boxed" if that binds and can widen no more.
     """
-    clock, begun, rule = master.clock, 0, new_rule() if callable(new_rule) else new_rule
+    clock = master.clock
     try:
         for done in count():
-            epsilon = rule.epsilon if done > begun or rule.from_first_iteration else 0.0
             with clock.timing("lp"):
-                master.stabilize(rule.center, epsilon)
-                solution = master.real_solution(rule.accuracy)
+                epsilon, solution = steering.solve(master)
                 bounds.offer_solution(solution)
             if status := first_status(criteria, bounds, done):
                 return status
-            point = rule.pricing_point(solution)
+            point = steering.point(master, solution)
             with clock.timing("pricing"):
                 priced = pricer.price(point, solution)
             bound = None if priced.ceiling is None else bounds.offer_duals(point, priced.ceiling)
+            steering.update(priced)
+            penalties = epsilon, steering.rule.epsilon
+            yield (step := Iteration(done + 1, *penalties, solution, point, priced, bound))
             with clock.timing("lp"):
-                master.add(priced.columns)
-            rule.update(solution, point, priced)
+                steering.count(master.add(steering.follow(step.choice, priced.columns)))
             for observe in observers:
-                observe(Iteration(done + 1, epsilon, rule.epsilon, solution, point, priced, bound))
-            unstabilized = epsilon == 0 and solution.converged and point is solution.duals
-            if unstabilized and not priced.improves:
+                observe(step)
+            is_plain = epsilon == 0 and solution.converged and point is solution.duals
+            if is_plain and not priced.improves:
                 if master.box and solution.is_boxed:
                     if not master.box.widen():
                         return "boxed"
-                    begun, rule = done + 1, new_rule() if callable(new_rule) else rule
+                    steering.start()
                 elif priced.ceiling is not None:
                     break
             if status := first_status(criteria, bounds, done + 1):
@@ -80,3 +86,38 @@ def generate_columns(
     except Unbounded:
         return "unbounded"
     return "optimal"
+
+
+def generate_columns(
+    master: Master,
+    pricer: Pricer,
+    rule: Rule,
+    bounds: Bounds,
+    criteria: Sequence[Criterion] = (),
+    observers: Sequence[Observer] = (),
+) -> str:
+    """Runs all `iterations` under one rule, and returns the status."""
+    steering = Steering(rule.center)
+    steering.start(lambda: rule)
+    return finish(iterations(master, pricer, steering, bounds, criteria, observers))
+
+
+def finish(generator: Generator[Any, None, T]) -> T:
+    """Runs a generator to its end, and returns what it returns."""
+    try:
+        while True:
+            next(generator)
+    except StopIteration as stop:
+        return stop.value
+
+
+def mapped(
+    generator: Generator[Any, None, T], change: Callable[[Any], Any]
+) -> Generator[Any, None, T]:
+    """A generator whose items are changed, and which returns the same."""
+    while True:
+        try:
+            item = next(generator)
+        except StopIteration as stop:
+            return stop.value
+        yield change(item)

@@ -18,6 +18,7 @@ class Priced:
     columns: Batch  # They need not all have a negative reduced cost.
     weight: float  # Of the heaviest column found.
     ceiling: float | None = None  # No column weighs more. None unless the search was exhaustive.
+    is_exact: bool = False  # Whether the columns have one of least reduced cost, if any gains.
 
     @property
     def reduced_cost(self) -> float:

@@ -27,7 +27,8 @@ class Trace:
         upper_bound: The best so far.
         lp_seconds: Spent in the master.
         pricing_seconds: Spent in pricing.
-        lagrangian_gap: Empty without `trace_gap`.
+        lagrangian_gap: Empty without `trace_gap`. If the problem is no covering problem, it is
+            the gap between the best bounds.
         duals: Empty without `trace_duals`.
     """
 
@@ -84,15 +85,24 @@ class Recorder:
 
 
 class GapRecorder:
-    """An observer that records 1 − L(π_ε)/z(π), at the cost of a second, unstabilized LP."""
+    """An observer that records 1 − L(π_ε)/z(π), at the cost of a second, unstabilized LP.
 
-    def __init__(self, trace: Trace, master: Master) -> None:
-        self._trace = trace
-        self._plain = None if master.box else HighsMaster.like(master, Clock())
+    Without a box that LP has a solution only if it `is_covering`. Otherwise the best bounds so far
+    stand for L and z.
+    """
+
+    def __init__(
+        self, trace: Trace, master: Master, bounds: Bounds | None = None, is_covering: bool = True
+    ) -> None:
+        self._trace, self._bounds = trace, None if is_covering else bounds
+        self._plain = HighsMaster.like(master, Clock())
 
     def __call__(self, step: Iteration) -> None:
-        gap = math.nan
-        if self._plain and step.lagrangian_bound is not None:
+        lower, upper = step.lagrangian_bound, math.nan
+        if self._bounds:
+            lower, upper = self._bounds.lower, self._bounds.upper
+        elif lower is not None:
             self._plain.add(step.solution.columns)
-            gap = 1 - step.lagrangian_bound / self._plain.solve().objective
-        self._trace.lagrangian_gap.append(gap)
+            upper = self._plain.solve().objective
+        gap = (upper - lower) / abs(upper) if lower is not None and upper else math.nan
+        self._trace.lagrangian_gap.append(gap if math.isfinite(gap) else math.nan)

@@ -28,6 +28,7 @@ from ascg.files.folder import Contents, Pending
 from ascg.problem.method import ExactPricing, Method
 from ascg.problem.options import Options
 from ascg.solving.family import AUTO, Family
+from ascg.solving.steps import Solving
 
 TARGETS = ("value", "chromatic_bound", "coloring")
 _QUICK = 500  # The vertices and the nodes of a quick search.
@@ -78,8 +79,10 @@ class Graphs(Family):
     def model_for(self, role: str) -> str:
         return self.model if role == AUTO else role
 
-    def solve(self, problem: Coloring, method: Method, options: Options) -> Result:
-        return GraphSolve(problem, method, options, run=self.run).solve()
+    def steps(
+        self, problem: Coloring, method: Method, options: Options, clock: Clock
+    ) -> Solving[Result]:
+        return GraphSolve(problem, method, options, clock, self.run).steps()
 
     def good_columns(self, problem: Coloring, duals: np.ndarray) -> Columns:
         """From a short search among the vertices of the highest duals."""

@@ -11,6 +11,7 @@ from ascg.coloring.graphs.convert import as_graph
 from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring
 from ascg.coloring.search.exact import heaviest_stable_sets
+from ascg.coloring.stable_sets import without_clashes
 from ascg.problem.protocol import Problem
 
 _SHARE_OF_COLORS = 0.8
@@ -42,6 +43,10 @@ class Coloring(Graph, Problem):
 
     def price(self, duals: np.ndarray) -> Columns:
         return Columns(heaviest_stable_sets(self, duals, Clock()).columns)
+
+    def confirm(self, columns: Columns) -> Columns:
+        """Earlier stable sets, each without one end of every edge that has appeared within it."""
+        return Columns(without_clashes(*self.neighbours, np.array(columns, bool)))
 
     def guess(self) -> np.ndarray:
         """In proportion to the cubed degrees, and in sum a little below DSATUR's colours.

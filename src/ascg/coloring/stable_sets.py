@@ -80,6 +80,18 @@ def complete(rows: np.ndarray, columns: np.ndarray, order: np.ndarray) -> None:
 
 
 @kernel
+def without_clashes(start: np.ndarray, index: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """The columns as stable sets: of two adjacent vertices, the later one is left out."""
+    stable = columns.copy()
+    for c in range(len(stable)):
+        for v in range(stable.shape[1]):
+            if stable[c, v]:
+                for edge in range(start[v], start[v + 1]):
+                    stable[c, index[edge]] = False
+    return stable
+
+
+@kernel
 def sample_maximal(rows: np.ndarray, first: int, count: int, random: np.ndarray) -> np.ndarray:
     """Samples `first`, `first + 1`, ...: sample i grows at random from vertex i mod n."""
     n, words = rows.shape

@@ -1,7 +1,7 @@
 """`problem=cutting_stock`, and the predictions that Kraul et al. published."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, partial
 from math import inf
 from pathlib import Path
@@ -28,6 +28,7 @@ from ascg.problem.result import Outcome
 from ascg.solving.family import Family
 from ascg.solving.integer import USUAL_SECONDS
 from ascg.solving.run import Run
+from ascg.solving.steps import Solving
 from ascg.storage import later, write_atomically
 
 _SECONDS_PER_ITEM = 2e-5
@@ -67,15 +68,18 @@ class Orders(Family):
         name = "stdin" if path == "-" else order_name(Path(path).name)
         yield name, partial(read_cutting_stock, path, **self._of_files, **hints)
 
-    def solve(self, problem: CuttingStock, method: Method, options: Options) -> Outcome:
+    def steps(
+        self, problem: CuttingStock, method: Method, options: Options, clock: Clock
+    ) -> Solving[Outcome]:
         """Keeps back the time that it takes to write down a plan, which matters for many items."""
-        if (limit := options.time_limit) is not None:
-            limit = max(limit - _SECONDS_PER_ITEM * len(problem.lengths), 0.0)
-        return super().solve(problem, method, replace(options, time_limit=limit))
+        with clock.until(
+            clock.elapsed + clock.remaining - _SECONDS_PER_ITEM * len(problem.lengths)
+        ):
+            return (yield from super().steps(problem, method, options, clock))
 
     def search(self, run: Run, result: CuttingResult) -> Outcome:
         patience = USUAL_SECONDS if result._time_left is None else inf
-        return result._in_whole_numbers(Clock(result._time_left), patience)
+        return result._in_whole_numbers(run.clock, patience)
 
     def load_kernels(self, problem: CuttingStock, method: Method) -> None:
         load_kernels(problem._is_fine)

@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ascg.colgen.columns import Columns
+from ascg.colgen.columns import Columns, as_columns
+from ascg.colgen.masters.master import SparsePool
 from ascg.colgen.pricing import TOLERANCE, Pricer
 from ascg.cutting_stock.plans.packing import first_fit
 from ascg.cutting_stock.plans.plan import CuttingResult
@@ -17,6 +18,7 @@ from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Forecast
 from ascg.solving.audit import Search
 from ascg.solving.run import Run
+from ascg.user_code import is_built_in
 
 _TIES = ("longest", "shortest")
 _SEEDS, _BATCH = 8, 6  # Patterns per item, ...
@@ -85,6 +87,14 @@ class CuttingRun(Run):
         how = {"count": count, "wear": wear, "least": 0, "rough": True, "clock": self.clock}
         return order._patterns(forecast.duals + 0.05 * order.guess(), **how), forecast.duals
 
+    def checked(self, columns: Columns, source: str) -> Columns:
+        if is_built_in(self):
+            return columns
+        confirmed = self._order.confirm(columns := as_columns(columns))
+        if sorted(SparsePool.keys(confirmed)) != sorted(SparsePool.keys(columns)):
+            raise AscgError(f"{source} has a column that is no pattern of {self._order.name}")
+        return columns
+
     def known_duals(self) -> np.ndarray:
         return self._order.guess()
 
@@ -98,7 +108,7 @@ class CuttingRun(Run):
             duals = max(safe, order.guess(), key=self.problem.demands.__matmul__)
             lower = min(float(self.problem.demands @ duals), result.upper_bound)
             result = replace(result, duals=duals, lower_bound=lower)
-        left = result.time_left(self.options.time_limit)
+        left = result.time_left(self.options.time_limit and result.seconds + self.clock.remaining)
         return CuttingResult(
             **vars(result), _order=self._order, _time_left=left, _method=self.method
         )

@@ -5,47 +5,40 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ascg.data.sources import Entry
 from ascg.evaluation.runner import Record, Setting, attempt, planned
 from ascg.evaluation.store import Store
 from ascg.memory.memory import Memory
-from ascg.memory.plain import plain_keys
-from ascg.memory.pool import Pool
-from ascg.memory.solve import completed, solve_with_memory, useful_columns
+from ascg.memory.solve import resuming
 from ascg.prediction.solve import Model, solve_problem
-from ascg.problem.checked import CheckedProblem
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import Outcome
 from ascg.progress import tracked
-from ascg.stopwatch import perf_counter
 
 STARTS = ("cold", "yesterday", "memory")
 
 
-class FromYesterday:
-    """`start=` with the last result, on today's rows and at today's costs."""
+class Planner:
+    """Solves one day after another, from yesterday's result or from a memory.
 
-    def __init__(self) -> None:
-        self._last = Pool()
+    As in `ascg.solve`, earlier duals replace the method's own model, but not a `chosen` one.
+    """
 
-    def __call__(self, problem: Problem, method: Method, options: Options, model: Model) -> Outcome:
-        begun, checked = perf_counter(), CheckedProblem(problem)
-        keys = plain_keys(checked.row_keys)
-        if not (is_new := np.isnan(duals := self._last.duals_for(keys))).all():
-            duals = completed(duals, checked.guess()) if is_new.any() else duals
-            if options.prediction is None and model is None:
-                options = replace(options, prediction=checked.clipped(duals))
-            start = checked.confirm(self._last.columns_for(keys, duals, per_row=len(keys)))
-            options = replace(options, start=start if len(start) else None)
-        result = solve_problem(problem, method, options, model)
-        result = replace(result, seconds=perf_counter() - begun)
-        if result.status == "optimal":
-            self._last = Pool().after(keys, result.duals, *useful_columns(checked, result))
+    def __init__(self, chosen: Model) -> None:
+        self._chosen, self._memory = chosen, Memory()
+        self._last: Outcome | None = None
+
+    def from_yesterday(
+        self, problem: Problem, method: Method, options: Options, _: Model
+    ) -> Outcome:
+        result = resuming(problem, method, options, self._chosen, start=self._last).finish()
+        self._last = result if result.status == "optimal" else self._last
         return result
+
+    def from_memory(self, problem: Problem, method: Method, options: Options, _: Model) -> Outcome:
+        return resuming(problem, method, options, self._chosen, memory=self._memory).finish()
 
 
 def run_days(
@@ -56,28 +49,15 @@ def run_days(
     labels: dict[str, str],
     job: Mapping[str, Any],
 ) -> list[Record]:
-    """The starts take turns on each day. Unless all results are stored, all days are solved again.
-
-    As in `ascg.solve`, earlier duals replace the method's own model, but not one that was chosen.
-    """
+    """The starts take turns on each day. Unless all results are stored, all are solved again."""
     entries = sorted(entries, key=lambda entry: _in_natural_order(entry.name))
     settings = [replace(setting.as_solvable(), start=start) for start in STARTS]
     plans = [planned(one, entries, store, labels, (0, 1), job) for one in settings]
     records = [store.finished(task.key) for plan in plans for task in plan]
     if all(records):
         return list(filter(None, records))
-    memory, yesterday, chosen = (
-        Memory(),
-        FromYesterday(),
-        setting.model if is_model_chosen else None,
-    )
-    solvers = [
-        solve_problem,
-        lambda problem, method, options, _: yesterday(problem, method, options, chosen),
-        lambda problem, method, options, _: solve_with_memory(
-            problem, method, options, chosen, memory
-        ),
-    ]
+    planner = Planner(setting.model if is_model_chosen else None)
+    solvers = [solve_problem, planner.from_yesterday, planner.from_memory]
     solved = []
     for day in tracked(zip(*plans, strict=True), len(entries), f"{setting.method.name}, by day"):
         for task, own, solve in zip(day, settings, solvers, strict=True):

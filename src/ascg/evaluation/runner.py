@@ -211,7 +211,8 @@ def planned(
         column |= {"built_in": False}  # The paper's methods are for colouring.
     tasks = [_prepare(entry, setting, described) for entry in entries[index::shards]]
     for day, task in enumerate(tasks if setting.start else ()):
-        before = day and tasks[day - 1].key  # A day's result depends on all earlier days.
+        # A day's result depends on all earlier days, and on how a start is taken over.
+        before = tasks[day - 1].key if day else _START_VERSION
         tasks[day] = replace(task, key=key_of(task.key, before), day=day + 1)
     if (version := max((task.guess_version for task in tasks), default=1)) > 1:
         column["variant"] = key_of(column["variant"], version)[:8]

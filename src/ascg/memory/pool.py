@@ -39,34 +39,34 @@ class Pool:
     def duals_for(self, keys: Keys) -> np.ndarray:
         """NaN for a row that has none."""
         known = np.where(self.solves > 0, self.duals, np.nan)
-        return np.append(known, np.nan)[_places(keys, self.keys)]
+        return np.append(known, np.nan)[places_among(keys, self.keys)]
 
-    def columns_for(self, keys: Keys, duals: np.ndarray, per_row: int = _RECALLED) -> Columns:
+    def columns_for(self, keys: Keys, duals: np.ndarray) -> Columns:
         """Those of high use and low reduced cost, without their entries in other rows than these.
 
         A column that would lose half of its entries is left out. Costs are the remembered ones.
         """
-        places, columns = _places(self.keys, keys), self.columns
+        places, columns = places_among(self.keys, keys), self.columns
         known = np.where(places < 0, self.duals, duals[places])  # Its cost includes the lost rows.
         reduced = (columns.costs - columns @ known) / (sizes_of(columns, known) + 1e-300)
         merits = np.log(self.uses + 1e-300) - _PER_REDUCED_COST * reduced
         best = np.argsort(-merits)
-        best = best[_survives(columns, places)[best]][: per_row * len(keys)]
-        return _moved(columns[best], places, len(keys))
+        best = best[survives(columns, places)[best]][: _RECALLED * len(keys)]
+        return columns[best].moved(places, len(keys))
 
     def after(
         self, keys: Keys, duals: np.ndarray | None, columns: Columns, weights: np.ndarray
     ) -> Self:
         """With one more solve, whose `duals` are None unless they are optimal."""
         merged, size = list(dict.fromkeys([*self.keys, *keys])), max(self.size, len(keys))
-        places, new = _places(keys, merged), np.zeros(len(merged) - len(self.keys))
+        places, new = places_among(keys, merged), np.zeros(len(merged) - len(self.keys))
         means, solves = np.append(self.duals, new), np.append(self.solves, new)
         absences = np.append(self.absences + 1, new)
         absences[places] = 0
         if duals is not None:
             solves[places] = np.minimum(solves[places] + 1, _AVERAGED)
             means[places] += (duals - means[places]) / solves[places]
-        every = Columns.joined([_moved(columns, places, len(merged)), self.columns])
+        every = Columns.joined([columns.moved(places, len(merged)), self.columns])
         # Of columns with the same entries, the latest gives the cost and the payload.
         _, first, which = np.unique(marks_of(every), return_index=True, return_inverse=True)
         uses = np.bincount(which, np.concatenate([weights, _FADING * self.uses]), len(first))
@@ -79,9 +79,9 @@ class Pool:
         if len(rows) == len(self.keys):
             return self
         keys = [self.keys[row] for row in rows]
-        kept = _survives(self.columns, places := _places(self.keys, keys))
+        kept = survives(self.columns, places := places_among(self.keys, keys))
         by_row = {name: getattr(self, name)[rows] for name in ("duals", "solves", "absences")}
-        columns = _moved(self.columns[kept], places, len(keys))
+        columns = self.columns[kept].moved(places, len(keys))
         return replace(self, keys=keys, columns=columns, uses=self.uses[kept], **by_row)
 
     def document(self) -> dict[str, Any]:
@@ -120,22 +120,13 @@ class Pool:
         )
 
 
-def _places(keys: Keys, among: Keys) -> np.ndarray:
-    """−1 for a key that is not there."""
+def places_among(keys: Keys, among: Keys) -> np.ndarray:
+    """The place of each key among the others, or −1 if it is not there."""
     places = {key: place for place, key in enumerate(among)}
     return np.array([places.get(key, -1) for key in keys], int)
 
 
-def _survives(columns: Columns, places: np.ndarray) -> np.ndarray:
+def survives(columns: Columns, places: np.ndarray) -> np.ndarray:
     """Whether most of a column's entries are in rows with a place."""
     votes = np.where(places < 0, -1.0, 1.0)[columns.index]
     return np.bincount(columns.owner, votes, len(columns)) > 0
-
-
-def _moved(columns: Columns, places: np.ndarray, rows: int) -> Columns:
-    """With the entries of row i in row `places[i]`, or without them if that is −1."""
-    index = places[columns.index]
-    kept = np.flatnonzero(index >= 0)
-    kept = kept[np.argsort(columns.owner[kept] * rows + index[kept], kind="stable")]
-    entries = columns.owner[kept], index[kept], columns.values[kept]
-    return Columns.from_triplets(*entries, columns.costs, rows, columns._payloads)

@@ -1,52 +1,74 @@
-"""A solve that starts from a memory, and adds to it."""
+"""A solve that starts from an earlier result or a memory, and adds to that memory."""
 
-import warnings
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from ascg.colgen.clock import Clock
-from ascg.colgen.columns import Columns, marks_of, weigh
-from ascg.errors import AscgWarning
+from ascg.colgen.clock import Clock, Stopped
+from ascg.colgen.columns import Columns, weigh
+from ascg.errors import warn
 from ascg.memory.memory import Memory
 from ascg.memory.plain import decoded, encoded, plain_keys
 from ascg.memory.pool import Pool
+from ascg.memory.start import completed, confirmable, started, with_source
 from ascg.prediction.predictor import Guess, forecast
-from ascg.prediction.solve import Model, one_blas_thread, predictor_for, solve_problem
+from ascg.prediction.solve import Model, predictor_for, solving
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
-from ascg.problem.result import CoveringResult, Outcome
+from ascg.problem.result import Outcome
 from ascg.solving.family import family_of
+from ascg.solving.steps import Solving, Steps
 
 _TRIAL_CALLS = 2  # The pricing calls that compare the remembered duals with the free guess.
 _MARGIN = 0.01  # The share by which their bound may be lower.
 _HOPELESS = 0.25  # The relative reduced cost from which another problem's column is left out.
 
 
-def solve_with_memory(
-    problem: Problem, method: Method, options: Options, model: Model, memory: Memory
-) -> Outcome:
-    """`solve_problem`, whose seconds and iterations include those of the memory."""
-    clock, checked = Clock(), CheckedProblem(problem)
+def resuming(
+    problem: Problem,
+    method: Method,
+    options: Options,
+    model: Model,
+    start: Any = None,
+    memory: Memory | None = None,
+) -> Steps[Any]:
+    """A solve that may begin from a `start` and a `memory`, and whose result can be a start."""
+    clock, takes_duals = Clock(options.time_limit), options.prediction is None and model is None
+    family_of(problem).check_target(options.target)
+    predictor_for(problem, method, model)  # Loads the model before the clock starts.
+
+    def steps() -> Solving[Outcome]:
+        with clock.timing("warm_start"):
+            given = options if start is None else started(problem, start, options, takes_duals)
+        if memory is None:
+            return (yield from solving(problem, method, given, model, clock))
+        return (yield from _with_memory(problem, method, given, model, clock, memory))
+
+    return Steps(with_source(problem, steps()), clock)
+
+
+def _with_memory(
+    problem: Problem, method: Method, options: Options, model: Model, clock: Clock, memory: Memory
+) -> Solving[Outcome]:
+    """A solve whose seconds and iterations include those of the memory."""
+    checked = CheckedProblem(problem)
     if not checked.can_confirm:
         sentence = f"{checked.kind} has no method confirm(columns), so memory= gives it the "
-        warnings.warn(f"{sentence}remembered duals alone, and no columns", AscgWarning, 3)
-    keys, calls = plain_keys(checked.row_keys), 0
+        warn(f"{sentence}remembered duals alone, and no columns")
+    keys = plain_keys(checked.row_keys)
+    recall = _Recall(checked, memory._pool_for(checked.kind, keys), keys, clock)
     if options.time_limit != 0 and options.max_iterations not in range(_TRIAL_CALLS + 1):
-        with one_blas_thread():
-            recall = _Recall(checked, memory._pool_for(checked.kind, keys), keys, clock)
-            options, calls = recall.options(method, options, model), recall.calls
-    if options.time_limit:
-        options = replace(options, time_limit=max(options.time_limit - clock.elapsed, 0.0))
-    if options.max_iterations:
-        options = replace(options, max_iterations=options.max_iterations - calls)
-    result = solve_problem(problem, method, options, model)
+        with suppress(Stopped):
+            options = recall.options(method, options, model)
+    options = replace(options, earlier_calls=recall.calls)
+    result = yield from solving(problem, method, options, model, clock)
     _remember(memory, checked, result, keys)
-    times = {part: seconds + clock.seconds[part] for part, seconds in result.times.items()}
-    return replace(result, seconds=clock.elapsed, iterations=result.iterations + calls, times=times)
+    return replace(result, seconds=clock.elapsed, _pool=None)  # The memory keeps its own.
 
 
 class _Recall:
@@ -82,7 +104,7 @@ class _Recall:
             return None
         with self._clock.timing("prediction"):
             guess = problem.clipped(problem.guess())
-            duals = problem.clipped(completed(remembered, guess))
+            duals = problem.clipped(completed(remembered, problem))
         bound = self._bound(duals)
         bound += _MARGIN * abs(bound)
         if bound >= problem.demands @ guess or bound >= self._bound(guess):
@@ -99,28 +121,12 @@ class _Recall:
         return value - abs(value) * (1 - 1 / weigh(found, duals).max(initial=1.0))
 
 
-def completed(duals: np.ndarray, guess: np.ndarray) -> np.ndarray:
-    """A row without a dual gets the guess, or if that says nothing, the median of the others."""
-    is_new = np.isnan(duals)
-    return np.where(is_new, guess if guess.any() else np.median(duals[~is_new]), duals)
-
-
-def useful_columns(problem: CheckedProblem, result: Outcome) -> tuple[Columns, np.ndarray]:
-    """Those in use that `confirm` can take, and their weights. First columns come again anyway."""
-    if not (isinstance(result, CoveringResult) and problem.can_confirm):
-        return Columns.none(problem.rows), np.zeros(0)
-    columns, whole = result.columns, result.integer_weights
-    weights = result.weights if whole is None else result.weights + whole
-    is_new = ~np.isin(marks_of(columns), marks_of(problem.first_columns))
-    if any(given := [payload is not None for payload in columns._payloads or ()]):
-        is_new &= given  # `confirm` may need a payload, which those of `start=` may lack.
-    return columns[is_new], weights[is_new]
-
-
 def _remember(
     memory: Memory, problem: CheckedProblem, result: Outcome, keys: list[Hashable]
 ) -> None:
-    columns, weights = useful_columns(problem, result)
+    columns, weights = result._used()
+    kept = confirmable(problem, columns) & problem.can_confirm
+    columns, weights = columns[kept], weights[kept]
     try:
         columns._payloads = decoded(encoded(columns._payloads))  # The result's may be changed.
     except TypeError as error:

@@ -1,12 +1,12 @@
 """One solve of a Problem with its prediction, which is the one that the whole pipeline calls."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
+from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
 from ascg.errors import warn
 from ascg.methods import changed_settings
@@ -17,6 +17,7 @@ from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import Outcome
 from ascg.solving.family import as_problem, family_of
+from ascg.solving.steps import Solving, Steps
 from ascg.storage import StrPath
 
 Model = Predictor | StrPath | None  # None is the method's own, for the problem at hand.
@@ -26,7 +27,14 @@ _warmed_up: set[object] = set()
 def solve_problem(
     problem: Problem, method: Method, options: Options, model: Model = None
 ) -> Outcome:
-    """Predicts with the model, unless the options hold a prediction."""
+    clock = Clock(options.time_limit)
+    return Steps(solving(problem, method, options, model, clock), clock).finish()
+
+
+def solving(
+    problem: Problem, method: Method, options: Options, model: Model, clock: Clock
+) -> Solving[Outcome]:
+    """The solve's steps. It predicts with the model, unless the options hold a prediction."""
     family = family_of(problem)
     family.check_target(options.target)
     for setting in changed_settings(method):
@@ -34,8 +42,7 @@ def solve_problem(
             warn(f"the setting {setting} of {method.name} has no effect on this kind of problem")
     if options.prediction is None and (predictor := predictor_for(problem, method, model)):
         options = replace(options, prediction=partial(forecast, predictor))
-    with one_blas_thread():
-        return family.solve(problem, method, options)
+    return family.steps(problem, method, options, clock)
 
 
 def predictor_for(problem: Problem, method: Method, model: Model = None) -> Predictor | None:
@@ -59,16 +66,6 @@ def warm_up(method: Method, graph: Any, model: Model = None, complete_columns: b
             solve_problem(_Triangle(), plain, options).unless_interrupted()
         _warmed_up.add(kind)
     family.load_kernels(problem, method)
-
-
-def one_blas_thread() -> Any:
-    """A context for solving: matrices are small, and sums must not depend on the cores."""
-    return _blas().limit(limits=1)
-
-
-@cache
-def _blas() -> Any:
-    return ThreadpoolController().select(user_api="blas")
 
 
 class _Triangle(Problem):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ascg.colgen.columns import Columns, are_covering, largest_by
 from ascg.errors import AscgError, NotFiniteError, warn
+from ascg.user_code import is_built_in
 
 _SIGNS = {">=": 1.0, "<=": -1.0, "=": 0.0, "==": 0.0, "≥": 1.0, "≤": -1.0}
 _NOISE = 1e-9
@@ -84,6 +85,14 @@ class CheckedProblem:
             "row_keys" if hasattr(self.problem, "row_keys") else "names_of_rows"
         )
 
+    @property
+    def has_row_keys(self) -> bool:
+        return hasattr(self.problem, "row_keys") or hasattr(self.problem, "names_of_rows")
+
+    @property
+    def is_built_in(self) -> bool:
+        return is_built_in(self.problem)
+
     def _one_per_row(self, name: str) -> list[Any]:
         """The member as a list, since a pandas Series would take a row's number for a label."""
         keys = getattr(self.problem, name, range(self.rows))
@@ -96,11 +105,11 @@ class CheckedProblem:
             raise self._error(name, f"it must be a list with one for each of {self.rows} rows")
         return list(keys)
 
-    def unmet_rows(self, columns: Columns, weights: np.ndarray, room: Any = 0.0) -> np.ndarray:
-        """Those that the weights miss by more than rounding explains, and `room` besides."""
+    def unmet_rows(self, columns: Columns, weights: np.ndarray, room: Any) -> np.ndarray:
+        """The rows that the weights miss by more than their `room`."""
         excess = weights @ columns - self.demands
         misses = np.where(self.signs, -self.signs * excess, abs(excess))
-        return np.flatnonzero(misses > 1e-11 * (weights @ abs(columns)) + room)
+        return np.flatnonzero(misses > room)
 
     @property
     def least_cost(self) -> float | None:

@@ -38,6 +38,9 @@ class Options:
     prediction: np.ndarray | Callable[[Problem, Clock], Forecast] | None = None
     progress: Callable[[Progress], None] | None = None
     start: Columns | None = None
+    is_restart: bool = False  # Whether `start` and `prediction` are the optimum of a near problem.
+    cutoff: float | None = None
+    earlier_calls: int = 0  # Pricing calls that were made for the start, and count as iterations.
 
     def __post_init__(self) -> None:
         require_whole("seed", self.seed, 0)
@@ -47,6 +50,9 @@ class Options:
         limit: object = self.time_limit
         if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
             raise AscgError(f"time_limit must be a number of seconds, 0 or more, not {limit!r}")
+        cutoff: object = self.cutoff
+        if cutoff is not None and not (isinstance(cutoff, Real) and cutoff == cutoff):
+            raise AscgError(f"cutoff must be a number, not {cutoff!r}")
         for name in ("complete_columns", "trace_duals", "trace_gap"):
             if getattr(self, name) not in (True, False):
                 raise AscgError(f"{name} must be true or false, not {getattr(self, name)!r}")

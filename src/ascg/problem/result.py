@@ -43,8 +43,8 @@ class Outcome(_SharedFields):
     """Bounds on the LP's value, which hold whatever the status.
 
     Attributes:
-        status: "optimal", "time_limit", "interrupted", "iteration_limit" or "target_reached"; for a
-            Problem also "infeasible" or "unbounded". It speaks of the LP.
+        status: "optimal", "time_limit", "interrupted", "iteration_limit", "cutoff" or
+            "target_reached"; for a Problem also "infeasible" or "unbounded". It speaks of the LP.
         lower_bound: What the `duals` prove; −inf if nothing is proven.
         upper_bound: What the `columns` cost, with their `weights`; inf if no solution is known.
         iterations: Pricing calls, with those of a network that samples columns.
@@ -62,7 +62,14 @@ class Outcome(_SharedFields):
     seconds: float
     times: dict[str, float] = field(repr=False)
     lp: str = field(repr=False)
+    # For `start=`: what is known of the problem, and all columns of the last master.
+    _source: Any = field(default=None, repr=False, kw_only=True)
+    _pool: Columns | None = field(default=None, repr=False, kw_only=True)
     _more_scalars: ClassVar[tuple[str, ...]] = ()
+
+    def _used(self) -> tuple[Columns, np.ndarray]:
+        """The columns in use, and how much each is used."""
+        raise NotImplementedError
 
     @property
     def value(self) -> float:
@@ -109,9 +116,11 @@ class CoveringResult(Outcome):
         infeasible_rows: If the LP is infeasible, the rows that cannot hold together, by their
             `names_of_rows` or their numbers.
         integer_weights: With `target="integer"`, how often the best solution takes each column.
-            They are checked against every row. None if no solution was found.
+            They are checked against every row, and are whole numbers for all but the continuous
+            columns. None if no solution was found.
         integer_value: The cost of that solution, or None.
-        integer_is_optimal: Whether the lower bound proves that none is cheaper.
+        integer_is_optimal: Whether the lower bound proves that none is cheaper. Where costs are
+            not whole numbers, it proves that to within 1e-9 of the value.
     """
 
     duals: np.ndarray = field(repr=False)
@@ -124,6 +133,10 @@ class CoveringResult(Outcome):
     integer_weights: np.ndarray | None = field(default=None, repr=False)
     integer_value: float | None = field(default=None, repr=False)
     integer_is_optimal: bool = field(default=False, repr=False)
+
+    def _used(self) -> tuple[Columns, np.ndarray]:
+        whole = self.integer_weights
+        return self.columns, self.weights if whole is None else self.weights + whole
 
     @property
     def integer_gap(self) -> float | None:
@@ -148,6 +161,8 @@ class CoveringResult(Outcome):
         ]
         for column, payload in zip(listed, columns.payloads, strict=True):
             column |= {} if payload is None else {"payload": as_json(payload)}
+        for place in np.flatnonzero(columns.continuous):
+            listed[place]["continuous"] = True
         proof = {"duals": self.duals.tolist(), "columns": listed, "weights": self.weights.tolist()}
         if self.integer_weights is not None:
             proof["integer_weights"] = self.integer_weights.tolist()

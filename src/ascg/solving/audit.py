@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ascg.colgen.bounds import Bounds
 from ascg.colgen.columns import Columns, sizes_of
 from ascg.problem.checked import CheckedProblem
 
@@ -49,11 +50,11 @@ class Audit:
             self.note(found)
         return found
 
-    def finish(self, duals: np.ndarray, known: Columns) -> None:
+    def finish(self, bounds: Bounds) -> None:
         """At the optimum: a pricer that has never improved anything gets one very easy question."""
-        if self._given or not self.is_watching or not len(known):
+        if self._given or not self.is_watching or not len(known := bounds.cover()[0]):
             return
-        found = self._search(easy := 1000 * duals)
+        found = self._search(easy := 1000 * bounds.duals)
         if misses(found, known, easy) and not (found @ easy > found.costs).any():
             cause = f"it finds no column even at 1000 times the duals, so {WRONG_SIGN}"
             self._problem.warn("price()", cause)

@@ -1,6 +1,7 @@
 """`ascg.check`: probes a pricer for the usual mistakes."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ascg.solving.start import first_answers
 _PROBES = 30
 _MOST_ROWS = 50  # That are probed one by one.
 _MEMBERS = "senses first_columns price_heuristically whole_costs names_of_rows row_keys confirm"
+_NEGATE = "give minus the profit as the cost, and return a column of least cost − duals·entries"
 
 
 def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
@@ -22,12 +24,19 @@ def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
     for name in set(dir(problem.problem)) - set(members := _MEMBERS.split()):
         if (meant := closest(name, members, 0.9)) and not hasattr(problem.problem, meant):
             yield f"The member {name} is not read; did you mean {meant}?"
-    *_, (start, found) = first_answers(problem, problem.price, np.zeros(rows))
+    tries = list(first_answers(problem, problem.price, np.zeros(rows)))
+    start, found = tries[-1]
+    if _maximises(problem, Columns.joined([answer for _, answer in tries]), rng):
+        yield f"price() seems to maximise, but ascg minimises; {_NEGATE}."
+        return
     if not (found @ start > found.costs).any():
         if misses(found, problem.price(-start), start):
             yield f"price() finds columns only under the negated duals, so {WRONG_SIGN}."
         elif start.any():
             yield "price() returns no column of negative reduced cost, however high the duals are."
+        elif (found.costs > 0).any():
+            cause = "No row needs a column and none has a negative cost, so the optimum is 0"
+            yield f"{cause}. If you mean to maximise, {_NEGATE}."
         return
     # Each row's dual may move a column's reduced cost by about the column's cost.
     cost, sizes = abs(found.costs).mean() or 1.0, np.where(problem.demands, abs(problem.demands), 1)
@@ -63,6 +72,33 @@ def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
         yield "The entries are nearly whole numbers; round them, or no plan may meet the rows."
     if getattr(problem.problem, "whole_costs", False) and (known.costs % 1).any():
         yield "whole_costs is set, but a column's cost is no whole number."
+
+
+def _maximises(problem: CheckedProblem, found: Columns, rng: np.random.Generator) -> bool:
+    """Whether its answers differ, and each is the most profitable one if costs are profits."""
+    cost, demands = abs(found.costs).max(initial=0.0), abs(problem.demands)
+    sizes = rng.choice([0.03, 0.3, 3], (_PROBES, 1)) * cost / np.where(demands, demands, 1)
+    signs = np.where(problem.signs, problem.signs, rng.choice([1, -1], (_PROBES, 1)))
+    pairs = [(point, problem.price(point)) for point in signs * sizes * rng.random(sizes.shape)]
+    known = Columns.joined([found, *(answer for _, answer in pairs)])
+    if len(set(known.costs)) < 2 or not any(
+        len(answer) and _least(answer, point) > _least(known, point) + 1e-6 * cost
+        for point, answer in pairs
+    ):
+        return False
+    profits = [(point, answer.with_costs(-answer.costs)) for point, answer in pairs if len(answer)]
+    known = known.with_costs(-known.costs)
+    return any(  # Its author may take the duals with either sign.
+        all(
+            np.isclose(_least(answer, way * point), _least(known, way * point))
+            for point, answer in profits
+        )
+        for way in (1, -1)
+    )
+
+
+def _least(columns: Columns, duals: np.ndarray, of_costs: int = 1) -> float:
+    return (of_costs * columns.costs - columns @ duals).min()
 
 
 def _ignored_rows(problem: CheckedProblem, pairs: list, known: Columns, worth: float) -> list[int]:
@@ -108,10 +144,7 @@ def _explanation(problem: CheckedProblem, pairs: list, known: Columns) -> str:
         WRONG_SIGN: (1, np.negative),
     }
     for sentence, (with_costs, reading) in readings.items():
-
-        def least(columns: Columns, duals: np.ndarray, share: int = with_costs) -> float:
-            return (share * columns.costs - columns @ duals).min()
-
+        least = partial(_least, of_costs=with_costs)
         seen = [(answer, reading(point)) for point, answer in pairs if len(answer)]
         if all(np.isclose(least(answer, duals), least(known, duals)) for answer, duals in seen):
             return f" It seems that {sentence}."

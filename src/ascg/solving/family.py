@@ -26,6 +26,7 @@ from ascg.problem.protocol import Problem
 from ascg.problem.result import COVER, Outcome
 from ascg.solving.integer import IntegerSearch
 from ascg.solving.run import Run
+from ascg.solving.steps import Solving
 from ascg.user_code import code_of
 
 GUESS = "guess"  # The model that is a problem's free guess.
@@ -146,14 +147,16 @@ class Family:
         if target not in self.targets:
             raise unknown("target", target, self.targets)
 
-    def solve(self, problem: Any, method: Method, options: Options) -> Outcome:
+    def steps(
+        self, problem: Any, method: Method, options: Options, clock: Clock
+    ) -> Solving[Outcome]:
         """Solves the LP. With `target="integer"`, `search` then gets at least half of the time."""
-        run, is_integer = self.run(problem, method, options), options.target == "integer"
-        with run.clock.catching_interrupts():
-            with run.clock.until(run.clock.remaining / 2 if is_integer else math.inf):
-                status = run.solve()
-            result = run.result(status)
-            return self.search(run, result) if is_integer else result
+        run, is_integer = self.run(problem, method, options, clock), options.target == "integer"
+        clock.on_tick = run.report if options.progress else None
+        with clock.until(clock.halfway if is_integer else math.inf):
+            status = yield from run.steps()
+        result = run.result(status)
+        return self.search(run, result) if is_integer else result
 
     def search(self, run: Run, result: Any) -> Outcome:
         """The LP's result with a solution in whole numbers, if one is found in the run's time."""
@@ -191,7 +194,7 @@ class Family:
             facts = {"LP value": "infeasible", "rows in conflict": ", ".join(names)}
         elif result.integer_value is not None:
             gap = "optimal" if result.integer_is_optimal else f"gap {result.integer_gap:.2%}"
-            taken = f"{result.integer_weights.sum()} columns"
+            taken = f"{result.integer_weights[~result.columns.continuous].sum():.0f} columns"
             facts["whole numbers"] = f"{result.integer_value:.9g} ({gap}), with {taken}"
         elif result.sought_integer:
             facts["whole numbers"] = "no solution found"

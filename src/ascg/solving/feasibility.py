@@ -1,6 +1,7 @@
 """Decides whether the rows can be met at all, whatever that costs."""
 
 from collections import deque
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ascg.colgen.columns import Columns
 from ascg.colgen.loop import Iteration, generate_columns
 from ascg.colgen.masters.highs import HighsMaster
 from ascg.colgen.rules.stabilization import Rule
+from ascg.errors import SolverError
 from ascg.problem.checked import CheckedProblem
 from ascg.solving.audit import Search
 from ascg.solving.pricer import ProblemPricer
@@ -50,9 +52,10 @@ def find_conflict(
     pricer = ProblemPricer(problem, price_without_costs)
     pricer.audit.is_watching = False
     parts = pricer, Rule().start(zeros), Bounds(problem.rows, problem.demands)
-    if (status := generate_columns(master, *parts, observers=[last.append])) != "optimal":
-        raise Stopped(status)
-    ray, every = denoised(last[0].point), Columns.joined(batches)
+    with suppress(SolverError):  # The proof below does not rely on the LP solver.
+        if (status := generate_columns(master, *parts, observers=[last.append])) != "optimal":
+            raise Stopped(status)
+    ray, every = denoised(last[0].point) if last else zeros, Columns.joined(batches)
     is_proof = problem.demands @ ray > _ROUNDING * (abs(problem.demands) @ abs(ray))
     if not is_proof or (every @ ray > _ROUNDING * (abs(every) @ abs(ray))).any():
         return [], every

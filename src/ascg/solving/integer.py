@@ -1,7 +1,6 @@
 """A solution in whole numbers: dives with the user's pricer, and a MIP over their columns."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +11,7 @@ import numpy as np
 from ascg.colgen.bounds import Bounds
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.columns import Columns
-from ascg.colgen.loop import Criterion, Observer
+from ascg.colgen.loop import Criterion, Observer, finish
 from ascg.colgen.masters.master import SparsePool, signed
 from ascg.colgen.masters.mip import solve_mip
 from ascg.colgen.pricing import Pricer
@@ -25,7 +24,7 @@ from ascg.solving.audit import misses
 from ascg.solving.pricer import ProblemPricer
 from ascg.solving.rest import Rest, originals
 from ascg.solving.run import Run
-from ascg.solving.start import NARROW, Answer, Start
+from ascg.solving.steps import Solving
 
 USUAL_SECONDS = 30.0  # What the search gets without a time limit.
 _DIVING = 0.8  # Of the time, unless no solution is known by then.
@@ -59,16 +58,13 @@ class _NodeRun(Run):
     cutoff = math.inf
 
     def __init__(self, rest: Rest, center: np.ndarray, columns: Columns, clock: Clock) -> None:
-        super().__init__(rest, _METHOD, Options(prediction=center, start=columns), clock)
+        super().__init__(
+            rest, _METHOD, Options(prediction=center, start=columns, is_restart=True), clock
+        )
         self.problem.is_covering, self.last_duals = False, center
 
-    def place_box(self, start: Start) -> Iterator[Answer]:
-        if len(start.columns):
-            start.reach = NARROW
-        else:
-            yield from super().place_box(start)
-
-    def without_box(self, pricer: Pricer, center: np.ndarray) -> str:
+    def without_box(self, pricer: Pricer, center: np.ndarray) -> Solving[str]:
+        yield from ()
         return "infeasible"  # A dive needs no proof of a dead end.
 
     def pricer(self) -> Pricer:
@@ -96,11 +92,12 @@ class IntegerSearch:
     A dive fixes columns and solves the LP of the rest, until that is whole or hopeless. Wherever it
     rounds a column up, it notes a detour that rounds the next best instead. Later dives take the
     detours, those with the fewest earlier ones first. A subclass may replace the settings below,
-    and the hooks from `has_whole_costs` to `every_column`.
+    and the hooks from `says_whole_costs` to `every_column`.
     """
 
     patience = math.inf  # Seconds after the first dive.
     haste = 0.0  # The share of a large LP's fractional weight that is rounded up at once.
+    precision = 1e-9  # Of a proof, as a share of the value, where costs are not whole.
     is_exhausted = False  # Whether a MIP over every column has ended.
 
     def __init__(self, run: Run, result: CoveringResult) -> None:
@@ -109,6 +106,8 @@ class IntegerSearch:
         self._solved = 0
         self._best: tuple[Columns, np.ndarray] | None = None
         self._value = math.inf
+        self._demands = run.problem.demands.copy()  # With the margins of `_tighten`.
+        self._root = _Node(Columns.none(run.problem.rows), np.zeros(0), result.duals)
 
     @cached_property
     def _pool(self) -> SparsePool:
@@ -119,7 +118,7 @@ class IntegerSearch:
     def result(self) -> CoveringResult:
         """The LP's result with the best whole-number solution, or with none."""
         clock, status, best = self._clock, self._result.status, None
-        if status not in ("infeasible", "unbounded", "interrupted"):
+        if status not in ("infeasible", "unbounded", "interrupted", "cutoff"):
             is_limited = self._run.options.time_limit is not None
             with clock.until(math.inf if is_limited else clock.elapsed + USUAL_SECONDS):
                 best = self.best()
@@ -137,9 +136,9 @@ class IntegerSearch:
             self._search()
         return self._best
 
-    def has_whole_costs(self) -> bool:
-        is_said = getattr(self._problem.problem, "whole_costs", False) or self._problem.costs_one
-        return bool(is_said and not (self._pool.columns.costs % 1).any())
+    def says_whole_costs(self) -> bool:
+        """Whether the columns that have not been seen cost whole numbers."""
+        return bool(getattr(self._problem.problem, "whole_costs", False) or self._problem.costs_one)
 
     def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
         return Rest(self._problem, left, known, duals)
@@ -153,8 +152,8 @@ class IntegerSearch:
         return None
 
     def _search(self) -> None:
-        clock, none = self._clock, Columns.none(self._problem.rows)
-        self._dive(_Node(none, np.zeros(0), self._result.duals), 0)
+        clock = self._clock
+        self._dive(self._root, 0)
         if self._best is None and self.patience < USUAL_SECONDS:  # Any solution is worth a wait.
             with clock.until(clock.elapsed + USUAL_SECONDS):
                 self._take_detours(0.0)
@@ -179,9 +178,14 @@ class IntegerSearch:
 
     @property
     def _step(self) -> float:
-        """By how much a solution must be cheaper to be better."""
-        value = abs(self._value)
-        return max(self.has_whole_costs() * (1 - 1e-4 - 1e-8 * value), _WHOLE * value)
+        """By how much a solution must be cheaper to be better, less the error of the LP's bound."""
+        columns, counts = self._best or (self._result.columns[:0], np.zeros(0))
+        size, known = abs(columns.costs) @ counts, self._pool.columns
+        tiny = self.precision * size + 1e-13 * abs(self._problem.demands) @ abs(self._result.duals)
+        if (known.costs % 1).any() or known.costs[known.continuous].any():
+            return float(tiny)
+        one = 1 - 1e-4 - 1e-8 * size
+        return one if self.says_whole_costs() else min(one, float(tiny))
 
     @property
     def _cutoff(self) -> float:
@@ -194,18 +198,34 @@ class IntegerSearch:
 
     def _round(self, columns: Columns, weights: np.ndarray) -> None:
         """Offers the weights rounded up, and rounded down with their completion."""
-        self._offer(columns, np.ceil(weights - _WHOLE))
+        self._offer(columns, np.where(columns.continuous, weights, np.ceil(weights - _WHOLE)))
         whole = np.floor(weights + _WHOLE)
         if more := self.completion(self._problem.demands - whole @ columns):
             self._offer(Columns.joined([columns, more[0]]), np.concatenate([whole, more[1]]))
 
     def _offer(self, columns: Columns, counts: np.ndarray) -> None:
         columns, counts = columns[counts > 0], counts[counts > 0]
-        value, demands = float(columns.costs @ counts), self._problem.demands
-        if value < self._value and not len(
-            self._problem.unmet_rows(columns, counts, 1e-9 * abs(demands))
-        ):
+        value = float(columns.costs @ counts)
+        if value < self._value and not len(self._unmet_rows(columns, counts)):
             self._best, self._value = (columns, counts), value
+
+    def _unmet_rows(self, columns: Columns, counts: np.ndarray) -> np.ndarray:
+        """Whole numbers must add up exactly. Only continuous columns get the LP's tolerance."""
+        room = np.minimum(1e-12 * (counts @ abs(columns)), 0.25)
+        room += 1e-9 * ((counts * columns.continuous) @ abs(columns))
+        return self._problem.unmet_rows(columns, counts, room)
+
+    def _tighten(self, columns: Columns, counts: np.ndarray) -> bool:
+        """Gives a margin to the rows that a solver's solution misses within its tolerance.
+
+        Returns whether any did, and then plans another dive.
+        """
+        problem, rows = self._problem, self._unmet_rows(columns, counts)
+        rows = rows[(problem.signs[rows] != 0) & (self._demands[rows] == problem.demands[rows])]
+        self._demands[rows] += 10 * _WHOLE * (problem.signs * (counts @ abs(columns)))[rows]
+        if len(rows):
+            self._detours.append((0, self._root))
+        return len(rows) > 0
 
     def _take_detours(self, elapsed: float) -> None:
         most = _LPS_PER_DIVE * max(self._solved, 5)
@@ -226,8 +246,10 @@ class IntegerSearch:
             value = node.taken.costs @ node.counts + rest_value
             taken, keys = Columns.joined([node.taken, columns]), SparsePool.keys(columns)
             self._round(taken, np.concatenate([node.counts, weights]))
-            whole = np.floor(weights + _WHOLE)
-            parts = weights - whole
+            whole = np.where(columns.continuous, 0, np.floor(weights + _WHOLE))
+            parts = np.where(columns.continuous, 0, weights - whole)
+            if parts.max(initial=0) <= _WHOLE and not columns.continuous.any():
+                self._tighten(taken, np.append(node.counts, whole))
             order = np.argsort(-parts)[: (parts > _WHOLE).sum()].tolist()
             order = [j for j in order if keys[j] not in node.barred]
             if order:
@@ -248,7 +270,7 @@ class IntegerSearch:
         self._clock.check()
         self._solved += 1
         problem, known = self._problem, self._pool.columns
-        left = problem.demands - node.counts @ node.taken
+        left = self._demands - node.counts @ node.taken
         rest = self.rest(left, known, node.duals)
         if not rest.open.any():
             self._offer(node.taken, node.counts)
@@ -259,7 +281,7 @@ class IntegerSearch:
         run = _NodeRun(rest, center, start, self._clock.inner(self._clock.remaining))
         run.cutoff = self._cutoff - node.taken.costs @ node.counts
         try:
-            status = run.solve()
+            status = finish(run.steps())
         except SolverError:
             return None
         self._pool.add(originals(run.known, problem.rows))
@@ -293,7 +315,8 @@ class IntegerSearch:
         best = np.argsort(reduced)[: _MIP_COLUMNS * self._problem.rows + 500]
         sizes = np.cumsum(np.diff(known.start)[best])
         is_in_time = sizes <= _MIP_ENTRIES * max(self._clock.remaining, 1.0)
-        return best[is_in_time & (reduced[best] <= self._cutoff - result.lower_bound)]
+        best = best[is_in_time & (reduced[best] <= self._cutoff - result.lower_bound)]
+        return np.union1d(best, np.flatnonzero(known.continuous))
 
     def _solve_mip(self, places: np.ndarray) -> bool:
         """Over these columns and those of the best solution. Returns whether that has ended."""
@@ -302,13 +325,19 @@ class IntegerSearch:
         pool.add(taken)
         start = np.bincount(pool.places(taken), times, len(pool.columns)).astype(float)
         columns = pool.columns[chosen := np.union1d(places, np.flatnonzero(start))]
-        rows = problem.demands, problem.signs
+        rows = self._demands, problem.signs
         counts, has_ended = solve_mip(
             columns, *rows, start[chosen], self._clock, self._run.method.lp
         )
+        has_ended &= np.array_equal(self._demands, problem.demands)
         if counts is None:
             return has_ended and self._best is None
         self._offer(columns, counts)
+        if columns.continuous.any():  # An LP gives their weights more exactly.
+            fixed = (counts > 0) & ~columns.continuous
+            self._dive(replace(self._root, taken=columns[fixed], counts=counts[fixed]), 0)
+        elif self._tighten(columns, counts):
+            return self._solve_mip(places)
         return has_ended and bool(self._value <= columns.costs @ counts)
 
 
@@ -335,7 +364,7 @@ def with_solution(result: Result, columns: Columns, counts: np.ndarray, is_optim
         result,
         columns=pool.columns,
         weights=np.pad(result.weights, (0, len(whole) - len(result.weights))),
-        integer_weights=whole.astype(np.int64),
+        integer_weights=whole if pool.columns.continuous.any() else whole.astype(np.int64),
         integer_value=float(columns.costs @ counts),
         integer_is_optimal=is_optimal,
     )

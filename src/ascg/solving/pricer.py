@@ -1,10 +1,13 @@
 """Turns a problem's pricing methods into the pricer that the loop asks for."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from ascg.colgen.columns import Columns, improving, sizes_of
+from ascg.colgen.columns import Batch, Columns, improving, sizes_of
 from ascg.colgen.masters.master import Solution
-from ascg.colgen.pricing import TOLERANCE, Priced
+from ascg.colgen.pricing import TOLERANCE, Priced, Pricer
 from ascg.errors import SolverError
 from ascg.problem.checked import CheckedProblem
 from ascg.solving.audit import Audit, Search
@@ -40,11 +43,11 @@ class ProblemPricer:
             if (self._least or not priced.improves) and known.costs.min(initial=1) > 0:
                 # The first columns need not be among those that the pricer searches.
                 ceiling = float((worth / known.costs).max(initial=self._heaviest(found, duals)))
-        elif is_masters:
+        elif is_masters and not solution.is_boxed:
             ceiling = _checked_ceiling(solution) if rounding else 1.0
         elif not improving(known, duals).any():
             ceiling = 1.0
-        return Priced(priced.columns, priced.weight, ceiling)
+        return Priced(priced.columns, priced.weight, ceiling, is_exact=True)
 
     @property
     def _least(self) -> float | None:
@@ -76,6 +79,18 @@ class ProblemPricer:
         # A costly column may gain little for its cost, and hide a cheap one that gains much.
         weight = max(weight, 1 + 2 * TOLERANCE) if improves else min(weight, 1 + TOLERANCE / 2)
         return Priced(found if enters.all() else found[enters], float(weight))
+
+
+@dataclass(frozen=True)
+class CheckedPricer:
+    """A pricer of the user's, whose columns pass through `check`."""
+
+    pricer: Pricer
+    check: Callable[[Batch, str], Batch]
+
+    def price(self, duals: np.ndarray, solution: Solution) -> Priced:
+        priced = self.pricer.price(duals, solution)
+        return replace(priced, columns=self.check(priced.columns, type(self.pricer).__name__))
 
 
 def _checked_ceiling(solution: Solution) -> float:

@@ -31,8 +31,8 @@ class Rest(Problem):
 
         A `search` replaces the problem's own pricing.
         """
-        is_settled = left <= 1e-9 * abs(problem.demands)
-        is_settled &= (problem.signs > 0) | (left >= -1e-9 * abs(problem.demands))
+        is_settled = left <= 1e-12 * abs(problem.demands)
+        is_settled &= (problem.signs > 0) | (left >= -1e-12 * abs(problem.demands))
         is_settled[known.index[known.values < 0]] = False
         self.open, self._is_full = ~is_settled, is_settled & (problem.signs <= 0)
         self.demands, self.senses = left[self.open], _SENSES[problem.signs[self.open].astype(int)]
@@ -41,15 +41,18 @@ class Rest(Problem):
         np.minimum.at(least, known.index, abs(known.values))
         forbidding = 10 * (abs(known.costs).max(initial=1.0) + abs(duals) @ abs(problem.demands))
         self._duals = np.where(self._is_full, -forbidding / least, 0.0)
-        self._exact = search or problem.price
+        self._exact, self._first = search or problem.price, problem.first_columns
         if (heuristic := problem.heuristic) and not search:
             self.price_heuristically = lambda duals: self.fitting(heuristic(self.whole(duals)))
+
+    def first_columns(self) -> Columns:
+        return self.fitting(self._first)
 
     def price(self, duals: np.ndarray) -> Columns:
         return self.fitting(self._exact(self.whole(duals)))
 
     def whole(self, duals: np.ndarray) -> np.ndarray:
-        """One for each of the original's rows."""
+        """The duals for all of the original's rows."""
         whole = self._duals.copy()
         whole[self.open] = duals
         return whole
@@ -66,6 +69,7 @@ class Rest(Problem):
             columns.costs[fits],
             len(self.demands),
             [(columns, place) for place in np.flatnonzero(fits).tolist()],
+            columns.continuous[fits] if columns.continuous.any() else None,
         )
 
 

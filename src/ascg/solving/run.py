@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property, partial
 from typing import Any, cast
 
 import numpy as np
@@ -11,15 +12,16 @@ from ascg.colgen.bounds import Bounds, MaxIterations, bounds_meet_relatively, ro
 from ascg.colgen.box import Box
 from ascg.colgen.clock import Clock, Stopped
 from ascg.colgen.columns import Batch, Columns, are_covering, as_columns, largest_by
-from ascg.colgen.loop import Criterion, Observer, first_status, generate_columns
+from ascg.colgen.loop import Criterion, Iteration, Observer, first_status, iterations, mapped
 from ascg.colgen.masters.highs import Highs
 from ascg.colgen.masters.interior import Interior
-from ascg.colgen.masters.master import Backend, Master
-from ascg.colgen.pricing import Pricer
+from ascg.colgen.masters.master import Backend, Master, Solution
+from ascg.colgen.pricing import Priced, Pricer
 from ascg.colgen.retirement import Retirement
 from ascg.colgen.rules.centering import CentralDuals
 from ascg.colgen.rules.smoothing import TrailingSmoothing
 from ascg.colgen.rules.stabilization import Rule
+from ascg.colgen.steering import Steering
 from ascg.colgen.trace import GapRecorder, Recorder, Trace
 from ascg.errors import AscgError, SolverError, warn
 from ascg.problem.checked import CheckedProblem
@@ -29,9 +31,11 @@ from ascg.problem.protocol import Problem
 from ascg.problem.result import PARTS, CoveringResult, Progress
 from ascg.solving.audit import Search
 from ascg.solving.feasibility import find_conflict
-from ascg.solving.pricer import ProblemPricer
-from ascg.solving.proof import check_optimum, feasible_duals
-from ascg.solving.start import MEDIUM, Answer, Start
+from ascg.solving.pricer import CheckedPricer, ProblemPricer
+from ascg.solving.proof import Prover, check_optimum, check_ray
+from ascg.solving.start import Start
+from ascg.solving.steps import Solving, Step
+from ascg.user_code import is_built_in
 
 _WITHOUT_VALUE = {"infeasible": math.inf, "unbounded": -math.inf}
 
@@ -52,7 +56,7 @@ class Run:
         trace: Trace | None = None,
     ) -> None:
         self.problem, self.method, self.options = CheckedProblem(problem), method, options
-        self.clock = clock or Clock(options.time_limit, self._report if options.progress else None)
+        self.clock = clock or Clock(options.time_limit)
         self.trace = Trace() if trace is None else trace
         if options.start is not None and not are_covering(options.start):
             self.problem.is_covering = False
@@ -63,63 +67,66 @@ class Run:
         self.sampling_calls = 0  # The pricing calls before the first master.
         self.conflict: list[Any] = []  # The rows that make the LP infeasible.
         self.own_observers: list[Observer] = []  # Of a built-in run, whatever the hook returns.
-        self._earlier_calls = 0
         self._start: Start | None = None
         self._points: deque[np.ndarray] = deque(maxlen=20)
 
-    def solve(self, earlier_iterations: int = 0) -> str:
+    def steps(self) -> Solving[str]:
         """Tightens `bounds`, and returns the status."""
-        self._earlier_calls = earlier_iterations - len(self.trace)
         try:
             with self.clock.timing("warm_start"):
                 self.warm_start()
-            return self.early_status() or self.loop()
+            return self.early_status() or (yield from self.loop())
         except Stopped as stop:
             return str(stop)
 
-    def loop(self) -> str:
+    def loop(self) -> Solving[str]:
         """Builds the master and the pricer, and generates columns."""
-        clock, backend, forecast = self.clock, self._backend(), self._forecast()
-        with clock.timing("warm_start"):
-            first = self.first_columns()
+        options, backend, forecast = self.options, self._backend(), self._forecast()
+        with self.clock.timing("warm_start"):
+            first = self.checked(self.first_columns(), "first_columns()")
             seeds, center = self.seeds(forecast)
-        more, pricer = (
-            [one for one in (seeds, self.options.start) if one is not None],
-            self.pricer(),
-        )
+            more = [
+                self.checked(one, "the seeds") for one in (seeds, options.start) if one is not None
+            ]
+        self._steering = Steering(center, forecast.duals if options.is_restart else None)
+        pricer = self.pricer()
         if not self.problem.is_covering:
-            start = Start(self.problem, center, Columns.joined([*map(as_columns, (first, *more))]))
-            self._start = start
-            with clock.timing("pricing"):
-                for point, found in self.place_box(start):
-                    self._points.append(point)
-                    start.kept.append(found)
+            known = Columns.joined([as_columns(one) for one in (first, *more)])
+            start = self._start = Start(self.problem, center, known)
+            yield from self._before_master(start)
             more, center = [start.columns], start.center
-        status = self._generate(self._build(backend, first, more, self._start), pricer, center)
+        kept = self._build(backend, first, more, self._start)
+        status = yield from self._generate(kept, pricer, center)
         if status in ("boxed", "unbounded") and self._start:
-            status = self.without_box(pricer, center)
+            status = yield from self.without_box(pricer, center)
         if status == "optimal" and isinstance(pricer, ProblemPricer):
-            pricer.audit.finish(self.bounds.duals, self.bounds.cover()[0])
+            pricer.audit.finish(self.bounds)
         return status
 
-    def place_box(self, start: Start) -> Iterator[Answer]:
-        """Makes the pricing calls that find the box's centre and reach."""
+    def _before_master(self, start: Start) -> Solving[None]:
+        """Makes the pricing calls that find the place of the box."""
         exact, heuristic = self.searches()
 
         def price(duals: np.ndarray) -> Columns:
             self.clock.check()
             if status := first_status(self.criteria(), self.bounds, 0):
                 raise Stopped(status)
+            with self.clock.timing("pricing"):
+                return (heuristic or exact)(duals)
+
+        weights, is_restart = np.zeros(0), self.options.is_restart
+        for point, found in start.answers(price, is_restart, self._is_fast, bool(heuristic)):
+            weights = (
+                weights if len(weights) == len(start.columns) else np.zeros(len(start.columns))
+            )
+            solution = Solution(math.nan, point, start.columns, weights, converged=False)
+            priced = Priced(found, math.nan, is_exact=not heuristic)
+            iteration = Iteration(0, 0.0, self.method.rule.epsilon, solution, point, priced, None)
+            yield self._step(iteration)
             self.sampling_calls += 1
-            return (heuristic or exact)(duals)
+            start.kept.append(self._steering.follow(iteration.choice, found))
 
-        yield from start.find_scale(price)
-        if self._is_fast and heuristic:
-            start.reach = MEDIUM
-        elif self._is_fast:
-            yield from start.ascend(price)
-
-    def without_box(self, pricer: Pricer, center: np.ndarray) -> str:
+    def without_box(self, pricer: Pricer, center: np.ndarray) -> Solving[str]:
         """Goes on once the box can widen no more. If the rows can be met, it is not needed."""
         problem = self.problem
         with self.clock.timing("lp"):
@@ -128,7 +135,9 @@ class Run:
             self.conflict = problem.row_names(rows)
             return "infeasible"
         try:
-            return self._generate(self._build(Highs(), known, [], None), pricer, center)
+            return (
+                yield from self._generate(self._build(Highs(), known, [], None), pricer, center)
+            )
         except SolverError as error:
             raise SolverError(
                 f"the LP solver cannot tell whether the rows of {problem.name} can be met, since "
@@ -148,20 +157,68 @@ class Run:
                 master.add(columns)
         return count
 
-    def _generate(self, first_count: int, pricer: Pricer, center: np.ndarray) -> str:
-        master = cast(Master, self.master)
-        options, keep = self.options, self.method.keep_columns
+    def _generate(self, first_count: int, pricer: Pricer, center: np.ndarray) -> Solving[str]:
+        master, options = cast(Master, self.master), self.options
         observers: list[Observer] = [
-            Recorder(self.trace, self.clock, options.trace_duals, self.bounds),
-            lambda step: self._points.append(step.point),
+            Recorder(self.trace, self.clock, options.trace_duals, self.bounds)
         ]
         if options.trace_gap:
-            observers.append(GapRecorder(self.trace, master))
-        if keep:
+            observers.append(GapRecorder(self.trace, master, self.bounds, self.problem.is_covering))
+        if keep := self.method.keep_columns:
             observers.append(Retirement(master, keep, first_count))
         observers += [*self.own_observers, *self.observers()]
-        parts = pricer, lambda: self.rule(center), self.bounds, self.criteria()
-        return generate_columns(master, *parts, observers)
+        self._steering.start(lambda: self.rule(center))
+        if not is_built_in(pricer):
+            pricer = CheckedPricer(pricer, self.checked)
+        parts = pricer, self._steering, self.bounds, self.criteria(), observers
+        return mapped(iterations(master, *parts), self._step)
+
+    def _step(self, iteration: Iteration) -> Step:
+        """Brings the lower bound up to date, if anything looks at it."""
+        options, bounds = self.options, self.bounds
+        self._points.append(iteration.point)
+        if options.progress or options.trace_gap:
+            self._tighten(iteration, bounds.lower)
+        elif options.cutoff is not None:
+            self._tighten(iteration, options.cutoff)
+        lower_bound = partial(self._tighten, iteration, self.lower_bound)
+        parts = self.problem, self._steering.rule.center, bounds.upper, lower_bound
+        return Step(iteration, self.iterations + 1, *parts)
+
+    def _tighten(self, iteration: Iteration, above: float) -> float:
+        """Proves the iteration's Lagrangian bound if it reaches `above`. Returns the higher."""
+        if (
+            not iteration.priced.is_exact
+            or self.problem.is_covering
+            or self._free_duals is not None
+        ):
+            return above
+        with self.clock.timing("pricing"):
+            known = Columns.joined([iteration.solution.columns, iteration.priced.columns])
+            if iteration.priced.improves or iteration.lagrangian_bound is None:
+                self._offer(self._prover.lagrangian(iteration.point, known, above))
+        return max(above, self._prover.best)
+
+    def _offer(self, duals: np.ndarray | None) -> None:
+        if duals is not None:
+            self.bounds.offer_duals(duals, 1.0)
+
+    @cached_property
+    def _prover(self) -> Prover:
+        return Prover(self.problem, self.searches()[0])
+
+    @cached_property
+    def _free_duals(self) -> np.ndarray | None:
+        return self.known_duals()
+
+    @property
+    def lower_bound(self) -> float:
+        free = -math.inf if self._free_duals is None else self._free_duals @ self.problem.demands
+        return max(self.bounds.lower, float(free))
+
+    def checked(self, columns: Batch, source: str) -> Batch:
+        """The columns, once they are known to be this problem's. Only built-in ones can tell."""
+        return columns
 
     @property
     def _is_fast(self) -> bool:
@@ -190,13 +247,15 @@ class Run:
         criteria = [self.bounds_meet] if meets else []
         if self.options.target == "chromatic_bound":
             criteria.append(rounded_bounds_meet)
+        if (cutoff := self.options.cutoff) is not None:
+            criteria.append(lambda *_: "cutoff" if self.lower_bound >= cutoff else None)
         if (limit := self.options.max_iterations) is not None:
             criteria.append(MaxIterations(limit - self.iterations))
         return criteria
 
     @property
     def iterations(self) -> int:
-        return self._earlier_calls + self.sampling_calls + len(self.trace)
+        return self.options.earlier_calls + self.sampling_calls + len(self.trace)
 
     def early_status(self) -> str | None:
         """The status, if the run is over before its first iteration."""
@@ -215,24 +274,19 @@ class Run:
         self.sampling_calls += forecast.calls
         return forecast
 
-    def _report(self) -> None:
+    def report(self) -> None:
         if progress := self.options.progress:
-            lower = self.bounds.lower
-            if (duals := self.known_duals()) is not None:
-                lower = max(lower, float(self.problem.demands @ duals))
-            progress(Progress(self.clock.elapsed, self.iterations, lower, self.bounds.upper))
+            bounds = self.lower_bound, self.bounds.upper
+            progress(Progress(self.clock.elapsed, self.iterations, *bounds))
 
     def _prove_bound(self) -> None:
         """Looks for feasible duals near the latest ones, for a solve that was cut short."""
-        if (duals := self.known_duals()) is None:
-            if self._start:
-                points = [self._start.center, *self._points] if self._points else []
-            else:  # Pricing at 0 shows that no column costs less than nothing.
-                points = [0 * self.bounds.duals] if self.bounds.lower == -math.inf else []
-            with self.clock.timing("pricing"):
-                duals = feasible_duals(self.problem, self.searches()[0], points, self.known)
-        if duals is not None:
-            self.bounds.offer_duals(duals, 1.0)
+        if self._start:
+            points = [self._start.center, *self._points] if self._points else []
+        else:  # Pricing at 0 shows that no column costs less than nothing.
+            points = [0 * self.bounds.duals] if self.bounds.lower == -math.inf else []
+        with self.clock.timing("pricing"), suppress(SolverError):
+            self._offer(self._prover.last_word(points, self.known) if points else None)
 
     def warm_start(self) -> None:
         """Offers a first solution to the `bounds`, if there is one."""
@@ -276,8 +330,10 @@ class Run:
         The own rule of `fast` suits its interior-point master. With a box, `fast` smooths instead.
         """
         if self._start and self._is_fast and self.method.rule == CentralDuals():
-            is_narrow = self.master and self.master.box and self.master.box.is_narrow
-            return TrailingSmoothing(alpha=0.5 if is_narrow else 0.8).start(center)
+            is_held = self._start.is_soft or (
+                self.master and self.master.box and self.master.box.is_narrow
+            )
+            return TrailingSmoothing(alpha=0.5 if is_held else 0.8).start(center)
         return self.method.rule.start(center)
 
     def observers(self) -> list[Observer]:
@@ -291,11 +347,15 @@ class Run:
     def result(self, status: str) -> CoveringResult:
         """The result of a solve that has ended with this status."""
         if status not in ("optimal", *_WITHOUT_VALUE):
-            self._prove_bound()
-        elif status == "optimal" and self.master:
-            check_optimum(self.problem, self.bounds, self.master)
+            self._offer(self._free_duals)
+            if self._free_duals is None and status != "cutoff":
+                self._prove_bound()
         columns, weights = self.bounds.cover()
-        columns = as_columns(columns)
+        columns = as_columns(self.checked(columns, "the solution"))
+        if status == "optimal" and self.master:
+            check_optimum(self.problem, columns, weights, self.bounds, self.master)
+        elif status == "unbounded":
+            check_ray(self.problem, self.known)
         lower = self.bounds.lower
         upper = float(columns.costs @ weights) if self.bounds.upper < math.inf else math.inf
         if status in _WITHOUT_VALUE:
@@ -313,6 +373,7 @@ class Run:
             columns,
             self.trace,
             infeasible_rows=self.conflict,
+            _pool=self.known,
         )
 
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -308,7 +309,7 @@ class IncidencePool:
 
 
 class SparsePool:
-    """Any columns. Two are the same if their entries and their costs are."""
+    """Any columns. Two are the same if their entries, their costs and their kind are."""
 
     dual_limit = np.inf
 
@@ -333,13 +334,17 @@ class SparsePool:
         return np.array([places[key] for key in self.keys(columns)], dtype=int)
 
     @staticmethod
-    def keys(columns: Columns) -> list[tuple[float, bytes]]:
-        pairs = np.empty((len(columns.index), 2))
-        pairs[:, 0], pairs[:, 1] = columns.index, columns.values
-        data, ends = pairs.tobytes(), (2 * pairs.itemsize * columns.start).tolist()
-        return [
-            (cost, data[ends[j] : ends[j + 1]]) for j, cost in enumerate(columns.costs.tolist())
-        ]
+    def keys(columns: Columns) -> list[bytes]:
+        """For each column, its cost and its kind, and then each entry's row and value."""
+        heads = columns.start + np.arange(len(columns) + 1)
+        pairs, places = (
+            np.empty((heads[-1], 2)),
+            np.arange(1, len(columns.owner) + 1) + columns.owner,
+        )
+        pairs[heads[:-1], 0], pairs[heads[:-1], 1] = columns.costs + 0.0, columns.continuous
+        pairs[places, 0], pairs[places, 1] = columns.index, columns.values
+        data, ends = pairs.tobytes(), (2 * pairs.itemsize * heads).tolist()
+        return [data[first:end] for first, end in pairwise(ends)]
 
 
 def _fresh(keys: list, known: set) -> list[int]:

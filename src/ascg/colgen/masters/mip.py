@@ -11,7 +11,7 @@ from ascg.colgen.masters import units
 from ascg.colgen.masters.gurobi import Gurobi, environment
 from ascg.colgen.masters.highs_model import add_columns, new_model, run_long
 
-_GAP = 1e-7
+_GAP = 1e-9
 
 Answer = tuple[np.ndarray | None, bool]  # The best weights if any, and whether the search ended.
 
@@ -43,6 +43,10 @@ def solve_mip(
     return _on_highs(scaled, demands / rows, signs, start, clock)
 
 
+def _whole(columns: Columns, weights: Any) -> np.ndarray:
+    return np.where(columns.continuous, np.maximum(weights, 0.0), np.round(weights))
+
+
 def _on_highs(
     columns: Columns, demands: np.ndarray, signs: np.ndarray, start: np.ndarray, clock: Clock
 ) -> Answer:
@@ -50,13 +54,13 @@ def _on_highs(
     model, count = new_model(*sides, mip_rel_gap=_GAP), len(columns)
     add_columns(model, columns)
     every = np.arange(count, dtype=np.int32)
-    model.changeColsIntegrality(count, every, np.ones(count, np.uint8))
+    model.changeColsIntegrality(count, every, (~columns.continuous).astype(np.uint8))
     if start.any():
         model.setSolution(count, every, start)
     with suppress(Stopped):
         run_long(model, clock)
     solution = model.getSolution()
-    counts = np.round(solution.col_value) if solution.value_valid else None
+    counts = _whole(columns, solution.col_value) if solution.value_valid else None
     return counts, model.getModelStatus().name in ("kOptimal", "kInfeasible")
 
 
@@ -67,7 +71,9 @@ def _on_gurobi(
 
     with gurobipy.Model(env=environment()) as model:
         model.Params.TimeLimit, model.Params.MIPGap = max(clock.remaining, 0.0), _GAP
-        counts: Any = model.addMVar(len(columns), obj=columns.costs, vtype="I")
+        counts: Any = model.addMVar(
+            len(columns), obj=columns.costs, vtype=np.where(columns.continuous, "C", "I")
+        )
         senses = np.array(["=", ">", "<"])[signs.astype(int)]
         model.addMConstr(columns.entries.T.tocsr(), counts, senses, demands)
         if start.any():
@@ -75,4 +81,4 @@ def _on_gurobi(
         model.optimize()
         clock.interrupted |= model.Status == gurobipy.GRB.INTERRUPTED
         has_ended = model.Status in (gurobipy.GRB.OPTIMAL, gurobipy.GRB.INFEASIBLE)
-        return np.round(counts.X) if model.SolCount else None, has_ended
+        return _whole(columns, counts.X) if model.SolCount else None, has_ended

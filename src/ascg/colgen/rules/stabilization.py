@@ -1,6 +1,7 @@
 """The base of every rule, and the rules that set a penalty: the paper's, and `ascg-plus`'s."""
 
 import copy
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -14,8 +15,8 @@ from ascg.colgen.pricing import TOLERANCE, Priced
 class Rule:
     """No stabilization, and the base of every rule.
 
-    The loop ends when pricing at the master's own duals finds nothing while `epsilon` is 0. A
-    rule must reach that state after finitely many iterations that add no column.
+    The loop ends when pricing at the master's own duals finds nothing while `epsilon` is 0. If a
+    rule adds no column in 50 iterations in a row, the solve ends as plain column generation.
     """
 
     epsilon: float = 0.0
@@ -27,8 +28,16 @@ class Rule:
             raise ValueError(f"the penalty must be 0 or more, not {self.epsilon}")
 
     def start(self, prediction: np.ndarray) -> Self:
-        """A fresh copy of the rule for one solve, centred on the prediction."""
+        """A fresh copy of the rule for one solve, centred on the prediction.
+
+        Lists, arrays and all other attributes are copied too, so nothing leaks into the next solve.
+        Only functions, networks and objects that cannot be copied are shared.
+        """
         rule = copy.copy(self)
+        for name, value in vars(self).items():
+            if not callable(value):
+                with suppress(TypeError):
+                    vars(rule)[name] = copy.deepcopy(value)
         rule.center = prediction
         return rule
 

@@ -8,6 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from ascg.colgen.bounds import rounded_up
+from ascg.colgen.columns import Columns, as_columns
 from ascg.colgen.trace import Trace
 from ascg.problem.result import Outcome
 from ascg.storage import Format
@@ -43,6 +44,9 @@ class Result(Outcome):
     def coloring(self) -> dict[Hashable, int]:
         """The best proper colouring found, as a colour from 0 for each vertex name."""
         return dict(zip(self.vertices, self._colors.tolist(), strict=True))
+
+    def _used(self) -> tuple[Columns, np.ndarray]:
+        return as_columns(self.incidence), self.weights
 
     @property
     def colors(self) -> int:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from ascg.colgen.clock import Stopped
-from ascg.colgen.columns import weigh
+from ascg.colgen.columns import Batch, weigh
 from ascg.colgen.masters.master import Solution
 from ascg.colgen.pricing import Priced, Pricer
 from ascg.colgen.rules.centering import CentralDuals
@@ -19,11 +19,14 @@ from ascg.coloring.instance import Instance
 from ascg.coloring.problem import Coloring
 from ascg.coloring.solving.compact import compact_tables, solve_compact
 from ascg.coloring.solving.interim import InterimBounds
-from ascg.coloring.stable_sets import complete_all
+from ascg.coloring.stable_sets import complete_all, without_clashes
+from ascg.errors import AscgError
 from ascg.moved import forwarded
 from ascg.problem.method import Method
 from ascg.problem.options import Forecast, Options
 from ascg.solving.run import Run
+from ascg.solving.steps import Solving
+from ascg.user_code import is_built_in
 
 
 class GraphRun(Run):
@@ -55,8 +58,8 @@ class GraphRun(Run):
             self.master.name.split("+") if self.master else []
         )
 
-    def solve(self, earlier_iterations: int = 0) -> str:
-        status = super().solve(earlier_iterations)
+    def steps(self) -> Solving[str]:
+        status = yield from super().steps()
         if self.method.recolor:
             with suppress(Stopped), self.clock.timing("warm_start"):
                 self.recoloring.round_solution()
@@ -69,7 +72,7 @@ class GraphRun(Run):
             improve_coloring(instance.graph, colors, steps, instance.random, self.clock, enough)
         )
 
-    def loop(self) -> str:
+    def loop(self) -> Solving[str]:
         """Tries two ways to do without the loop first, and shares its time with lower bounds."""
         method, side_task = self.method, None
         if method.reduce and method.stop_when_bounds_meet:
@@ -87,7 +90,25 @@ class GraphRun(Run):
             if method.recolor:
                 self.own_observers.append(self.recoloring)
                 self.recoloring.before_master()
-            return self.early_status() or super().loop()
+            return self.early_status() or (yield from super().loop())
+
+    def checked(self, columns: Batch, source: str) -> np.ndarray:
+        """The columns as a boolean array. Those that the user's code may have made are checked."""
+        graph, method = self.instance.graph, self.method
+        if columns is self.options.start:
+            return self.instance.finish(np.array(columns, bool))
+        if all(map(is_built_in, (self, method.seeding, method.pricing))):
+            return columns
+        if np.shape(entries := np.array(columns))[1:] != (graph.n,):
+            raise AscgError(
+                f"{source} must have the shape (columns, {graph.n}), not {entries.shape}"
+            )
+        stable = without_clashes(*graph.neighbours, entries == 1)
+        if (stable != entries).any() or np.any(getattr(columns, "costs", 1) != 1):
+            raise AscgError(
+                f"{source} has a column that is no stable set of cost 1 in {graph.name}"
+            )
+        return stable
 
     def default_center(self) -> np.ndarray:
         """Equal duals, whose sum is a little below the number of colours."""

@@ -2,27 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from math import inf
 
 import numpy as np
 
 from ascg.colgen.bounds import Bounds, bounds_meet, is_closed, rounded_up
 from ascg.colgen.clock import Clock, Stopped
-from ascg.colgen.loop import Criterion
+from ascg.colgen.columns import as_columns
+from ascg.colgen.loop import Criterion, finish, mapped
 from ascg.colgen.trace import Trace
 from ascg.coloring.graphs.graph import Graph
 from ascg.coloring.heuristics.clique import greedy_clique, sparse_clique
 from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring
 from ascg.coloring.instance import Instance
+from ascg.coloring.problem import Coloring
 from ascg.coloring.solving.reduction import Cover, Reduction
 from ascg.coloring.solving.result import Result
 from ascg.coloring.solving.run import GraphRun
 from ascg.coloring.stable_sets import AT_ONCE
 from ascg.methods import METHODS
+from ascg.problem.checked import CheckedProblem
 from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Options
 from ascg.problem.result import PARTS, SOLVED, Progress
+from ascg.solving.steps import Solving, Step
 from ascg.user_code import is_built_in
 
 SMALL = 500  # Vertices, up to which a graph gets bitsets whatever its density.
@@ -124,7 +128,8 @@ class Parts:
             if self._counts[i] > upper:
                 rest[self._span(i)] = False
                 parts.append(reduction.parts[i])
-                covers.append(run.bounds.cover())
+                columns, weights = run.bounds.cover()
+                covers.append((run.checked(columns, "the solution"), weights))
         if rest.any():
             classes = color_classes(self._colors[rest])
             parts.append(reduction.kept[rest])
@@ -133,34 +138,36 @@ class Parts:
 
 
 class GraphSolve:
-    """With a `clock` it serves another solve, and takes no bounds from subgraphs of its own."""
+    """A solve that `is_inner` serves another one, and takes no bounds from subgraphs of its own."""
 
     def __init__(
         self,
         graph: Graph,
         method: Method,
         options: Options,
-        clock: Clock | None = None,
+        clock: Clock,
         run: type[GraphRun] = GraphRun,
+        is_inner: bool = False,
     ) -> None:
-        self.graph, self.method, self.options, self._kind_of_run = graph, method, options, run
-        self.sampling_calls, self.trace, self._is_inner = 0, Trace(), clock is not None
-        self.clock = clock or Clock(options.time_limit, self._report if options.progress else None)
+        self.graph, self.method, self.options, self.clock = graph, method, options, clock
+        self.sampling_calls, self.trace = options.earlier_calls, Trace()
+        self._kind_of_run, self._is_inner = run, is_inner
         self._parts: Parts | None = None
         self._colors: int | None = None
 
-    def solve(self) -> Result:
-        with self.clock.catching_interrupts():
-            parts = self._divide()
-            if self.options.target != "coloring":
-                return self._result(parts, self._solve_parts(parts))
-            with self.clock.until((self.clock.elapsed + self.clock.remaining) / 2):
-                status = self._solve_parts(parts)
-            return self._result(parts, self._recolor(parts, status))
+    def steps(self) -> Solving[Result]:
+        clock, is_coloring = self.clock, self.options.target == "coloring"
+        clock.on_tick = self._report if self.options.progress else None
+        parts = self._divide()
+        with clock.until(clock.halfway if is_coloring else inf):
+            status = yield from self._solve_parts(parts)
+        if is_coloring and status != "cutoff":
+            status = self._recolor(parts, status)
+        return self._result(parts, status)
 
     def best_duals(self, criterion: Criterion) -> np.ndarray:
         """Solves until the criterion holds in every part, and lifts nothing but the duals."""
-        self._solve_parts(parts := self._divide(), criterion)
+        finish(self._solve_parts(parts := self._divide(), criterion))
         return parts.duals()
 
     @property
@@ -184,9 +191,11 @@ class GraphSolve:
     def _run(
         self, part: np.ndarray, instance: Instance, clique: int, colors: np.ndarray
     ) -> GraphRun:
-        options = self.options
+        options = replace(self.options, earlier_calls=self.sampling_calls)
         if isinstance(options.prediction, np.ndarray):
             options = replace(options, prediction=options.prediction[part])
+        if options.start is not None:
+            options = replace(options, start=as_columns(np.array(options.start, bool)[:, part]))
         duals_of = None if self._is_inner else partial(self._duals_of, instance.graph)
         return self._kind_of_run(
             instance, self.method, options, self.trace, clique, colors, duals_of
@@ -211,23 +220,30 @@ class GraphSolve:
         if isinstance(method.pricing, BatchPricing):
             method = replace(method, pricing=replace(method.pricing, slack=slack))
         options, duals = Options(self.options.seed, threads=self.options.threads), np.zeros(graph.n)
-        inner = GraphSolve(graph.subgraph(vertices), method, options, clock)
+        inner = GraphSolve(graph.subgraph(vertices), method, options, clock, is_inner=True)
         duals[vertices] = inner.best_duals(is_near)
         return duals
 
-    def _solve_parts(self, parts: Parts, is_solved: Criterion = bounds_meet) -> str:
+    def _solve_parts(self, parts: Parts, is_solved: Criterion = bounds_meet) -> Solving[str]:
         status, lower = "optimal", parts.lower
         for i in range(len(parts.reduction.parts)):
             if self.method.stop_when_bounds_meet and is_closed(lower, parts.count(i)):
                 continue
             run = parts.run(i)
             run.bounds_meet = is_solved
-            outcome = run.solve(self.iterations)
+            outcome = yield from mapped(run.steps(), partial(self._lifted, parts, i))
             self.sampling_calls += run.sampling_calls
             if outcome not in SOLVED:
                 return outcome
             status, lower = status if outcome == "optimal" else outcome, parts.lower
         return status
+
+    def _lifted(self, parts: Parts, i: int, step: Step) -> Step:
+        return step.within(self._whole, parts.reduction.parts[i], parts.lower, parts.upper)
+
+    @cached_property
+    def _whole(self) -> CheckedProblem:
+        return CheckedProblem(Coloring.of(self.graph))
 
     def _recolor(self, parts: Parts, status: str) -> str:
         """Drops colours until they meet the bound or the time is up. Returns the new status."""

@@ -168,7 +168,7 @@ class CuttingResult(CoveringResult):
                 [order._cut_from(k, one.patterns) for k, one in enumerate(own)]
             )
             result = with_solution(result, columns, Bars.joined(own).rolls, result.plan_is_optimal)
-        return replace(result, seconds=self.seconds + clock.elapsed)
+        return replace(result, seconds=clock.elapsed)
 
     def summary(self) -> dict[str, Any]:
         names = ["rolls", *["cost"] * (not self._order._counts_rolls)]

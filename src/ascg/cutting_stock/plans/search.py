@@ -40,9 +40,9 @@ class _Rest(Rest):
 
 
 class _PlanSearch(IntegerSearch):
-    haste = 0.25
+    haste, precision = 0.25, 1 / _FINEST
 
-    def has_whole_costs(self) -> bool:
+    def says_whole_costs(self) -> bool:
         return not (self._problem.problem._prices % 1).any()
 
     def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
