@@ -21,9 +21,10 @@ from ascg.evaluation.protocol import protocol_of, short_name
 from ascg.evaluation.scores import shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
 from ascg.files.delimited import frame_as_csv
-from ascg.methods import Method, departures, role_of
+from ascg.methods import PAPER_METHODS, Method, departures, role_of
 from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
 from ascg.prediction.solve import solve_problem, warm_up
+from ascg.problem.checked import CheckedProblem
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem, instance_key
 from ascg.problem.result import SOLVED, Outcome
@@ -35,6 +36,7 @@ from ascg.user_code import code_of
 from ascg.version import REVISION
 
 Record = dict[str, Any]
+_START_VERSION, _BOX_VERSION = 2, 2  # Raised when days, or solves with a box, take other paths.
 _COLUMNS = ["graph", "status", "value", "lower_bound", "upper_bound", "iterations", "seconds", "lp"]
 _COLUMNS += ["cpu_seconds"]
 
@@ -281,6 +283,8 @@ def _task(name: str, graph: Problem, setting: Setting, described: dict[str, Any]
     is_guess = origin_of(setting.model).kind == GUESS or isinstance(source, FreeGuess)
     version = family_of(graph).guess_version if is_guess else 1
     key = key_of(instance_key(graph), described, content or (str(version) if version > 1 else None))
+    if setting.method.name not in PAPER_METHODS and not CheckedProblem(graph).is_covering:
+        key = key_of(key, _BOX_VERSION)
     return Task(name, key, graph, given, guess_version=version)
 
 

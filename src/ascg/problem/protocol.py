@@ -23,7 +23,7 @@ class Problem:
     entries and demands may have any sign. It may add:
 
     - `senses`, a list with ">=", "<=" or "=" for each row. By default all are ">=".
-    - `first_columns()`, to start from.
+    - `first_columns()`, to start from. Slacks belong there.
     - `whole_costs = True`, if every column's cost is a whole number. A whole-number solution is
       then proven optimal by the rounded-up bound.
     - `name`, for messages and results.
@@ -37,11 +37,11 @@ class Problem:
       `model.network.features.width=k` to `model=own_features`.
     - `optimal_dual_limits()`, of shape (rows, 2), to which predictions are clipped.
     - `row_nouns`, such as ("shop", "shops"), and `names_of_rows`, for messages.
-    - `row_keys`, with a number, a text or a tuple for each row, by which a `Memory` knows it again.
+    - `row_keys`, with a number, a text or a tuple for each row, by which later solves know it.
       By default these are the `names_of_rows`, or else the rows' numbers.
-    - `confirm(columns)`, which gets remembered columns with their payloads, on today's rows and
-      without costs. It returns those that are columns today, or repairs of them, with today's
-      costs. Entries in rows that have gone are left out, and rows that are new have none.
+    - `confirm(columns)`, which gets the columns of `start=` or a `Memory` with their payloads, on
+      today's rows and without costs. It returns those that are columns today, or repairs of them,
+      with today's costs. Entries in rows that have gone are left out, and new rows have none.
     """
 
     demands: Any

@@ -1,4 +1,4 @@
-"""Holds a pricer to its earlier answers."""
+"""Warns of a pricer whose answer contradicts its earlier ones."""
 
 from collections import deque
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from ascg.problem.checked import CheckedProblem
 
 Search = Callable[[np.ndarray], Columns]
 _SLACK = 1e-3  # Of a reduced cost's terms. A MIP solver stops at a gap of 1e-4.
-_KEPT = 200  # Answers.
+_KEPT = 200  # The number of answers that are remembered.
 WRONG_SIGN = "the duals may have the wrong sign: a column's reduced cost is c − duals·a"
 
 
@@ -35,7 +35,7 @@ class Audit:
             self._given.append(found)
 
     def price(self, duals: np.ndarray, known_gain: float) -> Columns:
-        """`known_gain` is the most that one of the master's columns gains at the duals."""
+        """Calls the search. `known_gain` is the most that a column of the master gains."""
         found = self._search(duals)
         if not self.is_watching:
             return found
@@ -51,7 +51,7 @@ class Audit:
         return found
 
     def finish(self, bounds: Bounds) -> None:
-        """At the optimum: a pricer that has never improved anything gets one very easy question."""
+        """Asks a pricer that has never improved anything for a column at very high duals."""
         if self._given or not self.is_watching or not len(known := bounds.cover()[0]):
             return
         found = self._search(easy := 1000 * bounds.duals)

@@ -13,7 +13,7 @@ from ascg.solving.audit import WRONG_SIGN, misses
 from ascg.solving.start import first_answers
 
 _PROBES = 30
-_MOST_ROWS = 50  # That are probed one by one.
+_MOST_ROWS = 50  # So many rows are probed one by one.
 _MEMBERS = "senses first_columns price_heuristically whole_costs names_of_rows row_keys confirm"
 _NEGATE = "give minus the profit as the cost, and return a column of least cost − duals·entries"
 
@@ -102,7 +102,7 @@ def _least(columns: Columns, duals: np.ndarray, of_costs: int = 1) -> float:
 
 
 def _ignored_rows(problem: CheckedProblem, pairs: list, known: Columns, worth: float) -> list[int]:
-    """Those whose dual can be made decisive without changing an answer that is then wrong."""
+    """The rows whose dual can be made decisive without changing the pricer's answer."""
     sizes, ignored = largest_by(known.index, abs(known.values), known.rows), []
     point, answer = max(pairs, key=lambda pair: (pair[1] @ pair[0] - pair[1].costs).max(initial=0))
     rows = np.flatnonzero(sizes)
@@ -125,7 +125,7 @@ def _ignored_rows(problem: CheckedProblem, pairs: list, known: Columns, worth: f
 
 
 def _best(duals: np.ndarray, answer: Columns) -> Columns:
-    """Its column of least reduced cost, if that is negative."""
+    """The answer's column of least reduced cost, if that is negative."""
     reduced = answer.costs - answer @ duals
     return answer[np.argsort(reduced)[: int(reduced.min(initial=0) < 0)]]
 

@@ -87,12 +87,12 @@ class Family:
 
     @property
     def is_default(self) -> bool:
-        """Stored results name no problem if it is the default."""
+        """Whether this is the default family, which stored results do not name."""
         return self == default_family()
 
     @property
     def code(self) -> list[str]:
-        """`code_of` its generator and its reader, which covers the problem that they make."""
+        """Hashes of the code of its generator and its reader, and of the problem that they make."""
         return code_of(*(self._function(k) for k in ("generator", "reader") if getattr(self, k)))
 
     def generate(self, rng: np.random.Generator, name: str) -> Problem:
@@ -122,7 +122,7 @@ class Family:
         return Contents(list(zip(names.values(), readers, strict=True)), left_out)
 
     def as_problem(self, given: Any) -> Problem:
-        """The default family turns what is no Problem into one."""
+        """Turns something else into a Problem. Only the default family can."""
         raise AscgError(f"cannot take a {type(given).__name__}; pass an ascg.Problem")
 
     def size(self, problem: Any) -> dict[str, int]:
@@ -134,7 +134,7 @@ class Family:
         return None
 
     def near_copies(self, problems: Sequence[Any]) -> np.ndarray:
-        """A number for each instance, equal for those that are nearly the same; here, the same."""
+        """A number for each instance, which near-copies share. By default only copies do."""
         return np.unique([problem.fingerprint for problem in problems], return_inverse=True)[1]
 
     def model_for(self, role: str) -> str:
@@ -163,7 +163,7 @@ class Family:
         return IntegerSearch(run, result).result()
 
     def good_columns(self, problem: Any, duals: np.ndarray) -> Columns:
-        """From one quick pricing call, which need not find the best."""
+        """The columns of one quick pricing call, which need not find the best."""
         checked = CheckedProblem(problem)
         return (checked.heuristic or checked.price)(duals)
 
@@ -172,7 +172,7 @@ class Family:
         return None
 
     def load_kernels(self, problem: Any, method: Method) -> None:
-        """Compiles or loads those that this instance needs and the example does not."""
+        """Compiles or loads the kernels that this instance needs and the example does not."""
 
     def start_of_labelling(
         self, problem: Any, solved: Any, method: Method, clock: Clock, seed: int
@@ -281,7 +281,7 @@ def family_of(problem: Problem) -> Family:
 
 
 def as_problem(given: Any) -> Problem:
-    """A Problem as it is. The default family converts anything else."""
+    """Returns a Problem as it is, and has the default family convert anything else."""
     if isinstance(given, type) and issubclass(given, Problem):
         raise AscgError(f"{given.__name__} is a class; pass an instance, as in {given.__name__}()")
     return given if isinstance(given, Problem) else default_family().as_problem(given)

@@ -79,7 +79,7 @@ class _NodeRun(Run):
         return [self._status]
 
     def _status(self, bounds: Bounds, _: int) -> str | None:
-        """A large LP need not be solved to the end, to tell which column to take."""
+        """Stops a large LP early, since a rough solution tells which column to take."""
         if bounds.lower >= self.cutoff:
             return "cut_off"
         is_late = len(self.trace) * self.problem.rows > _ROW_ITERATIONS
@@ -294,7 +294,7 @@ class IntegerSearch:
         return originals(columns, problem.rows), weights, duals, run.bounds.lower
 
     def _sample_columns(self, elapsed: float) -> None:
-        """If the dives leave time: the solution may need columns that no LP has any use for."""
+        """Prices random duals, since a plan may need columns that no LP has any use for."""
         duals, rng = self._result.duals, np.random.default_rng(self._run.options.seed)
         known = abs(self._pool.columns)
         amounts = np.ones(len(known)) @ known  # Over each row's columns, as are the costs below.
@@ -319,7 +319,7 @@ class IntegerSearch:
         return np.union1d(best, np.flatnonzero(known.continuous))
 
     def _solve_mip(self, places: np.ndarray) -> bool:
-        """Over these columns and those of the best solution. Returns whether that has ended."""
+        """Solves a MIP over these columns and the best plan's. Returns whether it has ended."""
         problem, pool = self._problem, self._pool
         taken, times = self._best or (pool.columns[:0], np.zeros(0))
         pool.add(taken)
@@ -342,7 +342,7 @@ class IntegerSearch:
 
 
 def _fitting(columns: Columns, candidates: list[int], left: np.ndarray) -> list[int]:
-    """Those that fit into what is `left` one after another, while many rows are open."""
+    """The candidates that fit into what is `left` in turn, while many rows are open."""
     chosen, start, room = [], columns.start, int((left > 0).sum()) - _CAREFUL_ROWS
     for j in candidates[: max(room, 0)]:
         rows, entries = (

@@ -33,7 +33,7 @@ class OrderFeatures:
     made_for: ClassVar[str] = "cutting_stock"
 
     def suit(self, order: object) -> bool:
-        """Whether a model of these can predict it. Otherwise the free guess stands in."""
+        """Whether a model on these features can take the order. If not, the free guess does."""
         return getattr(order, "_is_plain", True)
 
     def __call__(self, order: CuttingStock, clock: Clock) -> np.ndarray:
@@ -53,7 +53,7 @@ class OrderFeatures:
 
 
 def _of_lengths(sizes: np.ndarray, demands: np.ndarray, capacity: int) -> Iterator[np.ndarray]:
-    """`sizes` ascend."""
+    """The features that depend on the lengths alone. `sizes` must ascend."""
     below = np.concatenate([[0], np.cumsum(demands)]) / demands.sum()
     fitting = below[np.searchsorted(sizes, capacity - sizes, side="right")]
     yield from (1 / (capacity // sizes), 2 * sizes > capacity)

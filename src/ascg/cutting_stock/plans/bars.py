@@ -38,7 +38,7 @@ class Bars:
         return type(self)(self.patterns[which], self.stocks[which], self.rolls[which])
 
     def listed(self, order: CuttingStock) -> Iterator[tuple[int, Stock, list[tuple[int, int]]]]:
-        """For each pattern its rolls, its stock, and its items with their pieces, longest first."""
+        """Gives each pattern's rolls, its stock, and its items with their pieces, longest first."""
         patterns = self.patterns
         longest = np.lexsort((-order.lengths[patterns.index], patterns.owner))
         items, pieces = (
@@ -52,7 +52,7 @@ class Bars:
             yield rolls, order.stocks[stock], list(zip(items[a:b], pieces[a:b], strict=True))
 
     def in_order(self, order: CuttingStock) -> tuple[Self, np.ndarray]:
-        """By material, and then the longest stock and the longest pieces first.
+        """Sorts the bars by material, and then puts the longest stock and pieces first.
 
         Also the places of the first of those that differ in their items alone.
         """
@@ -67,7 +67,7 @@ class Bars:
         keys[place[top], :, merged.owner[top]] = np.c_[merged.index, -merged.values][top]
         materials = [stock.material for stock in order.stocks]
         ranks = np.array([(materials.index(one.material), -one.length) for one in order.stocks])
-        mark = marks_of(merged)  # For the further lengths.
+        mark = marks_of(merged)  # It tells bars apart that differ in further lengths.
         table = np.vstack([*ranks[self.stocks].T, self.stocks, *keys, mark])
         table = table[:, sort := np.lexsort(table[::-1])]
         is_first = np.append(True, (table[:, 1:] != table[:, :-1]).any(axis=0))[:count]
@@ -84,7 +84,7 @@ def _deal(
     ends: np.ndarray,
     left: np.ndarray,
 ) -> np.ndarray:
-    """Rows (bar, taker, pieces, pattern, rolls). Lowers `left`, which has a demand for each taker.
+    """Returns rows (bar, taker, pieces, pattern, rolls), and lowers each taker's demand `left`.
 
     Those of kind k are served in turn, from `turns[k]` up to `ends[k]`.
     """
@@ -109,7 +109,7 @@ def _deal(
 
 
 def deal(order: CuttingStock, items: np.ndarray, kinds: np.ndarray, cover: Bars) -> Bars:
-    """From patterns with a row for each of the items' `kinds` to those that meet the demands."""
+    """Turns patterns with a row for each of the `kinds` into ones that meet each item's demand."""
     takers, ends = items[np.argsort(kinds, kind="stable")], np.cumsum(np.bincount(kinds))
     patterns, turns = cover.patterns, np.append(0, ends[:-1])
     given = patterns.start, patterns.index, patterns.values, cover.rolls, turns, ends

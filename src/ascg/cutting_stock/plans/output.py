@@ -25,7 +25,7 @@ def _text(length: float) -> str:
 
 
 def _plain(name: str) -> str:
-    """On one line, and without what a terminal or XML would not take for text."""
+    """The name on one line, without characters that a terminal or XML would not take."""
     return "".join(c if c.isprintable() else "?" for c in " ".join(name.split()))
 
 
@@ -50,7 +50,7 @@ def _verdict(order: CuttingStock, result: CuttingResult) -> dict[str, str]:
 
 
 def findings(order: CuttingStock, result: CuttingResult) -> tuple[str, dict[str, str]]:
-    """For `Family.findings`."""
+    """The order and its plan in words, as `ascg solve` prints them."""
     facts = {}
     if order.as_read:
         columns = order.wanted.tolist(), order.lengths.tolist(), order.materials, order.labels
@@ -90,7 +90,7 @@ def _plan_lines(order: CuttingStock, result: CuttingResult) -> Iterator[str]:
 
 
 def as_csv(order: CuttingStock, result: CuttingResult) -> str:
-    """One row for each piece."""
+    """The plan as a table with one row for each piece."""
     if (pieces := order.wanted.sum()) > _MOST_PIECES:
         raise AscgError(f"{pieces:,} pieces are too many for a row each; use solution=FILE.json")
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")

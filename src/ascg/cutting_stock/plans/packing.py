@@ -45,7 +45,7 @@ def _fill(
 def _first_fit(
     sizes: np.ndarray, left: np.ndarray, rooms: np.ndarray, prices: np.ndarray, bars: np.ndarray
 ) -> np.ndarray:
-    """Rows (pattern, item, pieces, stock, rolls), while the longest piece finds a stock.
+    """Returns rows (pattern, item, pieces, stock, rolls). It stops when the stock runs out.
 
     That is the one whose bar costs least per length used. `sizes` descend. Lowers `left`.
     """
@@ -94,7 +94,7 @@ def first_fit(order: CuttingStock, left: np.ndarray) -> tuple[Columns, np.ndarra
 
 
 def every_pattern(order: CuttingStock) -> Columns | None:
-    """Those within the demands that have no room for another piece. None if there are many."""
+    """All full patterns within the demands, or None if there are too many."""
     sizes, wanted, batches = order.sizes.tolist(), order.demands.tolist(), []
     if len(sizes) > _MOST_ITEMS:
         return None

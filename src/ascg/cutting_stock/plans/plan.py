@@ -90,7 +90,7 @@ class CuttingResult(CoveringResult):
 
     @cached_property
     def _bars(self) -> tuple[Bars, np.ndarray]:
-        """In the plan's order, and where each run of those with the same lengths starts."""
+        """The bars in the plan's order, and where each group with the same lengths starts."""
         if self._found.bars is None:
             raise AscgError(self._shortage)
         return self._found.bars.in_order(self._order)
@@ -124,7 +124,7 @@ class CuttingResult(CoveringResult):
 
     @property
     def rolls(self) -> int:
-        """How many the plan takes."""
+        """The number of rolls that the plan takes."""
         return int(self._bars[0].rolls.sum())
 
     @property
@@ -144,7 +144,7 @@ class CuttingResult(CoveringResult):
 
     @cached_property
     def rolls_bound(self) -> int:
-        """No plan takes fewer rolls."""
+        """A lower bound on the number of rolls in any plan."""
         order, bound = self._order, 0
         materials = np.array(order.materials, object)
         for material in dict.fromkeys(order.materials):
@@ -158,7 +158,7 @@ class CuttingResult(CoveringResult):
         return bound
 
     def _in_whole_numbers(self, clock: Clock, patience: float) -> Self:
-        """With the plan made now, and told as for any Problem's `target="integer"`."""
+        """Makes the plan now, and fills in the fields of any Problem's `target="integer"`."""
         order, found = self._order, self._search(clock, patience)
         status = "interrupted" if clock.interrupted else self.status
         result = replace(self, status=status, sought_integer=True, _known=found)
@@ -194,7 +194,7 @@ class CuttingResult(CoveringResult):
 def cutting_plan(
     order: CuttingStock, columns: Columns, weights: np.ndarray, bound: int, clock: Clock
 ) -> list[Cut]:
-    """From a fractional cover. Ends at the time limit or on Ctrl-C. `bound` is not needed."""
+    """A plan from a fractional cover, within the clock's time. `bound` is not used."""
     parts = order.guess(), weights, columns, Trace()
     solved = CuttingResult("time_limit", 0.0, math.inf, 0, 0.0, {}, "none", *parts, order, None)
     return replace(solved, _known=solved._search(clock, _AT_ONCE)).plan

@@ -32,7 +32,7 @@ class Found(NamedTuple):
 
 
 class _Rest(Rest):
-    """Its patterns hold no more pieces than are left, which makes its LP much tighter."""
+    """A rest whose patterns hold no more pieces than are left, so that its LP is tighter."""
 
     def fitting(self, columns: Columns) -> Columns:
         found = super().fitting(columns)
@@ -60,7 +60,7 @@ class _PlanSearch(IntegerSearch):
 def best_plan(
     order: CuttingStock, solved: CoveringResult, method: Method, clock: Clock, patience: float
 ) -> Found:
-    """From the LP's solution. The search goes on for `patience` seconds after its first dives."""
+    """Searches from the LP's solution, until `patience` seconds after its first dives."""
     bars, is_proven = [Bars.none(order)], True
     materials = list(dict.fromkeys(np.array(order.materials, object)[order.wanted > 0]))
     with clock.catching_interrupts():

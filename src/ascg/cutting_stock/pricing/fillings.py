@@ -24,7 +24,7 @@ class Fillings(NamedTuple):
         return self.best[self.ends.searchsorted(rooms, "right") - 1 if len(self.ends) else rooms]
 
     def lookup(self, capacity: int) -> Lookup:
-        """With the last end before each multiple of 2^shift, from which a kernel searches on."""
+        """The arrays for a kernel, with the last end before each multiple of 2^shift."""
         shift = (capacity // (4 * len(self.ends) + 1)).bit_length()
         firsts = self.ends.searchsorted(np.arange(0, capacity + 1, 2**shift), "right") - 1
         return self.ends, self.best, firsts, shift
@@ -48,7 +48,7 @@ def _add_to_table(sizes: np.ndarray, values: np.ndarray, best: np.ndarray) -> No
 
 
 def table(sizes: np.ndarray, values: np.ndarray, capacity: int, clock: Clock) -> Fillings:
-    """Takes time in items × capacity. `sizes` ascend."""
+    """The best value for every length, in items × capacity steps. `sizes` must ascend."""
     best, step = np.zeros(capacity + 1), 1 + _SLICE // (capacity + 1)
     for first in range(0, len(sizes), step):
         clock.check()

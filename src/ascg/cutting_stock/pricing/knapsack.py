@@ -20,7 +20,7 @@ SLACK = (
 
 @inline
 def _within(lookup: Lookup, room: int) -> float:
-    """`Fillings.within`, for one length."""
+    """The greatest value that fits in this room."""
     ends, best, firsts, shift = lookup
     if not len(ends):
         return best[room]
@@ -130,7 +130,7 @@ class Knapsack:
                 wear = np.minimum(wear, _WEAR_PER_GAIN * max(fillings.best[-1] / least - 1, _ROUGH))
         else:
             fillings = table(sizes, values, capacity, clock)
-        # So many at a time, since each piece of a pattern takes a search over the items.
+        # Patterns are made in slices, since each of their pieces takes a search over the items.
         step = 1 + _MOST_WORK // (rows * min(capacity // sizes[0], int(min(most.sum(), 1e9)) + 1))
         if count > 1:
             around = values + fillings.within(capacity - sizes)

@@ -33,7 +33,7 @@ _MOST_ROWS = 10 * MAX_ITEMS  # A file may list each piece on its own.
 _VOTERS = 60  # Lines that decide the delimiter.
 _MARK = re.compile(rf"\s*({'|'.join(COMMENT_MARKS)})")
 _WORD = re.compile(rf'((?:{LENGTH.pattern})(?!\S))|"[^"]*"(?!\S)|\S+(?: [(\[][^\s()]*[)\]](?!\S))?')
-# By what a file starts with, or by its suffix.
+# Other kinds of file, known by what they start with or by their suffix.
 _FOREIGN = [
     (rb"\s*(\{\s*[\"']|\[\s*[\[{\d])", ".json", "JSON"),
     (rb"\s*<[?!a-zA-Z]", ".xml .html", "XML or HTML"),
@@ -61,7 +61,7 @@ class OrderFile(File):
     holds: ClassVar[str] = "cutting stock order"
 
     def number(self, cell: str, line: int | None, what: str = "a number") -> float:
-        """Perhaps with a word for pieces."""
+        """A count, which may be followed by a word such as `pcs`."""
         return self._parsed(demand_in, cell, line, what)
 
     def measure(self, cell: str, line: int | None, what: str = "a length") -> Measure:
@@ -92,7 +92,7 @@ class Sheet(NamedTuple):
 
 
 def sheet_of(source: OrderFile, name: str | None = None, is_told: bool = False) -> Sheet:
-    """`name` is that of a workbook's sheet. `is_told` says that the suffix does not count."""
+    """Reads the text, or the workbook's sheet `name`. If `is_told`, the suffix does not count."""
     if source.data.startswith(b"PK") and b"xl/workbook.xml" in source.data:
         sheet = Sheet(list(islice(_workbook_rows(source, name), _MOST_ROWS + 1)), None)
     else:
@@ -124,7 +124,7 @@ def _text_sheet(source: OrderFile, is_told: bool) -> Sheet:
 
 
 def _score(source: OrderFile, lines: list[str], delimiter: str) -> int:
-    """For numbers and headings that stand in cells of their own."""
+    """Scores a delimiter by the numbers and headings that it puts in cells of their own."""
     score = 0
     with suppress(AscgError):
         for _, cells, _, marked in islice(_text_rows(source, lines, delimiter), _VOTERS):
@@ -155,7 +155,7 @@ def _text_rows(source: OrderFile, lines: list[str], delimiter: str) -> Iterator[
 
 
 def _closed(comment: str, delimiter: str) -> str:
-    """Without its quotes, if one would open a cell that this line does not close."""
+    """Removes a comment's quotes, if one would open a cell that this line does not close."""
     try:
         next(csv.reader([comment], delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
@@ -176,7 +176,7 @@ def _words(text: str) -> list[str]:
 
 
 def _row(line: int, cells: list[str]) -> Row | None:
-    """None for one without any word or number, such as a rule, and for Markdown's fence."""
+    """The row, or None if it has no word or number, as a ruled line or Markdown's fence."""
     if cells and all(map(str.isdecimal, cells)):
         return Row(line, cells)
     cells = [cell.replace("\xa0", " ").strip() for cell in cells]
@@ -221,7 +221,7 @@ def _worksheet(source: OrderFile, name: str | None, computed: bool) -> Any:
             size = sum(member.file_size for member in archive.infolist())
         if size > expansion_limit(0):
             raise ValueError(f"it unpacks to {size >> 20} MB")
-        with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
+        with warnings.catch_warnings(action="ignore"):  # The warnings are about styles.
             book = openpyxl.load_workbook(data, data_only=computed, keep_links=False)
     except Exception as error:  # It fails on a damaged file in any way that Python has.
         cause = f"the workbook cannot be read ({first_line(error)})"

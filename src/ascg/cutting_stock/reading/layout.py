@@ -13,7 +13,7 @@ from ascg.files.headings import PIECES, UNIT_OF, Heading
 
 _LENGTHS = ("length", "width", "bar", "weight")  # The roles that may be the length, in turn.
 _LABELS = ("label", "text", "job", None, "kind", "number")
-_HARMLESS = ("label", "text", "job", "number", "note", "price", "total")  # To leave out.
+_HARMLESS = ("label", "text", "job", "number", "note", "price", "total")  # May be left out.
 _NAMES = {"enabled": "switch of each line", "kind": "mark of stock", "stock": "stock length"}
 _PROFILE = re.compile(
     r"\d ?[xX×] ?\d|[Øø⌀] ?\d|\b(IPE|HE[ABM]|UP[NE]|[RSC]HS|U[BC]|DN) ?\d"
@@ -46,7 +46,7 @@ class Layout:
         return [k for k in self.unused if self.headings[k].role in roles]
 
     def numeric(self, *roles: str | None) -> list[int]:
-        """The unused ones that hold numbers: all, or those with these roles."""
+        """The unused columns that hold numbers. With `roles`, only those that have one."""
         places = self.with_role(*roles) if roles else self.unused
         return [k for k in places if any(map(is_numeric, self.columns[k][:1000]))]
 
@@ -58,7 +58,7 @@ class Layout:
             self.places[role] = places[0]
 
     def take_pieces(self, places: list[int]) -> None:
-        """That of the lengths, and that of the demands if there is one."""
+        """Takes the column of the lengths, and then that of the demands if there is one."""
         self.places.update(zip(("length", "demand"), places, strict=False))
 
     def place_of(self, column: Column) -> int:
@@ -142,7 +142,7 @@ def _by_headings(layout: Layout) -> None:
     strange = [k for k in layout.numeric(None) if not is_counting(k)]
     lengths = next(filter(None, map(layout.numeric, _LENGTHS)), strange)
     lengths = lengths or layout.with_role("length")
-    demands = layout.numeric("demand", "unit")  # So many "Units".
+    demands = layout.numeric("demand", "unit")  # A column "Units" may count pieces.
     demands = demands or [k for k, one in enumerate(layout.headings) if one.role == "demand"][:1]
     # Beside another column that could be meant, only plain headings are trusted.
     rivals = [k for k in strange + layout.numeric("width", "bar") if k not in lengths]
@@ -161,7 +161,7 @@ def _by_headings(layout: Layout) -> None:
 
 
 def _by_position(layout: Layout) -> None:
-    """A length and a demand side by side, with any labels before or after; or lengths alone."""
+    """Without headings, takes a length and a demand side by side, or else lengths alone."""
     numeric = layout.numeric()
     texts = [k for k in layout.unused if k not in numeric]
     if len(numeric) > 2:

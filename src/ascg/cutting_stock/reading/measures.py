@@ -36,7 +36,7 @@ class Measure(NamedTuple):
     unit: str | None = None
 
     def in_unit(self, unit: str | None) -> float:
-        """A bare number is in that unit already."""
+        """The value in that unit. A bare number is taken to be in it already."""
         if self.unit in (None, unit) or unit is None:
             return self.value
         own = INCH if self.unit == FEET_AND_INCHES else UNITS[str(self.unit)]
@@ -48,7 +48,7 @@ class Unclear(ValueError):
 
 
 def number_in(cell: str) -> float | None:
-    """A decimal comma will do for a point."""
+    """The cell's number, or None. A decimal comma counts as a point."""
     return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
 
 
@@ -59,7 +59,10 @@ def is_numeric(cell: str) -> bool:
 
 
 def amount_in(text: str, decimal: str | None) -> float | None:
-    """`decimal` is "point" or "comma", and then the other may group thousands. Raises Unclear."""
+    """A number or a fraction, or None. Raises Unclear.
+
+    If `decimal` is "point" or "comma", the other mark may group thousands.
+    """
     if found := re.fullmatch(_FRACTION, text):
         whole, above, below, glyph = found.groups()
         if not glyph and not (int(below) in _DENOMINATORS and int(above) < int(below)):
@@ -79,7 +82,7 @@ def amount_in(text: str, decimal: str | None) -> float | None:
 
 
 def length_in(cell: str, decimal: str | None = None) -> Measure | None:
-    """Raises Unclear."""
+    """The cell's length with its unit, or None. Raises Unclear."""
     if cell.isdecimal() and cell.isascii() and len(cell) < 16:
         return Measure(int(cell))
     if len(cell) >= 60 or not (found := LENGTH.fullmatch(cell)):
@@ -94,7 +97,7 @@ def length_in(cell: str, decimal: str | None = None) -> Measure | None:
 
 
 def demand_in(cell: str, decimal: str | None = None) -> float | None:
-    """Raises Unclear."""
+    """The cell's count of pieces, or None. Raises Unclear."""
     if cell.isdecimal() and cell.isascii() and len(cell) < 16:
         return int(cell)
     found = len(cell) < 60 and DEMAND.fullmatch(cell)

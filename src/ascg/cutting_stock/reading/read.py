@@ -180,7 +180,7 @@ def _order(source: OrderFile, contents: Contents, settings: Settings) -> Cutting
 
 
 def _stocks(measured: list[tuple[Measure, Stock]], unit: str | None) -> list[Stock]:
-    """In that unit. One without a count may be named twice, and is listed once."""
+    """The stocks in that unit. One without a count is listed once, however often it is named."""
     stocks: dict[object, Stock] = {}
     for place, (length, stock) in enumerate(measured):
         key = length.in_unit(unit), stock.price, folded(stock.material or "")
@@ -191,7 +191,7 @@ def _stocks(measured: list[tuple[Measure, Stock]], unit: str | None) -> list[Sto
 def _unit(
     source: OrderFile, items: list[Item], stocks: list[Measure], kerfs: list[Measure]
 ) -> str | None:
-    """That of the pieces, or else the stock's. Raises AscgError if a bare number may be in two."""
+    """The pieces' unit, or else the stock's. Raises AscgError if a bare number may have two."""
     of_pieces, of_stocks = {item.unit for item in items}, {stock.unit for stock in stocks}
     of_kerfs = {kerf.unit for kerf in kerfs if kerf.value}
     units = of_stocks if of_pieces == {None} else of_pieces

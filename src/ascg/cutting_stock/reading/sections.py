@@ -32,7 +32,7 @@ class Table(NamedTuple):
 
     @property
     def unit(self) -> str | None:
-        """That which a title names, as in "All lengths in cm"."""
+        """The unit that a title names, as in "All lengths in cm"."""
         texts = [" ".join(row.cells) for row in self.titles]
         words = (word for text in texts if not _AMOUNT.search(text) for word in _UNIT.findall(text))
         units = {UNIT_OF[word.casefold()] for word in words if word != "M"}
@@ -40,7 +40,7 @@ class Table(NamedTuple):
 
 
 def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
-    """A row with a name such as #12, an error such as #N/A, or headings only looks like one."""
+    """Leaves out the comments. Headings, a name such as #12 and an error such as #N/A stay."""
     kept: list[Row] = []
     telling = []  # Comments that may head a section, or give a setting.
     for row, below in zip_longest(rows, rows[1:]):
@@ -125,10 +125,10 @@ def _check_title(source: OrderFile, row: Row, has_headings: bool, settings: Sett
 def _headings(
     source: OrderFile, above: list[Row], first: Row, delimiter: str | None
 ) -> tuple[int, list[Heading]]:
-    """Which of the lines above the `first` row has the headings, and those with any units below."""
+    """Finds the line of headings above the `first` row, and joins any units below them."""
 
     def is_wide(row: Row) -> bool:
-        is_split = delimiter == "," and heading_of(row.cells[0]).role == "length"  # By 2200,5.
+        is_split = delimiter == "," and heading_of(row.cells[0]).role == "length"  # As 2200,5 is.
         return len(row.cells) >= len(first.cells) or _known(row.cells) > 1 or is_split
 
     if not (wide := [k for k, row in enumerate(above) if is_wide(row)]):

@@ -50,7 +50,7 @@ class Settings:
         self.given_kerf()
 
     def given_stocks(self) -> list[tuple[Measure, Stock]]:
-        """Each with its length, which may have a unit."""
+        """The stocks of the settings, each with its length, which may have a unit."""
         given = self.stock_length if self.stocks is None else self.stocks
         found = []
         for one in [] if given is None else listed(given) or [given]:

@@ -120,7 +120,7 @@ def _lines(layout: Layout, body: list[Row]) -> Iterator[tuple[int | None, dict[s
 
 
 def _measure(layout: Layout, line: int | None, cells: dict[str, str], role: str) -> Measure:
-    """With the unit of its cell, its row or its heading."""
+    """The length in this role, with the unit of its cell, its row or its heading."""
     value, unit = layout.source.measure(cells[role], line)
     unit = unit or layout.headings[layout.places[role]].unit
     if (word := cells.get("unit")) and not (unit and role != "length"):
@@ -133,7 +133,7 @@ def _measure(layout: Layout, line: int | None, cells: dict[str, str], role: str)
 def _add_stock(
     contents: Contents, layout: Layout, line: int | None, cells: dict[str, str], *roles: str
 ) -> None:
-    """`roles` are those of its length and its count."""
+    """Adds the row's stock. `roles` name the cells of its length and its count."""
     count, price = (
         layout.source.number(text, line, f"a {role}")
         if (text := cells.get(role, "").strip("$€£ "))
