@@ -14,7 +14,8 @@ from ascg.prediction.predictor import Predictor, origin_of
 from ascg.problem.options import Options
 from ascg.solving.family import GUESS, Family, default_family
 
-_OPTIONS = [k for k in Options.__dataclass_fields__ if k not in ("prediction", "progress", "start")]
+_NOT_IN_CONFIGS = ("prediction", "progress", "start", "is_restart", "earlier_calls")
+_OPTIONS = [name for name in Options.__dataclass_fields__ if name not in _NOT_IN_CONFIGS]
 
 
 def family_from(config: DictConfig) -> Family:
