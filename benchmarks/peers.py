@@ -6,6 +6,8 @@ They need `pip install pyscipopt columngenerationsolverpy 'pulp<3'`, which ascg 
 import time
 
 import numpy as np
+from scipy.optimize import LinearConstraint, milp
+from scipy.sparse import block_diag, eye, hstack
 
 TOLERANCE = 1e-6
 
@@ -82,3 +84,15 @@ def on_columngenerationsolverpy(problem, seconds: float) -> float | None:
     lp.pricing_solver, start = Pricer(), time.time()
     found = library.column_generation(lp, time_limit=seconds, verbose=False)
     return found["solution_value"] if time.time() - start < seconds else None
+
+
+def compact_assignment(problem, seconds: float) -> tuple[float, float, bool]:
+    """HiGHS on one binary per agent and job: its plan's cost, its bound, and whether they meet."""
+    once = hstack([eye(problem.jobs)] * problem.agents)
+    loads = block_diag(list(problem.weights[:, None]))
+    rows = LinearConstraint(once, 1, 1), LinearConstraint(loads, ub=problem.capacities)
+    options = {"time_limit": seconds, "mip_rel_gap": 0}
+    mip = milp(
+        problem.costs.ravel(), integrality=1, bounds=(0, 1), constraints=rows, options=options
+    )
+    return np.inf if mip.x is None else round(mip.fun), mip.mip_dual_bound, mip.status == 0

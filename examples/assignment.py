@@ -5,6 +5,7 @@
 A file has the numbers of agents and jobs, the costs and the weights by agent, and the capacities.
 """
 
+import copy
 import sys
 from pathlib import Path
 
@@ -28,16 +29,29 @@ class Assignment(ascg.Problem):
         self.demands = np.ones(self.jobs + self.agents)
         self.senses = ["="] * self.jobs + ["<="] * self.agents
         jobs, agents = range(self.jobs), range(self.agents)
+        self.branch_rows = range(self.jobs, self.jobs + self.agents)
+        self.is_open, self.is_given = np.ones(costs.shape, bool), np.zeros(costs.shape, bool)
         self.names_of_rows = names or [f"job {k}" for k in jobs] + [f"agent {k}" for k in agents]
 
     def price(self, duals):
         """The best column of every agent. An agent's own dual does not change which that is."""
-        chosen = knapsacks(duals[: self.jobs] - self.costs, self.weights, self.capacities)
+        profits = np.where(self.is_open, duals[: self.jobs] - self.costs, 0)
+        rooms = self.capacities - (self.is_given * self.weights).sum(axis=1)
+        chosen = knapsacks(profits, self.weights, rooms) + self.is_given
         entries = np.hstack([chosen, np.eye(self.agents)])
         return ascg.Columns(entries, (chosen * self.costs).sum(axis=1), payloads=range(self.agents))
 
+    def restricted(self, decisions):
+        """For branch and price: an agent must do a job, which no other then may, or must not."""
+        child = copy.copy(self)
+        child.is_open, child.is_given = self.is_open.copy(), self.is_given.copy()
+        for row, job, together in decisions:
+            child.is_open[slice(None) if together else row - self.jobs, job] = False
+            child.is_given[row - self.jobs, job] = together
+        return child
+
     def confirm(self, columns):
-        """For a Memory: the earlier columns whose agent is still there, and has room for them."""
+        """For a later solve: the earlier columns whose agent still has room for them."""
         chosen, agents = np.hsplit(np.array(columns) > 0, [self.jobs])
         agent = agents.argmax(axis=1)
         loads, costs = ((chosen * table[agent]).sum(axis=1) for table in (self.weights, self.costs))
@@ -95,7 +109,7 @@ if __name__ == "__main__":
     result = ascg.solve(problem, target="integer", time_limit=30)
     if result.integer_value is None:
         sys.exit(f"No plan was found. The LP's status is {result.status}.")
-    print(f"The plan costs {result.integer_value:g}, and none is below {result.lower_bound:.2f}.")
+    print(f"The plan costs {result.integer_value:g}, and none is below {result.integer_bound:g}.")
     plan = result.columns[result.integer_weights > 0]
     for agent, entries in sorted(zip(plan.payloads, np.array(plan).tolist(), strict=True)):
         print(f"Agent {agent}:", *np.flatnonzero(entries[: problem.jobs]))

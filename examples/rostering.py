@@ -6,6 +6,7 @@ A file has the format of Curtois and Qu (2014). Days off and the limits of a con
 rules. Requests and the cover of each shift are soft ones.
 """
 
+import copy
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -46,6 +47,8 @@ class Rostering(ascg.Problem):
         self.senses = "="
         self.names_of_rows = [f"day {day} {name}" for day in range(self.days) for name in shifts]
         self.names_of_rows += [f"nurse {nurse.name}" for nurse in nurses]
+        self.branch_rows = range(self.cells, len(self.demands))
+        self.bars = np.zeros(dislikes.shape)  # It is inf for a choice that the tree has ruled out.
         self.moves = [allowed_moves(nurse, shifts, self.days) for nurse in nurses]
 
     def first_columns(self):
@@ -57,14 +60,23 @@ class Rostering(ascg.Problem):
     def price(self, duals):
         """The best roster of every nurse. A nurse's own dual does not change which that is."""
         rewards = np.column_stack([duals[: self.cells].reshape(self.days, -1), np.zeros(self.days)])
-        entries, costs, payloads = [], [], []
+        choices, entries, costs, payloads = self.dislikes + self.bars - rewards, [], [], []
         for nurse, moves in enumerate(self.moves):
-            if len(roster := cheapest_roster(moves, self.dislikes[nurse] - rewards)):
+            if len(roster := cheapest_roster(moves, choices[nurse])):
                 works = roster[:, None] == np.arange(len(self.shifts))
                 entries.append(np.append(works, np.arange(len(self.nurses)) == nurse))
                 costs.append(self.dislikes[nurse, np.arange(self.days), roster].sum())
                 payloads.append((nurse, roster.tolist()))
         return ascg.Columns(entries, costs, payloads)
+
+    def restricted(self, decisions):
+        """For branch and price: a nurse must work a shift, or must not."""
+        child = copy.copy(self)
+        child.bars, choices = self.bars.copy(), np.arange(len(self.shifts) + 1)
+        for row, cell, together in decisions:
+            day, shift = divmod(cell, len(self.shifts))
+            child.bars[row - self.cells, day, (choices == shift) != together] = np.inf
+        return child
 
 
 def allowed_moves(nurse, shifts, days):
@@ -173,7 +185,7 @@ if __name__ == "__main__":
     result = ascg.solve(problem, target="integer", time_limit=30)
     if result.integer_value is None:
         sys.exit(f"No roster was found. The LP's status is {result.status}.")
-    print(f"The roster costs {result.integer_value:g}, and none is below {result.lower_bound:.2f}.")
+    print(f"The roster costs {result.integer_value:g}, and none is below {result.integer_bound:g}.")
     plan, letters = result.columns[result.integer_weights > 0], [*problem.shifts, "."]
     for nurse, roster in sorted(plan[~plan.continuous].payloads):
         print(f"{problem.nurses[nurse].name:>4}", *(letters[shift] for shift in roster))

@@ -86,6 +86,8 @@ class _Keywords(TypedDict, total=False):
     start: Outcome | Columns | None
     memory: Memory | None
     cutoff: float | None
+    branching: str
+    max_nodes: int | None
 
 
 @overload
@@ -119,6 +121,8 @@ def solve(
     start: Outcome | Columns | None = None,
     memory: Memory | None = None,
     cutoff: float | None = None,
+    branching: str = "fractional",
+    max_nodes: int | None = None,
     **mistyped: Any,
 ) -> Outcome:
     """A graph's fractional chromatic number or a Problem's LP value, or bounds if cut short.
@@ -152,6 +156,8 @@ def solve(
         memory: A `Memory` of earlier solves, which this one starts from and adds to. Its duals
             stand for the prediction, unless you pass a `prediction`, a `model` or a result.
         cutoff: Stop with the status "cutoff" once the LP's lower bound reaches this.
+        branching: How the tree chooses its pair of vertices or rows: "fractional" or "strong".
+        max_nodes: Stop the tree there. Without a `time_limit`, a seed then fixes the result.
         **mistyped: Any other keyword is an error that suggests the right one.
 
     Raises:

@@ -94,12 +94,17 @@ def main(arguments: list[str]) -> int:
 
 def _show(line: StatusLine, name: str, state: Progress) -> None:
     if line.is_due:
+        text, style = f"{name[:20]}: {state.seconds:.0f} s, ", ".4f"
         lower, upper = state.lower_bound, state.upper_bound
-        text = f"{name[:20]}: {state.seconds:.0f} s, iteration {state.iterations}, "
-        text += f"{lower:.4f} to {upper:.4f}"
+        if state.integer_value is None or state.integer_bound is None:
+            text += f"iteration {state.iterations}, "
+        else:
+            text += f"{state.nodes} nodes, "
+            lower, upper, style = state.integer_bound, state.integer_value, ".9g"
+        text += f"{lower:{style}} to {upper:{style}}{' colours' if state.colors else ''}"
         if upper and math.isfinite(upper - lower):
             text += f", gap {100 * (upper - lower) / abs(upper):.2f}%"
-        line.show(f"{text}, {state.colors} colours" if state.colors else text)
+        line.show(text)
 
 
 def _hints(config: DictConfig, family: Family) -> dict[str, Any]:

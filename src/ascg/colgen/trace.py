@@ -30,6 +30,11 @@ class Trace:
         lagrangian_gap: Empty without `trace_gap`. If the problem is no covering problem, it is
             the gap between the best bounds.
         duals: Empty without `trace_duals`.
+        search_seconds: This and the next three lists follow the search for a solution in whole
+            numbers. They get an entry when one of its bounds has changed.
+        search_nodes: The tree's nodes until then.
+        search_lower_bound: No solution costs less.
+        search_upper_bound: What the best solution costs.
     """
 
     epsilon: list[float] = field(default_factory=list)
@@ -43,6 +48,24 @@ class Trace:
     duals: list[np.ndarray] = field(default_factory=list)
     lower_bound: list[float] = field(default_factory=list)
     upper_bound: list[float] = field(default_factory=list)
+    search_seconds: list[float] = field(default_factory=list)
+    search_nodes: list[int] = field(default_factory=list)
+    search_lower_bound: list[float] = field(default_factory=list)
+    search_upper_bound: list[float] = field(default_factory=list)
+
+    def note_search(
+        self, seconds: float, nodes: int, lower: float, upper: float, is_last: bool = False
+    ) -> None:
+        """A lower bound that rises all the time gets an entry for each 1% more nodes."""
+        is_old = self.search_upper_bound[-1:] == [upper] and not is_last
+        if is_old and (
+            lower == self.search_lower_bound[-1] or nodes < 1.01 * self.search_nodes[-1]
+        ):
+            return
+        self.search_seconds.append(seconds)
+        self.search_nodes.append(nodes)
+        self.search_lower_bound.append(lower)
+        self.search_upper_bound.append(upper)
 
     def __len__(self) -> int:
         return len(self.epsilon)

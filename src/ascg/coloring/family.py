@@ -107,6 +107,7 @@ class Graphs(Family):
         least, most = result.chromatic_bound, result.colors
         whole = f"{most} (optimal)" if least == most else f"between {least} and {most}"
         facts = {"fractional chromatic number": result.value_in_words(), "chromatic number": whole}
+        facts |= {"nodes": str(result.nodes)} if result.nodes else {}
         return f"{problem.n} vertices, {problem.m} edges", facts
 
     def save_solution(self, name: str, problem: Any, result: Result, path: Path) -> None:

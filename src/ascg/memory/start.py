@@ -67,7 +67,7 @@ def started(problem: Any, start: Any, options: Options, takes_duals: bool) -> Op
         places = places_among(plain_keys(source.keys), plain_keys(checked.row_keys))
     columns = earlier[survives(earlier, places)].moved(places, checked.rows)
     if checked.can_confirm:
-        columns = checked.confirm(columns[confirmable(checked, columns)])
+        columns = checked.confirm(columns[confirmable(checked, columns) | checked.is_built_in])
     elif changed := _changed(source, problem):
         cause = f"{checked.kind}.{changed} has changed, and there is no method confirm(columns)"
         warn(f"{cause}, so start= gives only its duals, and no columns")

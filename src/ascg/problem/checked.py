@@ -1,6 +1,6 @@
 """A problem's own methods with every answer checked, and defaults for those that it lacks."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -157,6 +157,37 @@ class CheckedProblem:
                 "confirm()", "it must give today's costs, as in ascg.Columns(entries, costs)"
             )
         return found
+
+    @property
+    def can_restrict(self) -> bool:
+        return getattr(self.problem, "restricted", None) is not None
+
+    def restricted(self, decisions: Sequence[tuple[int, int, bool]]) -> Any:
+        """The problem under these decisions. Without any it is the problem itself."""
+        if not decisions:
+            return self.problem
+        child = self.problem.restricted(list(decisions))
+        if not hasattr(child, "price") or not np.array_equal(
+            getattr(child, "demands", ()), self.demands
+        ):
+            cause = (
+                f"it returned {type(child).__name__}, but must return a problem with the same rows"
+            )
+            raise self._error("restricted()", cause)
+        return child
+
+    @property
+    def branch_rows(self) -> np.ndarray | None:
+        """A mask of the rows that the problem names for branching, or None if it names none."""
+        if (given := getattr(self.problem, "branch_rows", None)) is None:
+            return None
+        mask = np.zeros(self.rows, bool)
+        try:
+            mask[np.array([*(given() if callable(given) else given)] or np.zeros(0, int))] = True
+        except (IndexError, TypeError, ValueError) as error:
+            cause = f"it must be a list of row numbers from 0 to {self.rows - 1}"
+            raise self._error("branch_rows", cause) from error
+        return mask
 
     def _warn_of_missing_costs(self, found: Columns) -> None:
         """First columns of one high cost may be artificial, beside columns that cost 1."""

@@ -8,10 +8,12 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
-from ascg.errors import AscgError, require_whole
+from ascg.errors import AscgError, require_whole, unknown
 from ascg.moved import forwarded
 from ascg.problem.protocol import Problem
 from ascg.problem.result import Progress
+
+BRANCHING_RULES = ("fractional", "strong")
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,18 @@ class Options:
     start: Columns | None = None
     is_restart: bool = False  # Whether `start` and `prediction` are the optimum of a near problem.
     cutoff: float | None = None
+    branching: str = "fractional"
+    max_nodes: int | None = None
     earlier_calls: int = 0  # Pricing calls that were made for the start, and count as iterations.
 
     def __post_init__(self) -> None:
         require_whole("seed", self.seed, 0)
         require_whole("threads", self.threads, 1)
-        if self.max_iterations is not None:
-            require_whole("max_iterations", self.max_iterations, 0)
+        for name in ("max_iterations", "max_nodes"):
+            if getattr(self, name) is not None:
+                require_whole(name, getattr(self, name), 0)
+        if self.branching not in BRANCHING_RULES:
+            raise unknown("branching", self.branching, BRANCHING_RULES)
         limit: object = self.time_limit
         if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
             raise AscgError(f"time_limit must be a number of seconds, 0 or more, not {limit!r}")

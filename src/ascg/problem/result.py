@@ -19,8 +19,10 @@ PARTS = ("features", "prediction", "warm_start", "lp", "pricing")
 class Progress:
     """The state of a solve that is under way.
 
-    It has `seconds`, `iterations`, `lower_bound` and `upper_bound`. `colors` is the best
-    whole-number value while a target looks for a better one, and None otherwise.
+    It has `seconds`, `iterations`, and the LP's `lower_bound` and `upper_bound`. While a target
+    looks for a solution in whole numbers, `integer_value` is the best one's cost or inf,
+    `integer_bound` is a lower bound on it, and `nodes` counts the tree's. Until then they are None.
+    `colors` is the `integer_value` of a graph.
     """
 
     seconds: float
@@ -28,6 +30,9 @@ class Progress:
     lower_bound: float
     upper_bound: float
     colors: int | None = None
+    integer_value: float | None = None
+    integer_bound: float | None = None
+    nodes: int | None = None
 
 
 class _SharedFields:
@@ -51,6 +56,7 @@ class Outcome(_SharedFields):
         seconds: Of everything after reading.
         times: Seconds in "features", "prediction", "warm_start", "lp" and "pricing".
         lp: The back ends that did the work, such as "gurobi+highs", or "none".
+        nodes: Those that the tree of `target="coloring"` or `target="integer"` has solved.
         trace: A `Trace` of the iterations. For "fast" on a graph, it describes the reduced graph's
             components one after another.
     """
@@ -62,6 +68,7 @@ class Outcome(_SharedFields):
     seconds: float
     times: dict[str, float] = field(repr=False)
     lp: str = field(repr=False)
+    nodes: int = field(default=0, repr=False, kw_only=True)
     # For `start=`: what is known of the problem, and all columns of the last master.
     _source: Any = field(default=None, repr=False, kw_only=True)
     _pool: Columns | None = field(default=None, repr=False, kw_only=True)
@@ -119,7 +126,8 @@ class CoveringResult(Outcome):
             They are checked against every row, and are whole numbers for all but the continuous
             columns. None if no solution was found.
         integer_value: The cost of that solution, or None.
-        integer_is_optimal: Whether the lower bound proves that none is cheaper. Where costs are
+        integer_bound: No solution in whole numbers costs less, by the LP's bound or the tree's.
+        integer_is_optimal: Whether that bound proves that none is cheaper. Where costs are
             not whole numbers, it proves that to within 1e-9 of the value.
     """
 
@@ -132,6 +140,7 @@ class CoveringResult(Outcome):
     sought_integer: bool = field(default=False, repr=False)
     integer_weights: np.ndarray | None = field(default=None, repr=False)
     integer_value: float | None = field(default=None, repr=False)
+    integer_bound: float | None = field(default=None, repr=False)
     integer_is_optimal: bool = field(default=False, repr=False)
 
     def _used(self) -> tuple[Columns, np.ndarray]:
@@ -140,15 +149,23 @@ class CoveringResult(Outcome):
 
     @property
     def integer_gap(self) -> float | None:
-        """How far the lower bound is below `integer_value`, as a share of that value."""
+        """How far `integer_bound` is below `integer_value`, as a share of that value."""
         if self.integer_value is None:
             return None
-        gap = max(self.integer_value - self.lower_bound, 0.0)
+        bound = self.lower_bound if self.integer_bound is None else self.integer_bound
+        gap = max(self.integer_value - bound, 0.0)
         return gap / abs(self.integer_value) if self.integer_value else math.inf if gap else 0.0
 
+    @property
+    def integer_is_infeasible(self) -> bool:
+        """Whether it is proven that there is no solution in whole numbers."""
+        return self.integer_bound == math.inf
+
     def summary(self) -> dict[str, Any]:
-        names = ["integer_value", "integer_gap", "integer_is_optimal"] * self.sought_integer
-        names += ["infeasible_rows"] * (self.status == "infeasible")
+        names = ["infeasible_rows"] if self.status == "infeasible" else []
+        if self.sought_integer:
+            of_integer = ("value", "gap", "bound", "is_optimal", "is_infeasible")
+            names += [*(f"integer_{name}" for name in of_integer), "nodes"]
         return super().summary() | {name: getattr(self, name) for name in names}
 
     def document(self) -> dict[str, Any]:

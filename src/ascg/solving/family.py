@@ -197,7 +197,10 @@ class Family:
             taken = f"{result.integer_weights[~result.columns.continuous].sum():.0f} columns"
             facts["whole numbers"] = f"{result.integer_value:.9g} ({gap}), with {taken}"
         elif result.sought_integer:
-            facts["whole numbers"] = "no solution found"
+            is_proven = result.integer_is_infeasible
+            facts["whole numbers"] = "there is no solution" if is_proven else "no solution found"
+        if result.nodes:
+            facts["nodes"] = str(result.nodes)
         return f"{len(result.duals)} rows", facts
 
     def remarks(self, problem: Any, result: Any) -> dict[str, Any]:

@@ -77,7 +77,7 @@ class Recoloring:
         instance, enough = self._instance, rounded_up(self._bounds.lower)
         if self.colors.max() < enough:
             return
-        self.offer(self._rounded(*self._bounds.cover()))
+        self.offer_rounded(*self._bounds.cover())
         steps = min(instance.graph.n**2 // 100, 2000)
         self.offer(
             improve_coloring(
@@ -85,24 +85,34 @@ class Recoloring:
             )
         )
 
-    def drop_color(self) -> None:
-        """Returns once it has a colouring with fewer colours, by eviction or by crossing.
+    def offer_rounded(self, columns: np.ndarray, weights: np.ndarray) -> None:
+        self.offer(self._rounded(columns, weights))
 
-        The two take turns. Crossing starts from random roundings of the fractional colouring.
+    def attempts(self) -> Iterator[int]:
+        """Looks for fewer colours for ever. After each short while, it yields TabuCol's steps.
+
+        Eviction and crossing take turns. Crossing starts from random roundings of the fractional
+        colouring.
         """
-        instance, graph, k = self._instance, self._instance.graph, int(self.colors.max())
+        instance, graph = self._instance, self._instance.graph
         (columns, weights), rng = self._bounds.cover(), np.random.default_rng(instance.seed)
-        crossing = generations(
-            instance, k, lambda: self._rounded(columns, weights * rng.random(len(weights)))
-        )
-        eviction, work, found = self._eviction(), 100 * (graph.m + graph.n), None
-        while found is None:
-            if eviction.run(graph, work, instance.random, instance.clock):
-                found = eviction.colors
-            else:
-                steps, found = next(crossing)
-                work = steps * (graph.n // 2 + graph.m // graph.n + 2 * k)  # Half of their time.
-        self.offer(compact(found))
+
+        def fresh() -> np.ndarray:
+            return self._rounded(columns, weights * rng.random(len(weights)))
+
+        while True:
+            k, work, steps = int(self.colors.max()), 100 * (graph.m + graph.n), 0
+            crossing, eviction = generations(instance, k, fresh), self._eviction()
+            while self.colors.max() == k:
+                found: np.ndarray | None
+                if eviction.run(graph, work, instance.random, instance.clock):
+                    found = eviction.colors
+                else:
+                    steps, found = next(crossing)
+                    work = steps * (graph.n // 2 + graph.m // graph.n + 2 * k)  # Half of the time.
+                if found is not None:
+                    self.offer(compact(found))
+                yield steps
 
     def _eviction(self) -> Eviction:
         """For a colouring without the smallest class."""

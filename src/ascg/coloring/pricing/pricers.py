@@ -85,10 +85,15 @@ class HeuristicPricer:
 
 
 class BatchPricer:
-    """Tabu searches from the master's best columns, then an exact search if they find nothing."""
+    """Tabu searches from the master's best columns, then an exact search if they find nothing.
 
-    def __init__(self, instance: "Instance", settings: BatchPricing) -> None:
-        n = instance.graph.n
+    Once the duals seem to prove the `cutoff`, the exact search shows only that, which is quicker.
+    """
+
+    def __init__(
+        self, instance: "Instance", settings: BatchPricing, cutoff: float = np.inf
+    ) -> None:
+        n, self._cutoff = instance.graph.n, cutoff
         self._instance, self._settings = instance, settings
         self._tabu = TabuSearch(instance, lanes=True)
         self._count = batch_size(settings.columns_per_vertex * n, _MOST_COLUMNS, n)
@@ -101,7 +106,7 @@ class BatchPricer:
         share = min(np.count_nonzero(starts) / (_FULL_SIZE * len(starts)), 1) ** 2
         steps = min(max(int(share * self._steps), _FEWEST_STEPS), self._steps)
         columns, weight = self._harvest(duals, starts, steps)
-        slack = self._settings.slack
+        slack = max(self._settings.slack, duals.sum() / self._cutoff - 1 - 1e-9)
         if weight > 1 + TOLERANCE + slack or not (solution.converged or slack):
             return Priced(finish(columns), weight)
         # A new column must outweigh the master's own, whatever its solver's tolerance.
@@ -120,6 +125,8 @@ class BatchPricer:
                     return Priced(finish(columns), weight)
             found = self._search(duals, above, np.inf)
         columns = finish(np.concatenate([found.columns, columns]))
+        if slack > self._settings.slack:  # This proof does not show that the duals are optimal.
+            weight = max(weight, 1 + 2 * TOLERANCE)
         return Priced(columns, float(found.weights.max(initial=weight)), found.ceiling)
 
     @cached_property

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Result(Outcome):
     incidence: np.ndarray = field(repr=False)  # Boolean, shape (columns, vertices).
     trace: Trace = field(repr=False)
     _colors: np.ndarray = field(repr=False)
+    _tree_bound: int = field(default=0, repr=False, kw_only=True)
     _more_scalars: ClassVar[tuple[str, ...]] = ("chromatic_bound", "colors", "coloring_is_optimal")
 
     @cached_property
@@ -46,7 +47,12 @@ class Result(Outcome):
         return dict(zip(self.vertices, self._colors.tolist(), strict=True))
 
     def _used(self) -> tuple[Columns, np.ndarray]:
-        return as_columns(self.incidence), self.weights
+        """The colouring's classes come first, so that a later solve starts from it."""
+        columns = np.vstack([self._colors == np.arange(self.colors)[:, None], self.incidence])
+        return as_columns(columns), np.append(np.zeros(self.colors), self.weights)
+
+    def summary(self) -> dict[str, Any]:
+        return super().summary() | ({"nodes": self.nodes} if self._tree_bound else {})
 
     @property
     def colors(self) -> int:
@@ -55,8 +61,8 @@ class Result(Outcome):
 
     @property
     def chromatic_bound(self) -> int:
-        """No proper colouring has fewer colours."""
-        return rounded_up(self.lower_bound)
+        """No proper colouring has fewer colours, by the LP's bound or by the tree's."""
+        return max(rounded_up(self.lower_bound), self._tree_bound)
 
     @property
     def coloring_is_optimal(self) -> bool:

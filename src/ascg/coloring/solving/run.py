@@ -14,15 +14,17 @@ from ascg.colgen.rules.stabilization import Rule
 from ascg.colgen.trace import Trace
 from ascg.coloring.heuristics.fraction_search import SubgraphDuals
 from ascg.coloring.heuristics.recoloring import Recoloring
-from ascg.coloring.heuristics.warm_start import color_classes, improve_coloring
+from ascg.coloring.heuristics.warm_start import color_classes, compact, improve_coloring
 from ascg.coloring.instance import Instance
+from ascg.coloring.pricing.pricers import BatchPricer
 from ascg.coloring.problem import Coloring
 from ascg.coloring.solving.compact import compact_tables, solve_compact
 from ascg.coloring.solving.interim import InterimBounds
+from ascg.coloring.solving.lifting import extend_coloring
 from ascg.coloring.stable_sets import complete_all, without_clashes
 from ascg.errors import AscgError
 from ascg.moved import forwarded
-from ascg.problem.method import Method
+from ascg.problem.method import BatchPricing, Method
 from ascg.problem.options import Forecast, Options
 from ascg.solving.run import Run
 from ascg.solving.steps import Solving
@@ -66,6 +68,11 @@ class GraphRun(Run):
         return status
 
     def warm_start(self) -> None:
+        if self.options.start is not None:  # Its first columns may be the classes of a colouring.
+            start = np.array(self.options.start, bool)
+            colors = compact(start.argmax(axis=0))
+            colors[missing := np.flatnonzero(~start.any(axis=0))] = -1
+            self.recoloring.offer(compact(extend_coloring(self.instance.graph, colors, missing)))
         instance, colors, steps = self.instance, self.recoloring.colors, self.method.tabu_steps
         enough = self._clique if self.method.stop_when_bounds_meet else 0
         self.recoloring.offer(
@@ -128,7 +135,10 @@ class GraphRun(Run):
         return seeding(self.instance, forecast.duals) if seeding else (None, forecast.duals)
 
     def pricer(self) -> Pricer:
-        return self.method.pricing.build(self.instance)
+        pricing, cutoff = self.method.pricing, self.options.cutoff
+        if type(pricing) is BatchPricing and cutoff is not None and cutoff > 0:
+            return BatchPricer(self.instance, pricing, cutoff)
+        return pricing.build(self.instance)
 
     def rule(self, center: np.ndarray) -> Rule:
         if type(rule := self.method.rule) is CentralDuals:

@@ -17,6 +17,7 @@ from ascg.coloring.heuristics.clique import greedy_clique, sparse_clique
 from ascg.coloring.heuristics.warm_start import color_classes, greedy_coloring
 from ascg.coloring.instance import Instance
 from ascg.coloring.problem import Coloring
+from ascg.coloring.solving.chromatic import ChromaticSearch
 from ascg.coloring.solving.reduction import Cover, Reduction
 from ascg.coloring.solving.result import Result
 from ascg.coloring.solving.run import GraphRun
@@ -99,6 +100,11 @@ class Parts:
     def backends(self) -> set[str]:
         return {name for run in self._runs.values() for name in run.backends}
 
+    @property
+    def colors(self) -> int:
+        self._update()
+        return int(self._counts.max(initial=self._size))
+
     def count(self, i: int) -> int:
         """The number of part i's colours."""
         return int(self._counts[i])
@@ -153,7 +159,8 @@ class GraphSolve:
         self.sampling_calls, self.trace = options.earlier_calls, Trace()
         self._kind_of_run, self._is_inner = run, is_inner
         self._parts: Parts | None = None
-        self._colors: int | None = None
+        self._searches: dict[int, ChromaticSearch] = {}
+        self._bound = 0  # On the chromatic number, once the search for it has begun.
 
     def steps(self) -> Solving[Result]:
         clock, is_coloring = self.clock, self.options.target == "coloring"
@@ -177,7 +184,15 @@ class GraphSolve:
     def _report(self) -> None:
         if (progress := self.options.progress) and (parts := self._parts):
             bounds = parts.lower, parts.upper
-            progress(Progress(self.clock.elapsed, self.iterations, *bounds, self._colors))
+            search = (parts.colors, parts.colors, self._bound, self._nodes) if self._bound else ()
+            progress(Progress(self.clock.elapsed, self.iterations, *bounds, *search))
+
+    @property
+    def _nodes(self) -> int:
+        return sum(search.tree.nodes for search in self._searches.values())
+
+    def _note(self, parts: Parts, is_last: bool = False) -> None:
+        self.trace.note_search(self.clock.elapsed, self._nodes, self._bound, parts.colors, is_last)
 
     def _divide(self) -> Parts:
         options = self.options
@@ -246,19 +261,28 @@ class GraphSolve:
         return CheckedProblem(Coloring.of(self.graph))
 
     def _recolor(self, parts: Parts, status: str) -> str:
-        """Drops colours until they meet the bound or the time is up. Returns the new status."""
-        clock = self.clock
-        end = clock.elapsed + _COLORING_SECONDS if clock.remaining == inf else inf
+        """Works on the part with the most colours until those are proven. Returns the status."""
+        clock, most, searches = self.clock, self.options.max_nodes, self._searches
+        has_tree, self._bound = status in SOLVED, rounded_up(parts.lower)
+        is_endless = clock.remaining == inf and (most is None or not has_tree)
         try:
-            with clock.until(end), clock.timing("warm_start"):
-                while (worst := parts.worst(rounded_up(parts.lower))) is not None:
-                    self._colors = parts.count(worst)
-                    parts.run(worst).recoloring.drop_color()
+            with clock.until(clock.elapsed + _COLORING_SECONDS if is_endless else inf):
+                while (worst := parts.worst(self._bound)) is not None and self._nodes != most:
+                    run = parts.run(worst)
+                    if worst not in searches:
+                        searches[worst] = ChromaticSearch(run, has_tree)
+                    self._note(parts)
+                    searches[worst].advance(lambda: parts.worst(self._bound) == worst)
+                    self._bound = max(self._bound, searches[worst].bound)
         except Stopped as stop:
             return status if str(stop) == "time_limit" else str(stop)
+        finally:
+            self._note(parts, is_last=True)
         if status == "optimal" or is_closed(parts.lower, parts.upper):
             return "optimal"
-        return "interrupted" if clock.interrupted else "target_reached"
+        if clock.interrupted:
+            return "interrupted"
+        return "target_reached" if parts.worst(self._bound) is None else status
 
     def _result(self, parts: Parts, status: str) -> Result:
         duals, colors, clock = parts.duals(), parts.coloring(), self.clock
@@ -286,4 +310,6 @@ class GraphSolve:
             columns,
             self.trace,
             colors,
+            nodes=self._nodes,
+            _tree_bound=self._bound,
         )

@@ -161,7 +161,10 @@ class CuttingResult(CoveringResult):
         """Makes the plan now, and fills in the fields of any Problem's `target="integer"`."""
         order, found = self._order, self._search(clock, patience)
         status = "interrupted" if clock.interrupted else self.status
-        result = replace(self, status=status, sought_integer=True, _known=found)
+        bound = math.inf if found.bars is None and found.is_proven else self.lower_bound
+        result = replace(
+            self, status=status, sought_integer=True, integer_bound=bound, _known=found
+        )
         if (bars := found.bars) is not None:
             own = [bars[bars.stocks == stock] for stock in range(len(order.stocks))]
             columns = Columns.joined(

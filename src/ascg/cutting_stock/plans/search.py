@@ -17,6 +17,7 @@ from ascg.cutting_stock.stock import common_step, exact
 from ascg.problem.method import Method
 from ascg.problem.options import Options
 from ascg.problem.result import CoveringResult
+from ascg.solving.dive import Dives
 from ascg.solving.integer import IntegerSearch
 from ascg.solving.rest import Rest
 from ascg.solving.run import Run
@@ -39,11 +40,8 @@ class _Rest(Rest):
         return found.with_values(np.minimum(found.values, self.demands[found.index]))
 
 
-class _PlanSearch(IntegerSearch):
-    haste, precision = 0.25, 1 / _FINEST
-
-    def says_whole_costs(self) -> bool:
-        return not (self._problem.problem._prices % 1).any()
+class _Dives(Dives):
+    haste = 0.25
 
     def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
         order, count = self._problem.problem, int(np.count_nonzero(left > 0))
@@ -52,6 +50,13 @@ class _PlanSearch(IntegerSearch):
 
     def completion(self, left: np.ndarray) -> tuple[Columns, np.ndarray]:
         return first_fit(self._problem.problem, left)
+
+
+class _PlanSearch(IntegerSearch):
+    kind_of_dives, precision = _Dives, 1 / _FINEST
+
+    def says_whole_costs(self) -> bool:
+        return not (self._problem.problem._prices % 1).any()
 
     def every_column(self) -> Columns | None:
         return every_pattern(self._problem.problem)
@@ -70,7 +75,7 @@ def best_plan(
             search.patience = patience / len(materials)
             with clock.until(clock.elapsed + clock.remaining / (len(materials) - done)):
                 if (best := search.best()) is None:
-                    return Found(None, search.is_exhausted)
+                    return Found(None, search.is_proven)
             bars.append(part.dealt(*best))
             is_proven &= search.is_proven and not (order._counts_rolls and best[1].sum() > _FINEST)
     return Found(Bars.joined(bars), is_proven)
