@@ -5,9 +5,8 @@ They need `pip install pyscipopt columngenerationsolverpy 'pulp<3'`, which ascg 
 
 import time
 
+import highspy
 import numpy as np
-from scipy.optimize import LinearConstraint, milp
-from scipy.sparse import block_diag, eye, hstack
 
 TOLERANCE = 1e-6
 
@@ -88,11 +87,13 @@ def on_columngenerationsolverpy(problem, seconds: float) -> float | None:
 
 def compact_assignment(problem, seconds: float) -> tuple[float, float, bool]:
     """HiGHS on one binary per agent and job: its plan's cost, its bound, and whether they meet."""
-    once = hstack([eye(problem.jobs)] * problem.agents)
-    loads = block_diag(list(problem.weights[:, None]))
-    rows = LinearConstraint(once, 1, 1), LinearConstraint(loads, ub=problem.capacities)
-    options = {"time_limit": seconds, "mip_rel_gap": 0}
-    mip = milp(
-        problem.costs.ravel(), integrality=1, bounds=(0, 1), constraints=rows, options=options
-    )
-    return np.inf if mip.x is None else round(mip.fun), mip.mip_dual_bound, mip.status == 0
+    mip = highspy.Highs()
+    for option in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0)):
+        mip.setOptionValue(*option)
+    mip.setOptionValue("time_limit", float(seconds))
+    does = mip.addBinaries(problem.agents, problem.jobs)
+    mip.addConstrs(does.sum(axis=0) == 1)
+    mip.addConstrs((does * problem.weights).sum(axis=1) <= problem.capacities)
+    mip.minimize((does * problem.costs).sum())
+    info, is_proven = mip.getInfo(), mip.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return np.round(info.objective_function_value), info.mip_dual_bound, is_proven

@@ -70,7 +70,7 @@ def matilda() -> None:
 
 
 def handed() -> None:
-    """The graphs that exactcolors proves with a tree. Our time includes the root's LP, as its does."""
+    """The graphs that exactcolors proves with a tree. Both times include the root's LP."""
     heading("Seconds, handed the best colouring", "Graph", "Nodes", "ascg", "exactcolors")
     known, ratios = reference("matilda_colors"), []
     for case in cases("matilda"):

@@ -5,11 +5,12 @@ import numpy as np
 from ascg.solving.tree import Branching, Pairs, Probe, Relaxation
 
 _CANDIDATES = 8
+_TOGETHER = 1.5  # For the weight that it forbids, this branch raises the bound more than "apart".
 
 
 def scores(pairs: Pairs) -> np.ndarray:
     """High for important rows whose two branches both forbid much of the LP's solution."""
-    return pairs.importance * np.minimum(pairs.with_both, pairs.with_one)
+    return pairs.importance * np.minimum(pairs.with_both, _TOGETHER * pairs.with_one)
 
 
 def fractional(lp: Relaxation, pairs: Pairs, probe: Probe) -> int:

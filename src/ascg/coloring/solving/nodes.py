@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -23,7 +24,6 @@ from ascg.solving.tree import Decisions, Pairs, Relaxation
 _RULE = CentralDuals(epsilon=0.0, error=0.005, error_floor=1e-4)
 _PRICING = BatchPricing()
 _INHERITED = 3.0  # Columns per vertex.
-_NEAR = 0.01  # A node that cannot be cut off is solved until no set outweighs 1 by more than this.
 _MARGIN = 2e-6  # A bound must exceed a whole number by this to be rounded up.
 _MOST_ROWS = 300  # Only the vertices of the highest duals are branched on.
 
@@ -34,6 +34,7 @@ class GraphNodes:
     def __init__(self, instance: Instance, recoloring: Recoloring, bounds: Bounds) -> None:
         self._instance, self._recoloring = instance, recoloring
         self._root = Relaxation(bounds.lower, bounds.upper, *bounds.cover(), bounds.duals)
+        self._merged = lru_cache(1)(partial(_merged, instance.graph))
 
     @property
     def cutoff(self) -> float:
@@ -44,7 +45,7 @@ class GraphNodes:
 
     def solve(self, decisions: Decisions, parent: Relaxation | None, bound: float) -> Relaxation:
         parent, whole = parent or self._root, self._instance
-        graph, places, firsts = _merged(whole.graph, decisions)
+        graph, places, firsts = self._merged(decisions)
         instance = replace(whole, graph=graph, complete_columns=True)
         vars(instance)["random"] = whole.random
         master, bounds = Interior().build(graph.n, whole.clock), Bounds(graph.n)
@@ -54,8 +55,7 @@ class GraphNodes:
         def status(bounds: Bounds, _: int) -> str | None:
             if rounded_up(bounds.lower) > bound:
                 return "cutoff"
-            is_near = last and last[0].priced.weight <= 1 + _NEAR
-            return "optimal" if is_near and bounds.upper <= bound + _MARGIN else None
+            return "optimal" if last and bounds.upper <= bound + _MARGIN else None
 
         rule = _RULE.start(np.bincount(places, parent.duals))
         pricer = BatchPricer(instance, _PRICING, bound + _MARGIN)
@@ -74,7 +74,7 @@ class GraphNodes:
         return Relaxation(bounds.lower, bounds.upper, columns, weights, duals, columns.size)
 
     def pairs(self, decisions: Decisions, lp: Relaxation) -> Pairs:
-        graph, places, firsts = _merged(self._instance.graph, decisions)
+        graph, places, firsts = self._merged(decisions)
         duals = np.bincount(places, lp.duals)
         chosen = np.argsort(-duals, kind="stable")[:_MOST_ROWS]
         used = lp.weights > 1e-4
