@@ -21,6 +21,7 @@ from ascg.solving.run import Run
 from ascg.solving.tree import Decisions, Pairs, Relaxation
 
 _METHOD = Method("node", TrailingSmoothing(alpha=0.5), pricing=BatchPricing(), keep_columns=6.0)
+_LEAST_IMPORTANCE = 0.1  # Of a row whose dual is 0, as a share of the mean dual.
 _START = 3  # Columns per row that an LP starts with.
 _MOST_POOLED = 50  # Columns per row, beyond which the nodes add none to the pool.
 
@@ -100,7 +101,7 @@ class ProblemNodes:
 
     def pairs(self, decisions: Decisions, lp: Relaxation) -> Pairs:
         used = lp.weights > WHOLE / 100
-        return self._rows.pairs(lp.columns[used], lp.weights[used])
+        return self._rows.pairs(lp.columns[used], lp.weights[used], lp.duals)
 
 
 class _NodeRun(InnerRun):
@@ -173,15 +174,16 @@ class BranchRows:
             f"its pricer breaks the decision that the rows {row} and {other} are {way}, by {cause}"
         )
 
-    def pairs(self, columns: Columns, weights: np.ndarray) -> Pairs:
-        """The pairs whose two branches both cut off this solution."""
+    def pairs(self, columns: Columns, weights: np.ndarray, duals: np.ndarray) -> Pairs:
+        """The pairs whose two branches both cut off this solution. High duals are important."""
         has = (np.array(columns) != 0).astype(float)
         rows = np.flatnonzero(self._may_branch & has.any(axis=0))
         totals, both = weights @ has, (has[:, rows].T * weights) @ has
         with_one = np.maximum(totals[rows, None] - both, (totals - both) * self._is_once)
         places, others = np.nonzero((both > WHOLE / 10) & (with_one > WHOLE / 10))
         shares = both[places, others], with_one[places, others]
-        return Pairs(rows[places], others, *shares, np.ones(len(places)))
+        importance = abs(duals) + (_LEAST_IMPORTANCE * abs(duals).mean() or 1.0)
+        return Pairs(rows[places], others, *shares, importance[others])
 
     def _are_partial(self, columns: Columns) -> np.ndarray:
         """For each entry, whether it leaves room for another column in its row."""

@@ -191,6 +191,7 @@ class Run:
             not iteration.priced.is_exact
             or self.problem.is_covering
             or self._free_duals is not None
+            or self.problem.demands @ iteration.point < above  # A repair only lowers the duals.
         ):
             return above
         with self.clock.timing("pricing"):

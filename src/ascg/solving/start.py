@@ -17,6 +17,7 @@ Answer = tuple[np.ndarray, Columns]  # The duals of a pricing call, and the colu
 # The first reach of the box, as a share of a column's cost: around good duals, where a heuristic
 # makes iterations cheap, and otherwise.
 _NARROW, _MEDIUM, _WIDE = 1e-5, 0.02, 2.0
+_NEAR = 2e-4  # Around the duals of a restart.
 _GROWTH, _HIGHEST = 16.0, 1e15  # Of the duals that look for a first column.
 _SEVERAL = 1.25  # Columns per row, on average.
 _MOST_STEPS = 1000
@@ -65,7 +66,7 @@ class Start:
     ) -> Iterator[Answer]:
         """Makes the pricing calls that this kind of start needs, and yields after each."""
         if is_restart and len(self.columns):
-            self.reach = _NARROW
+            self.reach = _NEAR
             return
         found = yield from self._find_scale(price)
         if is_fast and (most := self._cost_of_slacks(found)):
