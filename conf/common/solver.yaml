@@ -3,9 +3,11 @@
 seed: 1 # Of the warm start and the heuristics.
 time_limit: null # Seconds per graph.
 max_iterations: null
-# chromatic_bound stops once the rounded-up bound is settled. coloring spends the time that the LP
-# leaves on the colouring.
+# chromatic_bound stops once the rounded-up bound is settled. After the LP, coloring seeks and proves
+# the chromatic number, and integer does that for your own problem's best plan.
 target: value
+branching: fractional # The tree's rule; or strong.
+max_nodes: null # A limit on the tree. Without a time limit, it lets the seed fix the result.
 threads: 1 # For pricing.
 complete_columns: true # Fill columns up with zero-dual vertices. The paper does not.
 penalty: null # In place of the method's own ε.

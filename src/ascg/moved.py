@@ -171,6 +171,8 @@ LATER_KEYS: dict[str, Any] = {
     "loss": {"_target_": None},
     "optimizer": {"_target_": "torch.optim.Adam", "lr": None, "weight_decay": None},
     "scheduler": {"_target_": None},
+    "branching": "fractional",
+    "max_nodes": None,
 }
 LATER_CAPS = ("train", "validation", "test")  # Of a data set that is read from files.
 _LATER_OF_ORDERS = ("stocks", "kerf", "unit", "decimal", "material", "label", "sheet")

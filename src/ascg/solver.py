@@ -211,8 +211,9 @@ def _steps(caller: str, graph: Any, named: Method | str, keywords: dict[str, Any
 def check(problem: Problem, seed: int = 1) -> list[str]:
     """Probes a problem's pricer with some dozens of duals, and names the mistakes that show.
 
-    It finds a wrong sign of the duals, duals or costs that are left out, and answers that
-    contradict each other. An empty list does not prove that the pricer is exact.
+    It finds a wrong sign of the duals, duals or costs that are left out, answers that contradict
+    each other, and a `restricted` that forbids too little or too much. An empty list does not prove
+    that the pricer is exact.
 
     Raises:
         AscgError: For an answer of the wrong shape or type.

@@ -75,6 +75,9 @@ def evaluate(config: DictConfig) -> float:
     mean = f", {summary['iterations']:.1f} iterations" if summary["solved"] else ""
     if 0 < summary["solved"] < len(records):
         mean += " on those alone"
+    if "proven" in summary:
+        mean += f", {summary['proven']} proven"
+        mean += f" in {summary['nodes']:.1f} nodes" if summary["nodes"] > 0 else ""
     parts = [part for part in parts_for(labels.get("problem")) if part != "lp"]
     protocol = in_words(protocol_of(method, options), parts)
     print(

@@ -11,7 +11,7 @@ from ascg.errors import AscgError, warn
 from ascg.evaluation.tracking import Tracker
 from ascg.methods import PAPER_METHODS, Method, configure, renamed, role_of
 from ascg.prediction.predictor import Predictor, origin_of
-from ascg.problem.options import Options
+from ascg.problem.options import TREE_OPTIONS, Options
 from ascg.solving.family import GUESS, Family, default_family
 
 _NOT_IN_CONFIGS = ("prediction", "progress", "start", "is_restart", "earlier_calls")
@@ -48,7 +48,12 @@ def options_from(config: DictConfig) -> dict[str, Any]:
     """The keyword arguments of `solve` that the config holds, checked."""
     options = {name: config[name] for name in _OPTIONS if name in config}
     Options(**options)
-    return options
+    if options.get("target") in ("coloring", "integer"):
+        return TREE_OPTIONS | options
+    # A stored result's key holds its options, and releases without a tree stored the same LPs.
+    return {
+        name: value for name, value in options.items() if (name, value) not in TREE_OPTIONS.items()
+    }
 
 
 def chosen_model(method: Method, config: DictConfig) -> str | None:

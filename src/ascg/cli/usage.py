@@ -52,9 +52,10 @@ JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
                       neame, blend
   time_limit=SECONDS  Stop there, with valid bounds
   target=chromatic_bound   Stop once the rounded-up bound is settled
-  target=coloring     After the LP, look for fewer colours until the time limit,
-                      or for 10 s without one
+  target=coloring     After the LP, seek the chromatic number by branch and price
+                      until it is proven or the time is up (10 s without a limit)
   target=integer      For your own problem: also seek a solution in whole numbers
+  branching=fractional|strong  max_nodes=N    The tree's rule, and a limit on it
   certificate=OUT.json     Write a proof of both bounds, for `ascg verify`
   solution=OUT.json   Write the colouring or the plan, with columns and duals
   memory=FILE         Start from what earlier solves found useful, and add to it
@@ -109,6 +110,7 @@ same command again does only what is missing.
 {_DATA}
   experiment=NAME     matilda, gcb, generalization, labels, penalty, trajectories, ...;
                       days solves the instances in turn, with and without a memory
+  target=coloring branching=fractional,strong   Compare trees by nodes and time
   split=validation    Solve the validation graphs, to choose between settings
   hydra.sweep.dir=DIR Where a sweep stores its results (default outputs/evaluate)
   models.ffnn=PATH  models.gcn=PATH   Your own network, for the methods that use it

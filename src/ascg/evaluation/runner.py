@@ -18,7 +18,7 @@ from ascg.errors import AscgError
 from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import FreeGuess, PredictionSource
 from ascg.evaluation.protocol import protocol_of, short_name
-from ascg.evaluation.scores import shift_for, shifted_geometric_mean
+from ascg.evaluation.scores import search_of, shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
 from ascg.files.delimited import frame_as_csv
 from ascg.methods import PAPER_METHODS, Method, departures, role_of
@@ -133,6 +133,8 @@ def run_tracked_job(
             setting, entries, Store(job.root), labels, shard, workers, job.described()
         )
         table = pd.DataFrame(records, columns=_COLUMNS)
+        if any(searches := [search_of(record) for record in records]):
+            table = table.join(pd.DataFrame(searches))
         write_atomically(folder / "results.csv", frame_as_csv(table))
         solved = table[table.status.isin(SOLVED)]
         summary = {
@@ -140,6 +142,10 @@ def run_tracked_job(
             "iterations": shifted_geometric_mean(solved.iterations, shift_for(labels["data"])),
             "seconds": float(table.seconds.sum()),
         }
+        if any(searches):
+            nodes = [search["nodes"] for search in searches if search.get("proven")]
+            mean = shifted_geometric_mean(nodes, shift_for(labels["data"]))
+            summary |= {"proven": len(nodes), "nodes": mean}
         traces = {record["graph"]: record.get("trace", {}) for record in records}
         tracker.log_solves("evaluate", table, traces, summary)
     bookmark.unlink(missing_ok=True)

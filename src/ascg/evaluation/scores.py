@@ -13,6 +13,7 @@ from ascg.problem.result import SOLVED
 MATILDA_SHIFT = 10.0
 BENCHMARK_SHIFT = 1.0
 CUT_OFF = 1_000_000
+SEARCH = ["nodes", "integer_value", "integer_bound", "proven"]
 if TYPE_CHECKING:  # It would import Lightning.
     from ascg.data.module import Example
 
@@ -37,6 +38,18 @@ def iterations_to_minimize(records: Sequence[Mapping[str, Any]], shift: float) -
     """
     counts = [one["iterations"] if one["status"] in SOLVED else CUT_OFF for one in records]
     return shifted_geometric_mean(counts, shift)
+
+
+def search_of(record: Mapping[str, Any]) -> dict[str, Any]:
+    """A result's SEARCH figures, named alike for a graph and for a Problem; {} without a search."""
+    if "nodes" not in record:
+        return {}
+    if "colors" in record:
+        figures = record["colors"], record["chromatic_bound"], record["coloring_is_optimal"]
+    else:
+        is_proven = record["integer_is_optimal"] or record["integer_is_infeasible"]
+        figures = record["integer_value"], record["integer_bound"], is_proven
+    return dict(zip(SEARCH, (record["nodes"], *figures), strict=True))
 
 
 def reduction(value: float, baseline: float) -> float:

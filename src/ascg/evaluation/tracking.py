@@ -1,5 +1,6 @@
 """Weights & Biases: a run, and solves as its tables and charts. Any failure is one warning."""
 
+import math
 import os
 import uuid
 import warnings
@@ -188,6 +189,20 @@ def charts(wandb: Any, prefix: str, table: Any, traces: Mapping[str, dict]) -> d
         page.data.extend(rows)  # Checking each row's types would take as long as the solves.
         chart = wandb.plot.line(page, "iteration", "epsilon", stroke="graph", title=title)
         logged[_numbered(f"{prefix}/epsilon", number)] = chart
+    bounds = [
+        [f"{graph}, {side}", seconds, bound]
+        for graph, trace in traces.items()
+        for side in ("lower", "upper")
+        for seconds, bound in zip(
+            trace.get("search_seconds", ()), trace.get(f"search_{side}_bound", ()), strict=True
+        )
+        if bound is not None and math.isfinite(bound)
+    ]
+    for number, start in enumerate(range(0, len(bounds), limit), 1):
+        page = wandb.Table(["graph", "seconds", "bound"], bounds[start : start + limit])
+        title = "Bounds on the solution in whole numbers"
+        chart = wandb.plot.line(page, "seconds", "bound", stroke="graph", title=title)
+        logged[_numbered(f"{prefix}/bounds", number)] = chart
     return logged
 
 

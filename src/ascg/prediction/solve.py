@@ -13,7 +13,7 @@ from ascg.methods import changed_settings
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, forecast
 from ascg.problem.method import ExactPricing, Method
-from ascg.problem.options import Options
+from ascg.problem.options import TREE_OPTIONS, Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import Outcome
 from ascg.solving.family import as_problem, family_of
@@ -40,6 +40,15 @@ def solving(
     for setting in changed_settings(method):
         if not setting.startswith(family.method_settings):
             warn(f"the setting {setting} of {method.name} has no effect on this kind of problem")
+    has_tree = options.target == "coloring" or (
+        options.target == "integer" and getattr(problem, "restricted", None) is not None
+    )
+    for name in () if has_tree else TREE_OPTIONS:
+        if getattr(options, name) != TREE_OPTIONS[name]:
+            warn(
+                f"{name}= has no effect, since only target=coloring has a tree, and target=integer "
+                "for a problem with restricted()"
+            )
     if options.prediction is None and (predictor := predictor_for(problem, method, model)):
         options = replace(options, prediction=partial(forecast, predictor))
     return family.steps(problem, method, options, clock)

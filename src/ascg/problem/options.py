@@ -14,6 +14,7 @@ from ascg.problem.protocol import Problem
 from ascg.problem.result import Progress
 
 BRANCHING_RULES = ("fractional", "strong")
+TREE_OPTIONS = {"branching": "fractional", "max_nodes": None}  # With their defaults.
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,12 @@ class Problem:
     - `confirm(columns)`, which gets the columns of `start=` or a `Memory` with their payloads, on
       today's rows and without costs. It returns those that are columns today, or repairs of them,
       with today's costs. Entries in rows that have gone are left out, and new rows have none.
+    - `restricted(decisions)`, which gives `target="integer"` a tree. It returns a copy of the
+      problem whose pricer obeys each `(row, other, together)` of the list. If `together`, a column
+      with `row` has `other` too, and the reverse if a plan uses `other` at most once. If not, no
+      column has both rows.
+    - `branch_rows`, the numbers of the rows that may be a decision's `row`. A plan must use each at
+      most once. By default they are the "<=" and "=" rows that each of their columns fills alone.
     """
 
     demands: Any

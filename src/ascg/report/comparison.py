@@ -12,7 +12,7 @@ from ascg.moved import forwarded
 from ascg.report.formats import Figure
 from ascg.report.naming import listed, noun_of, protocol_note
 from ascg.report.plotting import line_styles, panels
-from ascg.report.runs import as_published
+from ascg.report.runs import as_published, work_of
 
 PLAIN_MEANS = "Iterations are geometric means shifted by {:g}; seconds are one seed's sum"
 MEANS = f"{PLAIN_MEANS}; ± is a 95% interval over seeds alone."
@@ -126,7 +126,7 @@ def solved_curve(name: str, title: str, rows: pd.DataFrame) -> Figure:
         steps = [0, *np.sort(own.iterations), right]
         counts = np.array([*range(len(own) + 1), len(own)]) / own.variant.nunique()
         axes.step(steps, counts, where="post", label=setting, **styles[setting])
-    axes.set(xlabel="Iterations", ylabel="Solved runs", xlim=(0, right))
+    axes.set(xlabel=work_of(rows), ylabel="Solved runs", xlim=(0, right))
     axes.yaxis.get_major_locator().set_params(integer=True)
     canvas.legend(loc="outside right upper")
     return Figure(name, title, canvas, protocol_note(rows))

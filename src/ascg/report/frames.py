@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ascg.evaluation.job import override_key
+from ascg.evaluation.scores import SEARCH
 from ascg.evaluation.store import PLAN, stored_below
 from ascg.report.runs import Runs, trace_of
 from ascg.report.trainings import Training, load_trainings
@@ -49,7 +50,8 @@ class RunFrames:
             `seconds` is the wall time, with its parts `lp_seconds` and `pricing_seconds`.
             `cpu_seconds` is empty for an earlier release's solves. A solve that has not run has the
             status "missing".
-            `experiment=days` adds the `day` and the `start`.
+            `experiment=days` adds the `day` and the `start`. `target=coloring` and `target=integer`
+            add the `nodes`, the `integer_value`, the `integer_bound` and `proven`, which is 1 or 0.
         trainings: One row per finished training, with `experiment`, `data`, `model`, `seed`,
             `epochs`, `train_mse`, `validation_mse`, `test_mse`, `validation_iterations` and its
             `folder`. `test_iterations` are the model's, `baseline_iterations` plain column
@@ -68,13 +70,25 @@ class RunFrames:
         It has the `iteration`, from 1, and the lists of the solve's `Trace`, such as `epsilon`,
         `objective` and `lower_bound`. `traces.join(results.method)` adds a column of the solves.
         """
+        frame = self._lists(of_search=False)
+        frame.insert(0, "iteration", frame.groupby(level=0).cumcount() + 1)
+        return frame
+
+    @cached_property
+    def searches(self) -> pd.DataFrame:
+        """Like `traces`, with a row for each change of a bound in the search for whole numbers.
+
+        It has the `seconds`, the `nodes`, the `lower_bound` and the `upper_bound`.
+        """
+        return self._lists(of_search=True)
+
+    def _lists(self, of_search: bool) -> pd.DataFrame:
         frames = []
         for solve in self.results.dropna(subset="path").itertuples():
-            lists = {name: pd.Series(values) for name, values in trace_of(solve).items()}
-            frame = pd.DataFrame(lists)
-            frame.insert(0, "iteration", frame.index + 1)
+            lists = trace_of(solve, of_search)
+            frame = pd.DataFrame({name: pd.Series(values) for name, values in lists.items()})
             frames += [frame.set_axis([solve.Index] * len(frame))] if len(frame) else []
-        return pd.concat(frames) if frames else pd.DataFrame(columns=["iteration"])
+        return pd.concat(frames) if frames else pd.DataFrame()
 
 
 def load_runs(path: StrPath) -> RunFrames:
@@ -88,7 +102,9 @@ def load_runs(path: StrPath) -> RunFrames:
 
 
 def _results(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:
-    frame = rows.reindex(columns=_OF_RESULTS + ["day", "start"] * ("day" in rows))
+    more = ["day", "start"] if "day" in rows else []
+    more += SEARCH if "nodes" in rows and rows.nodes.notna().any() else []
+    frame = rows.reindex(columns=_OF_RESULTS + more)
     plans = stored_below(folder, "plans/*.json", PLAN)
     swept = [word for _, plan in plans for word in (plan.get("job") or {}).get("swept", ())]
     return _with_settings(frame, list(rows.get("jobs", [])), swept)

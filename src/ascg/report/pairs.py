@@ -12,6 +12,7 @@ from ascg.report.comparison import comparable, extent, share_cut_off
 from ascg.report.formats import Figure, Item, Table
 from ascg.report.naming import noun_of, protocol_note
 from ascg.report.plotting import legend_below, line_styles, make_logarithmic, panels
+from ascg.report.runs import work_of
 
 _MOST_PAIRED = 10  # The best settings, of which every pair is compared.
 
@@ -65,7 +66,7 @@ class Pairs:
         for ours, theirs in pairs:
             calls, time = self.ratios(ours, theirs)
             lines.append([ours, theirs, str(calls), calls.p, str(time), time.p])
-        columns = ["Method", "Over", "Iterations", "p", "Time", "p of time"]
+        columns = ["Method", "Over", work_of(self.rows), "p", "Time", "p of time"]
         formats = dict.fromkeys(("p", "p of time"), ".2g")
         note = f"{self.note} No p is corrected for the number of pairs, and no interval covers a "
         note += "drift in the machine's speed between jobs."
@@ -102,7 +103,8 @@ class Pairs:
                     [1, *steps, right], shares, where="post", label=setting, **styles[setting]
                 )
             make_logarithmic(axes.xaxis)
-            axes.set(xlabel=f"{measure.capitalize()} over the best method's", ylim=(-0.02, 1.02))
+            label = "Seconds" if measure == "seconds" else work_of(rows)
+            axes.set(xlabel=f"{label} over the best method's", ylim=(-0.02, 1.02))
         all_axes[0].set_ylabel(f"Share of {noun_of(rows)}s within that factor")
         legend_below(canvas, all_axes)
         note = f"A curve that ends below 1 has unsolved {noun_of(rows)}s. {protocol_note(rows)}"

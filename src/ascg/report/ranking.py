@@ -27,8 +27,14 @@ from ascg.report.formats import Figure, Item, Table, noted
 from ascg.report.naming import named, noun_of, protocol_note
 from ascg.report.pairs import Pairs
 from ascg.report.plotting import line_styles
-from ascg.report.runs import Runs, trace_of
-from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
+from ascg.report.runs import Runs, as_trees, trace_of, work_of
+from ascg.report.sweep_figures import (
+    TRACED_GRAPHS,
+    Point,
+    against_settings,
+    bounds_over_time,
+    epsilon_traces,
+)
 from ascg.report.trainings import (
     BY_ERROR,
     BY_ITERATIONS,
@@ -60,9 +66,13 @@ def of_evaluations(folder: Path, sweep: str) -> list[Table]:
         return []
     return [
         table
-        for data, own in rows.groupby("data")
-        for table in (ranked_methods(own), *Pairs(named(own)).against_the_first(str(data)))
+        for data, own in _by_data(rows)
+        for table in (ranked_methods(own), *Pairs(named(own)).against_the_first(data))
     ]
+
+
+def _by_data(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    return [(str(data), as_trees(own)) for data, own in rows.groupby("data")]
 
 
 def training_ranking(variants: Sequence[Variant], name: str = "ranking") -> Table:
@@ -135,16 +145,24 @@ def ranked_methods(rows: pd.DataFrame) -> Table:
     frame["Rank"] = frame.index + 1
     shown = ["Rank", "Method", "Solved", "Seeds", "Iterations", "± it.", "Cut %", "Seconds"]
     means = MEANS if frame["± it."].notna().any() else f"{PLAIN_MEANS}."
-    note = f"{extent(runs, group)} {means.format(shift)} {protocol_note(group)}".rstrip()
+    work = work_of(rows)
+    means = means.format(shift).replace("Iterations", work)
+    note = f"{extent(runs, group)} {means} {protocol_note(group)}".rstrip()
     if frame.cut_off.any():
-        note += " A method that was cut off more often ranks lower, whatever its iterations."
+        note += f" A method that was cut off more often ranks lower, whatever its {work.lower()}."
+    if "gap" in group:
+        frame["Gap %"] = frame.Method.map(100 * group[group.present].groupby("setting").gap.mean())
+        shown = [name for name in shown if name != "Cut %"] + ["Gap %"]
+        note += " A run is solved if its tree has ended. The gap is the mean over all runs, and "
+        note += "100% for one without a solution."
+    names = {"Iterations": work, "± it.": "± it." if work == "Iterations" else "±"}
     swept = differing([jobs[-1] for jobs in group.drop_duplicates("variant").jobs])
     return Table(
         data,
         f"Methods on {data}" + f" ({experiment})" * bool(experiment),
-        frame[[*shown, "MSE"]].dropna(axis=1, how="all"),
+        frame[[*shown, "MSE"]].dropna(axis=1, how="all").rename(columns=names),
         note + _advice(group[group.setting == frame.Method[0]].iloc[0], swept),
-        {"MSE": ".2e", "Seconds": ".2f"},
+        {"MSE": ".2e", "Seconds": ".2f", "Gap %": ".2f"},
     )
 
 
@@ -163,16 +181,18 @@ def _advice(winner: pd.Series, swept: list[str]) -> str:
 
 def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
     """What an experiment without tables of its own gets."""
-    for data, group in rows.groupby("data"):
+    for data, group in _by_data(rows):
         yield (ranking := ranked_methods(group))
-        if not (group := named(group)).solved.any():
-            continue
-        yield from Pairs(group).items(str(data))
-        noun = noun_of(group)
-        table = per_graph(group[group.solved], "iterations").reset_index(names=noun.title())
-        yield Table(f"{data}_{noun}s", f"Iterations by {noun} on {data}", table, headline=False)
+        group = named(group)
         leaders = group[group.setting.isin(ranking.frame.Method[:_MOST_CURVES])]
-        title = f"Runs solved within an iteration limit, {data}"
+        yield from _searches(f"{data}_bounds", leaders[leaders.nodes > 0])
+        if not group.solved.any():
+            continue
+        yield from Pairs(group).items(data)
+        noun, work = noun_of(group), work_of(group)
+        table = per_graph(group[group.solved], "iterations").reset_index(names=noun.title())
+        yield Table(f"{data}_{noun}s", f"{work} by {noun} on {data}", table, headline=False)
+        title = f"Runs solved within a limit on {work.lower()}, {data}"
         yield solved_curve(f"{data}_solved", title, leaders)
         figures = [
             *_against_settings(f"{data}_settings", group),
@@ -190,7 +210,17 @@ def _against_settings(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
             points[job.key] = Point(job, values.mean(), values.tolist(), styles[run.method])
     keys = differing([point.settings for point in points.values()])
     if keys and keys != ["method"] and all(point.settings.groups for point in points.values()):
-        yield against_settings(name, "Iterations", list(points.values()), keys)
+        yield against_settings(name, work_of(rows), list(points.values()), keys)
+
+
+def _searches(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
+    largest = rows.groupby("graph").nodes.max().nlargest(TRACED_GRAPHS).index
+    runs = rows[rows.graph.isin(largest)].drop_duplicates(["graph", "setting"])
+    traces: dict[str, dict[str, dict]] = {}
+    for run in runs.itertuples():
+        traces.setdefault(run.graph, {})[run.setting] = trace_of(run, of_search=True)
+    if traces:
+        yield bounds_over_time(name, traces, line_styles(rows))
 
 
 def _traces(name: str, rows: pd.DataFrame) -> Iterator[Figure]:

@@ -10,6 +10,7 @@ import networkx as nx
 import pandas as pd
 
 from ascg.errors import AscgError
+from ascg.evaluation.scores import SEARCH, search_of
 from ascg.evaluation.store import PLAN, RESULT, RUN_FILE, SCORE, Store, stored, stored_below
 from ascg.methods import METHODS, PAPER_METHODS
 from ascg.moved import forwarded
@@ -20,7 +21,7 @@ from ascg.version import REVISION
 
 _MEASURES = ["value", "iterations", "seconds", "cpu_seconds", "lp_seconds", "pricing_seconds"]
 _MEASURES += ["rolls", "rolls_bound"]
-_OPTIONAL = [*_MEASURES, "vertices", "edges", "mse"]
+_OPTIONAL = [*_MEASURES, "vertices", "edges", "mse", *SEARCH]
 # What a plan of revision 1 does not say.
 _UNSTATED = {
     "problem": "",  # Nor does any plan for colouring.
@@ -125,6 +126,7 @@ def _outcome(store: Store, key: str) -> dict[str, Any]:
     path, result = min(found, key=lambda pair: pair[1]["status"] == "error")
     label = result.get("label", {})
     fields = {name: result.get(name) for name in ("status", "error", "fingerprint", *_MEASURES)}
+    fields |= search_of(result)
     return fields | {"mse": label.get("mse"), "path": path, "solved_by": result.get("lp")}
 
 
@@ -183,8 +185,36 @@ def as_published(rows: pd.DataFrame) -> pd.Series:
     return rows.paper.where(rows.penalty == usual, "")
 
 
-def trace_of(row: Any) -> dict[str, list]:
-    return RESULT.read(row.path).get("trace", {})
+def as_trees(rows: pd.DataFrame) -> pd.DataFrame:
+    """Runs that compare trees, with nodes as their `iterations` and proofs as what is `solved`.
+
+    Any other runs are returned as they are.
+    """
+    if rows.nodes[rows.present].isna().any() or not (rows.nodes > 0).any():
+        return rows
+    is_proven, gap = rows.proven == 1, (rows.integer_value - rows.integer_bound).clip(lower=0)
+    return rows.assign(
+        work="nodes",
+        iterations=rows.nodes,
+        solved=is_proven,
+        status=rows.status.mask(rows.present, "time_limit").mask(is_proven, "optimal"),
+        gap=(gap / rows.integer_value.abs()).clip(upper=1).fillna(1).mask(is_proven, 0),
+    )
+
+
+def work_of(rows: pd.DataFrame) -> str:
+    """What the runs' `iterations` count, for a heading."""
+    return "Nodes" if "work" in rows else "Iterations"
+
+
+def trace_of(row: Any, of_search: bool = False) -> dict[str, list]:
+    """The lists with an entry per iteration, or else those of the search for whole numbers."""
+    lists = RESULT.read(row.path).get("trace", {})
+    return {
+        name.removeprefix("search_"): values
+        for name, values in lists.items()
+        if name.startswith("search_") == of_search
+    }
 
 
 __getattr__ = forwarded(__name__)

@@ -105,3 +105,18 @@ def epsilon_traces(
     all_axes[0].set_ylabel("Penalty ε")
     legend_below(canvas, all_axes)
     return Figure(name, "The penalty by iteration", canvas, "The first instances, with one seed.")
+
+
+def bounds_over_time(
+    name: str, traces: Mapping[str, Mapping[str, dict]], styles: Mapping[str, Mapping[str, str]]
+) -> Figure:
+    """`traces` holds the lists of the search by instance and then by variant."""
+    canvas, all_axes = panels(len(traces), 2.2 + 2.6 * len(traces), 3 + 0.17 * len(styles))
+    for axes, (graph, own) in zip(all_axes, traces.items(), strict=True):
+        for label, trace in own.items():
+            bounds = np.array([trace["lower_bound"], trace["upper_bound"]], float).T
+            axes.step(trace["seconds"], bounds, where="post", label=label, **styles[label])
+        axes.set(title=graph[-40:], xlabel="Seconds", xlim=(0, None))
+    all_axes[0].set_ylabel("Lower bound and best solution")
+    legend_below(canvas, all_axes)
+    return Figure(name, "The bounds over time", canvas, "The largest trees, with one seed.")

@@ -2,19 +2,24 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from ascg.colgen.columns import Columns, largest_by
+from ascg.colgen.columns import Columns, improving, largest_by
 from ascg.colgen.masters.master import signed
 from ascg.errors import closest
 from ascg.problem.checked import CheckedProblem
 from ascg.solving.audit import WRONG_SIGN, misses
+from ascg.solving.nodes import BranchRows
 from ascg.solving.start import first_answers
+from ascg.solving.tree import Decision, Decisions
 
 _PROBES = 30
 _MOST_ROWS = 50  # So many rows are probed one by one.
+_DEPTH = 3  # Decisions in one probe of `restricted`.
 _MEMBERS = "senses first_columns price_heuristically whole_costs names_of_rows row_keys confirm"
+_MEMBERS += " restricted branch_rows"
 _NEGATE = "give minus the profit as the cost, and return a column of least cost − duals·entries"
 
 
@@ -46,10 +51,11 @@ def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
     points = list(signed(scales * (start + spread * noises), problem.signs))
     answers = [problem.price(point) for point in points]
     known, pairs = Columns.joined([found, *answers]), list(zip(points, answers, strict=True))
+    wrong = sum(misses(answer, known, point) for point, answer in pairs)
     if ignored := _ignored_rows(problem, pairs, known, 100 * abs(known.costs).max() + cost):
         names = ", ".join(map(str, problem.row_names(ignored)))
         yield f"price() is not exact: it seems to leave out the duals of the row(s) {names}."
-    elif wrong := sum(misses(answer, known, point) for point, answer in pairs):
+    elif wrong:
         yield (
             f"price() is not exact: in {wrong} of {_PROBES} calls it missed a better column that "
             f"it gave in another.{_explanation(problem, pairs, known)}"
@@ -67,11 +73,43 @@ def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
         old, new = (one.costs - one @ point for one in (known, problem.confirm(known)))
         if not all(np.isclose(old, value, 1e-7, 1e-9 * cost).any() for value in new):
             yield "confirm() changes the entries or the cost of a column that price() has given."
+    if problem.can_restrict and not (ignored or wrong):
+        yield from islice(_restricted_mistakes(problem, pairs, known, rng), 1)
     errors = abs(known.values - known.values.round())
     if 1e-9 < errors.max(initial=0) < 1e-4 and abs(known.values).max() > 0.5:
         yield "The entries are nearly whole numbers; round them, or no plan may meet the rows."
     if getattr(problem.problem, "whole_costs", False) and (known.costs % 1).any():
         yield "whole_costs is set, but a column's cost is no whole number."
+
+
+def _restricted_mistakes(
+    problem: CheckedProblem, pairs: list, known: Columns, rng: np.random.Generator
+) -> Iterator[str]:
+    """Prices under decisions, each of which forbids the best column so far."""
+    rows = BranchRows(problem, Columns.joined([problem.first_columns, known]))
+    if not rows.may_branch.any():
+        yield "restricted() is not used, since no row is used at most once; name some branch_rows."
+    for point, answer in pairs:
+        decisions: Decisions = ()
+        found = answer
+        for _ in range(_DEPTH):
+            left, best = known[rows.obey(known, decisions)], _best(point, found).index
+            choice = rows.pairs(left, np.ones(len(left)), point)
+            if not len(places := np.flatnonzero(np.isin(choice.rows, best))):
+                break
+            place = rng.choice(places)
+            row, other = int(choice.rows[place]), int(choice.others[place])
+            decisions += (Decision(row, other, other not in best),)
+            found = CheckedProblem(problem.restricted(decisions)).price(point)
+            if (breaks := ~rows.obey(found, decisions) & improving(found, point)).any():
+                yield f"restricted() is wrong: {rows.breach(found[breaks], decisions)}."
+            elif misses(found, known[rows.obey(known, decisions)], point):
+                yield (
+                    "restricted() forbids too much: its pricer misses a better column that obeys "
+                    f"the decisions {[tuple(one) for one in decisions]}."
+                )
+            if misses(problem.price(point), answer, point):
+                yield "restricted() changes the problem itself; copy what it changes, arrays too."
 
 
 def _maximises(problem: CheckedProblem, found: Columns, rng: np.random.Generator) -> bool:

@@ -136,8 +136,8 @@ class BranchRows:
         self._problem, given = problem, problem.branch_rows
         self._is_found = (problem.signs <= 0) & (problem.demands > 0)
         self._is_found[known.index[self._are_partial(known)]] = False
-        self._may_branch = self._is_found.copy() if given is None else given
-        self._is_once = self._is_found | self._may_branch
+        self.may_branch = self._is_found.copy() if given is None else given
+        self._is_once = self._is_found | self.may_branch
         if given is not None:
             self._is_found &= ~given  # The user's word is trusted.
 
@@ -177,7 +177,7 @@ class BranchRows:
     def pairs(self, columns: Columns, weights: np.ndarray, duals: np.ndarray) -> Pairs:
         """The pairs whose two branches both cut off this solution. High duals are important."""
         has = (np.array(columns) != 0).astype(float)
-        rows = np.flatnonzero(self._may_branch & has.any(axis=0))
+        rows = np.flatnonzero(self.may_branch & has.any(axis=0))
         totals, both = weights @ has, (has[:, rows].T * weights) @ has
         with_one = np.maximum(totals[rows, None] - both, (totals - both) * self._is_once)
         places, others = np.nonzero((both > WHOLE / 10) & (with_one > WHOLE / 10))
