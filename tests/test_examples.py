@@ -18,15 +18,17 @@ import rostering
 import routing
 
 
-def test_an_assignment_is_near_the_compact_mips():
-    problem = assignment.random_assignment(np.random.default_rng(0), 3, 20)
-    once = LinearConstraint(np.tile(np.eye(20), 3), 1, 1)
+@pytest.mark.parametrize("seed", range(6))
+def test_an_assignment_is_proven_to_be_the_compact_mips(seed):
+    problem = assignment.random_assignment(np.random.default_rng(seed), 3, 30)
+    once = LinearConstraint(np.tile(np.eye(30), 3), 1, 1)
     loads = LinearConstraint(
-        np.kron(np.eye(3), np.ones(20)) * problem.weights.ravel(), 0, problem.capacities
+        np.kron(np.eye(3), np.ones(30)) * problem.weights.ravel(), 0, problem.capacities
     )
     best = milp(problem.costs.ravel(), integrality=1, constraints=[once, loads]).fun
     result = ascg.solve(problem, target="integer")
     assert result.value <= best + 1e-6 and result.integer_value == pytest.approx(best)
+    assert result.integer_is_optimal
     plan = result.columns[result.integer_weights > 0]
     assert sorted(plan.payloads) == [0, 1, 2] and (np.array(plan).sum(axis=0) == 1).all()
     assert ascg.check(problem) == []
@@ -91,7 +93,8 @@ def test_the_rostering_pricer_finds_the_best_roster_that_obeys_the_rules():
 
 def test_a_roster_gives_each_nurse_one_column_and_pays_for_the_rest():
     problem = rostering.random_rostering(np.random.default_rng(0), 6)
-    result = ascg.solve(problem, target="integer", time_limit=2)
+    result = ascg.solve(problem, target="integer")
+    assert result.integer_is_optimal
     plan = result.columns[(result.integer_weights > 0) & ~result.columns.continuous]
     assert sorted(nurse for nurse, _ in plan.payloads) == [*range(6)]
     short = (problem.demands - np.ones(6) @ plan)[: problem.cells]

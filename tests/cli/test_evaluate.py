@@ -1,10 +1,13 @@
 import shutil
 from pathlib import Path
 
+import networkx as nx
 import pandas as pd
 import pytest
 
+import ascg
 from tests.commands import logged_keys, page_in_browser
+from tests.oracles import format_dimacs
 
 V1 = Path(__file__).parents[1] / "fixtures/v1"
 SWEEP = ["evaluate", "-m", "data=folder", "data.root=graphs", "method=cg,ascg-ffnn", "seed=1,2"]
@@ -42,6 +45,26 @@ def test_folders_whose_graphs_share_names_are_reported_apart(shell):
         )
         == 2
     )
+
+
+def test_a_sweep_compares_branching_rules_by_their_nodes(shell):
+    (shell.folder / "graphs").mkdir()
+    for k in (3, 4, 5):
+        graph = ascg.Graph(3 * 2 ** (k - 2) - 1, list(nx.mycielski_graph(k).edges))
+        (shell.folder / f"graphs/m{k}.col").write_text(format_dimacs(graph))
+    sweep = [*SWEEP[:4], "method=fast", "target=coloring", "branching=fractional,strong"]
+    printed = shell.run(*sweep, "max_nodes=9").stdout
+    assert printed.count("2 proven in") == 2 and "Nodes" in printed and "Gap %" in printed
+    assert "evaluate/bounds" in logged_keys(shell.files("outputs/**/*.wandb")[0])
+    shell.run("report", "runs=outputs/evaluate", "logger=csv")
+    assert shell.files("outputs/evaluate/report/**/folder_bounds.png")
+    runs = ascg.load_runs(shell.folder / "outputs")
+    results = runs.results[runs.results.branching == "strong"].set_index("graph")
+    assert results.integer_value.tolist() == [3, 4, 5] and results.proven.tolist() == [1, 1, 0]
+    assert (results.nodes["m3"], results.nodes["m5"]) == (0, 9)
+    last = runs.searches.groupby(level=0).last()
+    assert last.lower_bound.tolist() == runs.results.integer_bound.tolist()
+    assert runs.traces.epsilon.notna().all()
 
 
 def test_the_slurm_launcher_composes(shell):

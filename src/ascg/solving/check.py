@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
@@ -73,8 +72,9 @@ def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
         old, new = (one.costs - one @ point for one in (known, problem.confirm(known)))
         if not all(np.isclose(old, value, 1e-7, 1e-9 * cost).any() for value in new):
             yield "confirm() changes the entries or the cost of a column that price() has given."
-    if problem.can_restrict and not (ignored or wrong):
-        yield from islice(_restricted_mistakes(problem, pairs, known, rng), 1)
+    is_probed = problem.can_restrict and not (ignored or wrong)
+    if is_probed and (mistake := next(restricted_mistakes(problem, points, known, rng), None)):
+        yield f"restricted() is wrong: {mistake}."
     errors = abs(known.values - known.values.round())
     if 1e-9 < errors.max(initial=0) < 1e-4 and abs(known.values).max() > 0.5:
         yield "The entries are nearly whole numbers; round them, or no plan may meet the rows."
@@ -82,16 +82,19 @@ def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
         yield "whole_costs is set, but a column's cost is no whole number."
 
 
-def _restricted_mistakes(
-    problem: CheckedProblem, pairs: list, known: Columns, rng: np.random.Generator
+def restricted_mistakes(
+    problem: CheckedProblem, points: list[np.ndarray], known: Columns, rng: np.random.Generator
 ) -> Iterator[str]:
-    """Prices under decisions, each of which forbids the best column so far."""
+    """Prices at each point under decisions that forbid its best columns, one after another.
+
+    The `known` columns are the pricer's own.
+    """
     rows = BranchRows(problem, Columns.joined([problem.first_columns, known]))
     if not rows.may_branch.any():
-        yield "restricted() is not used, since no row is used at most once; name some branch_rows."
-    for point, answer in pairs:
+        yield "no row is used at most once, and branch_rows names none"
+    for point in points:
         decisions: Decisions = ()
-        found = answer
+        found = answer = problem.price(point)
         for _ in range(_DEPTH):
             left, best = known[rows.obey(known, decisions)], _best(point, found).index
             choice = rows.pairs(left, np.ones(len(left)), point)
@@ -101,15 +104,13 @@ def _restricted_mistakes(
             row, other = int(choice.rows[place]), int(choice.others[place])
             decisions += (Decision(row, other, other not in best),)
             found = CheckedProblem(problem.restricted(decisions)).price(point)
-            if (breaks := ~rows.obey(found, decisions) & improving(found, point)).any():
-                yield f"restricted() is wrong: {rows.breach(found[breaks], decisions)}."
-            elif misses(found, known[rows.obey(known, decisions)], point):
-                yield (
-                    "restricted() forbids too much: its pricer misses a better column that obeys "
-                    f"the decisions {[tuple(one) for one in decisions]}."
-                )
             if misses(problem.price(point), answer, point):
-                yield "restricted() changes the problem itself; copy what it changes, arrays too."
+                yield "it changes the problem itself, where it should change copies of its arrays"
+            elif (breaks := ~rows.obey(found, decisions) & improving(found, point)).any():
+                yield rows.breach(found[breaks], decisions)
+            elif misses(found, known[rows.obey(known, decisions)], point):
+                listed = [tuple(one) for one in decisions]
+                yield f"it forbids too much, for its pricer misses a column that obeys {listed}"
 
 
 def _maximises(problem: CheckedProblem, found: Columns, rng: np.random.Generator) -> bool:

@@ -14,6 +14,7 @@ from ascg.colgen.masters.mip import solve_mip
 from ascg.problem.result import CoveringResult, Progress
 from ascg.solving.audit import misses
 from ascg.solving.branching import BRANCHINGS
+from ascg.solving.check import restricted_mistakes
 from ascg.solving.dive import Dives
 from ascg.solving.incumbent import Incumbent
 from ascg.solving.nodes import BrokenPromise, ProblemNodes
@@ -25,7 +26,8 @@ _DIVES = 40  # A round of dives ends after this many times the LPs of the first 
 _DIVING, _BRANCHING = 0.8, 0.9  # The shares of the time that is left. A MIP gets the rest.
 _DIVES_PER_TREE = 0.25  # While the tree seems to be far from its end, dives get this much time.
 _SAMPLES = 100
-_VAIN_ROUNDS = 10  # Without a new column, after which a search without any solution gives up.
+_PROBES = 4  # Of `restricted`, with up to seven pricing calls each.
+_VAIN_ROUNDS = 5  # In a row and without a new column, after which the search gives up.
 _MIP_COLUMNS = 20  # Per row.
 _MIP_ENTRIES = 10_000  # Per second left, since HiGHS overruns its limit on a larger MIP.
 _MOST_POOLED = 200  # Columns per row.
@@ -121,7 +123,7 @@ class IntegerSearch:
             if self._counts_nodes:
                 return
         begun, vain = clock.elapsed, 0
-        while not self.is_proven and vain < (1 if incumbent.best else _VAIN_ROUNDS):
+        while not self.is_proven and vain < _VAIN_ROUNDS:
             # Any solution is worth a wait.
             patience = self.patience if incumbent.best else max(self.patience, USUAL_SECONDS)
             with clock.until(begun + patience):
@@ -156,6 +158,7 @@ class IntegerSearch:
         begun, diving = clock.elapsed, 0.0
         end = math.inf if self._counts_nodes else begun + _BRANCHING * clock.remaining
         try:
+            self._probe_restricted()
             while not tree.is_finished and tree.nodes != options.max_nodes and clock.elapsed < end:
                 if (
                     self._counts_nodes
@@ -172,6 +175,14 @@ class IntegerSearch:
         except BrokenPromise as broken:
             self._tree = None
             self._problem.warn("restricted()", f"{broken}, so the tree proves nothing")
+
+    def _probe_restricted(self) -> None:
+        """No node could notice that `restricted` forbids too much. Raises BrokenPromise."""
+        problem, rng = self._problem, self._rng
+        points = list(self._result.duals * rng.uniform(0.8, 1.2, (_PROBES, problem.rows)))
+        priced = SparsePool(problem.first_columns).add(self._incumbent.pool.columns)
+        for mistake in restricted_mistakes(problem, points, priced, rng):
+            raise BrokenPromise(mistake)
 
     def _bound_holds(self) -> bool:
         """Warns if the search has found a column that the LP's last pricing call should have."""
@@ -193,8 +204,8 @@ class IntegerSearch:
             if self.is_proven or self._clock.elapsed > until:
                 return
             self._clock.check()
-            # Without any plan, low duals ask for small columns, which fit in anywhere.
-            shift = 0 if self._incumbent.best else 2 * rng.random()
+            # Low duals ask for small columns, which fit in where the rows leave little room.
+            shift = 0 if problem.is_covering else max(rng.uniform(-1, 2), 0)
             noise = spread * (rng.random() * rng.normal(size=len(duals)) - shift)
             search = problem.heuristic or problem.price
             self._incumbent.keep(search(signed(duals + noise, problem.signs)))
