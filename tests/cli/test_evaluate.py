@@ -55,9 +55,9 @@ def test_a_sweep_compares_branching_rules_by_their_nodes(shell):
     sweep = [*SWEEP[:4], "method=fast", "target=coloring", "branching=fractional,strong"]
     printed = shell.run(*sweep, "max_nodes=9").stdout
     assert printed.count("2 proven in") == 2 and "Nodes" in printed and "Gap %" in printed
-    assert "evaluate/bounds" in logged_keys(shell.files("outputs/**/*.wandb")[0])
+    assert "evaluate/bounds_table" in logged_keys(shell.files("outputs/**/*.wandb")[0])
     shell.run("report", "runs=outputs/evaluate", "logger=csv")
-    assert shell.files("outputs/evaluate/report/**/folder_bounds.png")
+    assert shell.files("outputs/evaluate/report/**/*folder_bounds.png")
     runs = ascg.load_runs(shell.folder / "outputs")
     results = runs.results[runs.results.branching == "strong"].set_index("graph")
     assert results.integer_value.tolist() == [3, 4, 5] and results.proven.tolist() == [1, 1, 0]
