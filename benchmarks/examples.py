@@ -133,11 +133,11 @@ def soft() -> None:
         row(name, result.iterations, textbook[name], f"{result.seconds:.2f}")
 
 
-def plans(kind: str) -> None:
+def routing_plans() -> None:
     columns = "LP's error", "Plan", "Best known", "Above it, %", "Proven", "Seconds"
-    heading(f"{kind.title()}, whole numbers within 30 s", "Instance", *columns)
+    heading("Routing, whole numbers within 30 s", "Instance", *columns)
     gaps = []
-    for name, read, value, best in instances(kind):
+    for name, read, value, best in instances("routing"):
         (problem := read()).price(0 * problem.demands)  # Compiles the pricer.
         result = ascg.solve(problem, target="integer", time_limit=30)
         plan = result.integer_value or np.inf
@@ -154,6 +154,6 @@ def plans(kind: str) -> None:
 
 if __name__ == "__main__":
     parts = {"roots": roots, "slow_peer": slow_peer, "restarts": restarts, "soft": soft}
-    parts |= {kind: partial(plans, kind) for kind in ("assignment", "routing", "rostering")}
-    for part in sys.argv[1:] or ["roots", "assignment", "routing"]:
+    parts["routing"] = routing_plans
+    for part in sys.argv[1:] or ["roots", "restarts", "soft", "routing"]:
         parts[part]()

@@ -84,14 +84,6 @@ def memory() -> None:
             print(f"Of 20 more from a star, {what}: {len(peaks)}, in at most {max(peaks):.0f} MB")
 
 
-def coloring() -> None:
-    heading(f"Colours within {LIMIT} s", "Graph", "Bound", "target=coloring", *names())
-    for name in ("queen6_6", "DSJC125.5", "DSJC250.5", "DSJC250.9", "le450_15a", "wap06a"):
-        best = versions()[0].solve(CASES[name].path, time_limit=LIMIT, target="coloring")
-        plain = (run.colors for run in side_by_side(CASES[name].path, time_limit=LIMIT))
-        row(name, best.chromatic_bound, f"{best.colors} in {best.seconds:.2f} s", *plain)
-
-
 def threads() -> None:
     heading("DSJC500.5, the mean of 3 seeds", "Version", "1 thread", "2 threads", "Speed-up")
     for version in versions():

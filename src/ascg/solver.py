@@ -143,9 +143,9 @@ def solve(
         complete_columns: Fill each column up to a maximal stable set. The paper does not.
         penalty: In place of the method's own ε.
         target: "chromatic_bound" stops once the rounded-up bound is settled. "coloring" gives
-            the LP up to half of the time limit, and the rest, or 10 s without a limit, to the
-            colouring, until that meets the bound. "integer" does the same for a Problem's
-            solution in whole numbers, with up to 30 s without a limit.
+            the LP up to half of the time limit, and the rest, or 10 s without a limit, to
+            branch and price for the chromatic number. "integer" does the same for a Problem's
+            solution in whole numbers, with up to 30 s without a limit; its tree needs `restricted`.
         threads: For the tabu searches of "fast" and for long exact searches.
         max_iterations: Stop there, with valid bounds.
         trace_duals: Also record each iteration's duals.
