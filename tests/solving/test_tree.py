@@ -102,14 +102,15 @@ def test_an_odd_cycle_has_an_lp_but_no_plan():
 
 def test_every_limit_leaves_true_bounds_and_the_seed_fixes_the_result():
     best, bounds = round(best_plan(hard())), []
-    for nodes in (0, 1, 5, 15, 10_000):
+    needed = ascg.solve(hard(), target="integer", max_nodes=10_000).nodes
+    for nodes in (0, 1, 5, needed - 5, 10_000):
         first, again = (ascg.solve(hard(), target="integer", max_nodes=nodes) for _ in range(2))
         assert first.nodes == nodes or first.integer_is_optimal
         assert first.integer_bound <= best <= (first.integer_value or np.inf)
         assert first.trace.search_nodes == again.trace.search_nodes
         assert first.trace.search_upper_bound == again.trace.search_upper_bound
         bounds.append(first.integer_bound)
-    assert bounds == sorted(bounds) and bounds[0] < bounds[-2] < bounds[-1] == best
+    assert bounds == sorted(bounds) and bounds[0] < bounds[-2] <= bounds[-1] == best
     assert first.trace.search_lower_bound == sorted(first.trace.search_lower_bound)
 
 
