@@ -1,4 +1,4 @@
-"""`fast` on hard graphs. Arguments: sparse, bounds, limit, memory, coloring, threads."""
+"""`fast` on hard graphs. Arguments: sparse, bounds, limit, memory, threads."""
 
 import statistics
 import sys
@@ -95,7 +95,7 @@ def threads() -> None:
         row(version.name, f"{one:.1f} s", f"{two:.1f} s", f"{one / two:.2f}")
 
 
-PARTS = {part.__name__: part for part in (sparse, bounds, limit, memory, coloring, threads)}
+PARTS = {part.__name__: part for part in (sparse, bounds, limit, memory, threads)}
 with tempfile.TemporaryDirectory() as SCRATCH:
     for part in sys.argv[1:] or PARTS:
         PARTS[part]()
