@@ -1,6 +1,6 @@
 """The examples on public instances: root LPs against other libraries, and plans in 30 s.
 
-The arguments choose among roots, slow_peer, restarts, soft, assignment and routing.
+The arguments choose among roots, slow_peer, restarts, soft and routing.
 """
 
 import csv
