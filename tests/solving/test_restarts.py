@@ -115,3 +115,23 @@ def test_a_start_of_another_kind_or_size_is_refused():
         ascg.solve(problem, start=[1])
     with pytest.raises(ascg.AscgError, match="have 11 rows, but the problem has 13"):
         ascg.solve(problem, start=ascg.solve(KINDS["covering"]()[0]))
+
+
+def test_a_change_is_noticed_in_an_attribute_that_fills_a_cache_during_the_solve():
+    class Roads(ascg.Problem):
+        demands = np.ones(2)
+
+        def price(self, duals):
+            return ascg.Columns(np.eye(2), [km for *_, km in self.map.edges(data="km", default=1)])
+
+    (problem := Roads()).map = nx.path_graph(3)
+    earlier = ascg.solve(problem)
+    assert ascg.solve(problem, start=earlier).value == pytest.approx(2)
+    nx.set_edge_attributes(problem.map, 5, "km")
+    with pytest.warns(ascg.AscgWarning, match=r"Roads.map has changed"):
+        assert ascg.solve(problem, start=earlier).value == pytest.approx(10)
+
+
+def test_a_graph_takes_no_harm_from_the_result_of_another_kind_of_problem():
+    result = ascg.solve(nx.cycle_graph(13), start=ascg.solve(fleet()[0]))
+    assert_optimal(result, 2 + 1 / 6)

@@ -178,3 +178,12 @@ def test_a_column_outside_the_fleet_never_makes_the_bound_wrong(seed):
     problem.demands[-1] = 3
     value = problem.truth()[1]
     assert max(step.lower_bound for step in ascg.steps(problem, "cg")) <= value + 1e-9
+
+
+@every_kind
+@pytest.mark.parametrize("epsilon", [1e12, 1e30])
+def test_a_huge_penalty_around_random_centres_does_no_harm(kind, epsilon):
+    (problem, value), rng = KINDS[kind](), np.random.default_rng(1)
+    for step in (run := ascg.steps(problem, "cg")):
+        step.epsilon, step.center = epsilon, rng.random(len(step.duals))
+    assert_optimal(run.result, value)

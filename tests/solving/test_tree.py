@@ -205,3 +205,19 @@ def test_an_order_with_exact_rows_gets_a_plan_without_a_tree(seed):
     seen = patterns[np.unique((rng.normal(size=(20_000, 6)) @ patterns.T).argmax(axis=1))]
     best = best_plan(Table(seen, np.full(len(seen), 250.0), demands, ["="] * 6))
     assert ascg.solve(problem, target="integer").integer_value <= round(best)
+
+
+class OneAtATime(Branched):
+    def price(self, duals):
+        return super().price(duals)[:1]
+
+
+def test_a_negative_entry_that_the_root_never_prices_gives_no_false_proof():
+    tours = ["10100", "10101", "10001", "11101", "01101", "00011", "11011"]
+    entries = np.vstack([[list(map(int, tour)) for tour in tours], -np.eye(5), np.eye(5)])
+    costs = np.array([15, 10, 8, 19, 13, 15, 8, 7, 11, 4, 8, 3, *[25] * 5], float)
+    problem = OneAtATime(entries, costs, np.ones(5), ["="] * 5)
+    assert "more than once" in ascg.check(problem)[0]
+    with pytest.warns(ascg.AscgWarning, match="more than once"):
+        result = ascg.solve(problem, target="integer", max_nodes=100)
+    assert result.integer_bound <= best_plan(problem) == pytest.approx(28)

@@ -19,6 +19,7 @@ from ascg.user_code import is_built_in
 PATIENCE = 50  # Iterations in a row without a new column, after which the loop steers itself.
 _MOST_PER_ROW = 100  # It also does after so many iterations for each row, and for ten more.
 _SAME_VALUE = 2e-7
+_MOST_EPSILON = 1e6  # A larger penalty holds the duals no better, and is too much for an LP solver.
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Steering:
         if not 0 <= (epsilon := rule.epsilon if is_due and earlier is None else 0.0) < np.inf:
             raise AscgError(f"{self._name}.epsilon must be a number, 0 or more, not {epsilon!r}")
         center = self._as_duals("center", rule.center, master) if epsilon else master.center
-        master.stabilize(center, epsilon)
+        master.stabilize(center, min(epsilon, _MOST_EPSILON))
         solution = master.real_solution(rule.accuracy if earlier is None else 0.0)
         if earlier is not None and _are_optimal(earlier, solution):
             solution = replace(solution, duals=earlier)

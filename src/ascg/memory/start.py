@@ -27,12 +27,12 @@ _NOT_OF_COLUMNS = ("demands", "senses", "name", "fingerprint")
 class Source:
     """What a result knows of its problem, so that it can start another solve.
 
-    A problem without `confirm` leaves a hash of each attribute in `data`. That is None for those
-    that the solve itself has changed, such as a counter or a cache.
+    A problem without `confirm` leaves the hashes of each attribute in `data`. They are from before
+    and after the solve, which may itself change a counter or a cache.
     """
 
     keys: list[Any] | None
-    data: dict[str, bytes | None] | None
+    data: dict[str, set[bytes | None]] | None
 
 
 def with_source(problem: Any, solving: Solving[Outcome]) -> Solving[Outcome]:
@@ -43,9 +43,8 @@ def with_source(problem: Any, solving: Solving[Outcome]) -> Solving[Outcome]:
     before = None if checked.can_confirm else _hashes(problem)
     result, data = (yield from solving), None
     if before is not None:
-        data = {
-            name: one if before.get(name) == one else None for name, one in _hashes(problem).items()
-        }
+        after = _hashes(problem)
+        data = {name: {before.get(name), after.get(name)} for name in before | after}
     return replace(result, _source=Source(keys, data))
 
 
@@ -147,9 +146,9 @@ def _hash(value: Any) -> bytes:
 
 
 def _changed(source: Source, problem: Any) -> str | None:
-    """The name of an attribute that differs from the source's."""
+    """The name of an attribute that differs from the source's, if possible not a counter's."""
     if (before := source.data) is None:
         return "__class__"
     now = _hashes(problem)
-    changed = (name for name in now | before if before.get(name, b"") not in (None, now.get(name)))
-    return next(changed, None)
+    changed = [name for name in [*now, *before] if now.get(name) not in before.get(name, ())]
+    return min(changed, key=lambda name: len(before.get(name, ())), default=None)

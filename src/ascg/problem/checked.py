@@ -152,7 +152,7 @@ class CheckedProblem:
         hidden = columns.with_costs(np.full(len(columns), np.nan))
         found = self._columns("confirm()", lambda: _unless_a_mask(self.problem.confirm(hidden)))
         forgot_costs = len(found) and not found.has_costs and (columns.costs != 1).any()
-        if forgot_costs or not np.isfinite(found.costs).all():
+        if (forgot_costs and not self.is_built_in) or not np.isfinite(found.costs).all():
             raise self._error(
                 "confirm()", "it must give today's costs, as in ascg.Columns(entries, costs)"
             )
@@ -230,23 +230,21 @@ class CheckedProblem:
         np.minimum.at(least, first.index, first.costs[first.owner] / divisors)
         return least
 
-    def clipped(self, prediction: ArrayLike) -> np.ndarray:
+    def clipped(self, prediction: ArrayLike, noun: str = "prediction") -> np.ndarray:
         """The prediction within the limits. Raises AscgError unless it is one number per row."""
         row, rows = getattr(self.problem, "row_nouns", ("row", "rows"))
         try:
             values = np.asarray(prediction, dtype=float)
         except (TypeError, ValueError) as error:
-            raise AscgError(f"a prediction is an array of numbers, one per {row}") from error
+            raise AscgError(f"a {noun} is an array of numbers, one per {row}") from error
         if values.shape != (self.rows,):
             raise AscgError(
-                f"the prediction has shape {values.shape}, but {self.name} has {self.rows} {rows}; "
+                f"the {noun} has shape {values.shape}, but {self.name} has {self.rows} {rows}; "
                 f"give one number per {row}"
             )
         if len(bad := np.flatnonzero(~np.isfinite(values))):
             (name,) = self.row_names(bad[:1])
-            raise NotFiniteError(
-                f"the prediction for {row} {name} of {self.name} is NaN or infinite"
-            )
+            raise NotFiniteError(f"the {noun} for {row} {name} of {self.name} is NaN or infinite")
         return np.clip(values, *self.limits().T)
 
     def table(self, method: str, dimensions: int) -> np.ndarray | None:

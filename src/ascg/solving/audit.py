@@ -62,5 +62,5 @@ class Audit:
     def _warn(self, cause: str) -> None:
         self.is_watching = False
         way_out = "so it may not be exact, and the result may be wrong; try ascg.check(problem)"
-        way_out += ", and a solve without memory=" * self._problem.can_confirm
+        way_out += ", and a solve without any start= or memory="
         self._problem.warn("price()", f"{cause}, {way_out}")

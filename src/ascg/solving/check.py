@@ -10,7 +10,7 @@ from ascg.colgen.masters.master import signed
 from ascg.errors import closest
 from ascg.problem.checked import CheckedProblem
 from ascg.solving.audit import WRONG_SIGN, misses
-from ascg.solving.nodes import BranchRows
+from ascg.solving.nodes import BranchRows, BrokenPromise
 from ascg.solving.start import first_answers
 from ascg.solving.tree import Decision, Decisions
 
@@ -53,7 +53,8 @@ def mistakes(problem: CheckedProblem, seed: int) -> Iterator[str]:
     wrong = sum(misses(answer, known, point) for point, answer in pairs)
     if ignored := _ignored_rows(problem, pairs, known, 100 * abs(known.costs).max() + cost):
         names = ", ".join(map(str, problem.row_names(ignored)))
-        yield f"price() is not exact: it seems to leave out the duals of the row(s) {names}."
+        cause = f"it seems to negate or leave out the duals of the row(s) {names}"
+        yield f"price() is not exact: {cause}."
     elif wrong:
         yield (
             f"price() is not exact: in {wrong} of {_PROBES} calls it missed a better column that "
@@ -92,6 +93,10 @@ def restricted_mistakes(
     rows = BranchRows(problem, Columns.joined([problem.first_columns, known]))
     if not rows.may_branch.any():
         yield "no row is used at most once, and branch_rows names none"
+    try:
+        rows.probe(range(0, problem.rows, problem.rows // len(points) + 1))
+    except BrokenPromise as broken:
+        yield str(broken)
     for point in points:
         decisions: Decisions = ()
         found = answer = problem.price(point)

@@ -265,5 +265,5 @@ def with_solution(result: Result, columns: Columns, counts: np.ndarray, is_optim
         integer_weights=whole if pool.columns.continuous.any() else whole.astype(np.int64),
         integer_value=value,
         integer_bound=value if is_optimal else result.integer_bound,
-        integer_is_optimal=is_optimal,
+        integer_is_optimal=bool(is_optimal),
     )

@@ -1,7 +1,7 @@
 """The LPs within a search for whole numbers: those of a dive, and the tree's nodes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from ascg.solving.tree import Decisions, Pairs, Relaxation
 
 _METHOD = Method("node", TrailingSmoothing(alpha=0.5), pricing=BatchPricing(), keep_columns=6.0)
 _LEAST_IMPORTANCE = 0.1  # Of a row whose dual is 0, as a share of the mean dual.
+_REPELLING = 1e4  # A dual of minus so many costs outweighs every cost.
 _START = 3  # Columns per row that an LP starts with.
 _MOST_POOLED = 50  # Columns per row, beyond which the nodes add none to the pool.
 
@@ -71,6 +72,8 @@ class ProblemNodes:
 
     def solve(self, decisions: Decisions, parent: Relaxation | None, bound: float) -> Relaxation:
         incumbent = self._incumbent
+        for decision in decisions[-1:]:
+            self._rows.probe(decision[:2])
         known = parent.columns if parent else incumbent.pool.columns
         known, duals = (
             known[self._rows.obey(known, decisions)],
@@ -140,6 +143,7 @@ class BranchRows:
         self._is_once = self._is_found | self.may_branch
         if given is not None:
             self._is_found &= ~given  # The user's word is trusted.
+        self._is_probed, self._cost = ~self._is_found, abs(known.costs).max(initial=1.0)
 
     def obey(self, columns: Columns, decisions: Decisions) -> np.ndarray:
         """Which columns obey all decisions."""
@@ -152,11 +156,20 @@ class BranchRows:
         has_one = (row & ~other) | (other & ~row & self._is_once[others])
         return np.logical_not(np.where(together, has_one, row & other).any(axis=1))
 
+    def probe(self, rows: Sequence[int]) -> None:
+        """Asks once per row for a column with a negative entry, which the LPs may never price."""
+        for row in rows:
+            if not self._is_probed[row]:
+                self._is_probed[row], duals = True, np.zeros(self._problem.rows)
+                duals[row] = -_REPELLING * self._cost / self._problem.demands[row]
+                self.check(self._problem.price(duals))
+
     def check(self, columns: Columns) -> None:
+        """Raises BrokenPromise if a column shows that a plan may use a row more than once."""
         if (is_odd := self._are_partial(columns) & self._is_found[columns.index]).any():
             (name,) = self._problem.row_names(columns.index[is_odd][:1])
-            cause = f"a plan may use the row {name} more than once"
-            raise BrokenPromise(f"{cause}, which the first columns did not show")
+            cause = f"a column that does not fill the row {name} lets a plan use it more than once"
+            raise BrokenPromise(f"{cause}, but first_columns() gives no such column")
 
     def breach(self, columns: Columns, decisions: Decisions) -> str:
         """Names a decision that one of the columns breaks."""

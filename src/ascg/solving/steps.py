@@ -123,7 +123,7 @@ class Step:
 
     @center.setter
     def center(self, center: ArrayLike) -> None:
-        clipped = self._problem.clipped(center)
+        clipped = self._problem.clipped(center, "centre")
         self._choice.center = clipped if self._part is None else clipped[self._part]
 
     def __repr__(self) -> str:
@@ -170,7 +170,7 @@ class Steps(Generic[R]):
 
     @property
     def result(self) -> R:
-        """What `solve` would return. If steps are left, the solve ends as "interrupted"."""
+        """What `solve` would return. Any steps that are left are dropped, as by Ctrl-C."""
         self._clock.interrupted = True
         return self.finish()
 
