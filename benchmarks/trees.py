@@ -1,10 +1,11 @@
-"""Branch and price. Arguments: generated, matilda, handed, gcb, assignment, rostering.
+"""Branch and price. Arguments: generated, matilda, handed, gcb, assignment, rostering, hour.
 
 `generated` has the graphs that the tree was tuned on. Every bound is checked against the reference.
 """
 
 import csv
 import math
+import resource
 import sys
 import time
 from functools import partial
@@ -135,9 +136,26 @@ def rostering() -> None:
         row(name, f"{best:g}", *planned(read(), best, 30))
 
 
+def hour() -> None:
+    """The process's peak memory, in a search that does not end."""
+    heading("Assignment d20200", "Minutes", "Nodes", "Bound", "Plan", "Peak, MB")
+    read = next(read for name, read, *_ in instances("assignment") if name == "d20200")
+    minutes = list(range(5, 60, 5))
+
+    def show(state: ascg.Progress) -> None:
+        if minutes and state.seconds > 60 * minutes[0]:
+            row(minutes.pop(0), state.nodes, state.integer_bound, state.integer_value, peak())
+
+    def peak() -> int:
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+
+    result = ascg.solve(read(), target="integer", time_limit=3600, progress=show)
+    row(60, result.nodes, result.integer_bound, result.integer_value, peak())
+
+
 if __name__ == "__main__":
     colored(matilda_like(70, np.random.default_rng(0), 0.5), time_limit=1)  # Loads the kernels.
-    parts = generated, matilda, handed, gcb, assignment, rostering
+    parts = generated, matilda, handed, gcb, assignment, rostering, hour
     for part in parts:
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -84,9 +84,10 @@ def test_the_tree_proves_the_best_plan_or_that_there_is_none(make, unit, branchi
         problem.costs, problem.whole_costs = problem.costs * unit, unit >= 1 and rng.random() < 0.5
         result = ascg.solve(problem, target="integer", branching=branching, max_nodes=10_000)
         nodes += result.nodes
-        assert result.integer_is_infeasible == (best is None)
+        assert result.integer_is_infeasible is (best is None)
         if best is not None:
-            assert result.integer_is_optimal and result.integer_bound == result.integer_value
+            assert result.integer_is_optimal is True
+            assert result.integer_bound == result.integer_value
             assert result.integer_value == pytest.approx(best * unit, abs=1e-6 * unit)
             assert problem.meets_rows(result.integer_weights @ result.columns)
             assert result.value == pytest.approx(problem.truth()[1], abs=1e-6 * unit)

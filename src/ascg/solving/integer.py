@@ -76,7 +76,7 @@ class IntegerSearch:
             status="interrupted" if clock.interrupted else status,
             seconds=clock.elapsed,
             sought_integer=True,
-            integer_bound=self.lower_bound,
+            integer_bound=float(self.lower_bound),
             nodes=self._nodes,
         )
         best = self._incumbent.best
@@ -105,7 +105,7 @@ class IntegerSearch:
     def is_proven(self) -> bool:
         """Whether the best solution is optimal, or that there is none."""
         bound = max(self._floor, self._tree.lower_bound if self._tree else -math.inf)
-        return bound >= self._incumbent.cutoff
+        return bool(bound >= self._incumbent.cutoff)
 
     @property
     def _counts_nodes(self) -> bool:
@@ -265,5 +265,5 @@ def with_solution(result: Result, columns: Columns, counts: np.ndarray, is_optim
         integer_weights=whole if pool.columns.continuous.any() else whole.astype(np.int64),
         integer_value=value,
         integer_bound=value if is_optimal else result.integer_bound,
-        integer_is_optimal=bool(is_optimal),
+        integer_is_optimal=is_optimal,
     )
