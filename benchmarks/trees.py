@@ -16,6 +16,7 @@ from peers import compact_assignment
 
 import ascg
 from ascg.coloring.graphs.generators.random_graphs import matilda_like
+from ascg.problem.result import Progress
 from examples import instances
 
 colored = partial(ascg.solve, target="coloring")
@@ -142,7 +143,7 @@ def hour() -> None:
     read = next(read for name, read, *_ in instances("assignment") if name == "d20200")
     minutes = list(range(5, 60, 5))
 
-    def show(state: ascg.Progress) -> None:
+    def show(state: Progress) -> None:
         if minutes and state.seconds > 60 * minutes[0]:
             row(minutes.pop(0), state.nodes, state.integer_bound, state.integer_value, peak())
 
