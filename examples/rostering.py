@@ -142,11 +142,14 @@ def cheapest_roster(moves, costs):
 
 def read_rostering(path):
     sections, name = defaultdict(list), ""
-    for line in map(str.strip, Path(path).read_text().splitlines()):
+    for line in map(str.strip, Path(path).read_text("utf-8-sig").splitlines()):
         if line.startswith("SECTION_"):
             name = line.removeprefix("SECTION_")
         elif line and not line.startswith("#"):
             sections[name].append(line.split(","))
+    for name in ("HORIZON", "SHIFTS", "STAFF", "COVER"):
+        if not sections[name]:
+            raise ValueError(f"it has no SECTION_{name}")
     days = int(sections["HORIZON"][0][0])
     shifts = {name: (int(length), bars.split("|")) for name, length, bars in sections["SHIFTS"]}
     days_off = {name: frozenset(map(int, listed)) for name, *listed in sections["DAYS_OFF"]}
@@ -180,8 +183,11 @@ def random_rostering(rng, nurses=12, days=14):
 
 
 if __name__ == "__main__":
-    files = sys.argv[1:]
-    problem = read_rostering(files[0]) if files else random_rostering(np.random.default_rng(1))
+    files, rng = sys.argv[1:], np.random.default_rng(1)
+    try:
+        problem = read_rostering(files[0]) if files else random_rostering(rng)
+    except (OSError, ValueError, IndexError) as error:
+        sys.exit(f"{files[0]} cannot be read as a rostering instance: {error}.")
     result = ascg.solve(problem, target="integer", time_limit=30)
     if result.integer_value is None:
         sys.exit(f"No roster was found. The LP's status is {result.status}.")

@@ -113,6 +113,22 @@ def test_soft_rows_take_at_most_twice_the_calls_of_a_textbook_loop(name, shared)
     assert result.iterations <= 2 * int(row["textbook_calls"])
 
 
+def test_a_rostering_file_that_is_cut_off_before_its_cover_is_refused(tmp_path):
+    lines = [
+        "SECTION_HORIZON",
+        "7",
+        "SECTION_SHIFTS",
+        "D,480,",
+        "SECTION_STAFF",
+        "A,D=7,2400,0,5,1,1,1",
+    ]
+    (path := tmp_path / "ward.txt").write_text("\n".join(lines), "utf-8-sig")
+    with pytest.raises(ValueError, match="no SECTION_COVER"):
+        rostering.read_rostering(path)
+    path.write_text("\n".join([*lines, "SECTION_COVER", "2,D,1,100,1"]), "utf-8-sig")
+    assert rostering.read_rostering(path).demands.tolist() == [0, 0, 1, 0, 0, 0, 0, 1]
+
+
 def test_too_small_a_fleet_is_named():
     problem = routing.read_routing(ROOT / "examples/town.vrp")
     problem.demands[-1] = 3
