@@ -19,7 +19,6 @@ from ascg.solving.nodes import InnerRun
 from ascg.solving.rest import Rest, originals
 from ascg.solving.steps import Solving
 
-_ROW_ITERATIONS = 1000  # Rows times iterations, for one LP of a dive.
 _CAREFUL_ROWS = 200
 
 
@@ -35,6 +34,8 @@ class _Node:
 
 
 class _RoughRun(InnerRun):
+    effort = math.inf
+
     def without_box(self, pricer: Pricer, center: np.ndarray) -> Solving[str]:
         yield from ()
         return "infeasible"  # A dive needs no proof of a dead end.
@@ -44,7 +45,7 @@ class _RoughRun(InnerRun):
 
     def _status(self, bounds: Bounds, _: int) -> str | None:
         """Stops a large LP early, since a rough solution tells which column to take."""
-        is_late = len(self.trace) * self.problem.rows > _ROW_ITERATIONS
+        is_late = len(self.trace) * self.problem.rows > self.effort
         return "rough" if is_late and bounds.upper < math.inf else None
 
 
@@ -53,10 +54,11 @@ class Dives:
 
     Wherever it rounds a column up, it notes a detour that rounds the next best instead. Later dives
     take the detours, those with the fewest earlier ones first. A subclass may replace `haste`,
-    `rest` and `completion`. All methods raise Stopped.
+    `effort`, `rest` and `completion`. All methods raise Stopped.
     """
 
     haste = 0.0  # The share of a large LP's fractional weight that is rounded up at once.
+    effort = 5000  # Rows times iterations, after which an LP may stop. With less, dives go astray.
 
     def __init__(
         self, problem: CheckedProblem, incumbent: Incumbent, lp: CoveringResult, clock: Clock
@@ -144,6 +146,7 @@ class Dives:
             return None
         cutoff = incumbent.cutoff - node.taken.costs @ node.counts
         run = _RoughRun(rest, node.duals[rest.open], rest.fitting(known), cutoff, self._clock)
+        run.effort = self.effort
         try:
             status = finish(run.steps())
         except SolverError:

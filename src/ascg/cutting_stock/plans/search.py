@@ -42,6 +42,7 @@ class _Rest(Rest):
 
 class _Dives(Dives):
     haste = 0.25
+    effort = 1000  # Any rest can be cut, so a rougher LP leads to no dead end.
 
     def rest(self, left: np.ndarray, known: Columns, duals: np.ndarray) -> Rest:
         order, count = self._problem.problem, int(np.count_nonzero(left > 0))
