@@ -145,13 +145,15 @@ def hour() -> None:
 
     def show(state: Progress) -> None:
         if minutes and state.seconds > 60 * minutes[0]:
-            row(minutes.pop(0), state.nodes, state.integer_bound, state.integer_value, peak())
+            row(
+                minutes.pop(0), state.nodes, state.integer_bound, f"{state.integer_value:g}", peak()
+            )
 
     def peak() -> int:
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
 
     result = ascg.solve(read(), target="integer", time_limit=3600, progress=show)
-    row(60, result.nodes, result.integer_bound, result.integer_value, peak())
+    row(60, result.nodes, result.integer_bound, f"{result.integer_value:g}", peak())
 
 
 if __name__ == "__main__":

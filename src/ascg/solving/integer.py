@@ -24,7 +24,7 @@ from ascg.solving.tree import Tree
 USUAL_SECONDS = 30.0  # What the search gets without a time limit.
 _DIVES = 40  # A round of dives ends after this many times the LPs of the first dive.
 _DIVING, _BRANCHING = 0.8, 0.9  # The shares of the time that is left. A MIP gets the rest.
-_DIVES_PER_TREE = 0.25  # While the tree seems to be far from its end, dives get this much time.
+_DIVES_PER_TREE = 0.25  # The share of the tree's time that goes to further dives.
 _SAMPLES = 100
 _PROBES = 4  # Of `restricted`, with up to seven pricing calls each.
 _VAIN_ROUNDS = 5  # In a row and without a new column, after which the search gives up.
@@ -112,6 +112,11 @@ class IntegerSearch:
         """Whether a limit on nodes takes the place of the clock."""
         return self._run.options.max_nodes is not None and self._problem.can_restrict
 
+    @property
+    def _has_room(self) -> bool:
+        """Whether the pool may take the columns of further dives."""
+        return len(self._incumbent.pool.columns) < _MOST_POOLED * self._problem.rows + 10_000
+
     def _search(self) -> None:
         clock, incumbent = self._clock, self._incumbent
         if self.is_proven:
@@ -147,11 +152,10 @@ class IntegerSearch:
         if not self.is_proven:
             with clock.until(clock.halfway if clock.elapsed < turn else math.inf):
                 self._solve_mip(self._promising())
-        is_room = len(pool.columns) < _MOST_POOLED * self._problem.rows + 10_000
-        return len(pool.columns) > known and is_room
+        return len(pool.columns) > known and self._has_room
 
     def _branch(self) -> None:
-        """Runs the tree. Dives get a share of the time while it is far from its end."""
+        """Runs the tree, and gives further dives a share of the time."""
         clock, options, dives = self._clock, self._run.options, self._dives
         nodes = ProblemNodes(self._problem, self._incumbent, self._result.duals, clock)
         tree = self._tree = Tree(nodes, BRANCHINGS[options.branching], self._floor)
@@ -160,17 +164,14 @@ class IntegerSearch:
         try:
             self._probe_restricted()
             while not tree.is_finished and tree.nodes != options.max_nodes and clock.elapsed < end:
-                if (
-                    self._counts_nodes
-                    or dives.are_over
-                    or diving >= _DIVES_PER_TREE * (clock.elapsed - begun)
-                ):
-                    tree.step()
-                    self._nodes = tree.nodes
-                else:
+                may_dive = self._has_room and not (self._counts_nodes or dives.are_over)
+                if may_dive and diving < _DIVES_PER_TREE * (clock.elapsed - begun):
                     diving -= clock.elapsed
                     dives.dive()
                     diving += clock.elapsed
+                else:
+                    tree.step()
+                    self._nodes = tree.nodes
                 self._note()
         except BrokenPromise as broken:
             self._tree = None
