@@ -81,6 +81,7 @@ def lp_value(lengths, demands, stocks, kerf, materials):
     return found.fun if found.success else math.inf
 
 
+@pytest.mark.filterwarnings("error::ascg.AscgWarning")  # A free stock must not look like a fault.
 @pytest.mark.parametrize("seed", range(80))
 def test_a_plan_has_every_piece_fits_its_bars_and_costs_the_least(seed):
     order, *given = random_order(seed)

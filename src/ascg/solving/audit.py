@@ -1,4 +1,4 @@
-"""Warns of a pricer whose answer contradicts its earlier ones."""
+"""Warns of a user's pricer whose answer contradicts its earlier ones."""
 
 from collections import deque
 from collections.abc import Callable
@@ -27,7 +27,7 @@ class Audit:
     def __init__(self, problem: CheckedProblem, search: Search) -> None:
         self._problem, self._search = problem, search
         self._given: deque[Columns] = deque(maxlen=_KEPT)
-        self.is_watching = True  # Until it has warned.
+        self.is_watching = not problem.is_built_in  # It stops once it has warned.
 
     def note(self, found: Columns) -> None:
         """Takes columns that the problem has given in another way, as by its heuristic."""
