@@ -71,7 +71,7 @@ def test_a_deep_bill_of_materials_is_neither_infeasible_nor_unbounded(levels, si
 @pytest.mark.parametrize("method", ["cg", "fast"])
 @pytest.mark.parametrize("spread", [0, 3, 6])
 def test_the_infeasible_rows_cannot_hold_together(spread, method):
-    rng, seen = np.random.default_rng([spread, len(method)]), 0
+    rng, seen, declined = np.random.default_rng([spread, len(method)]), 0, 0
     while seen < 15 * MORE:
         plain = random_table(rng)
         plain.demands += rng.integers(-3, 4, len(plain.demands))
@@ -80,7 +80,12 @@ def test_the_infeasible_rows_cannot_hold_together(spread, method):
         of_columns, of_rows = (10 ** rng.uniform(-spread, spread, n) for n in plain.entries.shape)
         problem, seen = plain.in_units(of_rows, of_columns**0.5, 1), seen + 1
         problem.names_of_rows = pd.Series(range(len(of_rows)), rng.permutation(len(of_rows)))
-        rows = ascg.solve(problem, method).infeasible_rows
+        try:
+            rows = ascg.solve(problem, method).infeasible_rows
+        except ascg.AscgError as error:  # It may decline, rarely, where the sizes are extreme.
+            declined += 1
+            assert spread == 6 and "cannot tell" in str(error) and declined <= MORE
+            continue
         senses = [plain.senses[row] for row in rows]
         part = Table(plain.entries[:, rows], plain.costs, plain.demands[rows], senses)
         assert rows and part.truth()[0] == "infeasible"

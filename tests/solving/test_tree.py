@@ -177,9 +177,11 @@ def test_check_names_a_wrong_restriction(kind, words):
 
 @pytest.mark.parametrize("kind", [Strict, Changing])
 def test_a_restriction_that_forbids_too_much_gives_no_false_proof(kind):
-    with pytest.warns(ascg.AscgWarning, match="restricted"):
-        result = ascg.solve(hard(kind), target="integer", max_nodes=1000)
-    assert result.integer_bound <= best_plan(hard())
+    best = best_plan(hard())
+    for seed in range(6 * MORE):  # The seed chooses the probes.
+        with pytest.warns(ascg.AscgWarning, match="restricted"):
+            result = ascg.solve(hard(kind), target="integer", max_nodes=1000, seed=seed)
+        assert result.integer_bound <= best
 
 
 def test_check_accepts_a_right_restriction():

@@ -88,7 +88,8 @@ def restricted_mistakes(
 ) -> Iterator[str]:
     """Prices at each point under decisions that forbid its best columns, one after another.
 
-    The `known` columns are the pricer's own.
+    The `known` columns are the pricer's own. A restriction is most likely to forbid too much in
+    the two rows of a decision, so it is also priced with the dual of each of them raised.
     """
     rows = BranchRows(problem, Columns.joined([problem.first_columns, known]))
     if not rows.may_branch.any():
@@ -97,23 +98,30 @@ def restricted_mistakes(
         rows.probe(range(0, problem.rows, problem.rows // len(points) + 1))
     except BrokenPromise as broken:
         yield str(broken)
+    sizes = largest_by(known.index, abs(known.values), known.rows)
     for point in points:
         decisions: Decisions = ()
-        found = answer = problem.price(point)
+        left, answer = known, problem.price(point)
+        found = answer
         for _ in range(_DEPTH):
-            left, best = known[rows.obey(known, decisions)], _best(point, found).index
+            best = _best(point, found).index
             choice = rows.pairs(left, np.ones(len(left)), point)
             if not len(places := np.flatnonzero(np.isin(choice.rows, best))):
                 break
             place = rng.choice(places)
             row, other = int(choice.rows[place]), int(choice.others[place])
             decisions += (Decision(row, other, other not in best),)
-            found = CheckedProblem(problem.restricted(decisions)).price(point)
+            child = CheckedProblem(problem.restricted(decisions))
+            found, left = child.price(point), known[rows.obey(known, decisions)]
+            raised, worth = np.tile(point, (2, 1)), abs(known.costs).max(initial=1.0)
+            raised[[0, 1], [row, other]] += worth / sizes[[row, other]]
             if misses(problem.price(point), answer, point):
                 yield "it changes the problem itself, where it should change copies of its arrays"
             elif (breaks := ~rows.obey(found, decisions) & improving(found, point)).any():
                 yield rows.breach(found[breaks], decisions)
-            elif misses(found, known[rows.obey(known, decisions)], point):
+            elif misses(found, left, point) or any(
+                misses(child.price(one), left, one) for one in signed(raised, problem.signs)
+            ):
                 listed = [tuple(one) for one in decisions]
                 yield f"it forbids too much, for its pricer misses a column that obeys {listed}"
 
