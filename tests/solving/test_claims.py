@@ -127,11 +127,10 @@ def test_continuous_columns_are_not_rounded(lp):
     rng, gaps = np.random.default_rng(0), []
     for _ in range(3 * MORE):
         plain = soft()[0]
-        plain.entries[16:, :8] *= rng.uniform(
-            0.5, 1.5, (120, 8)
-        )  # Hours, so that slacks are fractions.
-        problem = Mixed(plain.entries, plain.costs, plain.demands, plain.senses, 16, True)
-        problem.is_continuous, problem.whole_costs = np.arange(136) < 16, True
+        entries, costs = plain.entries[:46], plain.costs[:46]  # SciPy is slow on more rosters.
+        entries[16:, :8] *= rng.uniform(0.5, 1.5, (30, 8))  # Hours, so that slacks are fractions.
+        problem = Mixed(entries, costs, plain.demands, plain.senses, 16, True)
+        problem.is_continuous, problem.whole_costs = np.arange(46) < 16, True
         result, best = (
             ascg.solve(problem, target="integer", lp=lp),
             best_plan(problem, ~problem.is_continuous),
