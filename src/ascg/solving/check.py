@@ -99,6 +99,7 @@ def restricted_mistakes(
     except BrokenPromise as broken:
         yield str(broken)
     sizes = largest_by(known.index, abs(known.values), known.rows)
+    worth = abs(known.costs).max(initial=1.0)
     for point in points:
         decisions: Decisions = ()
         left, answer = known, problem.price(point)
@@ -113,7 +114,7 @@ def restricted_mistakes(
             decisions += (Decision(row, other, other not in best),)
             child = CheckedProblem(problem.restricted(decisions))
             found, left = child.price(point), known[rows.obey(known, decisions)]
-            raised, worth = np.tile(point, (2, 1)), abs(known.costs).max(initial=1.0)
+            raised = np.tile(point, (2, 1))
             raised[[0, 1], [row, other]] += worth / sizes[[row, other]]
             if misses(problem.price(point), answer, point):
                 yield "it changes the problem itself, where it should change copies of its arrays"
