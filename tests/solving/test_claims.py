@@ -82,9 +82,9 @@ def test_the_infeasible_rows_cannot_hold_together(spread, method):
         problem.names_of_rows = pd.Series(range(len(of_rows)), rng.permutation(len(of_rows)))
         try:
             rows = ascg.solve(problem, method).infeasible_rows
-        except ascg.AscgError as error:  # It may decline, rarely, where the sizes are extreme.
+        except ascg.AscgError as error:  # Only a few of the further cases may be declined.
             declined += 1
-            assert spread == 6 and "cannot tell" in str(error) and declined <= MORE
+            assert spread == 6 and "cannot tell" in str(error) and declined < MORE
             continue
         senses = [plain.senses[row] for row in rows]
         part = Table(plain.entries[:, rows], plain.costs, plain.demands[rows], senses)
