@@ -6,7 +6,9 @@ max_iterations: null
 # chromatic_bound stops once the rounded-up bound is settled. After the LP, coloring seeks and proves
 # the chromatic number, and integer does that for your own problem's best plan.
 target: value
-branching: fractional # The tree's rule; or strong.
+# The tree's rule: fractional, strong, learned, formula or a model's file. auto is learned for a
+# graph, and fractional for your own problem.
+branching: auto
 max_nodes: null # A limit on the tree. Without a time limit, it lets the seed fix the result.
 threads: 1 # For pricing.
 complete_columns: true # Fill columns up with zero-dual vertices. The paper does not.

@@ -171,7 +171,7 @@ LATER_KEYS: dict[str, Any] = {
     "loss": {"_target_": None},
     "optimizer": {"_target_": "torch.optim.Adam", "lr": None, "weight_decay": None},
     "scheduler": {"_target_": None},
-    "branching": "fractional",
+    "branching": "auto",
     "max_nodes": None,
 }
 LATER_CAPS = ("train", "validation", "test")  # Of a data set that is read from files.

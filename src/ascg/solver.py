@@ -86,7 +86,7 @@ class _Keywords(TypedDict, total=False):
     start: Outcome | Columns | None
     memory: Memory | None
     cutoff: float | None
-    branching: str
+    branching: Predictor | StrPath
     max_nodes: int | None
 
 
@@ -121,7 +121,7 @@ def solve(
     start: Outcome | Columns | None = None,
     memory: Memory | None = None,
     cutoff: float | None = None,
-    branching: str = "fractional",
+    branching: Predictor | StrPath = "auto",
     max_nodes: int | None = None,
     **mistyped: Any,
 ) -> Outcome:
@@ -156,7 +156,9 @@ def solve(
         memory: A `Memory` of earlier solves, which this one starts from and adds to. Its duals
             stand for the prediction, unless you pass a `prediction`, a `model` or a result.
         cutoff: Stop with the status "cutoff" once the LP's lower bound reaches this.
-        branching: How the tree chooses its pair of vertices or rows: "fractional" or "strong".
+        branching: How the tree chooses its pair of vertices or rows: "fractional", "strong",
+            "learned", "formula", or a model of your own as for `model`. "auto" is "learned" for a
+            graph, and "fractional" for a Problem.
         max_nodes: Stop the tree there. Without a `time_limit`, a seed then fixes the result.
         **mistyped: Any other keyword is an error that suggests the right one.
 

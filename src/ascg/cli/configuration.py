@@ -22,14 +22,19 @@ from ascg.errors import AscgError
 from ascg.storage import CONF
 
 PATH_KEY = re.compile(
-    r"\+*(checkpoint|certificate|solution|prediction_file|resume|init_from|runs|out|(paths|models)\.\w+|"
-    r"[\w.]+\.(root|test_root|lists|dir))"
+    r"\+*(checkpoint|certificate|solution|prediction_file|resume|init_from|runs|out|branching|"
+    r"labels\.rule|(paths|models)\.\w+|[\w.]+\.(root|test_root|lists|dir))"
 )
 IS_HYDRA_1_3 = hydra.__version__.startswith("1.3.")
 VERSION_BASE: dict[str, Any] = {"version_base": "1.3"} if IS_HYDRA_1_3 else {}  # Later ones warn.
 _QUOTES = "'\""
 _HYDRAS_OWN = re.compile(r"""null$|$|['"]|\$\{|(choice|sort|shuffle)\(""")  # Values left as typed.
-_OPTIONAL_GROUPS = ("experiment", "model", "size")  # They need not leave a key of their name.
+_OPTIONAL_GROUPS = (
+    "experiment",
+    "model",
+    "size",
+    "task",
+)  # They need not leave a key of their name.
 _OWN_KEY = {"train": "trainer", "evaluate": "shards"}  # A key that only this command has.
 
 

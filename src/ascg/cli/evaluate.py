@@ -27,13 +27,14 @@ from ascg.evaluation.job import Job
 from ascg.evaluation.predictions import PredictionsByRole
 from ascg.evaluation.protocol import in_words, parts_for, protocol_of
 from ascg.evaluation.runner import Record, Setting, run_in_turns, run_tracked_job
-from ascg.evaluation.scores import iterations_to_minimize, shift_for
+from ascg.evaluation.scores import as_tree, iterations_to_minimize, shift_for
 from ascg.evaluation.store import Store
 from ascg.methods import role_of
+from ascg.prediction.features import DUALS
 from ascg.prediction.model_file import load_predictor
 from ascg.problem.method import ExactPricing, Method
 from ascg.progress import complain
-from ascg.solving.family import Family, family_of
+from ascg.solving.family import AUTO, Family, family_of
 from ascg.storage import shown
 
 _SPLITS = ("test", "validation")
@@ -41,7 +42,7 @@ _SPLITS = ("test", "validation")
 
 @as_task
 def evaluate(config: DictConfig) -> float:
-    """Returns the mean iterations, which a Hydra sweeper minimises."""
+    """Returns what a Hydra sweeper minimises: the mean iterations, or nodes if a tree has run."""
     source, cache = source_from(config), label_cache_from(config)
     for key, least in (("every", 1), ("shards", 1), ("shard", 0)):
         require_whole(key, config[key], least)
@@ -49,6 +50,10 @@ def evaluate(config: DictConfig) -> float:
     job, entries = job_from(config), _entries(config, source, cache)
     family = source.family if (example := first_readable(entries)) is None else family_of(example)
     family.check_target(config.target)
+    if cache.task != DUALS:
+        raise AscgError("`ascg evaluate` labels instances with duals; use labels=interior")
+    if options.get("branching") == AUTO:  # A stored result is keyed by the rule itself.
+        options["branching"] = family.branching
     data = source.name if config.split == "test" else f"{source.name}_{config.split}"
     swept = " ".join(w for w in job.swept if not w.startswith(("method=", "seed=", "data=")))
     title = f"{method.name}{swept and f' ({swept})'}, seed {config.seed}"
@@ -87,6 +92,8 @@ def evaluate(config: DictConfig) -> float:
         flush=True,
     )
     _raise_failures(records, nouns)
+    if any(record.get("nodes") for record in records):
+        return iterations_to_minimize([*map(as_tree, records)], shift_for(data), "nodes")
     return iterations_to_minimize(records, shift_for(data))
 
 

@@ -6,6 +6,7 @@ from omegaconf import DictConfig
 
 from ascg.cli.job import as_task, label_cache_from, source_from
 from ascg.errors import AscgError
+from ascg.prediction.features import DUALS
 from ascg.progress import complain
 
 
@@ -16,9 +17,12 @@ def label(config: DictConfig) -> None:
     labels, failures = cache.labelled(entries)
     for failure in failures:
         complain(failure)
-    degenerate = sum(label.degeneracy > 0 for _, _, label in labels)
+    if cache.task == DUALS:
+        detail = f"{sum(label.degeneracy > 0 for _, _, label in labels)} degenerate"
+    else:
+        detail = f"{sum(len(records) for _, _, records in labels)} nodes recorded"
     print(
-        f"{len(labels)} {source.noun}s labelled ({degenerate} degenerate) in "
+        f"{len(labels)} {source.noun}s labelled ({detail}) in "
         f"{time.perf_counter() - start:.1f} s; the labels are in {cache.folder}",
         flush=True,
     )

@@ -11,7 +11,7 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from ascg.cli.configuration import instantiate
 from ascg.errors import AscgError, warn
 from ascg.moved import LATER_KEYS
-from ascg.prediction.features import FunctionFeatures
+from ascg.prediction.features import DUALS, FunctionFeatures
 from ascg.prediction.model_file import (
     features_in,
     is_own_network,
@@ -28,7 +28,9 @@ _ANY_FEATURES = "ascg.prediction.sampled_columns.SampledColumns"
 _OF_TRAINING = ("loss", "optimizer", "scheduler", "init_from")
 
 
-def model_from(config: DictConfig, example: Problem | None, given: Collection[str]) -> Any:
+def model_from(
+    config: DictConfig, example: Problem | None, given: Collection[str], task: str
+) -> Any:
     """`example` is one of the instances, and `given` holds the keys on the command line."""
     config = copy.deepcopy(config)
     model, name = config.model, config.get("features")
@@ -36,9 +38,11 @@ def model_from(config: DictConfig, example: Problem | None, given: Collection[st
     has_features = "features" in owner or "kind" in owner  # A baseline has a kind.
     with open_dict(config):
         if name and has_features and example is not None:
-            width = FunctionFeatures(str(name), example=example).width
+            width = FunctionFeatures(str(name), example=example, task=task).width
             target = f"{FunctionFeatures.__module__}.{FunctionFeatures.__name__}"
             owner.features = {"_target_": target, "function": name, "width": width}
+            if task != DUALS:
+                owner.features.task = task
         elif "gnn" in owner and not owner.get("features"):
             is_graph = example is None or family_of(example).edges(example) is not None
             owner.features = {"_target_": _GRAPH_FEATURES if is_graph else _ANY_FEATURES}

@@ -1,6 +1,7 @@
 """The parts of a config that several commands share, as the library's objects."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from omegaconf import DictConfig
@@ -10,9 +11,10 @@ from ascg.cli.models import predictor_in
 from ascg.errors import AscgError, warn
 from ascg.evaluation.tracking import Tracker
 from ascg.methods import PAPER_METHODS, Method, configure, renamed, role_of
+from ascg.prediction.branching import identity_of_rule
 from ascg.prediction.predictor import Predictor, origin_of
 from ascg.problem.options import TREE_OPTIONS, Options
-from ascg.solving.family import GUESS, Family, default_family
+from ascg.solving.family import AUTO, GUESS, Family, default_family
 
 _NOT_IN_CONFIGS = ("prediction", "progress", "start", "is_restart", "earlier_calls")
 _OPTIONS = [name for name in Options.__dataclass_fields__ if name not in _NOT_IN_CONFIGS]
@@ -48,12 +50,19 @@ def options_from(config: DictConfig) -> dict[str, Any]:
     """The keyword arguments of `solve` that the config holds, checked."""
     options = {name: config[name] for name in _OPTIONS if name in config}
     Options(**options)
+    if _is_a_file(rule := options.get("branching", AUTO)):
+        options["branching"] = predictor_in(config, rule)
+    identity_of_rule(options.get("branching", AUTO))  # A bad name is told before any work.
     if options.get("target") in ("coloring", "integer"):
         return TREE_OPTIONS | options
     # A stored result's key holds its options, and releases without a tree stored the same LPs.
     return {
         name: value for name, value in options.items() if (name, value) not in TREE_OPTIONS.items()
     }
+
+
+def _is_a_file(rule: object) -> bool:
+    return isinstance(rule, str) and Path(rule).suffix != "" and Path(rule).is_file()
 
 
 def chosen_model(method: Method, config: DictConfig) -> str | None:
@@ -78,7 +87,9 @@ def chosen_predictor(method: Method, config: DictConfig) -> Predictor | None:
 def warn_of_unused_model(config: DictConfig, overrides: Iterable[str]) -> None:
     """In Python `model=` takes a checkpoint, so it is an easy slip on the command line."""
     typed = [word.removeprefix("model=") for word in overrides if word.startswith("model=")]
-    if typed and not any([config.checkpoint, *config.models.values()]):
+    if typed and not any(
+        [config.checkpoint, *config.models.values(), _is_a_file(config.get("branching"))]
+    ):
         warn(
             "model= only names the network of a checkpoint, and is not used here; to solve with a "
             f"trained model, write checkpoint={typed[-1]}"
@@ -93,7 +104,8 @@ def warn_of_ignored(method: Method, config: DictConfig, among_others: bool = Fal
     """
     uses = dict.fromkeys(("checkpoint", "prediction", "prediction_file"), bool(method.model))
     uses["penalty"] = bool(method.rule.epsilon)
-    uses["features"] = bool(method.model and chosen_model(method, config))
+    has_rule = _is_a_file(config.get("branching"))
+    uses["features"] = bool(method.model and chosen_model(method, config)) or has_rule
     ignored = [key for key in uses if config.get(key) not in (None, 0) and not uses[key]]
     if method.model and config.get("prediction") and config.checkpoint and not among_others:
         warn("prediction= takes the place of checkpoint=")

@@ -20,12 +20,14 @@ from ascg.cli.configuration import instantiate
 from ascg.cli.job import as_task, job_from, label_cache_from, source_from
 from ascg.cli.models import model_from
 from ascg.cli.sweep import is_optuna
+from ascg.data.branching import BranchingDataModule
 from ascg.data.module import DualDataModule
 from ascg.errors import AscgError, NotFiniteError, require_whole
 from ascg.evaluation.baselines import headline
-from ascg.evaluation.callback import ITERATIONS
+from ascg.evaluation.callback import SOLVER_METRICS
 from ascg.models.module import DualRegressor
 from ascg.models.networks import GCN, wants_edges
+from ascg.prediction.features import DUALS
 from ascg.prediction.model_file import model_path, read_checkpoint, read_model
 from ascg.progress import say
 from ascg.report import trainings
@@ -42,7 +44,7 @@ _BY_VERTEX = {"norm": "layer_norm", "norm_kwargs": {"mode": "node"}}
 
 @as_task
 def train(config: DictConfig) -> float:
-    """Returns what a Hydra sweeper minimises: the validation MSE, or the monitored iterations."""
+    """Returns what a Hydra sweeper minimises: the validation MSE, or the solver's work."""
     if not (training := _training(config)):
         return math.nan
     job, data = training.job, training.data
@@ -60,8 +62,8 @@ def train(config: DictConfig) -> float:
         raise AscgError(
             f"trained without the {len(data.failures)} {data.source.noun}(s) named above"
         )
-    is_by_iterations = config.get("monitor") == ITERATIONS and "folder" in scores
-    return scores["validation"]["iterations" if is_by_iterations else "mse"]
+    is_by_work = config.get("monitor") in SOLVER_METRICS and "folder" in scores
+    return scores["validation"][config.monitor.removeprefix("val/") if is_by_work else "mse"]
 
 
 def _training(config: DictConfig) -> Training | None:
@@ -83,13 +85,13 @@ def _training(config: DictConfig) -> Training | None:
         _follow_checkpoint(config, read_checkpoint(Path(config.resume)))
     _fit_norm(config)
     job, source, cache = job_from(config), source_from(config), label_cache_from(config)
-    model = model_from(config, source.example(cache.sieve), job.described()["given"])
+    model = model_from(config, source.example(cache.sieve), job.described()["given"], cache.task)
     callbacks = [one for one in (instantiate(config.get("callbacks")) or {}).values() if one]
     network = getattr(model, "network", None)
     if isinstance(model, DualRegressor):
         portable = [word for word in job.overrides if not word.startswith(("paths.", "reuse="))]
         model.command = shlex.join(["ascg", "train", *portable])
-    data = DualDataModule(
+    data = (DualDataModule if cache.task == DUALS else BranchingDataModule)(
         source,
         cache,
         features=network.features if network else None,
@@ -168,8 +170,10 @@ def _summary(scores: Scores, swept: Sequence[str], noun: str) -> str:
     stored = trainings.Training.at(next(scores["folder"].glob("scores/*.json")), scores)
     if stored.never_changed:
         lines.append("  Training never changed its predictions; try another model.learning_rate")
-    if scores.get("monitor") == ITERATIONS:
-        lines.append(f"  {stored.iterations:.1f} iterations on validation {noun}s, which chose it")
+    if scores.get("monitor") in SOLVER_METRICS:
+        lines.append(
+            f"  {stored.iterations:.1f} {stored.work} on validation {noun}s, which chose it"
+        )
     if solver := scores["solver"]:
         lines.append(f"  {headline(solver, noun)}")
         if scores.get("comparison"):

@@ -79,6 +79,9 @@ class Graphs(Family):
     def model_for(self, role: str) -> str:
         return self.model if role == AUTO else role
 
+    def tree_target(self, problem: Coloring) -> str:
+        return "coloring"
+
     def steps(
         self, problem: Coloring, method: Method, options: Options, clock: Clock
     ) -> Solving[Result]:

@@ -12,10 +12,12 @@ import numpy as np
 
 from ascg.data.labels import Label, Labeller
 from ascg.data.prepared import with_stored_graphs
+from ascg.data.records import RECORDS, Recorder, packed, unpacked
 from ascg.data.sources import Entry
 from ascg.errors import AscgError, require_whole
 from ascg.kernel_cache import compile_in_turn
 from ascg.methods import method_named
+from ascg.prediction.features import BRANCHING, DUALS
 from ascg.prediction.solve import solve_problem
 from ascg.problem.method import ExactPricing
 from ascg.problem.options import Options
@@ -59,38 +61,51 @@ def _in_worker(job: Callable[[], Any]) -> Any:
 
 @dataclass(frozen=True)
 class LabelCache:
-    """Labels, made once. Several processes may share the folder."""
+    """Labels, made once. Several processes may share the folder.
+
+    A label holds optimal duals. If the labeller is a `Recorder`, it is a list of records.
+    """
 
     folder: str | os.PathLike[str]
-    labeller: Labeller = Labeller()  # noqa: RUF009  (frozen)
+    labeller: Labeller | Recorder = Labeller()  # noqa: RUF009  (frozen)
     workers: int | None = None
     time_limit: float | None = None  # Seconds per graph.
 
-    def labels(self, graphs: Sequence[Any]) -> list[Label | AscgError]:
-        """One label per graph or Problem, or the error that stands in for it."""
+    @property
+    def task(self) -> str:
+        return BRANCHING if isinstance(self.labeller, Recorder) else DUALS
+
+    @property
+    def identity(self) -> Any:
+        """All that decides a label, besides its instance."""
+        return self.labeller.identity if isinstance(self.labeller, Recorder) else self.labeller
+
+    def labels(self, graphs: Sequence[Any]) -> list[Any]:
+        """One label per graph or Problem, or the AscgError that stands in for it."""
+        kind = RECORDS if self.task == BRANCHING else LABEL
         compute = partial(_label, self.labeller, self.time_limit)
         problems = [as_problem(graph) for graph in graphs]
         return [
             found if isinstance(found, AscgError) else _as_label(found)
-            for found in self._fetch(LABEL, self.labeller, compute, problems, "Labelling")
+            for found in self._fetch(kind, self.identity, compute, problems, "Labelling")
         ]
 
-    def require(self, graphs: Sequence[Any]) -> list[Label]:
+    def require(self, graphs: Sequence[Any]) -> list[Any]:
         """One label per graph. Raises the first error, once all the others are stored."""
         labels = self.labels(graphs)
         for label in labels:
             if isinstance(label, AscgError):
                 raise label
-        return [label for label in labels if isinstance(label, Label)]
+        return labels
 
     def labelled(
         self, entries: Sequence[Entry]
-    ) -> tuple[list[tuple[Entry, Problem, Label]], list[str]]:
+    ) -> tuple[list[tuple[Entry, Problem, Any]], list[str]]:
         """The entries that can be read and labelled, and a message for each of the others."""
         readable, failures = _load(with_stored_graphs(entries, self.folder))
         outcomes = list(zip(readable, self.labels([graph for _, graph in readable]), strict=True))
         failures += [str(label) for _, label in outcomes if isinstance(label, AscgError)]
-        return [(*pair, label) for pair, label in outcomes if isinstance(label, Label)], failures
+        return [(*pair, one) for pair, one in outcomes if not isinstance(one, AscgError)], failures
 
     def degenerate(self, entries: list[Entry]) -> list[Entry]:
         """Drops the graphs with one optimal basis. A bad file stays, for its reader to report."""
@@ -156,12 +171,15 @@ def _store(
     return path, document
 
 
-def _label(labeller: Labeller, time_limit: float | None, graph: Problem) -> Document:
-    label = labeller(graph, time_limit)
+def _label(labeller: Labeller | Recorder, time_limit: float | None, graph: Problem) -> Document:
+    if isinstance(label := labeller(graph, time_limit), list):
+        return {"records": [packed(record) for record in label]}
     return asdict(label) | {"duals": label.duals.tolist()}
 
 
-def _as_label(document: Document) -> Label:
+def _as_label(document: Document) -> Any:
+    if "records" in document:
+        return [unpacked(text) for text in document["records"]]
     fields = (document[name] for name in ("value", "degeneracy", "averaged"))
     return Label(np.array(document["duals"]), *fields)
 

@@ -62,7 +62,7 @@ class Labeller:
         if solved.status in ("infeasible", "unbounded"):
             raise AscgError(f"{name} is {solved.status}, so it has no optimal duals")
         if solved.status != "optimal":
-            raise _too_slow(name)
+            raise too_slow(name)
         master = FaceMaster(len(demands), clock)
         master.require(demands, checked.signs)
         columns, pricer = family.start_of_labelling(problem, solved, quick, clock, self.seed)
@@ -94,9 +94,9 @@ def _optimize(name: str, master: FaceMaster, pricer: Pricer) -> Solution:
     steps: deque[Iteration] = deque(maxlen=1)
     rule, bounds = Rule().start(np.zeros(master.rows)), Bounds(master.rows, master.demands)
     if generate_columns(master, pricer, rule, bounds, (), [steps.append]) != "optimal":
-        raise _too_slow(name)
+        raise too_slow(name)
     return steps[-1].solution
 
 
-def _too_slow(name: str) -> AscgError:
+def too_slow(name: str) -> AscgError:
     return AscgError(f"{name} was not labelled in time; raise label_time_limit or leave it out")

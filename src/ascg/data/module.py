@@ -15,11 +15,12 @@ from ascg.data.cache import LabelCache
 from ascg.data.prepared import stored_features
 from ascg.data.sources import Entry, GraphSource, first_copies, first_readable
 from ascg.errors import AscgError, warn
-from ascg.prediction.features import Features, as_features, check_fit
+from ascg.prediction.features import DUALS, Features, as_features, as_instance, check_fit
+from ascg.prediction.pair_features import PairSample
 from ascg.prediction.sampled_columns import Sample
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.protocol import Problem, instance_key
-from ascg.solving.family import as_problem, family_of
+from ascg.solving.family import family_of
 from ascg.storage import key_of
 
 
@@ -31,18 +32,26 @@ class Example:
     repeats: int = 1
     generated: bool = False
 
+    @property
+    def cases(self) -> list[tuple[Any, np.ndarray]]:
+        """What a network is asked about, with the right answer to each."""
+        return [(self.graph, self.duals)]
+
 
 class _SampleData(Data):
     """`entry_index` has each entry's row above its column, and a batch renumbers the two apart."""
 
     def __inc__(self, key: str, value: Any, *args: Any, **kwargs: Any) -> Any:
+        rows = len(self.of_rows) if "of_rows" in self else self.num_nodes
         if key == "entry_index":
-            return torch.tensor([[self.num_nodes], [len(self.of_columns)]])
+            return torch.tensor([[rows], [len(self.of_columns)]])
+        if key == "pair_index":
+            return rows
         return super().__inc__(key, value, *args, **kwargs)
 
 
-def as_data(graph: Any, features: np.ndarray | Sample, with_edges: bool) -> Data:
-    """A network's input for a graph or Problem. `edge_index` holds each edge in both directions."""
+def as_data(graph: Any, features: np.ndarray | Sample | PairSample, with_edges: bool) -> Data:
+    """A network's input for an instance. A graph's `edge_index` has each edge both ways."""
     if isinstance(features, Sample):
         rows, columns = len(features.of_rows), features.columns
         data = _SampleData(
@@ -53,10 +62,24 @@ def as_data(graph: Any, features: np.ndarray | Sample, with_edges: bool) -> Data
             unit=torch.full((rows,), features.unit),
             num_nodes=rows,
         )
+    elif isinstance(features, PairSample):
+        owners, index = features.has.nonzero()
+        arrays = {
+            "x": features.of_pairs,
+            "of_rows": features.of_rows,
+            "of_columns": features.of_columns,
+            "entry_index": np.stack([index, owners]),
+            "shares": np.column_stack([features.duals[index], features.curvatures[owners]]),
+            "pair_index": features.ends,
+        }
+        tensors = {name: torch.from_numpy(array) for name, array in arrays.items()}
+        data = _SampleData(**tensors, num_nodes=len(features.of_pairs))
     else:
         data = Data(x=torch.from_numpy(features), num_nodes=len(features))
-    problem = as_problem(graph)
-    if with_edges and (edges := family_of(problem).edges(problem)) is not None:
+    problem = as_instance(graph)
+    if not with_edges or not isinstance(problem, Problem):
+        return data
+    if (edges := family_of(problem).edges(problem)) is not None:
         arcs = np.concatenate([edges, edges[:, ::-1]]).T
         data.edge_index = torch.from_numpy(np.ascontiguousarray(arcs, np.int64))
     return data
@@ -64,6 +87,9 @@ def as_data(graph: Any, features: np.ndarray | Sample, with_edges: bool) -> Data
 
 class DualDataModule(pl.LightningDataModule):
     """Labels the graphs of any source. `test_source` replaces the source's own test split."""
+
+    task = DUALS
+    usable = ""  # Which instances give an example, in words.
 
     def __init__(
         self,
@@ -76,10 +102,12 @@ class DualDataModule(pl.LightningDataModule):
         test_source: GraphSource | None = None,
     ) -> None:
         super().__init__()
+        if cache.task != self.task:
+            raise AscgError(f"{type(self).__name__} needs a cache with labels for {self.task}")
         self.source, self.test_source, self.cache = source, test_source, cache
         self.features, self.with_edges = as_features(features), with_edges
         self.batch_size, self.seed = batch_size, seed
-        self.examples: dict[str, list[Example]] = {}
+        self.examples: dict[str, list[Any]] = {}
         self.failures: list[str] = []  # Why a graph was left out.
         self.near_copies = 0  # The test graphs that have one in training.
 
@@ -96,20 +124,29 @@ class DualDataModule(pl.LightningDataModule):
             self._check_fit(entries[split])
             labelled, failures = self.cache.labelled(entries[split])
             self.failures += failures
-            examples[split] = [
-                Example(entry.name, graph, label.duals, entry.repeats, entry.generated)
-                for entry, graph, label in labelled
-                if len(label.duals) and graph.fingerprint not in taken
-            ]
+            found = filter(None, (self._example(*one) for one in labelled))
+            examples[split] = [one for one in found if one.graph.fingerprint not in taken]
             taken.update(example.graph.fingerprint for example in examples[split])
             if not examples[split]:
                 cause = f" ({failures[0]})" if failures else ""
                 raise AscgError(
-                    f"data={self.source.name} leaves no {self.source.noun}s for the {split} "
-                    f"split{cause}"
+                    f"data={self.source.name} leaves no {self.source.noun}s {self.usable}for the "
+                    f"{split} split{cause}"
                 )
         self.examples = examples
         self._warn_of_copies()
+
+    def _example(self, entry: Entry, graph: Problem, label: Any) -> Any:
+        """None for an instance that there is nothing to learn from."""
+        example = Example(entry.name, graph, label.duals, entry.repeats, entry.generated)
+        return example if len(label.duals) else None
+
+    def trial_input(self, problem: Problem) -> Any:
+        """What to try a network on before the labelling, given one of the instances."""
+        return problem
+
+    def _limits(self, instance: Any) -> np.ndarray:
+        return CheckedProblem(instance).limits()
 
     def _warn_of_copies(self) -> None:
         train, test = self.examples["train"], self.examples["test"]
@@ -129,7 +166,9 @@ class DualDataModule(pl.LightningDataModule):
     def _check_fit(self, entries: list[Entry]) -> None:
         """A model for another problem is refused before the labelling, which takes long."""
         if (problem := first_readable(entries)) is not None:
-            check_fit(problem, self.features, self.with_edges and not self.features)
+            check_fit(
+                self.trial_input(problem), self.features, self.with_edges and not self.features
+            )
 
     @property
     def digest(self) -> str:
@@ -153,7 +192,7 @@ class DualDataModule(pl.LightningDataModule):
     def digest_of(self, split: str) -> str:
         """Changes with one split's graphs and with the kind of their labels."""
         graphs = [instance_key(example.graph) for example in self.examples[split]]
-        return key_of(graphs, self.cache.labeller)
+        return key_of(graphs, self.cache.identity)
 
     def inputs(self, split: str) -> list[Any]:
         """The features of each of the split's examples, which the cache keeps for other jobs."""
@@ -163,13 +202,12 @@ class DualDataModule(pl.LightningDataModule):
     def dataset(self, split: str) -> list[Data]:
         """`y` holds the labels, and `limits` what the solver clips each prediction to."""
         dataset = []
-        for example, features in zip(self.examples[split], self.inputs(split), strict=True):
-            data = as_data(example.graph, features, self.with_edges)
-            data.y = torch.from_numpy(example.duals.astype(np.float32))
-            data.limits = torch.from_numpy(
-                CheckedProblem(example.graph).limits().astype(np.float32)
-            )
-            dataset += [data] * (example.repeats if split == "train" else 1)
+        cases = [(*case, one.repeats) for one in self.examples[split] for case in one.cases]
+        for (instance, labels, repeats), features in zip(cases, self.inputs(split), strict=True):
+            data = as_data(instance, features, self.with_edges)
+            data.y = torch.from_numpy(labels.astype(np.float32))
+            data.limits = torch.from_numpy(self._limits(instance).astype(np.float32))
+            dataset += [data] * (repeats if split == "train" else 1)
         return dataset
 
     def train_dataloader(self) -> torch.utils.data.DataLoader:

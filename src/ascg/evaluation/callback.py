@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import pandas as pd
 import pytorch_lightning as pl
@@ -25,16 +25,18 @@ from ascg.evaluation.tracking import Tracker
 from ascg.files.delimited import frame_as_csv
 from ascg.methods import Method, configure, unlearned
 from ascg.models.export import TorchPredictor, frozen, predictor_from
+from ascg.prediction.features import DUALS
 from ascg.prediction.predictor import Predictor
 from ascg.prediction.solve import predictor_for
 from ascg.problem.options import Options
+from ascg.problem.protocol import Problem
 from ascg.problem.result import SOLVED
 from ascg.solving.family import GUESS
 from ascg.storage import write_atomically
 from ascg.user_code import code_of
 
 ITERATIONS = "val/iterations"
-_FIELDS = ("status", "value", "iterations", "seconds", "cpu_seconds")  # Of each method, by graph.
+SOLVER_METRICS = (ITERATIONS, "val/nodes")  # That of each task, which takes solves to measure.
 
 
 class TrackerLogger(Logger):
@@ -65,6 +67,9 @@ class SolverEvaluation(pl.Callback):
     validation graphs, so that watching it cannot leak the test set. Under DDP, rank 0 does it all.
     """
 
+    task, work = DUALS, "iterations"  # What the network learns, and what a solve's work is in.
+    roles: ClassVar[Mapping[str, str] | None] = None  # As for `compared`.
+
     def __init__(
         self,
         method: Method | str = "ascg-ffnn",
@@ -76,7 +81,7 @@ class SolverEvaluation(pl.Callback):
         seed: int = 1,
     ) -> None:
         self.method, self.baseline = configure(method), configure(baseline)
-        if self.method.model is None:
+        if self.method.model is None and self.task == DUALS:
             raise AscgError(
                 f"the method {self.method.name} uses no prediction, so it tests no model"
             )
@@ -91,6 +96,10 @@ class SolverEvaluation(pl.Callback):
         }
         self.summary: dict[str, float] = {}
         self.comparison: Comparison = {}
+
+    @property
+    def metric(self) -> str:
+        return f"val/{self.work}"
 
     def on_train_epoch_end(self, trainer: Any, pl_module: Any) -> None:
         epoch = trainer.current_epoch + 1
@@ -108,18 +117,18 @@ class SolverEvaluation(pl.Callback):
         predictor = predictor_from(Path(best), network) if best else frozen(network)
         iterations = self.validation_iterations(predictor, _data(trainer), trainer.fast_dev_run)
         self._evaluate(trainer, predictor, "test", max(trainer.current_epoch - 1, 0))
-        self.summary |= {"validation_iterations": iterations}
+        self.summary |= {f"validation_{self.work}": iterations}
 
     def validation_iterations(
         self, predictor: Predictor, data: DualDataModule, only_one: bool = False
     ) -> float:
-        """The method's mean iterations with a predictor, on the first validation graphs."""
+        """The mean iterations or nodes with a predictor, on the first validation graphs."""
         examples = data.examples["validation"][: 1 if only_one else self.graphs]
         records = self._with_model(examples, predictor, data, "Solving the validation set")
         if any(record["status"] not in SOLVED for record in records):
-            cause = f"a validation solve was cut off, and counts as {CUT_OFF:,} iterations"
+            cause = f"a validation solve was cut off, and counts as {CUT_OFF:,} {self.work}"
             warn(f"{cause}; raise callbacks.evaluation.time_limit")
-        return iterations_to_minimize(records, shift_for(data.source.name))
+        return iterations_to_minimize(records, shift_for(data.source.name), self.work)
 
     def _examples(self, trainer: Any, split: str) -> list[Example]:
         return _data(trainer).examples[split][: 1 if trainer.fast_dev_run else self.graphs]
@@ -127,8 +136,21 @@ class SolverEvaluation(pl.Callback):
     def _with_model(
         self, examples: list[Example], predictor: Predictor, data: DualDataModule, activity: str
     ) -> list[Record]:
-        setting = self._setting(self.method, predictor, data)
-        return solved_anew(setting, [example.graph for example in examples], activity)
+        problems = [example.graph for example in examples]
+        records = solved_anew(self._own_setting(predictor, data, problems[0]), problems, activity)
+        return [self._counted(record) for record in records]
+
+    def _own_setting(self, predictor: Predictor, data: DualDataModule, first: Problem) -> Setting:
+        return self._setting(self.method, predictor, data)
+
+    def _baseline_settings(self, data: DualDataModule, first: Problem) -> dict[str, Setting]:
+        """By the prefix of their columns. `first` is one of the instances."""
+        methods = self._baselines().items()
+        return {key: self._setting(one, predictor_for(first, one), data) for key, one in methods}
+
+    def _counted(self, record: Record) -> Record:
+        """The record, with a status that says whether the solve has done its work."""
+        return record
 
     def _setting(self, method: Method, predictor: Any, data: DualDataModule) -> Setting:
         """Two workers solve where there are two real cores. More would disturb each other's times.
@@ -159,17 +181,19 @@ class SolverEvaluation(pl.Callback):
         return names
 
     def _evaluate(self, trainer: Any, predictor: Predictor, split: str, epoch: int) -> None:
-        examples, data, methods = self._examples(trainer, split), _data(trainer), self._baselines()
-        first = examples[0].graph
-        settings = [self._setting(one, predictor_for(first, one), data) for one in methods.values()]
+        examples, data = self._examples(trainer, split), _data(trainer)
+        settings = self._baseline_settings(data, examples[0].graph)
         problems = [(example.name, example.graph) for example in examples]
-        stored = solved_once(settings, problems, Store.of_this_machine(data.cache.folder))
+        found = solved_once(
+            [*settings.values()], problems, Store.of_this_machine(data.cache.folder)
+        )
+        stored = [[self._counted(record) for record in records] for records in found]
         ours = self._with_model(examples, predictor, data, "Solving held-out instances")
         names = [example.name for example in examples]
         columns = {
             prefix + field: [record[field] for record in records]
-            for prefix, records in zip(["", *methods], [ours, *stored], strict=True)
-            for field in _FIELDS
+            for prefix, records in zip(["", *settings], [ours, *stored], strict=True)
+            for field in ("status", "value", self.work, "seconds", "cpu_seconds")
         }
         traces = {name: record["trace"] for name, record in zip(names, ours, strict=True)}
         self._summarize(table := pd.DataFrame({"graph": names} | columns), examples, data, split)
@@ -196,14 +220,16 @@ class SolverEvaluation(pl.Callback):
         names = self._names()
         by_cpu = table.assign(**{f"{p}seconds": table[f"{p}cpu_seconds"] for p in names})
         groups = [first.get(number, number) for number in range(len(examples))]
-        self.summary, rows = compared(by_cpu, names, groups, shift_for(source.name))
+        self.summary, rows = compared(
+            by_cpu, names, groups, shift_for(source.name), self.work, self.roles
+        )
         parts = parts_for(source.labels.get("problem"))
         protocol = in_words(protocol_of(self.method, self.options), parts)
         self.comparison = {"protocol": protocol, "rows": rows, "by_cpu": True}
 
 
 class ValidationIterations(pl.Callback):
-    """Logs `val/iterations` in each validation: what `solver` takes with the current weights."""
+    """In each validation, logs the iterations or nodes of `solver` with the current weights."""
 
     def __init__(self, solver: SolverEvaluation) -> None:
         self.solver = solver
@@ -218,7 +244,7 @@ class ValidationIterations(pl.Callback):
                 iterations = self.solver.validation_iterations(
                     predictor, data, trainer.fast_dev_run
                 )
-        pl_module.log(ITERATIONS, trainer.strategy.broadcast(iterations), sync_dist=True)
+        pl_module.log(self.solver.metric, trainer.strategy.broadcast(iterations), sync_dist=True)
 
 
 def _data(trainer: Any) -> DualDataModule:

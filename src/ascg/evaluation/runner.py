@@ -22,6 +22,7 @@ from ascg.evaluation.scores import search_of, shift_for, shifted_geometric_mean
 from ascg.evaluation.store import Store
 from ascg.files.delimited import frame_as_csv
 from ascg.methods import PAPER_METHODS, Method, departures, role_of
+from ascg.prediction.branching import identity_of_rule
 from ascg.prediction.predictor import Predictor, checked, forecast, origin_of
 from ascg.prediction.solve import solve_problem, warm_up
 from ascg.problem.checked import CheckedProblem
@@ -61,7 +62,9 @@ class Setting:
         return replace(self, method=replace(self.method, lp=usable))
 
     def described(self) -> dict[str, Any]:
-        code = code_of(self.model, getattr(self.model, "network", None))
+        rule = self.options.get("branching")
+        models = [self.model] if isinstance(rule, str | None) else [self.model, rule]
+        code = code_of(*(part for one in models for part in (one, getattr(one, "network", None))))
         return ({"code": code} if code else {}) | describe(
             {
                 "revision": REVISION,
@@ -69,6 +72,7 @@ class Setting:
                 "weights": self.model and self.model.digest,
                 "prediction": self.prediction and self.prediction.name,
                 **self.options,
+                **({} if rule is None else {"branching": identity_of_rule(rule)}),
                 **({"start": self.start} if self.start else {}),
             }
         )

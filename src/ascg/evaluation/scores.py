@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ascg.colgen.clock import Clock
 from ascg.prediction.predictor import checked
 from ascg.problem.result import SOLVED
+from ascg.solving.branching import Candidates
 
 MATILDA_SHIFT = 10.0
 BENCHMARK_SHIFT = 1.0
@@ -31,12 +32,15 @@ def shifted_geometric_mean(values: ArrayLike, shift: float = MATILDA_SHIFT) -> f
     return float(np.exp(np.log(array + shift).mean()) - shift) if array.size else np.nan
 
 
-def iterations_to_minimize(records: Sequence[Mapping[str, Any]], shift: float) -> float:
+def iterations_to_minimize(
+    records: Sequence[Mapping[str, Any]], shift: float, work: str = "iterations"
+) -> float:
     """The mean by which settings are chosen. An unfinished solve counts as CUT_OFF iterations.
 
     Its own count would favour whatever is slow, and leaving it out whatever fails on hard ones.
+    `work` names the field that is counted.
     """
-    counts = [one["iterations"] if one["status"] in SOLVED else CUT_OFF for one in records]
+    counts = [one[work] if one["status"] in SOLVED else CUT_OFF for one in records]
     return shifted_geometric_mean(counts, shift)
 
 
@@ -52,6 +56,11 @@ def search_of(record: Mapping[str, Any]) -> dict[str, Any]:
     return dict(zip(SEARCH, (record["nodes"], *figures), strict=True))
 
 
+def as_tree(record: Mapping[str, Any]) -> dict[str, Any]:
+    """The record of a search, with a status that says whether its solution is proven."""
+    return {**record, "status": "optimal" if search_of(record)["proven"] else "time_limit"}
+
+
 def reduction(value: float, baseline: float) -> float:
     """How far `value` is below `baseline`, in per cent."""
     return 100 * (1 - value / baseline) if baseline else np.nan
@@ -63,19 +72,20 @@ def score(
     sample: bool = False,
     inputs: Sequence[Any] | None = None,
 ) -> dict[str, Any]:
-    """The mean squared error over all vertices, and the seconds spent on all graphs.
+    """The mean squared error over all rows or pairs, and the seconds spent on all graphs.
 
     `inputs` are the examples' features, if those are known and need not be timed.
     """
-    clock, graphs = Clock(), [example.graph for example in examples]
+    graphs, labels = zip(*(case for example in examples for case in example.cases), strict=True)
+    clock = Clock()
     if inputs is None:
         outputs = [predictor.predict(graph, clock) for graph in graphs]
     else:
         outputs = [
             predictor.predict_from(*pair, clock) for pair in zip(inputs, graphs, strict=True)
         ]
-    guess = np.concatenate(list(map(checked, outputs, graphs)))
-    truth = np.concatenate([example.duals for example in examples])
+    guess = np.concatenate(list(map(_as_used, outputs, graphs)))
+    truth = np.concatenate(labels)
     kept = np.random.default_rng(0).permutation(len(truth))[: _SAMPLED * sample]
     return {
         "mse": float(np.mean((guess - truth) ** 2)),
@@ -85,3 +95,8 @@ def score(
         "features_seconds": clock.seconds["features"],
         "prediction_seconds": clock.seconds["prediction"],
     }
+
+
+def _as_used(output: np.ndarray, instance: Any) -> np.ndarray:
+    """Duals are clipped to their limits. Of a node's scores, only the differences matter."""
+    return output - output.mean() if isinstance(instance, Candidates) else checked(output, instance)

@@ -11,10 +11,10 @@ import torch
 
 from ascg.data.module import as_data
 from ascg.errors import AscgError
-from ascg.models.bipartite import Bipartite
+from ascg.models.bipartite import Bipartite, PairBipartite
 from ascg.models.networks import FFNN, Network, architecture_of, output_of, wants_edges
 from ascg.models.pyg import PyGNetwork
-from ascg.prediction.features import check_fit
+from ascg.prediction.features import as_instance, check_fit
 from ascg.prediction.forward import forward_passes
 from ascg.prediction.model_file import (
     PYG,
@@ -27,7 +27,7 @@ from ascg.prediction.model_file import (
     origin_in,
 )
 from ascg.prediction.predictor import LearnedPredictor, Predictor
-from ascg.solving.family import as_problem, families
+from ascg.solving.family import families
 from ascg.storage import describe
 
 
@@ -39,7 +39,7 @@ class TorchPredictor(LearnedPredictor):
         super().__init__(network.features, as_arrays(self.network.state_dict()))
 
     def forward(self, features: Any, graph: Any) -> np.ndarray:
-        check_fit(as_problem(graph), None, self.network.uses_edges)
+        check_fit(as_instance(graph), None, self.network.uses_edges)
         with torch.no_grad(), torch.device("cpu"):
             data = as_data(graph, features, wants_edges(self.network))
             return output_of(self.network, data).numpy()
@@ -56,7 +56,8 @@ def frozen(network: Network) -> Predictor:
 def network_for(header: Header, weights: Mapping[str, Any], features: Any = None) -> Network:
     """An untrained network of the file's architecture and sizes. No stored code is run."""
     named = {word: pair[1] for family in families() for word, pair in family.networks.items()}
-    word, common = header["architecture"], {"ffnn": FFNN, "bipartite": Bipartite}
+    common = {kind.architecture: kind for kind in (FFNN, Bipartite, PairBipartite)}
+    word = header["architecture"]
     if word == PYG:
         return PyGNetwork.laid_out(header["layout"], features_in(header, features))
     kind = resolve_name(named[word]) if word in named else common.get(word, Network)

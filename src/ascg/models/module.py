@@ -28,6 +28,7 @@ from ascg.models.optimization import (
     scheduler_config,
 )
 from ascg.models.pyg import PyGNetwork
+from ascg.prediction.features import DUALS
 from ascg.prediction.model_file import MODEL, network_state, read_checkpoint
 from ascg.storage import describe
 from ascg.user_code import code_of
@@ -57,6 +58,8 @@ class DualRegressor(pl.LightningModule):
     The logged `loss` is of the network's output. The `mse` is of what the solver gets: that output
     clipped to the limits that the duals are known to have.
     """
+
+    task = DUALS
 
     def __init__(
         self,

@@ -5,6 +5,7 @@ from typing import Any
 
 from ascg.data.module import Example
 from ascg.models.export import network_for
+from ascg.prediction.features import task_of
 from ascg.prediction.model_file import NumpyPredictor, load_predictor
 from ascg.prediction.predictor import Predictor
 
@@ -14,6 +15,10 @@ class Trained:
 
     def __init__(self, checkpoint: str) -> None:
         self.predictor = load_predictor(str(checkpoint))
+
+    @property
+    def task(self) -> str:
+        return task_of(self.predictor)
 
     def fit(self, examples: Sequence[Example], seed: int) -> Predictor:
         return self.predictor

@@ -11,11 +11,17 @@ from ascg.errors import AscgError, first_line, require_whole
 from ascg.moved import forwarded
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.protocol import Problem
+from ascg.solving.branching import Candidates
 from ascg.solving.family import as_problem, default_family, family_of, function_named
+
+DUALS, BRANCHING = "duals", "branching"  # The tasks that a network can be trained for.
 
 
 class Features(Protocol):
-    """Settings that a checkpoint stores. `made_for`, if there, names the problem that they fit."""
+    """Settings that a checkpoint stores. `made_for`, if there, names the problem that they fit.
+
+    Those that are made for "branching" take `Candidates`, and give a line for each pair.
+    """
 
     @property
     def width(self) -> int: ...
@@ -53,12 +59,19 @@ class FunctionFeatures:
     for each of its vertices or rows.
 
     `width` is how many numbers those are. If it is None, the function is tried on `example`, which
-    is a small graph by default. A config names the function as MODULE.FUNCTION.
+    is a small graph by default. A config names the function as MODULE.FUNCTION. With
+    `task="branching"`, the function maps `Candidates` to one row of numbers for each pair.
     """
 
     def __init__(
-        self, function: Callable[[Any], Any] | str, width: int | None = None, example: Any = None
+        self,
+        function: Callable[[Any], Any] | str,
+        width: int | None = None,
+        example: Any = None,
+        task: str = DUALS,
     ) -> None:
+        if task == BRANCHING:
+            self.made_for, example = BRANCHING, Candidates.example()
         if isinstance(function, str):
             function = function_named("features", function)
         self._function = function
@@ -88,8 +101,20 @@ def as_features(given: Any) -> Any:
     return FunctionFeatures(given) if callable(given) and not hasattr(given, "width") else given
 
 
-def _as_table(values: Any, problem: Problem, maker: str) -> np.ndarray:
-    rows, name = len(problem.demands), CheckedProblem(problem).name
+def task_of(part: Any) -> str:
+    """The task of a network or a predictor, which its features tell."""
+    made_for = getattr(getattr(part, "features", None), "made_for", None)
+    return BRANCHING if made_for == BRANCHING else DUALS
+
+
+def _size_and_name(instance: Problem | Candidates) -> tuple[int, str]:
+    if isinstance(instance, Candidates):
+        return len(instance), "a node's pairs"
+    return len(instance.demands), CheckedProblem(instance).name
+
+
+def _as_table(values: Any, instance: Problem | Candidates, maker: str) -> np.ndarray:
+    rows, name = _size_and_name(instance)
     if values is None:
         raise AscgError(f"{maker} returned None; it must return an array of numbers")
     try:
@@ -105,10 +130,25 @@ def _as_table(values: Any, problem: Problem, maker: str) -> np.ndarray:
     return table if table.ndim == 2 else table[:, None]
 
 
-def check_fit(problem: Problem, features: Features | None, uses_edges: bool = False) -> None:
+def as_instance(given: Any) -> Problem | Candidates:
+    """What a network predicts for: a node's Candidates as they are, and else a Problem."""
+    return given if isinstance(given, Candidates) else as_problem(given)
+
+
+def check_fit(
+    problem: Problem | Candidates, features: Features | None, uses_edges: bool = False
+) -> None:
     """Raises AscgError if a network with these inputs is made for another problem."""
+    if isinstance(problem, Candidates):
+        if uses_edges:
+            raise AscgError("this model needs a graph, and a node is none; use model=pair_gnn")
+        return
     family, name = family_of(problem), CheckedProblem(problem).name
-    if (wanted := getattr(features, "made_for", family.name)) != family.name:
+    if (wanted := getattr(features, "made_for", family.name)) == BRANCHING:
+        raise AscgError(
+            "this model is a branching rule and predicts no duals; give it as branching="
+        )
+    if wanted != family.name:
         raise AscgError(
             f"this model is for problem={wanted}, and {name} is of another; use one trained on its "
             "own kind, such as model=bipartite"
@@ -118,16 +158,16 @@ def check_fit(problem: Problem, features: Features | None, uses_edges: bool = Fa
 
 
 def features_of(graph: Any, features: Features | None, clock: Clock) -> Any:
-    """`graph` is a graph or a Problem."""
-    check_fit(problem := as_problem(graph), features)
+    """`graph` is a graph, a Problem, or a node's Candidates."""
+    check_fit(problem := as_instance(graph), features)
     if not features:
-        return np.zeros((len(problem.demands), 0), np.float32)
+        return np.zeros((_size_and_name(problem)[0], 0), np.float32)
     if hasattr(table := features(problem, clock), "of_rows"):  # A Sample.
         return table
     maker = getattr(features, "name", type(features).__name__)
     if (table := _as_table(table, problem, maker)).shape[1] != features.width:
         raise AscgError(
-            f"{maker} returned {table.shape[1]} features for {CheckedProblem(problem).name}, but "
+            f"{maker} returned {table.shape[1]} features for {_size_and_name(problem)[1]}, but "
             f"the network takes {features.width}"
         )
     return table

@@ -1,6 +1,7 @@
 """Layers and forward passes in NumPy, by the names of their weights, so solving needs no torch."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import count, takewhile
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from ascg.colgen.columns import Columns
 from ascg.moved import forwarded
+from ascg.prediction.pair_features import PairSample
 from ascg.prediction.sampled_columns import Sample
 from ascg.solving.family import families
 
@@ -32,10 +34,15 @@ def ffnn(weights: Weights, features: np.ndarray, graph: Any) -> np.ndarray:
     return linear(weights, "output", hidden)[:, 0]
 
 
+def _convolved(
+    weights: Weights, layer: str, shares: Any, senders: np.ndarray, own: np.ndarray
+) -> np.ndarray:
+    heard = linear(weights, f"{layer}.lin_rel", shares @ senders)
+    return heard + linear(weights, f"{layer}.lin_root", own)
+
+
 def bipartite(weights: Weights, features: Sample, graph: Any) -> np.ndarray:
-    def convolve(layer: str, shares: Any, senders: np.ndarray, own: np.ndarray) -> np.ndarray:
-        heard = linear(weights, f"{layer}.lin_rel", shares @ senders)
-        return heard + linear(weights, f"{layer}.lin_root", own)
+    convolve = partial(_convolved, weights)
 
     def matrix(shares: np.ndarray) -> Any:
         pool = features.columns
@@ -51,8 +58,26 @@ def bipartite(weights: Weights, features: Sample, graph: Any) -> np.ndarray:
     return features.unit * (features.of_rows[:, 0] + linear(weights, "output", rows)[:, 0])
 
 
+def pair_bipartite(weights: Weights, features: PairSample, graph: Any) -> np.ndarray:
+    convolve, apply = partial(_convolved, weights), partial(linear, weights)
+    gather, spread = features.has * features.duals, features.has.T * features.curvatures
+    rows = apply("row_input", features.of_rows).clip(0)
+    columns = apply("column_input", features.of_columns).clip(0)
+    for i in range(len(blocks(weights, "gather.{}.lin_rel"))):
+        columns = columns + convolve(f"gather.{i}", gather, rows, columns).clip(0)
+        rows = rows + convolve(f"spread.{i}", spread, columns, rows).clip(0)
+    first, second = rows[features.ends]
+    pairs = apply("pair_input", features.of_pairs) + apply("of_sum", first + second)
+    pairs = (pairs + apply("of_product", first * second)).clip(0)
+    return apply("output", apply("hidden", pairs).clip(0))[:, 0]
+
+
 # By the word in a model file: the networks that suit any problem. A Family names its own.
-FORWARD: dict[str, Callable[..., np.ndarray]] = {"ffnn": ffnn, "bipartite": bipartite}
+FORWARD: dict[str, Callable[..., np.ndarray]] = {
+    "ffnn": ffnn,
+    "bipartite": bipartite,
+    "pair_bipartite": pair_bipartite,
+}
 
 
 def forward_passes() -> dict[str, Callable[..., np.ndarray]]:

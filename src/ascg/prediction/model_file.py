@@ -14,10 +14,19 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.errors import AscgError, unknown, warn
-from ascg.prediction.features import FunctionFeatures, OwnFeatures, check_fit
+from ascg.prediction.features import (
+    BRANCHING,
+    DUALS,
+    FunctionFeatures,
+    OwnFeatures,
+    check_fit,
+    task_of,
+)
 from ascg.prediction.forward import forward_passes
+from ascg.prediction.pair_features import PairFeatures, PairGraph
 from ascg.prediction.predictor import Degree, Guess, LearnedPredictor, Origin, Predictor
 from ascg.prediction.sampled_columns import SampledColumns
+from ascg.solving.branching import Candidates
 from ascg.solving.family import GUESS, as_problem, default_family, families
 from ascg.storage import Format, StrPath, key_of, write_atomically
 from ascg.user_code import code_of, is_other_code
@@ -48,7 +57,9 @@ class NumpyPredictor(LearnedPredictor):
     def try_out(self) -> None:
         """Raises whatever NumPy does if the weights do not fit the architecture."""
         example, features = default_family().example(), self.features
-        if isinstance(features, SampledColumns):
+        if task_of(self) == BRANCHING:
+            self.predict(Candidates.example(), Clock())
+        elif isinstance(features, SampledColumns):
             sample = replace(features, own=0)(example, Clock())
             padded = np.pad(sample.of_rows, [(0, 0), (0, features.own)])
             self.forward(replace(sample, of_rows=padded), example)
@@ -193,7 +204,7 @@ def features_in(header: Header, own: Any = None) -> Any:
         return _feature_kinds()[settings.pop("class")](**settings) if settings else None
     is_function = settings["class"] == FunctionFeatures.__name__
     if is_function and callable(own) and not hasattr(own, "width"):
-        own = FunctionFeatures(own, settings["width"])
+        own = FunctionFeatures(own, settings["width"], task=settings.get("made_for", DUALS))
     # A function may have moved to another module, such as from a notebook.
     is_other = is_function and getattr(own, "name", "").split(".")[-1] != name.split(".")[-1]
     if is_other or type(own).__qualname__ != settings["class"]:
@@ -216,7 +227,9 @@ def own_features_in(header: Header) -> str:
 
 def _feature_kinds() -> dict[str, type]:
     own = (kind for family in families() for kind in family.features)
-    return {kind.__name__: kind for kind in (*own, OwnFeatures, SampledColumns)}
+    return {
+        kind.__name__: kind for kind in (*own, OwnFeatures, SampledColumns, PairFeatures, PairGraph)
+    }
 
 
 def read_checkpoint(path: Path | IO[bytes]) -> dict[str, Any]:

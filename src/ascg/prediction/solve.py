@@ -10,6 +10,7 @@ from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
 from ascg.errors import warn
 from ascg.methods import changed_settings
+from ascg.prediction.branching import rule_for
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor, forecast
 from ascg.problem.method import ExactPricing, Method
@@ -40,15 +41,15 @@ def solving(
     for setting in changed_settings(method):
         if not setting.startswith(family.method_settings):
             warn(f"the setting {setting} of {method.name} has no effect on this kind of problem")
-    has_tree = options.target == "coloring" or (
-        options.target == "integer" and getattr(problem, "restricted", None) is not None
-    )
+    has_tree = options.target == family.tree_target(problem)
     for name in () if has_tree else TREE_OPTIONS:
         if getattr(options, name) != TREE_OPTIONS[name]:
             warn(
                 f"{name}= has no effect, since only target=coloring has a tree, and target=integer "
                 "for a problem with restricted()"
             )
+    if has_tree or options.branching != TREE_OPTIONS["branching"]:
+        options = replace(options, branching=rule_for(options.branching, family))
     if options.prediction is None and (predictor := predictor_for(problem, method, model)):
         options = replace(options, prediction=partial(forecast, predictor))
     return family.steps(problem, method, options, clock)

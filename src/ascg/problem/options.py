@@ -3,18 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
-from ascg.errors import AscgError, require_whole, unknown
+from ascg.errors import AscgError, require_whole
 from ascg.moved import forwarded
 from ascg.problem.protocol import Problem
 from ascg.problem.result import Progress
 
-BRANCHING_RULES = ("fractional", "strong")
-TREE_OPTIONS = {"branching": "fractional", "max_nodes": None}  # With their defaults.
+TREE_OPTIONS = {"branching": "auto", "max_nodes": None}  # With their defaults.
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Options:
     start: Columns | None = None
     is_restart: bool = False  # Whether `start` and `prediction` are the optimum of a near problem.
     cutoff: float | None = None
-    branching: str = "fractional"
+    branching: Any = "auto"  # A name or a model. A solve makes it into the rule itself.
     max_nodes: int | None = None
     earlier_calls: int = 0  # Pricing calls that were made for the start, and count as iterations.
 
@@ -53,8 +53,6 @@ class Options:
         for name in ("max_iterations", "max_nodes"):
             if getattr(self, name) is not None:
                 require_whole(name, getattr(self, name), 0)
-        if self.branching not in BRANCHING_RULES:
-            raise unknown("branching", self.branching, BRANCHING_RULES)
         limit: object = self.time_limit
         if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
             raise AscgError(f"time_limit must be a number of seconds, 0 or more, not {limit!r}")

@@ -34,6 +34,13 @@ _OF_TRAININGS = {  # Where a score has each.
     "baseline_iterations": "solver.baseline_iterations",
     "unlearned_iterations": "solver.unlearned_iterations",
 }
+_OF_BRANCHING = {
+    "validation_nodes": "validation.nodes",
+    "test_nodes": "solver.nodes",
+    "baseline_nodes": "solver.baseline_nodes",
+    "test_seconds": "solver.seconds",
+    "baseline_seconds": "solver.baseline_seconds",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +64,9 @@ class RunFrames:
             `folder`. `test_iterations` are the model's, `baseline_iterations` plain column
             generation's, and `unlearned_iterations` those of the best method without a model.
             Each is infinite if one of its runs was cut off, and `test_cut_off` counts the model's.
-            The single solves are in the folder's evaluation/test.csv.
+            The single solves are in the folder's evaluation/test.csv. `task=branching` adds
+            `validation_nodes`, `test_nodes` and `test_seconds` for the model, and `baseline_nodes`
+            and `baseline_seconds` for the rule `fractional`.
     """
 
     results: pd.DataFrame
@@ -112,8 +121,10 @@ def _results(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:
 
 def _trainings(runs: Sequence[Training]) -> pd.DataFrame:
     scores = pd.json_normalize([run.score for run in runs])
-    frame = scores.reindex(columns=list(_OF_TRAININGS.values())).set_axis([*_OF_TRAININGS], axis=1)
-    frame["validation_iterations"] = pd.Series([run.iterations for run in runs], dtype=float)
+    columns = _OF_TRAININGS | (_OF_BRANCHING if "task" in scores else {})
+    frame = scores.reindex(columns=list(columns.values())).set_axis([*columns], axis=1)
+    counts = [run.iterations if run.work == "iterations" else None for run in runs]
+    frame["validation_iterations"] = pd.Series(counts, dtype=float)
     frame["folder"] = [run.folder for run in runs]
     swept = [word for run in runs for word in run.swept]
     return _with_settings(frame, [[run.settings] for run in runs], swept)

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ascg.evaluation.baselines import comparison_frame
+from ascg.evaluation.baselines import comparison_frame, work_in
 from ascg.evaluation.paired import too_few
 from ascg.report.comparison import half_width
 from ascg.report.formats import Item, Table
@@ -20,6 +20,7 @@ _FORMATS = dict.fromkeys(_ERRORS, ".2e") | {
     "Instances": ".0f",
     "Guess MSE": ".2e",
     **dict.fromkeys(("CG s", "ASCG s", "Guess s", "Unlearned s"), ".2f"),
+    **dict.fromkeys(("Hand s", "Model s", "Strong s"), ".2f"),
 }
 _IN_SOLVER = {
     "Graphs": "solver.graphs",
@@ -34,10 +35,21 @@ _IN_SOLVER = {
     "Guess s": "solver.guess_seconds",
     "Unlearned s": "solver.unlearned_seconds",
 }
+_IN_TREE = {
+    "Graphs": "solver.graphs",
+    "Unfinished": "solver.cut_off",
+    "Nodes by hand": "solver.baseline_nodes",
+    "With the model": "solver.nodes",
+    "Cut %": "solver.reduction_percent",
+    "Strong": "solver.strong_nodes",
+    "Hand s": "solver.baseline_seconds",
+    "Model s": "solver.seconds",
+    "Strong s": "solver.strong_seconds",
+}
 _STARS = " A star marks a training that reached its last epoch without stopping early."
 _MOST_SHOWN = 8  # With more variants, the terminal shows the ranking alone.
 _NETWORKS = {"ffnn": "FFNN", "laplacian_gcn": "GCN", "gcn": "GCN of the equation"}
-_OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on", "problem"]
+_OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on", "problem", "task"]
 
 
 def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterator[Item]:
@@ -48,23 +60,27 @@ def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterato
     frame["variant"] = [run.variant for run in frame.run]
     frame["rank"] = frame.title.map({title: i for i, title in enumerate(printed)})
     frame["experiment"] = frame.experiment.replace(OF_TABLE_8, "models")
-    for (experiment, data, test), group in frame.groupby(["experiment", "data", "test_data"]):
+    frame["task"] = frame.task.astype(object).fillna("")
+    for keys, group in frame.groupby(["experiment", "data", "test_data", "task"]):
+        experiment, data, test, task = keys
+        in_solver = _IN_TREE if task else _IN_SOLVER
         runs = group.sort_values("rank").groupby(["title", "variant"], sort=False)
         details = _details(group)
         table = pd.DataFrame(
-            _line(own, details.get(variant), printed) for (_, variant), own in runs
+            _line(own, details.get(variant), printed, in_solver) for (_, variant), own in runs
         )
         note, is_table_8 = _note(group, str(data), str(test)), experiment == "models"
         if is_table_8 and (absent := [t for t in printed if t not in set(group.title)]):
             note += f" Not run: {'; '.join(absent)}."
-        name = f"{experiment or 'training'}_{data}_{test}"
+        name = f"{experiment or task or 'training'}_{data}_{test}"
         title = "Table 8. Models" if is_table_8 else "Models"
-        tried = table[["Model", "Test MSE", *_IN_SOLVER]].dropna(subset="Graphs")
-        errors, few = table.drop(columns=[*_IN_SOLVER]), len(table) <= _MOST_SHOWN
+        tried = table[["Model", "Test MSE", *in_solver]].dropna(subset="Graphs")
+        errors, few = table.drop(columns=[*in_solver]), len(table) <= _MOST_SHOWN
         if "guess_mse" in group and group.guess_mse.notna().any():
             errors = errors.assign(**{"Guess MSE": group.guess_mse.mean()})
-        if group.problem.notna().any():  # The paper's figures are for colouring.
+        if group.problem.notna().any():
             tried = tried.rename(columns={"Graphs": "Instances"})
+        if task or group.problem.notna().any():  # The paper's figures are for a graph's duals.
             errors = errors.drop(columns=[name for name in errors if name.startswith("Paper")])
         variants = ranked(group.run.tolist())
         note = f"{note} {cautions(variants)}".rstrip()
@@ -90,7 +106,8 @@ def beside_baselines(
 ) -> Table:
     """What the evaluation callback found for one training."""
     solver, comparison = score["solver"], score["comparison"]
-    note = "Pricing calls, or iterations, are a shifted geometric mean, and seconds a sum. A ratio "
+    counts = "Nodes" if work_in(solver) == "nodes" else "Pricing calls, or iterations,"
+    note = f"{counts} are a shifted geometric mean, and seconds a sum. A ratio "
     note += "is the model's figure over the row's, with its 95% interval over instances. "
     note += "A difference is shown if that leaves out 1 and Wilcoxon's test agrees. "
     note += f"Protocol: {comparison['protocol']}."
@@ -135,7 +152,12 @@ def _details(runs: pd.DataFrame) -> dict[str, str]:
     return {v.runs[0].variant: v.name for own in namesakes if len(own) > 1 for v in own}
 
 
-def _line(runs: pd.DataFrame, detail: str | None, printed: Mapping[str, list]) -> dict[str, Any]:
+def _line(
+    runs: pd.DataFrame,
+    detail: str | None,
+    printed: Mapping[str, list],
+    in_solver: Mapping[str, str],
+) -> dict[str, Any]:
     """One model's row, averaged over its seeds."""
     title, mean = runs.title.iloc[0], runs.select_dtypes("number").mean()
     train, test, seconds = printed.get(title, (None, None, None))
@@ -153,4 +175,4 @@ def _line(runs: pd.DataFrame, detail: str | None, printed: Mapping[str, list]) -
         "Features s": mean["test.features_seconds"],
         "Predict s": mean["test.prediction_seconds"],
         "Paper s": seconds,
-    } | {column: mean.get(key) for column, key in _IN_SOLVER.items()}
+    } | {column: mean.get(key) for column, key in in_solver.items()}

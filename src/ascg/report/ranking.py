@@ -37,7 +37,6 @@ from ascg.report.sweep_figures import (
 )
 from ascg.report.trainings import (
     BY_ERROR,
-    BY_ITERATIONS,
     Variant,
     cautions,
     load_trainings,
@@ -87,14 +86,14 @@ def training_ranking(variants: Sequence[Variant], name: str = "ranking") -> Tabl
 
 
 def _figures(variant: Variant) -> dict[str, float]:
-    errors = pd.Series([run.error for run in variant.runs])
+    first, errors = variant.runs[0], pd.Series([run.error for run in variant.runs])
     iterations = pd.Series([run.iterations for run in variant.runs], dtype=float)
     return {
         "Seeds": len(variant.runs),
         BY_ERROR: errors.mean(),
         "±": half_width(errors),
-        BY_ITERATIONS: iterations.mean(),
-        "± it.": half_width(iterations.dropna()),
+        first.by_work: iterations.mean(),
+        "± it." if first.work == "iterations" else "± nodes": half_width(iterations.dropna()),
         "Test MSE": pd.Series([run.score["test"]["mse"] for run in variant.runs]).mean(),
     }
 
@@ -220,7 +219,7 @@ def _searches(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
     for run in runs.itertuples():
         traces.setdefault(run.graph, {})[run.setting] = trace_of(run, of_search=True)
     if traces:
-        yield bounds_over_time(name, traces, line_styles(rows))
+        yield bounds_over_time(name, traces, line_styles(rows), "The largest trees, with one seed.")
 
 
 def _traces(name: str, rows: pd.DataFrame) -> Iterator[Figure]:

@@ -208,8 +208,11 @@ def work_of(rows: pd.DataFrame) -> str:
 
 
 def trace_of(row: Any, of_search: bool = False) -> dict[str, list]:
-    """The lists with an entry per iteration, or else those of the search for whole numbers."""
-    lists = RESULT.read(row.path).get("trace", {})
+    return lists_in(RESULT.read(row.path).get("trace", {}), of_search)
+
+
+def lists_in(lists: dict[str, list], of_search: bool) -> dict[str, list]:
+    """A trace's lists with an entry per iteration, or those of the search for whole numbers."""
     return {
         name.removeprefix("search_"): values
         for name, values in lists.items()

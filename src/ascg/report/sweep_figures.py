@@ -108,7 +108,10 @@ def epsilon_traces(
 
 
 def bounds_over_time(
-    name: str, traces: Mapping[str, Mapping[str, dict]], styles: Mapping[str, Mapping[str, str]]
+    name: str,
+    traces: Mapping[str, Mapping[str, dict]],
+    styles: Mapping[str, Mapping[str, str]],
+    note: str,
 ) -> Figure:
     """`traces` holds the lists of the search by instance and then by variant."""
     canvas, all_axes = panels(len(traces), 2.2 + 2.6 * len(traces), 3 + 0.17 * len(styles))
@@ -119,4 +122,4 @@ def bounds_over_time(
         axes.set(title=graph[-40:], xlabel="Seconds", xlim=(0, None))
     all_axes[0].set_ylabel("Lower bound and best solution")
     legend_below(canvas, all_axes)
-    return Figure(name, "The bounds over time", canvas, "The largest trees, with one seed.")
+    return Figure(name, "The bounds over time", canvas, note)

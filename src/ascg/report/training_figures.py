@@ -1,11 +1,19 @@
 """The figures of a training sweep."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from ascg.evaluation.store import EVALUATION, stored
 from ascg.report.formats import Figure, Item, noted
 from ascg.report.plotting import RANKED, legend_below, make_logarithmic, panels
-from ascg.report.sweep_figures import TRACED_GRAPHS, Point, against_settings, epsilon_traces
+from ascg.report.runs import lists_in
+from ascg.report.sweep_figures import (
+    TRACED_GRAPHS,
+    Point,
+    against_settings,
+    bounds_over_time,
+    epsilon_traces,
+)
 from ascg.report.trainings import Variant, protocols_note
 from ascg.report.variants import differing
 
@@ -20,9 +28,11 @@ def training_figures(variants: Sequence[Variant], prefix: str) -> Iterator[Item]
     if keys := differing([variant.settings for variant in variants]):
         points = [Point(v.settings, v.value, v.values) for v in variants]
         yield against_settings(f"{prefix}settings", variants[0].measure, points, keys)
-    yield from _predicted_against_true(f"{prefix}duals", leaders)
+    is_tree = variants[0].runs[0].work == "nodes"
+    noun, owners = ("score", "pairs") if is_tree else ("dual", "vertices")
+    yield from _predicted_against_true(prefix, noun, owners, leaders)
     protocols = protocols_note(variant.runs[0] for variant in leaders.values())
-    yield from (noted(figure, protocols) for figure in _traces(f"{prefix}epsilon", leaders))
+    yield from (noted(figure, protocols) for figure in _traces(prefix, leaders, is_tree))
 
 
 def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) -> Iterator[Figure]:
@@ -48,7 +58,9 @@ def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) 
     yield Figure(name, "Learning curves", canvas, note)
 
 
-def _predicted_against_true(name: str, leaders: dict[str, Variant]) -> Iterator[Figure]:
+def _predicted_against_true(
+    prefix: str, noun: str, owners: str, leaders: dict[str, Variant]
+) -> Iterator[Figure]:
     samples = [(label, v.runs[0].score["validation"]) for label, v in leaders.items()][:_SCATTERED]
     if not (shown := [(i, *pair) for i, pair in enumerate(samples) if pair[1].get("labels")]):
         return
@@ -58,21 +70,28 @@ def _predicted_against_true(name: str, leaders: dict[str, Variant]) -> Iterator[
         points = sample["labels"], sample["predictions"]
         axes.plot(*points, ".", color=RANKED[rank], markersize=3, alpha=0.5, label=label)
         top = 1.04 * max(*points[0], *points[1], 0.01)
-        axes.set(xlabel="True dual", title=f"Rank {rank + 1}, MSE {sample['mse']:.2e}")
-        axes.set(xlim=(-0.02 * top, top), ylim=(-0.02 * top, top))
-    all_axes[0].set_ylabel("Predicted dual")
+        bottom = 1.04 * min(*points[0], *points[1], -0.02 * top)
+        axes.set(xlabel=f"True {noun}", title=f"Rank {rank + 1}, MSE {sample['mse']:.2e}")
+        axes.set(xlim=(bottom, top), ylim=(bottom, top))
+    all_axes[0].set_ylabel(f"Predicted {noun}")
     legend_below(canvas, all_axes)
-    note = "A sample of validation vertices, under each variant's best seed."
-    yield Figure(name, "Predicted against true duals", canvas, note)
+    note = f"A sample of validation {owners}, under each variant's best seed."
+    yield Figure(f"{prefix}{noun}s", f"Predicted against true {noun}s", canvas, note)
 
 
-def _traces(name: str, leaders: dict[str, Variant]) -> Iterator[Figure]:
-    traces: dict[str, dict[str, list]] = {}
+def _traces(prefix: str, leaders: dict[str, Variant], is_tree: bool) -> Iterator[Figure]:
+    traces: dict[str, dict[str, Any]] = {}
     for label, variant in leaders.items():
         found = stored(variant.runs[0].folder / "evaluation/test.json", EVALUATION) or {}
         for graph, trace in list(found.get("traces", {}).items())[:TRACED_GRAPHS]:
             if trace:
-                traces.setdefault(graph, {})[label] = trace["epsilon"]
+                traces.setdefault(graph, {})[label] = (
+                    lists_in(trace, True) if is_tree else trace["epsilon"]
+                )
     if traces:
         styles = {label: {"color": color} for label, color in zip(leaders, RANKED, strict=False)}
-        yield epsilon_traces(name, dict(list(traces.items())[:TRACED_GRAPHS]), styles)
+        first = dict(list(traces.items())[:TRACED_GRAPHS])
+        if is_tree:
+            yield bounds_over_time(f"{prefix}bounds", first, styles, "The first test instances.")
+        else:
+            yield epsilon_traces(f"{prefix}epsilon", first, styles)

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +16,12 @@ from ascg.errors import first_line, warn
 from ascg.evaluation.baselines import across_trainings
 from ascg.evaluation.protocol import in_words, parts_for
 from ascg.evaluation.store import RUN, RUN_FILE, SCORE, stored_below
+from ascg.prediction.features import BRANCHING
 from ascg.report.variants import Settings, distinct_names
 from ascg.user_code import is_other_code
 
 OF_TABLE_8 = ["models", "paper_ffnn", "paper_gcn"]  # These experiments share one table.
-BY_ERROR, BY_ITERATIONS = "Validation MSE", "Validation iterations"
-_MEASURES = {BY_ERROR: attrgetter("error"), BY_ITERATIONS: attrgetter("iterations")}
+BY_ERROR = "Validation MSE"
 
 
 @dataclass(frozen=True)
@@ -55,10 +54,22 @@ class Training:
         return self.score["validation"]["mse"]
 
     @property
+    def work(self) -> str:
+        """What the solver's figures count."""
+        return "nodes" if self.score.get("task") == BRANCHING else "iterations"
+
+    @property
+    def by_work(self) -> str:
+        return f"Validation {self.work}"
+
+    def measured(self, measure: str) -> Any:
+        return self.error if measure == BY_ERROR else self.iterations
+
+    @property
     def iterations(self) -> float | None:
-        """The solver's on validation instances, if they were counted."""
+        """The solver's iterations or nodes on validation instances, if they were counted."""
         earlier = self.score.get("solver", {}).get("validation_iterations")
-        return self.score["validation"].get("iterations", earlier)
+        return self.score["validation"].get(self.work, earlier)
 
     @property
     def protocol(self) -> str:
@@ -131,7 +142,7 @@ class Variant:
     @property
     def values(self) -> list[float]:
         """Of the measure, by seed."""
-        return [_MEASURES[self.measure](run) for run in self.runs]
+        return [run.measured(self.measure) for run in self.runs]
 
     @property
     def value(self) -> float:
@@ -139,12 +150,12 @@ class Variant:
 
 
 def ranked(runs: Sequence[Training]) -> list[Variant]:
-    """The best first: by validation iterations if a training monitored those, else by the MSE."""
-    is_wanted = any(run.score.get("monitor") == "val/iterations" for run in runs)
+    """The best first: by the solver's work if a training monitored that, else by the MSE."""
+    is_wanted = any(run.score.get("monitor") == f"val/{run.work}" for run in runs)
     is_known = all(run.iterations is not None for run in runs)
-    measure = BY_ITERATIONS if is_wanted and is_known else BY_ERROR
+    measure = runs[0].by_work if is_wanted and is_known else BY_ERROR
     seeds = defaultdict(list)
-    for run in sorted(runs, key=lambda run: (_MEASURES[measure](run), run.error)):
+    for run in sorted(runs, key=lambda run: (run.measured(measure), run.error)):
         seeds[run.variant].append(run)
     best = [own[0] for own in seeds.values()]
     names = distinct_names([run.settings for run in best], [run.time for run in best])

@@ -65,6 +65,7 @@ class Family:
     # How the names start of the optional settings of a method that its run uses.
     method_settings: ClassVar[tuple[str, ...]] = ()
     model: ClassVar[str] = GUESS
+    branching: ClassVar[str] = "fractional"  # What `branching="auto"` stands for.
     guess_version: ClassVar[int] = 1  # Raised when the free guess changes, for stored results.
     features: ClassVar[tuple[type, ...]] = ()
     networks: ClassVar[Mapping[str, tuple[Callable[..., np.ndarray], str]]] = {}
@@ -146,6 +147,10 @@ class Family:
     def check_target(self, target: str) -> None:
         if target not in self.targets:
             raise unknown("target", target, self.targets)
+
+    def tree_target(self, problem: Any) -> str | None:
+        """The target under which the problem gets a tree, or None if there is none."""
+        return None if getattr(problem, "restricted", None) is None else "integer"
 
     def steps(
         self, problem: Any, method: Method, options: Options, clock: Clock

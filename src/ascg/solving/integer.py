@@ -13,7 +13,6 @@ from ascg.colgen.masters.master import SparsePool, signed
 from ascg.colgen.masters.mip import solve_mip
 from ascg.problem.result import CoveringResult, Progress
 from ascg.solving.audit import misses
-from ascg.solving.branching import BRANCHINGS
 from ascg.solving.check import restricted_mistakes
 from ascg.solving.dive import Dives
 from ascg.solving.incumbent import Incumbent
@@ -158,7 +157,7 @@ class IntegerSearch:
         """Runs the tree, and gives further dives a share of the time."""
         clock, options, dives = self._clock, self._run.options, self._dives
         nodes = ProblemNodes(self._problem, self._incumbent, self._result.duals, clock)
-        tree = self._tree = Tree(nodes, BRANCHINGS[options.branching], self._floor)
+        tree = self._tree = Tree(nodes, options.branching, self._floor)
         begun, diving = clock.elapsed, 0.0
         end = math.inf if self._counts_nodes else begun + _BRANCHING * clock.remaining
         try:

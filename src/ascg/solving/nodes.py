@@ -70,8 +70,10 @@ class ProblemNodes:
     def rounded(self, bound: float) -> float:
         return self._incumbent.rounded(bound)
 
-    def solve(self, decisions: Decisions, parent: Relaxation | None, bound: float) -> Relaxation:
-        incumbent = self._incumbent
+    def solve(
+        self, decisions: Decisions, parent: Relaxation | None, bound: float, in_full: bool = False
+    ) -> Relaxation:
+        incumbent, cutoff = self._incumbent, math.inf if in_full else self.cutoff
         for decision in decisions[-1:]:
             self._rows.probe(decision[:2])
         known = parent.columns if parent else incumbent.pool.columns
@@ -79,7 +81,7 @@ class ProblemNodes:
             known[self._rows.obey(known, decisions)],
             parent.duals if parent else self._duals,
         )
-        run = _NodeRun(self._problem.restricted(decisions), duals, known, self.cutoff, self._clock)
+        run = _NodeRun(self._problem.restricted(decisions), duals, known, cutoff, self._clock)
         run.obey(self._problem.first_columns, decisions, self._rows)
         try:
             status = finish(run.steps())

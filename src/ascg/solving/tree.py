@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple, Protocol
 
@@ -60,21 +61,64 @@ class Space(Protocol):
     def rounded(self, bound: float) -> float:
         """The least cost that a solution in whole numbers can have, given an LP's bound."""
 
-    def solve(self, decisions: Decisions, parent: Relaxation | None, bound: float) -> Relaxation:
+    def solve(
+        self, decisions: Decisions, parent: Relaxation | None, bound: float, in_full: bool = False
+    ) -> Relaxation:
         """Solves a node's LP and keeps any solution in whole numbers. Raises Stopped.
 
-        It may stop as soon as it has proven more than `bound`.
+        Unless it is to solve `in_full`, it may stop once it knows whether the LP exceeds `bound`.
         """
 
     def pairs(self, decisions: Decisions, lp: Relaxation) -> Pairs: ...
 
 
-Probe = Callable[[int, bool], Relaxation]  # Solves the child of a pair: together, or else apart.
-Branching = Callable[[Relaxation, Pairs, Probe], int]  # Chooses one of the pairs.
+@dataclass
+class Node:
+    """A node whose LP is solved, as a branching rule sees it."""
+
+    space: Space
+    decisions: Decisions
+    lp: Relaxation
+    bound: float  # Rounded, and at least the parent's.
+    proven: dict[Decision, float] = field(default_factory=dict)  # The bounds of solved children.
+
+    @classmethod
+    def solved(
+        cls,
+        space: Space,
+        decisions: Decisions,
+        parent: Relaxation | None,
+        bound: float,
+        in_full: bool = False,
+    ) -> "Node":
+        lp = space.solve(decisions, parent, bound, in_full)
+        return cls(space, decisions, lp, max(bound, space.rounded(lp.bound)))
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        return self.space.pairs(self.decisions, self.lp)
+
+    @property
+    def can_branch(self) -> bool:
+        return self.lp.columns is not None and len(self.pairs.rows) > 0
+
+    def decision(self, place: int, together: bool) -> Decision:
+        """The decision about the pair at that place among the `pairs`."""
+        return Decision(int(self.pairs.rows[place]), int(self.pairs.others[place]), together)
+
+    def child(self, place: int, together: bool, in_full: bool = False) -> "Node":
+        """Solves one of a pair's two children."""
+        decisions = (*self.decisions, decision := self.decision(place, together))
+        child = Node.solved(self.space, decisions, self.lp, self.bound, in_full)
+        self.proven[decision] = child.bound
+        return child
+
+
+Branching = Callable[[Node], int]  # Returns the place of one of the node's pairs.
 
 
 @dataclass(order=True)
-class _Node:
+class _Open:
     bound: float
     order: int  # Among equal bounds the latest node is first, so the search goes deep.
     decisions: Decisions = field(compare=False, default=())
@@ -89,8 +133,8 @@ class Tree:
 
     def __init__(self, space: Space, branching: Branching, bound: float) -> None:
         self._space, self._branching, self._numbers = space, branching, count(0, -1)
-        self._open: list[_Node] = []
-        self._next: _Node | None = _Node(space.rounded(bound), next(self._numbers))
+        self._open: list[_Open] = []
+        self._next: _Open | None = _Open(space.rounded(bound), next(self._numbers))
         self._forgotten = self._stuck = math.inf  # The least bounds of such nodes.
         self.nodes, self.done, self._bytes = 0, 0.0, 0
 
@@ -123,41 +167,31 @@ class Tree:
     def _least_open(self) -> float:
         return min((one.bound for one in (self._next, *self._open[:1]) if one), default=math.inf)
 
-    def _chosen(self) -> _Node:
+    def _chosen(self) -> _Open:
         if self._next and self._next.bound < self._space.cutoff:
             return self._next
         if self._open and self._open[0].bound < self._forgotten:
             self._next = heapq.heappop(self._open)
         else:  # The forgotten nodes are due, so the search begins again with their bound.
-            self._next = _Node(self._forgotten, next(self._numbers))
+            self._next = _Open(self._forgotten, next(self._numbers))
             self._open, self._forgotten = [], math.inf
         return self._next
 
-    def _children(self, node: _Node) -> list[_Node]:
-        space, decisions = self._space, node.decisions
-        lp = space.solve(decisions, node.parent, node.bound)
-        if (bound := max(node.bound, space.rounded(lp.bound))) >= space.cutoff:
+    def _children(self, waiting: _Open) -> list[_Open]:
+        node = Node.solved(self._space, waiting.decisions, waiting.parent, waiting.bound)
+        if node.bound >= self._space.cutoff:
             return []
-        if lp.columns is None and bound > node.bound:
-            return [replace(node, bound=bound, order=next(self._numbers))]
-        if lp.columns is None or not len((pairs := space.pairs(decisions, lp)).rows):
-            self._stuck = min(self._stuck, bound)
+        if node.lp.columns is None and node.bound > waiting.bound:
+            return [replace(waiting, bound=node.bound, order=next(self._numbers))]
+        if not node.can_branch:
+            self._stuck = min(self._stuck, node.bound)
             return []
-        bounds: dict[Decision, float] = {}
-
-        def decision(place: int, together: bool) -> Decision:
-            return Decision(int(pairs.rows[place]), int(pairs.others[place]), together)
-
-        def probe(place: int, together: bool) -> Relaxation:
-            child = space.solve((*decisions, decision(place, together)), lp, bound)
-            bounds[decision(place, together)] = space.rounded(child.bound)
-            return child
-
-        place, self._bytes = self._branching(lp, pairs, probe), self._bytes + lp.size
-        return [
-            _Node(max(bound, bounds.get(one, bound)), next(self._numbers), (*decisions, one), lp)
-            for one in (decision(place, False), decision(place, True))
-        ]
+        place, self._bytes = self._branching(node), self._bytes + node.lp.size
+        children = []
+        for decision in (node.decision(place, False), node.decision(place, True)):
+            bound, decisions = node.proven.get(decision, node.bound), (*node.decisions, decision)
+            children.append(_Open(bound, next(self._numbers), decisions, node.lp))
+        return children
 
     def _forget(self) -> None:
         """Takes the inheritance from the worse nodes, and drops half if there are too many."""

@@ -13,7 +13,7 @@ from pytorch_lightning.callbacks import EarlyStopping, StochasticWeightAveraging
 from pytorch_lightning.utilities import rank_zero_only
 
 from ascg.errors import warn
-from ascg.evaluation.callback import ITERATIONS
+from ascg.evaluation.callback import SOLVER_METRICS
 from ascg.progress import StatusLine
 
 MONITORED = "val/loss"  # What picks the best checkpoint by default.
@@ -64,8 +64,7 @@ class EpochLine(pl.Callback):
     def on_train_epoch_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
         metrics = trainer.callback_metrics
         errors = ", ".join(f"{k} {v:.2e}" for k, v in sorted(metrics.items()) if "mse" in k)
-        if ITERATIONS in metrics:
-            errors += f", {ITERATIONS} {metrics[ITERATIONS]:.1f}"
+        errors += "".join(f", {k} {metrics[k]:.1f}" for k in SOLVER_METRICS if k in metrics)
         total = f"/{trainer.max_epochs}" * ((trainer.max_epochs or 0) > 0)
         self._line.show(f"Epoch {trainer.current_epoch + 1}{total}: {errors}")
 

@@ -44,10 +44,10 @@ def train(
     monitor: str = MONITORED,
     **trainer: Any,
 ) -> Scores:
-    """Trains a DualRegressor or a Baseline as `ascg train` does, and returns its scores.
+    """Trains a model as `ascg train` does, and returns its scores.
 
     Args:
-        model: What is trained.
+        model: A DualRegressor, a BranchingRegressor or a Baseline.
         data: Its instances, with the same features as its network.
         folder: Gets the checkpoints and all that a report reads. The same call resumes there after
             an interruption.
@@ -55,7 +55,8 @@ def train(
         tracker: Adds a W&B run.
         resume: A finished training's last.ckpt, to train on from there.
         init_from: A shipped model's name or a model file, whose weights a new training starts from.
-        monitor: What picks the best checkpoint: "val/loss", "val/mse" or "val/iterations".
+        monitor: What picks the best checkpoint: "val/loss", "val/mse", or "val/iterations" for
+            duals and "val/nodes" for branching.
         **trainer: Arguments of Lightning's Trainer.
 
     Returns:

@@ -51,12 +51,12 @@ def load_weights(module: DualRegressor, source: StrPath) -> str:
     return origin_in(header).trained_on or str(source)
 
 
-def try_out(module: DualRegressor, data: DualDataModule, problem: Problem) -> None:
+def try_out(module: DualRegressor, data: DualDataModule, example: Problem) -> None:
     """Runs, exports and loads the untrained network. Raises AscgError where that fails.
 
     Any lazy layers of the network get their sizes here.
     """
-    live, name = module.network, type(module.network).__name__
+    live, name, problem = module.network, type(module.network).__name__, data.trial_input(example)
     if live.features and not _are_same(live.features, data.features):
         raise AscgError(f"{name} and the data have different features; give both the same")
     check_fit(problem, live.features, live.uses_edges)
@@ -108,7 +108,7 @@ def _in_words(error: Exception) -> str:
 
 
 @torch.no_grad()
-def _compare_with_export(network: Network, problem: Problem, inputs: Any) -> None:
+def _compare_with_export(network: Network, problem: Any, inputs: Any) -> None:
     """Raises ValueError unless the network's model file gives the network's own outputs."""
     template = copy.deepcopy(network)
     for (
@@ -143,8 +143,8 @@ def check_batches(module: DualRegressor, data: DualDataModule) -> None:
     if not any(isinstance(layer, torch.nn.BatchNorm1d) for layer in module.network.modules()):
         return
     examples, size = data.examples["train"], data.batch_size
-    has_single = size == 1 or sum(example.repeats for example in examples) % size == 1
-    tiny = [example.name for example in examples if len(example.duals) == 1]
+    has_single = size == 1 or sum(one.repeats * len(one.cases) for one in examples) % size == 1
+    tiny = [one.name for one in examples if any(len(labels) == 1 for _, labels in one.cases)]
     way_out = "change batch_size, or use a norm that needs no batch"
     if has_single and tiny:
         raise AscgError(f"BatchNorm cannot train on {tiny[0]} alone, which has one row; {way_out}")

@@ -15,20 +15,17 @@ from pytorch_lightning.utilities.seed import isolate_rng
 from ascg.contents import Contents, file_digest
 from ascg.data.module import DualDataModule
 from ascg.errors import AscgError, NotFiniteError, unknown, warn
-from ascg.evaluation.callback import (
-    ITERATIONS,
-    SolverEvaluation,
-    TrackerLogger,
-    ValidationIterations,
-)
+from ascg.evaluation.callback import SolverEvaluation, TrackerLogger, ValidationIterations
 from ascg.evaluation.job import Job, as_yaml
 from ascg.evaluation.scores import score
 from ascg.evaluation.store import RUN, RUN_FILE, SCORE, Store
+from ascg.evaluation.trees import TreeEvaluation
 from ascg.models.export import predictor_from
 from ascg.models.module import DualRegressor
 from ascg.models.networks import architecture_of
 from ascg.models.trained import Trained
 from ascg.moved import LATER_KEYS, as_in_release, with_targets
+from ascg.prediction.features import DUALS, task_of
 from ascg.prediction.model_file import model_path
 from ascg.prediction.predictor import Guess, Predictor
 from ascg.progress import complain
@@ -45,7 +42,6 @@ from ascg.version import REVISION
 
 _BOOKMARK = "wandb.json"
 _COMPLETING = "callbacks.evaluation.complete_columns"
-_MONITORS = (MONITORED, "val/mse", ITERATIONS)
 _SAME_EXPERIMENT = ("problem", "model", "data", "labels", "batch_size", "seed")
 _INCIDENTAL = ("logger", "paths", "workers", "label_time_limit", "threads", "reuse", "choices")
 _PARTS = ("model", "features", "loss", "optimizer", "scheduler", "callbacks", "trainer", "labels")
@@ -104,8 +100,9 @@ class Training:
 
     def _prepare(self) -> None:
         """Finds what is wrong with the settings or the network before any long work."""
-        if self._monitor not in _MONITORS:
-            raise unknown("monitor", self._monitor, _MONITORS)
+        self._check_task()
+        if self._monitor not in (monitors := (MONITORED, "val/mse", self._solver.metric)):
+            raise unknown("monitor", self._monitor, monitors)
         problem = self.data.source.example(self.data.cache.sieve) if self._is_network else None
         if problem is not None:
             try_out(self.model, self.data, problem)
@@ -115,6 +112,18 @@ class Training:
             self._trained_before = load_weights(self.model, self._init_from)
             if self._resume:
                 warn("resume= takes the place of init_from=")
+
+    def _check_task(self) -> None:
+        """Raises AscgError unless all parts are for the task that the labels are for."""
+        tasks = {"the model": getattr(self.model, "task", DUALS), "the callback": self._solver.task}
+        if self._is_network:
+            tasks["the network's input"] = task_of(self.model.network)
+        for part, task in tasks.items():
+            if task != self.data.task:
+                raise AscgError(
+                    f"the labels are for {self.data.task}, but {part} is for {task}; to learn "
+                    "branching, use task=branching with model=pair_mlp, pair_formula or pair_gnn"
+                )
 
     def _identity(self) -> str:
         """A hash of all that decides the run's files.
@@ -153,7 +162,9 @@ class Training:
     def _solver(self) -> SolverEvaluation:
         """What counts validation iterations: the evaluation callback, or one with its defaults."""
         given = (one for one in self.callbacks if isinstance(one, SolverEvaluation))
-        return next(given, None) or SolverEvaluation()
+        return (
+            next(given, None) or (SolverEvaluation if self.data.task == DUALS else TreeEvaluation)()
+        )
 
     @cached_property
     def _settings(self) -> dict[str, Any]:
@@ -162,7 +173,7 @@ class Training:
         settings = {k: config[k] for k in ("model", "labels", "trainer", "batch_size", "seed")}
         settings |= {key: config[key] for key in LATER_KEYS if key in config}
         solver, callbacks = self._solver, config.get("callbacks") or {}
-        if self._monitor == ITERATIONS:
+        if self._monitor == solver.metric:
             settings["solver"] = describe([solver.method, solver.graphs, solver.options])
         if self._init_from:
             settings["init_from"] = file_digest(model_path(self._init_from))
@@ -188,15 +199,19 @@ class Training:
         job, model, data = self.job, self.model, self.data
         weights = [model.predictor.digest] if isinstance(model, Trained) else []
         kind = type(getattr(model, "network", model)).__name__
-        return {
-            "revision": REVISION,
-            "experiment": job.experiment,
-            "model": job.config["choices"].get("model") or kind,
-            "seed": job.config["seed"],
-            "data": data.source.name,
-            "test_data": (data.test_source or data.source).name,
-            "variant": key_of(self._settings | {"seed": None}, data.digest, *weights)[:8],
-        } | data.source.labels
+        return (
+            {
+                "revision": REVISION,
+                "experiment": job.experiment,
+                "model": job.config["choices"].get("model") or kind,
+                "seed": job.config["seed"],
+                "data": data.source.name,
+                "test_data": (data.test_source or data.source).name,
+                "variant": key_of(self._settings | {"seed": None}, data.digest, *weights)[:8],
+            }
+            | data.source.labels
+            | ({} if data.task == DUALS else {"task": data.task})
+        )
 
     @cached_property
     def _workspace(self) -> Workspace:
@@ -286,7 +301,7 @@ class Training:
         start_afresh(self.callbacks)
         ours = [TodaysSettings(bool(self._resume)), SeedEachEpoch(self.data.seed), KeepSigterm()]
         callbacks = [*workspace.callbacks, *self.callbacks, KeepAverage(workspace.best)]
-        if ITERATIONS in (getattr(callback, "monitor", None) for callback in callbacks):
+        if self._solver.metric in (getattr(callback, "monitor", None) for callback in callbacks):
             ours.append(ValidationIterations(self._solver))
         callbacks = [*ours, *callbacks]
         trainer: Any = self._trainer(folder, [workspace], callbacks=callbacks, logger=loggers)
@@ -307,11 +322,12 @@ class Training:
             inputs = data.inputs(split) if is_known else None
             scores[split] = score(predictor, examples, split == "validation", inputs)
         best = {f"best/{split}_mse": values["mse"] for split, values in scores.items()}
-        iterations = details["solver"].get("validation_iterations")
-        if iterations is None and self._monitor == ITERATIONS:
-            iterations = self._solver.validation_iterations(predictor, data)
-        if iterations is not None:
-            scores["validation"]["iterations"] = best["best/validation_iterations"] = iterations
+        work = self._solver.work
+        count = details["solver"].get(f"validation_{work}")
+        if count is None and self._monitor == self._solver.metric:
+            count = self._solver.validation_iterations(predictor, data)
+        if count is not None:
+            scores["validation"][work] = best[f"best/validation_{work}"] = count
         self.job.tracker.log(best | ({"epoch": details["epochs"] - 1} if self._is_network else {}))
         known: Scores = {"trained_on": self._trained_on, "monitor": self._monitor}
         known["validated_on"] = data.digest_of("validation")
@@ -319,7 +335,8 @@ class Training:
         if self.contents:  # No seed of ours decided its first weights.
             known["weights"] = predictor.digest
         known["near_copies"] = data.near_copies
-        known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
+        if data.task == DUALS:
+            known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
         Store(folder).save_score(self._about, document := self._about | known | details | scores)
         return document
 

@@ -17,7 +17,7 @@ from pytorch_lightning.plugins.io import TorchCheckpointIO
 from pytorch_lightning.utilities import rank_zero_only
 
 from ascg.errors import AscgError, NotFiniteError, warn
-from ascg.evaluation.callback import ITERATIONS
+from ascg.evaluation.callback import SOLVER_METRICS
 from ascg.models.export import frozen
 from ascg.models.module import DualRegressor
 from ascg.prediction.model_file import (
@@ -204,7 +204,7 @@ def best_holds(
         return False
     data.setup("fit")
     best = module.with_weights(weights)
-    if monitor == ITERATIONS:
+    if monitor in SOLVER_METRICS:
         today = solver.validation_iterations(frozen(best.network), data)
     else:
         today = best.validated_on(data.val_dataloader())[monitor]

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from ascg.colgen.clock import Clock, Stopped
 from ascg.coloring.solving.nodes import GraphNodes
 from ascg.coloring.solving.run import GraphRun
-from ascg.solving.branching import BRANCHINGS
 from ascg.solving.tree import Tree
 
 # The local search's share of the time: while the tree is about to close the gap, while it is about
@@ -22,7 +21,7 @@ class ChromaticSearch:
     def __init__(self, run: GraphRun, has_tree: bool) -> None:
         self._recoloring, self._clock, self._options = run.recoloring, run.clock, run.options
         nodes = GraphNodes(run.instance, run.recoloring, run.bounds)
-        self.tree = Tree(nodes, BRANCHINGS[run.options.branching], run.bounds.lower)
+        self.tree = Tree(nodes, run.options.branching, run.bounds.lower)
         self._has_tree, self._attempts = has_tree, run.recoloring.attempts()
         self._credit = 0.0  # What the local search may spend, in seconds or in steps.
         self._tree_seconds = self._last_turn = 0.0

@@ -23,6 +23,7 @@ from ascg.solving.tree import Decisions, Pairs, Relaxation
 # A node starts near its optimum, so it needs no penalty.
 _RULE = CentralDuals(epsilon=0.0, error=0.005, error_floor=1e-4)
 _PRICING = BatchPricing()
+_ACCURACY = 1e-3  # Of a node's last master, whose solution the rule and the children work from.
 _INHERITED = 3.0  # Columns per vertex.
 _MARGIN = 2e-6  # A bound must exceed a whole number by this to be rounded up.
 _MOST_ROWS = 300  # Only the vertices of the highest duals are branched on.
@@ -43,7 +44,9 @@ class GraphNodes:
     def rounded(self, bound: float) -> float:
         return rounded_up(bound)
 
-    def solve(self, decisions: Decisions, parent: Relaxation | None, bound: float) -> Relaxation:
+    def solve(
+        self, decisions: Decisions, parent: Relaxation | None, bound: float, in_full: bool = False
+    ) -> Relaxation:
         parent, whole = parent or self._root, self._instance
         graph, places, firsts = self._merged(decisions)
         instance = replace(whole, graph=graph, complete_columns=True)
@@ -58,19 +61,22 @@ class GraphNodes:
             return "optimal" if last and bounds.upper <= bound + _MARGIN else None
 
         rule = _RULE.start(np.bincount(places, parent.duals))
-        pricer = BatchPricer(instance, _PRICING, bound + _MARGIN)
-        ending = generate_columns(master, pricer, rule, bounds, [status], [last.append])
+        criteria, cutoff = ([], np.inf) if in_full else ([status], bound + _MARGIN)
+        pricer = BatchPricer(instance, _PRICING, cutoff)
+        ending = generate_columns(master, pricer, rule, bounds, criteria, [last.append])
         if ending not in ("optimal", "cutoff"):
             raise Stopped(ending)
-        if rounded_up(bounds.lower) > bound:
-            return Relaxation(bounds.lower, max(bounds.lower, last[0].solution.objective))
         solution = last[0].solution
+        if not in_full:
+            if rounded_up(bounds.lower) > bound:
+                return Relaxation(bounds.lower, max(bounds.lower, solution.objective))
+            bounds.offer_solution(solution := master.solve(_ACCURACY))
         merits = dense_sums(solution.columns, solution.duals) + solution.weights
         best = np.argsort(-merits)[: int(_INHERITED * graph.n)]
         columns, weights = solution.columns[best][:, places], solution.weights[best]
         if weights[weights > 0.5].sum() > solution.objective / 2:
             self._recoloring.offer_rounded(*_lifted(bounds, places))
-        duals = (solution.duals / np.bincount(places))[places]
+        duals = np.bincount(firsts, solution.duals, len(places))  # The first has a place's dual.
         return Relaxation(bounds.lower, bounds.upper, columns, weights, duals, columns.size)
 
     def pairs(self, decisions: Decisions, lp: Relaxation) -> Pairs:
