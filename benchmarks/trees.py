@@ -1,6 +1,6 @@
-"""Branch and price. Arguments: generated, matilda, handed, gcb, assignment, rostering, hour.
+"""Branch and price. Arguments: matilda, handed, gcb, assignment, rostering, hour.
 
-`generated` has the graphs that the tree was tuned on. Every bound is checked against the reference.
+Every bound is checked against the reference.
 """
 
 import csv
@@ -8,7 +8,9 @@ import math
 import resource
 import sys
 import time
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from harness import cases, geometric_mean, heading, public_folder, row
@@ -16,10 +18,35 @@ from peers import compact_assignment
 
 import ascg
 from ascg.coloring.graphs.generators.random_graphs import matilda_like
+from ascg.data.cache import LabelCache
+from ascg.evaluation.runner import Record, Setting, solved_once
+from ascg.evaluation.store import Store
+from ascg.methods import configure
 from ascg.problem.result import Progress
+from ascg.solving.family import as_problem
 from examples import instances
 
 colored = partial(ascg.solve, target="coloring")
+
+
+def searched(
+    graphs: Mapping[str, Any], rules: Sequence[str], seconds: float, seed: int = 1
+) -> dict[str, list[Record]]:
+    """For each rule, a record of each graph's search. The rules take turns.
+
+    The records are stored, so a benchmark that was cut short goes on where it was.
+    """
+    options = {"target": "coloring", "time_limit": seconds, "seed": seed, "complete_columns": True}
+    cache = LabelCache("outputs/cache", workers=1)
+    settings = [Setting(configure("fast"), cache, options | {"branching": rule}) for rule in rules]
+    problems = [(name, as_problem(graph)) for name, graph in graphs.items()]
+    found = solved_once(settings, problems, Store.of_this_machine(cache.folder))
+    return dict(zip(rules, found, strict=True))
+
+
+def graphs_of(kind: str) -> dict[str, ascg.Graph]:
+    known = reference(f"{kind}_colors")
+    return {case.name: ascg.read_graph(case.path) for case in cases(kind) if case.name in known}
 
 
 def reference(name: str) -> dict[str, dict[str, str]]:
@@ -33,40 +60,16 @@ def classes(result: ascg.Result) -> ascg.Columns:
     return ascg.Columns(colors == np.arange(result.colors)[:, None])
 
 
-def tuning_graphs(count: int = 24) -> list[tuple[ascg.Graph, ascg.Columns]]:
-    """Graphs like Matilda's whose LP lies 0.1 to 0.35 below one colour less than the best found."""
-    rng, found = np.random.default_rng(777), []
-    while len(found) < count:
-        graph = matilda_like(100, rng)
-        if 0.1 < -ascg.solve(graph).value % 1 < 0.35:
-            result = colored(graph, max_nodes=300)
-            if result.colors == math.ceil(result.value) + 1:
-                found.append((graph, classes(result)))
-    return found
-
-
-def generated() -> None:
-    heading("Generated graphs, geometric means", "Branching", "Proven", "Nodes", "Seconds")
-    graphs = tuning_graphs()
-    for rule in ("fractional", "strong"):
-        runs = [colored(graph, start=best, branching=rule, time_limit=30) for graph, best in graphs]
-        nodes, seconds = (
-            geometric_mean([getattr(r, k) for r in runs]) for k in ("nodes", "seconds")
-        )
-        row(rule, sum(r.coloring_is_optimal for r in runs), f"{nodes:.0f}", f"{seconds:.2f}")
-
-
 def matilda() -> None:
     heading("Matilda, 10 s", "Graph", "LP", "Bound", "Colours", "Nodes", "Seconds")
-    known, proven = reference("matilda_colors"), 0
-    for case in cases("matilda"):
-        if line := known.get(case.name):
-            result = colored(ascg.read_graph(case.path), time_limit=10)
-            assert result.chromatic_bound <= int(line["upper"]), case.name
-            assert result.colors >= int(line["lower"]), case.name
-            proven += result.coloring_is_optimal
-            figures = result.chromatic_bound, result.colors, result.nodes, f"{result.seconds:.2f}"
-            row(case.name, f"{result.lower_bound:.3f}", *figures)
+    known, runs = reference("matilda_colors"), searched(graphs_of("matilda"), ["learned"], 10)
+    for run in runs["learned"]:
+        line = known[run["graph"]]
+        assert run["chromatic_bound"] <= int(line["upper"]), run["graph"]
+        assert run["colors"] >= int(line["lower"]), run["graph"]
+        figures = run["chromatic_bound"], run["colors"], run["nodes"], f"{run['seconds']:.2f}"
+        row(run["graph"], f"{run['lower_bound']:.3f}", *figures)
+    proven = sum(run["coloring_is_optimal"] for run in runs["learned"])
     theirs = sum(bool(line["exactcolors_seconds"]) for line in known.values())
     print(f"\nProven: {proven} of {len(known)}. exactcolors, handed the colouring: {theirs}.")
 
@@ -90,17 +93,17 @@ def gcb() -> None:
     ours = "Bound", "Colours", "Nodes", "Seconds"
     heading("Benchmarks, 60 s", "Graph", *ours, "Best known", "exactcolors, s", "POP-S, s")
     known = reference("gcb_colors")
-    for case in cases("gcb"):
-        line, result = known[case.name], colored(ascg.read_graph(case.path), time_limit=60)
+    for run in searched(graphs_of("gcb"), ["learned"], 60)["learned"]:
+        line, bound, colors = known[run["graph"]], run["chromatic_bound"], run["colors"]
         best, is_proven = int(line["best_colors"]), line["proven"] == "1"
-        assert result.chromatic_bound <= best and (result.colors >= best or not is_proven)
-        seconds = f"{result.seconds:.2f}" if result.coloring_is_optimal else ""
+        assert bound <= best and (colors >= best or not is_proven)
+        seconds = f"{run['seconds']:.2f}" if run["coloring_is_optimal"] else ""
         theirs = (
             f"{best}{'' if is_proven else '?'}",
             line["exactcolors_seconds"],
             line["sat_seconds"],
         )
-        row(case.name, result.chromatic_bound, result.colors, result.nodes, seconds, *theirs)
+        row(run["graph"], bound, colors, run["nodes"], seconds, *theirs)
 
 
 def planned(problem: ascg.Problem, best: float, seconds: float) -> tuple:
@@ -158,7 +161,7 @@ def hour() -> None:
 
 if __name__ == "__main__":
     colored(matilda_like(70, np.random.default_rng(0), 0.5), time_limit=1)  # Loads the kernels.
-    parts = generated, matilda, handed, gcb, assignment, rostering, hour
+    parts = matilda, handed, gcb, assignment, rostering, hour
     for part in parts:
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             part()

@@ -3,6 +3,6 @@
 defaults:
   - override /task: branching
 
-data: {train: 1500, validation: 100, test: 20}
+data: {train: 1500, validation: 80, test: 20}
 batch_size: 32
 trainer: {max_epochs: 40}

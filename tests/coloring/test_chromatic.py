@@ -44,7 +44,7 @@ def assert_proven(graph, result):
     assert not all(is_colorable(nx.Graph(part), result.colors - 1, {}) for part in parts)
 
 
-@pytest.mark.parametrize("branching", ["fractional", "strong"])
+@pytest.mark.parametrize("branching", ["fractional", "strong", "learned"])
 @pytest.mark.parametrize("method", ["fast", "cg"])
 def test_the_chromatic_number_is_that_of_backtracking(method, branching):
     rng, trees = np.random.default_rng([len(method), len(branching)]), 0

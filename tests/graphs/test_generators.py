@@ -2,7 +2,7 @@ import networkx as nx
 import numpy as np
 
 from ascg import read_graph
-from ascg.coloring.datasets.generated import Diverse, MatildaLike
+from ascg.coloring.datasets.generated import Diverse, ForTrees, MatildaLike
 from ascg.coloring.graphs.generators.named import DEFINITIONS, SUBSETS, insertions, mycielski
 from ascg.coloring.graphs.generators.random_graphs import HELD_OUT, kind_of
 from tests.oracles import as_networkx, reference
@@ -54,6 +54,7 @@ def test_no_training_graph_has_the_degrees_of_a_test_or_benchmark_graph(shared):
     for source in (
         Diverse(name="", train=1350, validation=135, seed=1),
         MatildaLike(name="", train=2400),
+        ForTrees(name="", train=1500, validation=80, seed=2),
     ):
         splits = source.splits(None)
         for entry in splits.train + splits.validation:

@@ -1,6 +1,7 @@
 """Branch and price on listed problems, against SciPy's MILP."""
 
 import copy
+import gc
 import itertools
 import os
 import signal
@@ -9,7 +10,8 @@ import numpy as np
 import pytest
 
 import ascg
-from ascg.solving import tree
+from ascg.colgen.masters.master import Master
+from ascg.solving import dive, tree
 from tests.problem.test_any_rows import Table
 from tests.solving.test_claims import best_plan
 
@@ -73,7 +75,7 @@ def hard(kind=Branched):
     return problem
 
 
-@pytest.mark.parametrize("branching", ["fractional", "strong"])
+@pytest.mark.parametrize("branching", ["fractional", "strong", "learned"])
 @pytest.mark.parametrize("unit", [1, 1e-3 * np.pi, 1e5])
 @pytest.mark.parametrize("make", [partitioning, shifts])
 def test_the_tree_proves_the_best_plan_or_that_there_is_none(make, unit, branching):
@@ -92,6 +94,29 @@ def test_the_tree_proves_the_best_plan_or_that_there_is_none(make, unit, branchi
             assert problem.meets_rows(result.integer_weights @ result.columns)
             assert result.value == pytest.approx(problem.truth()[1], abs=1e-6 * unit)
     assert nodes
+
+
+def test_the_lp_of_a_node_is_freed_without_the_garbage_collector():
+    def masters():
+        return sum(issubclass(type(one), Master) for one in gc.get_objects())
+
+    gc.collect()
+    gc.disable()
+    try:
+        before, result = masters(), ascg.solve(hard(), target="integer", max_nodes=30)
+        assert result.nodes == 30 and masters() - before <= 1  # That of the root.
+    finally:
+        gc.enable()
+
+
+def test_dives_keep_a_bounded_number_of_detours(monkeypatch):
+    monkeypatch.setattr(dive, "_MOST_DETOURS", 3)
+    counts, take = [], dive.Dives._dive
+    monkeypatch.setattr(
+        dive.Dives, "_dive", lambda own, *rest: counts.append(len(own._detours)) or take(own, *rest)
+    )
+    result = ascg.solve(hard(), target="integer", time_limit=60)
+    assert max(counts) == 2 and result.integer_value == round(best_plan(hard()))
 
 
 def test_an_odd_cycle_has_an_lp_but_no_plan():

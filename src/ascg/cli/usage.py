@@ -55,7 +55,9 @@ JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
   target=coloring     After the LP, seek the chromatic number by branch and price
                       until it is proven or the time is up (10 s without a limit)
   target=integer      For your own problem: also seek a solution in whole numbers
-  branching=fractional|strong  max_nodes=N    The tree's rule, and a limit on it
+  branching=RULE      The tree's: learned (default for graphs), fractional,
+                      strong, formula, or a file of `ascg train task=branching`
+  max_nodes=N         Stop the tree there
   certificate=OUT.json     Write a proof of both bounds, for `ascg verify`
   solution=OUT.json   Write the colouring or the plan, with columns and duals
   memory=FILE         Start from what earlier solves found useful, and add to it
@@ -77,7 +79,8 @@ usage: ascg label [key=value ...]
 Computes and caches optimal duals. `ascg train` does this itself when needed.
 
 {_DATA}
-  labels=NAME         interior (averaged, the default) or extreme
+  labels=NAME         interior (averaged, the default) or extreme; strong
+                      records strong branching, for task=branching
   workers=N           Processes; every core by default{_SWEEP}
 
 example: ascg label data=folder data.root=my_graphs""",
@@ -89,12 +92,15 @@ an interruption, the same command continues from the last finished epoch.
 
   model=NAME          ffnn (default), gcn, dualnet, or a baseline such as logistic;
                       gin, gat and bipartite fit any problem
+  task=branching      Learn the tree's rule in place of the duals, with
+                      model=pair_mlp (default), pair_formula or pair_gnn
   features=MODULE.FUNCTION    Your own, with --config-dir
   loss=mse|l1|huber   optimizer=adam|adamw|sgd   scheduler=cosine|constant|plateau
   monitor=val/iterations    Choose the checkpoint by what the solver does
   init_from=MODEL     Fine-tune a shipped model, or a model file
 {_DATA}
-  experiment=NAME     smoke, quickstart, paper_ffnn, paper_gcn, dualnet, models, optuna
+  experiment=NAME     smoke, quickstart, paper_ffnn, paper_gcn, dualnet, models, optuna,
+                      branching
   trainer.max_epochs=N    resume=RUN/last.ckpt    logger.mode=online
   logger=NAME         wandb (default), tensorboard or csv
   +trainer.KEY=VALUE  Any argument of Lightning's Trainer{_SWEEP}
@@ -110,7 +116,7 @@ same command again does only what is missing.
 {_DATA}
   experiment=NAME     matilda, gcb, generalization, labels, penalty, trajectories, ...;
                       days solves the instances in turn, with and without a memory
-  target=coloring branching=fractional,strong   Compare trees by nodes and time
+  target=coloring branching=fractional,learned   Compare trees by nodes and time
   split=validation    Solve the validation graphs, to choose between settings
   hydra.sweep.dir=DIR Where a sweep stores its results (default outputs/evaluate)
   models.ffnn=PATH  models.gcn=PATH   Your own network, for the methods that use it

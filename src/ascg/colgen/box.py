@@ -1,5 +1,6 @@
 """Artificial columns that keep the duals in a box, so that a master of any rows has a solution."""
 
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -34,7 +35,9 @@ class Box:
         is_fixed: bool = False,
     ) -> None:
         """Joins an empty master. `known` are the real columns, and a usual one costs `cost`."""
-        self._master, self._center, self._cost, self._is_fixed = master, center, cost, is_fixed
+        # The master owns the box. With a cycle, its LP would outlive it until Python next collects.
+        self._master: Master = weakref.proxy(master)
+        self._center, self._cost, self._is_fixed = center, cost, is_fixed
         self._count = 2 * (rows := master.rows)
         self._reach, self._binds = np.full((2, rows), reach), np.zeros((2, rows), bool)
         self._growth, self._solves, self._size = _GROWTH, 0, 0

@@ -44,6 +44,7 @@ class Graphs(Family):
     targets = TARGETS
     method_settings = ("tabu_steps", "seeding", "reduce", "recolor", "start", "pricing.")
     model = "degree"  # For `fast`, which scales it; see benchmarks/prediction.py.
+    branching = "learned"
     guess_version = 2
     features = (PaperFeatures, SampledFeatures)
     networks: ClassVar = {

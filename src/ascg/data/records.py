@@ -24,7 +24,8 @@ RECORDS = Format("records", 1)
 _DEEPEST = 30  # A dive ends at this depth.
 _SEEN = 4  # Nodes that the dives visit for each one that is recorded.
 _HEAD = 4.0  # A pair is tried with a chance in proportion to 1 / (its rank + this).
-_FLOOR = 0.05  # Added to a gain, as a share of the mean gain, before its logarithm is taken.
+# Before its logarithm is taken, a gain is raised by these shares of the mean gain and the top dual.
+_FLOOR, _NOISE = 0.05, 1e-4
 _INFEASIBLE = 2.0  # The gain of a child without a solution, as a multiple of the greatest other.
 
 
@@ -45,7 +46,8 @@ class Record:
         is_finite = np.isfinite(self.gains)
         most = self.gains[is_finite].max(initial=0.0) or 1.0
         gains = np.where(is_finite, self.gains, _INFEASIBLE * most)
-        scores = np.log(gains / (gains.mean() or 1.0) + _FLOOR).mean(axis=1)
+        floor = _FLOOR * gains.mean() + _NOISE * abs(self.candidates.duals).max()
+        scores = np.log(gains + (floor or 1.0)).mean(axis=1)
         return (scores - scores.mean()).astype(np.float32)
 
 

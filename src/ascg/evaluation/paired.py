@@ -44,12 +44,16 @@ class Ratio:
         return replace(self, p=np.nan) if is_flattered else self
 
     def __str__(self) -> str:
-        value, low, high = (
-            "inf" if x > 1e9 else format(x, "#.2g" if x < 0.1 else ".2f")  # Over a mean of 0.
-            for x in astuple(self)[:3]
-        )
+        value, low, high = map(_in_digits, astuple(self)[:3])
         interval = "" if np.isnan(self.low) else f" ({low} to {high})"
         return f"{value}{interval}" if self.differs else f"{value}{interval}, no difference shown"
+
+
+def _in_digits(ratio: float) -> str:
+    """A mean of 0 gives a ratio beyond all measure, and so may an interval on two instances."""
+    if ratio > 1e6 or ratio < 1e-6:
+        return "inf" if ratio > 1 else "0"
+    return format(ratio, "#.2g" if ratio < 0.1 else ".2f")
 
 
 def paired_ratio(

@@ -95,10 +95,11 @@ def _names() -> list[str]:
 
 def _table(lp: "_SmoothLP") -> Table:
     node = lp.node
-    first, second = lp.has[:, node.rows].T, lp.has[:, node.others].T
-    both = first * second
-    table = lp.of_branch("apart", both, node.with_both)
-    table |= lp.of_branch("together", first + second - 2 * both, node.with_one)
+    first, second = node.has.T[node.rows], node.has.T[node.others]
+    forbidden = np.concatenate([first & second, first ^ second]).astype(np.float32)
+    table = {}
+    for name, values in lp.of_branches(forbidden).items():
+        table[f"apart_{name}"], table[f"together_{name}"] = values.reshape(2, -1)
     inverse, diagonal = lp.inverse[node.rows, node.others], lp.inverse.diagonal()
     table["coupling"] = inverse / np.sqrt(diagonal[node.rows] * diagonal[node.others])
     # The pair's two rows, in the order of their duals.
@@ -126,27 +127,31 @@ class _SmoothLP:
         root = lapack.strtri(lapack.spotrf(hessian, lower=1)[0], lower=1)[0]
         self.inverse = root.T @ root
 
-    def of_branch(self, name: str, forbidden: np.ndarray, weight: np.ndarray) -> Table:
-        """`forbidden` has a line for each pair, with a 1 for each column that is forbidden."""
-        node, has, pairs = self.node, self.has, np.arange(len(forbidden))
+    def of_branches(self, forbidden: np.ndarray) -> Table:
+        """For each pair's "apart", and then for each "together".
+
+        `forbidden` has a line for each of those branches, with a 1 for each column that it forbids.
+        """
+        node, has, branches = self.node, self.has, np.arange(len(forbidden)).reshape(2, -1)
+        weight = np.concatenate([node.with_both, node.with_one])
         lost = (forbidden * self.weights) @ has  # The coverage of each row.
         step = lost @ self.inverse  # How the duals would move.
         gain = _dots(step, lost) + 1e-4
         # The step relies in part on forbidden columns, whose share must be made up for again.
         relied = (step @ has.T) * forbidden * self.curvatures
         again = relied @ has
-        table = {
+        own_step = (step[branches, node.rows] + step[branches, node.others]).ravel()
+        return {
             "weight": weight.clip(max=2.0),
             "log_weight": np.log(weight + 0.01),
             "gain": np.log(gain),
             "reliance": _dots(again, step) / gain,
             "second_reliance": np.sqrt(abs(_dots(again @ self.inverse, again)) / gain),
-            "own_step": (step[pairs, node.rows] + step[pairs, node.others]) / np.sqrt(gain),
+            "own_step": own_step / np.sqrt(gain),
             "curvature": np.log(forbidden @ self.curvatures + 0.1),
             "concentration": np.log(forbidden @ self.weights**2 + 1e-3),
             "loss": np.log(lost**2 @ self.duals + 1e-3),
         }
-        return {f"{name}_{key}": values for key, values in table.items()}
 
     def of_rows(self) -> Table:
         return {
@@ -161,6 +166,8 @@ class _SmoothLP:
     def of_node(self) -> dict[str, float]:
         total, reduced = self.weights.sum(), abs(self.node.reduced_costs) / self.unit
         return {
+            "important_rows": np.log(self.duals.sum() + 0.1) / 2,
+            "largest_dual": np.log(self.duals.max() + 0.1),
             "column_size": np.log(self.weights @ self.has.sum(axis=1) / total + 0.1),
             "concentration": np.log(self.weights @ self.weights / total + 1e-3),
             "reduced_cost": np.log(reduced.mean() + 0.01),

@@ -20,6 +20,7 @@ from ascg.solving.rest import Rest, originals
 from ascg.solving.steps import Solving
 
 _CAREFUL_ROWS = 200
+_MOST_DETOURS = 4000  # Beyond that, those that would be taken last are dropped.
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,9 @@ class Dives:
 
     def dive(self) -> None:
         """Takes the next detour. Among equals that is the latest, whose LPs are the smallest."""
-        place = min(reversed(range(len(self._detours))), key=lambda k: self._detours[k][0])
-        self._dive(*self._detours.pop(place))
+        self._detours.sort(key=lambda detour: -detour[0])
+        del self._detours[:-_MOST_DETOURS]
+        self._dive(*self._detours.pop())
 
     def complete(self, columns: Columns, counts: np.ndarray) -> None:
         """Dives from these columns."""

@@ -1,6 +1,7 @@
 """The LPs within a search for whole numbers: those of a dive, and the tree's nodes."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -38,11 +39,13 @@ class InnerRun(Run):
         limit = cutoff if cutoff < math.inf else None
         options = Options(prediction=duals, start=start, is_restart=True, cutoff=limit)
         super().__init__(problem, _METHOD, options, clock)
-        self.problem.is_covering, self.last_duals = False, duals
-        self.own_observers.append(self._note)
+        self.problem.is_covering, self._first_duals = False, duals
+        self._last = deque[Iteration](maxlen=1)
+        self.own_observers.append(self._last.append)
 
-    def _note(self, step: Iteration) -> None:
-        self.last_duals = step.solution.duals
+    @property
+    def last_duals(self) -> np.ndarray:
+        return self._last[0].solution.duals if self._last else self._first_duals
 
     def pricer(self) -> ProblemPricer:
         pricer = ProblemPricer(self.problem, *self.searches())
@@ -120,12 +123,14 @@ class _NodeRun(InnerRun):
         return self._checked(exact, True), heuristic and self._checked(heuristic, False)
 
     def _checked(self, search: Search, is_exact: bool) -> Callable[[np.ndarray], Columns]:
+        rows, decisions = self._rows, self._decisions  # With `self`, the run would be in a cycle.
+
         def price(duals: np.ndarray) -> Columns:
-            self._rows.check(found := search(duals))
-            if (obeys := self._rows.obey(found, self._decisions)).all():
+            rows.check(found := search(duals))
+            if (obeys := rows.obey(found, decisions)).all():
                 return found
             if is_exact and (breaks := ~obeys & improving(found, duals)).any():
-                raise BrokenPromise(self._rows.breach(found[breaks], self._decisions))
+                raise BrokenPromise(rows.breach(found[breaks], decisions))
             return found[obeys]
 
         return price

@@ -1,6 +1,7 @@
 """The one run around the loop: first columns, prediction, master, pricer, observers."""
 
 import math
+import weakref
 from collections import deque
 from contextlib import suppress
 from functools import cached_property, partial
@@ -167,7 +168,8 @@ class Run:
         if keep := self.method.keep_columns:
             observers.append(Retirement(master, keep, first_count))
         observers += [*self.own_observers, *self.observers()]
-        self._steering.start(lambda: self.rule(center))
+        run = weakref.proxy(self)  # A tree makes many runs, and each must be freed as it ends.
+        self._steering.start(lambda: run.rule(center))
         if not is_built_in(pricer):
             pricer = CheckedPricer(pricer, self.checked)
         parts = pricer, self._steering, self.bounds, self.criteria(), observers

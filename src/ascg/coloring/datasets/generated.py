@@ -28,8 +28,9 @@ from ascg.solving.family import Family, as_problem, named
 _DENSITIES = ((0.02, 0.1), (0.1, 0.2))  # No public Matilda graph is sparser than 0.03.
 # By density: the vertices of a graph whose nodes take about 10 ms, as a multiple of `vertices`, and
 # how far its LP must rise for a tree of a few hundred nodes.
-_BY_DENSITY = [0.15, 0.3, 0.5, 0.7, 0.92], [1.1, 1.3, 1.45, 1.65, 2.0], [0.2, 0.24, 0.3, 0.38, 0.5]
-_STRUCTURED = ("planted", "geometric", "mycielski", "board", "conflict")
+BY_DENSITY = [0.15, 0.3, 0.5, 0.7, 0.92], [1.1, 1.3, 1.45, 1.65, 2.0], [0.2, 0.24, 0.3, 0.38, 0.5]
+# Mycielski's construction makes LPs unlike all others, so it gets a larger share.
+_STRUCTURED = ("planted", "geometric", "board", "conflict", *["mycielski"] * 4)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,8 +101,8 @@ class Diverse(Generated):
 class ForTrees(Generated):
     """Graphs to learn branching on, with densities from 0.15 to 0.92.
 
-    Sparse ones have about `vertices` vertices, and dense ones twice as many. A fifth of the
-    training graphs are structured, as boards and timetables are. A held-out graph is random. It is
+    Sparse ones have about `vertices` vertices, and dense ones twice as many. Of the training
+    graphs, 40% are structured, as boards and timetables are. A held-out graph is random. It is
     drawn again until it needs a tree, and its LP lies so near the next whole number that the tree
     is likely to end within seconds.
     """
@@ -118,24 +119,24 @@ class ForTrees(Generated):
 
     def generate(self, rng: np.random.Generator, name: str) -> Graph:
         is_held_out = not name.startswith("train")
-        if not is_held_out and rng.random() < 0.2:
+        if not is_held_out and rng.random() < 0.4:
             for _ in range(10):
                 if (graph := diverse(str(rng.choice(_STRUCTURED)), rng)).n <= 2 * self.vertices:
                     return graph
         density = rng.uniform(0.3, 0.6) if rng.random() < 0.3 else rng.uniform(0.15, 0.92)
-        size, rise = (np.interp(density, _BY_DENSITY[0], values) for values in _BY_DENSITY[1:])
+        size, rise = (np.interp(density, BY_DENSITY[0], values) for values in BY_DENSITY[1:])
         for _ in range(200):
             n = max(round(self.vertices * size * rng.uniform(0.75, 1.1)), 2)
             if rng.random() < 0.6:
                 graph = matilda_like(n, rng, density)
             else:
                 graph = Graph(n, np.argwhere(draw(np.full((n, n), density), rng)))
-            if not is_held_out or _has_small_tree(as_problem(graph), rise):
+            if not is_held_out or has_small_tree(as_problem(graph), rise):
                 break
         return graph
 
 
-def _has_small_tree(graph: Problem, rise: float) -> bool:
+def has_small_tree(graph: Problem, rise: float) -> bool:
     """Whether the LP must rise by `rise` or half as much, and a short search leaves a gap."""
     options = Options(target="coloring", branching="fractional", max_nodes=1)
     result = solve_problem(graph, method_named("fast", model=None), options).unless_interrupted()

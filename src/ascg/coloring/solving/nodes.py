@@ -93,7 +93,8 @@ class GraphNodes:
             half = np.full(len(free := free[free != v]), 0.5)
             return Pairs(firsts[np.full(len(free), v)], firsts[free], half, half, half)
         shares, rows, others = both[rows, others], chosen[rows], chosen[others]
-        return Pairs(firsts[rows], firsts[others], shares, 1 - shares, duals[rows] * duals[others])
+        importance = duals[others] * np.sqrt(duals[rows])  # The second has the lower dual.
+        return Pairs(firsts[rows], firsts[others], shares, 1 - shares, importance)
 
 
 def _lifted(bounds: Bounds, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
