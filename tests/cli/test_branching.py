@@ -1,4 +1,5 @@
 import pandas as pd
+import pytest
 
 import ascg
 from ascg.prediction.model_file import model_path
@@ -7,6 +8,7 @@ from tests.commands import logged_keys
 SMOKE = ["train", "task=branching", "experiment=smoke"]
 
 
+@pytest.mark.slow
 def test_a_sweep_of_branching_rules_is_tracked_ranked_reported_and_evaluated(shell):
     sweep = [*SMOKE, "-m", "model=pair_mlp,pair_gnn", "hydra.sweep.dir=runs"]
     printed = shell.run(*sweep).stdout

@@ -63,7 +63,9 @@ def coloring_value(graph, decisions):
 
 
 @pytest.mark.parametrize(
-    ("problem", "value"), [(hard(), listed_value), (GROETZSCH, coloring_value)], ids=["rows", "graph"]
+    ("problem", "value"),
+    [(hard(), listed_value), (GROETZSCH, coloring_value)],
+    ids=["rows", "graph"],
 )
 def test_a_recorded_gain_is_the_rise_of_the_whole_lp(problem, value, monkeypatch):
     seen, make = [], Candidates.at
@@ -115,9 +117,7 @@ def test_scores_rank_pairs_by_both_gains_whatever_the_unit():
         assert not Record(Candidates.example(), flat, 0).scores.round(3).any()
 
 
-@pytest.mark.parametrize(
-    ("problem", "target"), [(hard(), "integer"), (TREES[0], "coloring")]
-)
+@pytest.mark.parametrize(("problem", "target"), [(hard(), "integer"), (TREES[0], "coloring")])
 def test_candidates_hold_the_lp_of_their_node(problem, target):
     for node in nodes_of(problem, target):
         seen = Candidates.at(node, best_first(node.pairs)[:20])
