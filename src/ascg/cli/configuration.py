@@ -29,12 +29,7 @@ IS_HYDRA_1_3 = hydra.__version__.startswith("1.3.")
 VERSION_BASE: dict[str, Any] = {"version_base": "1.3"} if IS_HYDRA_1_3 else {}  # Later ones warn.
 _QUOTES = "'\""
 _HYDRAS_OWN = re.compile(r"""null$|$|['"]|\$\{|(choice|sort|shuffle)\(""")  # Values left as typed.
-_OPTIONAL_GROUPS = (
-    "experiment",
-    "model",
-    "size",
-    "task",
-)  # They need not leave a key of their name.
+_OPTIONAL_GROUPS = ("experiment", "model", "size", "task")  # They may leave no key of their name.
 _OWN_KEY = {"train": "trainer", "evaluate": "shards"}  # A key that only this command has.
 
 

@@ -42,7 +42,7 @@ _SPLITS = ("test", "validation")
 
 @as_task
 def evaluate(config: DictConfig) -> float:
-    """Returns what a Hydra sweeper minimises: the mean iterations, or nodes if a tree has run."""
+    """Returns what a Hydra sweeper minimises: the mean iterations, or the nodes under a tree."""
     source, cache = source_from(config), label_cache_from(config)
     for key, least in (("every", 1), ("shards", 1), ("shard", 0)):
         require_whole(key, config[key], least)
@@ -92,7 +92,7 @@ def evaluate(config: DictConfig) -> float:
         flush=True,
     )
     _raise_failures(records, nouns)
-    if any(record.get("nodes") for record in records):
+    if example is not None and config.target == family.tree_target(example):
         return iterations_to_minimize([*map(as_tree, records)], shift_for(data), "nodes")
     return iterations_to_minimize(records, shift_for(data))
 
