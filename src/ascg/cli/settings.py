@@ -11,7 +11,7 @@ from ascg.cli.models import predictor_in
 from ascg.errors import AscgError, warn
 from ascg.evaluation.tracking import Tracker
 from ascg.methods import PAPER_METHODS, Method, configure, renamed, role_of
-from ascg.prediction.branching import identity_of_rule
+from ascg.prediction.branching import rule_for
 from ascg.prediction.predictor import Predictor, origin_of
 from ascg.problem.options import TREE_OPTIONS, Options
 from ascg.solving.family import AUTO, GUESS, Family, default_family
@@ -52,7 +52,8 @@ def options_from(config: DictConfig) -> dict[str, Any]:
     Options(**options)
     if _is_a_file(rule := options.get("branching", AUTO)):
         options["branching"] = predictor_in(config, rule)
-    identity_of_rule(options.get("branching", AUTO))  # A bad name is told before any work.
+    if rule != AUTO:
+        rule_for(options["branching"], default_family())  # A bad rule is told before any work.
     if options.get("target") in ("coloring", "integer"):
         return TREE_OPTIONS | options
     # A stored result's key holds its options, and releases without a tree stored the same LPs.

@@ -44,7 +44,7 @@ class BranchingDataModule(DualDataModule):
         return Candidates.example()
 
     def inputs(self, split: str) -> list[Any]:
-        nodes = [node for example in self.examples[split] for node, _ in example.cases]
+        nodes = [record.candidates for one in self.examples[split] for record in one.records]
         made = (features_of(node, self.features, Clock()) for node in nodes)
         return list(tracked(made, len(nodes), "Making features"))
 

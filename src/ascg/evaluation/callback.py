@@ -35,8 +35,7 @@ from ascg.solving.family import GUESS
 from ascg.storage import write_atomically
 from ascg.user_code import code_of
 
-ITERATIONS = "val/iterations"
-SOLVER_METRICS = (ITERATIONS, "val/nodes")  # That of each task, which takes solves to measure.
+SOLVER_METRICS = ("val/iterations", "val/nodes")  # One for each task. They take solves to measure.
 
 
 class TrackerLogger(Logger):

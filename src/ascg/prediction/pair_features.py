@@ -7,7 +7,7 @@ whose curvature is H = A·diag(w)·Aᵀ, where w is large for the columns that a
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 from typing import ClassVar
 
 import numpy as np
@@ -36,10 +36,10 @@ class PairFeatures:
         if self.only is not None and (isinstance(self.only, str) or not len(self.only)):
             raise AscgError("model.network.features.only must be a list of names, or null for all")
         for name in self.only or ():
-            if name not in (known := _names()):
-                raise unknown("feature", name, known)
+            if name not in _names():
+                raise unknown("feature", name, _names())
 
-    @cached_property
+    @property
     def width(self) -> int:
         return len(self.only or _names())
 
@@ -89,8 +89,9 @@ class PairGraph:
         return PairSample(of_pairs, of_rows, by_column, candidates.has, ends, duals, curvatures)
 
 
-def _names() -> list[str]:
-    return list(_table(_SmoothLP(Candidates.example())))
+@cache
+def _names() -> tuple[str, ...]:
+    return tuple(_table(_SmoothLP(Candidates.example())))
 
 
 def _table(lp: "_SmoothLP") -> Table:
