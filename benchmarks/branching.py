@@ -38,6 +38,12 @@ def compared(graphs: Mapping[str, ascg.Graph]) -> Runs:
     return runs
 
 
+def print_proven(runs: Runs, seconds: float) -> None:
+    for rule, own in runs.items():
+        proven = sum(run["coloring_is_optimal"] for run in own)
+        print(f"Proven in {seconds:g} s by {rule}: {proven} of {len(own)}")
+
+
 def table(title: str, runs: Runs, groups: Mapping[str, Sequence[bool]]) -> None:
     """Geometric means. A gain is the figure of `fractional` over the rule's, with its interval."""
     columns = "Rule", "Proven", "Nodes", "Gain", "CPU seconds", "Gain"
@@ -59,8 +65,7 @@ def matilda() -> None:
     """The trees are those that `fractional` ends within 10 s."""
     graphs = graphs_of("matilda")
     first = searched(graphs, ["fractional", "learned"], 10)
-    for rule, runs in first.items():
-        print(f"Proven in 10 s by {rule}: {sum(run['coloring_is_optimal'] for run in runs)}")
+    print_proven(first, 10)
     trees = [run for run in first["fractional"] if needs_tree(run)]
     sizes = np.array([run["nodes"] for run in trees])
     groups = {
@@ -91,9 +96,11 @@ def densities() -> None:
 def gcb() -> None:
     """The trees are those that `fractional` or `learned` ends within 60 s."""
     graphs = graphs_of("gcb")
+    for run in searched(graphs, ["learned"], 60)["learned"]:
+        if not run["nodes"]:  # The search never reaches the tree, so no rule has a say.
+            del graphs[run["graph"]]
     first = searched(graphs, ["fractional", "learned"], 60)
-    for rule, runs in first.items():
-        print(f"Proven in 60 s by {rule}: {sum(run['coloring_is_optimal'] for run in runs)}")
+    print_proven(first, 60)
     names = sorted({run["graph"] for runs in first.values() for run in runs if needs_tree(run)})
     runs = compared({name: graphs[name] for name in names})
     table("Benchmarks", runs, {"All": [True] * len(names)})

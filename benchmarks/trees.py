@@ -93,7 +93,7 @@ def gcb() -> None:
     ours = "Bound", "Colours", "Nodes", "Seconds"
     heading("Benchmarks, 60 s", "Graph", *ours, "Best known", "exactcolors, s", "POP-S, s")
     known = reference("gcb_colors")
-    for run in searched(graphs_of("gcb"), ["fractional"], 60)["fractional"]:
+    for run in searched(graphs_of("gcb"), ["learned"], 60)["learned"]:
         line, bound, colors = known[run["graph"]], run["chromatic_bound"], run["colors"]
         best, is_proven = int(line["best_colors"]), line["proven"] == "1"
         assert bound <= best and (colors >= best or not is_proven)

@@ -4,6 +4,7 @@ import itertools
 import subprocess
 import sys
 from dataclasses import replace
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -12,9 +13,11 @@ from scipy.optimize import linprog
 
 import ascg
 from ascg.colgen.clock import Clock
+from ascg.coloring.graphs.generators.random_graphs import diverse
 from ascg.data import records
 from ascg.data.cache import LabelCache
 from ascg.data.records import Record, Recorder
+from ascg.prediction.branching import LearnedRule
 from ascg.prediction.model_file import model_path
 from ascg.prediction.pair_features import PairFeatures
 from ascg.solving.branching import Candidates, best_first, fractional
@@ -106,8 +109,13 @@ def test_the_cache_returns_records_whole_and_keys_a_model_by_its_weights(tmp_pat
             assert (ours.gains.tolist(), ours.depth) == (theirs.gains.tolist(), theirs.depth)
 
 
+def test_where_only_one_child_gains_it_is_better_that_the_other_is_the_merged_one():
+    apart_gains, together_gains = Record(Candidates.example(), np.eye(5, 2), 0).scores[:2]
+    assert apart_gains > together_gains
+
+
 def test_scores_rank_pairs_by_both_gains_whatever_the_unit():
-    gains = np.array([[4.0, 4.0], [8.0, 0.0], [0.0, 0.0], [np.inf, 4.0], [2.0, 2.0]])
+    gains = np.array([[4.0, 4.0], [0.0, 8.0], [0.0, 0.0], [np.inf, 4.0], [2.0, 2.0]])
     scores = Record(Candidates.example(), gains, 0).scores
     assert np.argsort(-scores).tolist() == [3, 0, 4, 1, 2]
     assert scores.sum() == pytest.approx(0, abs=1e-5)
@@ -163,6 +171,22 @@ def test_the_shipped_rules_make_smaller_trees_than_the_hand_written_one():
         nodes[rule] = sum(run.nodes for run in runs)
     assert max(nodes["learned"], nodes["formula"]) < 0.8 * nodes["fractional"]
     assert nodes["auto"] == nodes["learned"]
+
+
+def test_the_learned_rule_keeps_up_with_the_hand_written_one_on_degenerate_lps():
+    rng = np.random.default_rng(5)
+    drawn = (diverse("mycielski", rng) for _ in range(40))
+    graphs, nodes = [graph for graph in drawn if graph.n < 60], {}
+    for rule in ("fractional", "learned"):
+        runs = [ascg.solve(g, target="coloring", branching=rule, max_nodes=200) for g in graphs]
+        nodes[rule] = sum(run.nodes for run in runs)
+    assert 200 < nodes["learned"] < 1.2 * nodes["fractional"]
+
+
+def test_a_model_without_an_opinion_chooses_as_the_hand_written_rule_does():
+    rule = LearnedRule(SimpleNamespace(predict=lambda pairs, clock: np.zeros(len(pairs))))
+    for node in nodes_of(MYCIEL, "coloring"):
+        assert rule(node) == fractional(node)
 
 
 def test_the_learned_rule_needs_no_torch():

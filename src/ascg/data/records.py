@@ -24,8 +24,10 @@ RECORDS = Format("records", 1)
 _DEEPEST = 30  # A dive ends at this depth.
 _SEEN = 4  # Nodes that the dives visit for each one that is recorded.
 _HEAD = 4.0  # A pair is tried with a chance in proportion to 1 / (its rank + this).
-# Before its logarithm is taken, a gain is raised by these shares of the mean gain and the top dual.
-_FLOOR, _NOISE = 0.05, 1e-4
+# Before its logarithm is taken, a gain is raised by a share of the mean gain. "Together" gets more
+# than "apart", since it makes the problem smaller even where it gains nothing.
+_FLOORS = np.array([0.05, 0.25])
+_NOISE = 1e-4  # A gain below this share of the top dual counts for little.
 _INFEASIBLE = 2.0  # The gain of a child without a solution, as a multiple of the greatest other.
 
 
@@ -46,8 +48,8 @@ class Record:
         is_finite = np.isfinite(self.gains)
         most = self.gains[is_finite].max(initial=0.0) or 1.0
         gains = np.where(is_finite, self.gains, _INFEASIBLE * most)
-        floor = _FLOOR * gains.mean() + _NOISE * abs(self.candidates.duals).max()
-        scores = np.log(gains + (floor or 1.0)).mean(axis=1)
+        floors = _FLOORS * gains.mean() + (_NOISE * abs(self.candidates.duals).max() or 1e-12)
+        scores = np.log(gains + floors).mean(axis=1)
         return (scores - scores.mean()).astype(np.float32)
 
 

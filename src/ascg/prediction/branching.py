@@ -11,26 +11,32 @@ from ascg.errors import AscgError, NotFiniteError, unknown
 from ascg.prediction.features import BRANCHING, task_of
 from ascg.prediction.model_file import load_predictor
 from ascg.prediction.predictor import Predictor
-from ascg.solving.branching import RULES, Candidates, best_first
+from ascg.solving.branching import RULES, Candidates, best_first, scores
 from ascg.solving.family import AUTO, Family, default_family
 from ascg.solving.tree import Branching, Node
 
 _SHIPPED = ("learned", "formula")
 _SCORED = 48  # The pairs that `fractional` ranks highest. More make the tree no smaller.
+_PRIOR = 0.3  # The weight of the logarithm of `fractional`'s score, beside the model's score.
 
 
 @dataclass(frozen=True)
 class LearnedRule:
-    """Takes the pair to which a model gives the highest score."""
+    """Takes the pair with the highest score, which is the model's and in part `fractional`'s.
+
+    The second part matters on degenerate LPs, where a model can hardly tell the gains, and where
+    the scores of `fractional` differ by orders of magnitude.
+    """
 
     predictor: Predictor
 
     def __call__(self, node: Node) -> int:
         places = best_first(node.pairs)[:_SCORED]
-        scores = self.predictor.predict(Candidates.at(node, places), Clock())
-        if not np.isfinite(scores).all():
+        predicted = self.predictor.predict(Candidates.at(node, places), Clock())
+        if not np.isfinite(predicted).all():
             raise NotFiniteError("the branching model has given a score that is NaN or infinite")
-        return int(places[scores.argmax()])
+        prior = _PRIOR * np.log(scores(node.pairs)[places].clip(np.finfo(np.float32).tiny))
+        return int(places[(predicted + prior).argmax()])
 
 
 def rule_for(given: Any, family: Family) -> Branching:
