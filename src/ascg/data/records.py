@@ -19,6 +19,7 @@ from ascg.solving.branching import Candidates, best_first
 from ascg.solving.family import as_problem, family_of
 from ascg.solving.tree import Branching, Node
 from ascg.storage import Format, describe
+from ascg.version import REVISION
 
 RECORDS = Format("records", 1)
 _DEEPEST = 30  # A dive ends at this depth.
@@ -81,7 +82,7 @@ class Recorder:
     @property
     def identity(self) -> Any:
         """What the stored records are keyed by. A model counts by its weights, and not its path."""
-        return describe(self) | {"rule": identity_of_rule(self.rule)}
+        return describe(self) | {"rule": identity_of_rule(self.rule), "revision": REVISION}
 
     def __call__(self, graph: Any, time_limit: float | None = None) -> list[Record]:
         """For a graph or Problem. Raises AscgError if it takes more than `time_limit` seconds."""
