@@ -209,7 +209,8 @@ def test_the_command_shows_what_it_read_and_writes_a_row_for_each_piece(shell):
         done = shell.run(*COMMAND, "problem.stock_length=2.4m", "solution=plan.csv")
     assert "from stock of 2400 mm, with a kerf of 3 mm" in done.stdout
     assert "Length (mm) as the length" in done.stdout and "4 x 1500 oak =1+1" in done.stdout
-    with (shell.folder / "plan.csv").open(encoding="utf-8") as file:
+    assert (shell.folder / "plan.csv").read_bytes().startswith(b"\xef\xbb\xbfroll,")
+    with (shell.folder / "plan.csv").open(encoding="utf-8-sig") as file:
         heading, *rows = csv.reader(file)
     assert heading == ["roll", "material", "stock_length", "length", "label"]
     assert rows[:4] == [[str(k), "oak", "2400", "1500", "'=1+1"] for k in (1, 2, 3, 4)]

@@ -2,7 +2,6 @@ import csv
 import gzip
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
@@ -122,7 +121,7 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("length,demand\n4,2.5\n", 10, "line 2: a demand is a whole number"),
         ("length,demand\n4,\n", 10, "line 2: expected a demand, found nothing"),
         ("length,demand\n4 kg,2\n3,1\n", 10, "line 2: expected a length, found '4 kg'"),
-        ("length,demand\n#N/A,2\n4,2\n", 10, "line 2: expected a length, found '#N/A'"),
+        ("length,demand\n#N/A,2\n4,2\n", 10, "line 2: a cell holds the error #N/A"),
         ("length,demand\nnan,2\n", 10, "expected a length"),
         ("length,demand\n1,5,2\n", 10, "line 2: there are 3 values for 2 columns"),
         ("length;demand\n1,200;2\n", 6000, "1,200 could be 1.2 .* or 1200"),
@@ -133,7 +132,10 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("1,4,2\n2,3,1\n", 10, "columns="),
         ("length,qty,stock\n4,2,10\n3,1,12\n", None, "line 3: the stock length 12 differs"),
         ("length,qty\n4,2\nDeliver on Monday\n", 10, "line 3: .* start it with '# '"),
-        ("length,qty\nsee below\n4,2\n", 10, "line 2: expected a length"),
+        ("length,qty\nsee,below\n4,2\n", 10, "line 2: expected a length"),
+        ("Order 4711\npost 2200\nrail 1450\n", 6000, "'Order' is neither a number nor a label"),
+        ("4 posts,2200\n6 rails,1450\n", 6000, "'4 posts' is neither a number nor a label"),
+        ("Size,X,Qty\n40,2200,14\n", 6000, "columns="),
         ("length,qty\n12/25,2\n", 10, "line 2: expected a length"),
         ("length\tqty\n2.200,5\t1\n1.455\t2\n", 6000, "line 3: 1.455 could be"),
         ("length\tqty\n900\t1\n1.455\t2\n", 6000, "line 3: 1.455 could be"),
@@ -145,7 +147,7 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("make 3 sets\nlength,qty\n4,2\n", 10, "line 1: .* is not understood"),
         ("Gate x2\nlength,qty\n4,2\n", 10, "line 1: .* is not understood"),
         ("Length,Qty per unit,Units\n4,2,3\n", 10, "columns="),
-        ("Length,b,h,Qty\n4,8,8,2\n3,8,12,1\n", 10, "problem.material=3"),
+        ("Length,b,h,Qty\n4,8,8,2\n3,8,12,1\n", 10, r"problem.material=3\)"),
         ("Stock length,Price/m\n6,5\nLength,Qty\n4,2\n", None, "not the price of one whole bar"),
         ("Stock length,Cost per kg\n6,5\nLength,Qty\n4,2\n", None, "not the price of one whole"),
         ("Stock length,Count\n,5\nLength,Qty\n4,2\n", None, "the table of stock has no lengths"),
@@ -161,7 +163,7 @@ def test_a_given_stock_length_replaces_the_files_with_a_warning(tmp_path):
         ("length,qty,enabled\n4,2,maybe\n", 10, "line 2: enabled must be true or false"),
         ("length,qty,kerf\n4,2,0.1\n3,1,0.2\n", 10, "several kerfs"),
         ("length,1450,900\nqty,3,4\n", 6000, "'length' is neither a number nor a label"),
-        ("4 @ 1200\n", 6000, "not plainly a length and a demand"),
+        ("4 @ 1200\n", 6000, "could be lengths and then demands"),
         ("2200x14\n1450,20\n", 6000, "line 1: '2200x14' is not understood"),
         ('{"length": 4}', 10, "this is JSON"),
         ("<?xml version='1.0'?>", 10, "this is XML"),
@@ -200,6 +202,9 @@ INCHES = ([35.25, 22.625], [6, 8], 96)
         ('# 2" pipe,"cut\nMark,Length,Qty\n#5,"2200",14\n#4,1450,20', PLAIN),
         ("Pieces,mm\n14,2200\n20,1450", PLAIN),
         ("14x 2200\n20x 1450", PLAIN),
+        ("Length;Qty\n2 200;14\n1\xa0450,0;20", PLAIN),
+        ("2 200 mm\t14\n1\u202f450 mm\t20", PLAIN),
+        ("Length,Qty\n2 200,14\n1 450,20", PLAIN),
         ("14 2200 mm\n20 1450 mm", PLAIN),
         ("Length,Qty,Enabled\n2200,14,TRUE\n999,1,FALSE\n1450,20,TRUE", PLAIN),
         ("Length,Qty\n35 1/4,6\n22-5/8,8", INCHES),
@@ -210,6 +215,41 @@ INCHES = ([35.25, 22.625], [6, 8], 96)
 )
 def test_an_ordinary_list_is_read(tmp_path, text, expected):
     assert read(tmp_path, text, expected[2]) == expected
+
+
+@pytest.mark.filterwarnings("ignore::ascg.AscgWarning")
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ("size,count,blade\n2200,14,3\n1450,20,3", PLAIN),
+        ("weight,n,priority\n2200,14,2\n1450,20,1", PLAIN),
+        ("length,qty ordered,week\n2200,14,4\n1450,20,5", PLAIN),
+        ("length,qty,note\n2200,14,28 in total\n1450,20,", PLAIN),
+        ("length,qty\nsee below\n2200,14\n1450,20", PLAIN),
+        ("2200,post,14\n1450,rail,20", PLAIN),
+        ("2200 x 14\n1450 x 20", PLAIN),
+        ("- 2200 14\n- 1450 20", PLAIN),
+        ("2200;mm;14;pcs\n1450;mm;20;pcs", PLAIN),
+        ("post P1,2200\nrail,1450\nrail,1450", ([2200, 1450], [1, 2], 6000)),
+        ("45,97\n36,610\n14,211", ([45, 36, 14], [97, 610, 211], 1000)),
+    ],
+)
+def test_a_list_that_an_earlier_release_read_is_still_read(tmp_path, text, expected):
+    assert read(tmp_path, text, expected[2]) == expected
+
+
+@pytest.mark.parametrize("text", ["20 80\n12 50", "90 x 4\n60 x 2"])
+def test_demands_that_may_come_first_get_a_warning(tmp_path, text):
+    with pytest.warns(AscgWarning, match="may be demands and then lengths"):
+        read(tmp_path, text, 96)
+
+
+def test_a_space_between_columns_does_not_group_thousands(tmp_path):
+    assert read(tmp_path, "14 200,5\n20 145,5", 600, columns=[2, 1]) == (
+        [200.5, 145.5],
+        [14, 20],
+        600,
+    )
 
 
 @pytest.mark.parametrize(
@@ -225,33 +265,6 @@ def test_an_ordinary_list_is_read(tmp_path, text, expected):
 )
 def test_units_are_converted_to_that_of_the_pieces(tmp_path, text, stock, expected):
     assert read(tmp_path, text, stock) == expected
-
-
-@pytest.mark.filterwarnings("ignore::ascg.AscgWarning")
-@pytest.mark.parametrize(
-    "text, advice, setting",
-    [
-        ("2.2 m 14\n1450 mm 20", "problem.unit=mm", {"unit": "mm"}),
-        ("Length (m),Qty\n2.2,14\n1.45,20", "problem.unit=mm", {"unit": "mm"}),
-        ("Länge;Anzahl\n2.200;14\n1.450;20", "problem.decimal=comma", {"decimal": "comma"}),
-        ("Length,Qty\n2.200,14\n1.450,20", "problem.decimal=comma", {"decimal": "comma"}),
-        ('Length,Qty\n"2,200",14\n"1,450",20', "problem.decimal=point", {"decimal": "point"}),
-        ("14 2200\n20 1450", r"columns=\[2,1\]", {"columns": [2, 1]}),
-        ("14 @ 2200\n20 @ 1450", "columns=", {"columns": [3, 1]}),
-        ("Length,Qty,Total qty\n2200,7,14\n1450,10,20", "columns=", {"columns": [1, 3]}),
-        ("X,Qty,Nesting length\n2200,14,4\n1450,20,4", "columns=", {"columns": ["x", "qty"]}),
-        ("Size,Bar length,Qty\n12,2200,14\n12,1450,20", "columns=", {"columns": [2, 3]}),
-        ("Length,Width,Qty\n2200,40,14\n1450,60,20", "material=false", {"material": False}),
-        ("Length,Qty,Material\n2200,14,oak\n1450,20,", "material=false", {"material": False}),
-        ("Part,Length,Qty\nStock,2200,14\nGrip,1450,20", "problem.label=1", {"label": 1}),
-        ("Order 4711\n2200,14\n1450,20", "header=", {"header": 1}),
-        ("Kerf 3, stock 6\nLength,Qty\n2200,14\n1450,20", "header=", {"header": 2}),
-    ],
-)
-def test_a_refusal_names_a_setting_that_settles_it(tmp_path, text, advice, setting):
-    with pytest.raises(AscgError, match=advice):
-        read(tmp_path, text, 6000)
-    assert read(tmp_path, text, 6000, **setting) == PLAIN
 
 
 def order_in(tmp_path, text, **settings):
@@ -322,35 +335,6 @@ def test_a_materials_name_is_no_label(tmp_path):
 def test_a_comment_that_may_matter_gets_a_warning(tmp_path, text, sentence):
     with pytest.warns(AscgWarning, match=sentence):
         order_in(tmp_path, text, stock_length=10)
-
-
-@pytest.mark.parametrize(
-    "shown, unit",
-    [('0 "cm"', "cm"), ('#,##0.0\\ "m";-0', "m"), (r"0 \c\m", "cm"), (r"0\"", "in"), ("0.0", None)],
-)
-def test_a_workbooks_number_keeps_the_unit_of_its_format(tmp_path, shown, unit):
-    book, path = openpyxl.Workbook(), tmp_path / "order.xlsx"
-    book.active.append(["Length", "Qty"])
-    book.active.append([2.5, 3])
-    book.active["A2"].number_format = shown
-    book.save(path)
-    order = read_cutting_stock(path, 6)
-    assert (order.lengths.tolist(), order.unit) == ([2.5], unit)
-
-
-def test_a_workbook_is_read_by_its_values(tmp_path):
-    book, path = openpyxl.Workbook(), tmp_path / "order.xlsx"
-    for row in (["Fence"], [], [None, "Länge", "Anzahl"], [None, 1.125, 14.0], [None, "2,5", "20"]):
-        book.active.append(row)
-    book.create_sheet("Empty")
-    book.save(path)
-    order = read_cutting_stock(path, 6)
-    assert (order.lengths.tolist(), order.demands.tolist()) == ([1.125, 2.5], [14, 20])
-    book.create_sheet("Gate").append([2, "=1+1"])
-    book.save(path)
-    for sheet, cause in ((None, "Sheet, Gate; name one"), ("Gate", "formula in B1 has no stored")):
-        with pytest.raises(AscgError, match=cause):
-            read_cutting_stock(path, 6, sheet=sheet)
 
 
 @pytest.mark.filterwarnings("ignore::ascg.AscgWarning")

@@ -9,7 +9,7 @@ import pytest
 
 import ascg
 from ascg import AscgError, AscgWarning
-from ascg.coloring.graphs.read import graphs_in, hints_from
+from ascg.coloring.graphs.read import contents, graphs_in, hints_from
 from tests.graphs.test_read import tarred, zipped
 
 pytestmark = pytest.mark.filterwarnings("ignore::ascg.AscgWarning")
@@ -161,6 +161,13 @@ REFUSED = [
     ("g.csv", "1,2 / 2,3 / 3,4 / Total,3", "line 4: .* a total"),
     ("g.csv", "from,to / 1,2 / 2,NA / 3,NA / 3,4", "line 3: .* missing value"),
     ("g.txt", "Room a Room b {} / Room b Room c {}", "names that have spaces"),
+    ("g.csv", "from,to / a,b / #REF!,#REF! / b,c", "line 3: .* missing value"),
+    ("g.txt", "2 / 1 0 / 0 0 / 3 1 / 0 1 1 0.5 / 0 2 0 2 0.1 / 4 1 1 0.3", "layout of the GIN"),
+    (
+        "g.zip",
+        zipped(("T_A.txt", "1,2\n2,3"), ("T_graph_indicator.txt", "1")),
+        "TUDataset's layout",
+    ),
     ("g.txt", "1: 2 / 2: 1 /  / 1: 2 / 2: 1", "line 4: .* one graph per file"),
     ("g.graph", "4 4 / 2 3 / 1 3 / 1 2 4", "cut short"),
     ("g.json", "[[1, 2], [2, 3", "the JSON is broken"),
@@ -230,6 +237,19 @@ def test_a_setting_that_does_not_fit_is_refused(read, hints, cause):
 def test_a_line_that_may_be_an_edge_is_not_silently_a_comment(read):
     with pytest.warns(AscgWarning, match="line 2: took '#a' for the start of a comment"):
         assert edges(read("a b\n#a c\nb c\n", "g.txt")) == "a-b b-c"
+
+
+def test_a_tudataset_is_refused_by_name_and_its_edges_alone_are_a_graph(tmp_path):
+    parts = {"A": "1, 2\n3, 4\n", "graph_indicator": "1\n1\n2\n2\n", "graph_labels": "0\n1\n"}
+    for part, text in parts.items():
+        (tmp_path / f"TOY_{part}.txt").write_text(text)
+    for hints in (hints_from(), hints_from("adjlist")):
+        with pytest.raises(AscgError, match="TUDataset's layout"):
+            contents(tmp_path, hints)
+    for part in ("graph_indicator", "graph_labels"):
+        with pytest.raises(AscgError, match="TUDataset's layout"):
+            ascg.read_graph(tmp_path / f"TOY_{part}.txt")
+    assert edges(ascg.read_graph(tmp_path / "TOY_A.txt")) == "1-2 3-4"
 
 
 def test_every_shared_input_is_read_right_or_refused(shared):

@@ -4,24 +4,27 @@ import csv
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from ascg.errors import AscgError
 from ascg.files.text import File
 
 COMMENT_MARKS = ("#", "%", "//")
-_COMMENT_BYTES = tuple(mark.encode() for mark in COMMENT_MARKS)
-_NAME_AFTER_MARK = re.compile(rb"\s*(#|%|//)[^\s#%/!=*-]")  # As in a hashtag.
+NAME_AFTER_MARK = re.compile(r"\s*(#|%|//)[^\s#%/!=*-]")  # As in a hashtag.
+# What a spreadsheet shows, in English or German, in place of a value that it could not compute.
+ERROR = re.compile(
+    r"#(?:N/A|NV|UNCALCULATED|NAME\?|(?:REF|BEZUG|VALUE|WERT|NUM|ZAHL|DIV/0|NULL|SPILL|CALC)!)"
+)
 
 # Quotes, and the tuples and attribute dictionaries that networkx writes, may hold any delimiter.
 _GROUP = re.compile(r'"[^"]*"|\([^()]*\)|\{.*\}')
 _WORD = re.compile(r'"([^"]*)"|((?:\([^()]*\)|[^\s"])+)')
 _ATTRIBUTES = re.compile(r"""([\s,;|])\{(?:\s*|['"].*:.*)\}\s*$""")
 _TRAILING_COMMENT = re.compile(r'\s[#%]\s[^"]*$')
-CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _VOTERS = 30  # Lines that decide the delimiter.
 
 
@@ -54,45 +57,94 @@ class Row(NamedTuple):
     marked: bool = False  # Whether it starts like a comment, and may be a name all the same.
 
 
+def lines_of(source: File) -> Iterator[tuple[int, str, bool]]:
+    """Each line's number and text, and whether it starts like a comment. None is blank."""
+    for line, raw in source.lines():
+        text = raw.decode(errors="replace")
+        marked = is_marked(text)
+        if not marked and "\ufffd" in text and text.encode() != raw:
+            raise source.error("the text is not UTF-8; save the file as UTF-8", line)
+        if not marked and not text.isprintable() and _CONTROL.search(text):
+            raise source.error(f"this is binary data, not a {source.holds} in a known format", line)
+        if not (len(text) == 5 and text.startswith("sep=")):
+            yield line, unicodedata.normalize("NFC", text), marked
+
+
+def is_marked(text: str) -> bool:
+    """Whether the text starts like a comment. An error such as #REF! does not."""
+    return text.lstrip().startswith(COMMENT_MARKS) and not ERROR.match(text.lstrip())
+
+
+def declared_delimiter(source: File) -> str | None:
+    """The delimiter that Excel's line "sep=;" names, above all but comments."""
+    found = re.match(r"(?:\s*(?:#|%|//).*\n)*+\s*sep=(.)\n", source.data[:4096].decode("latin-1"))
+    return found[1] if found else None
+
+
+def cells_of(
+    source: File,
+    line: int,
+    text: str,
+    delimiter: str,
+    words: Callable[[str], list[str]],
+    below: Iterable[str] = (),
+) -> list[str]:
+    """Splits a line into cells. `words` does that if the delimiter is a space.
+
+    A cell in quotes may go on in the lines `below`, which are taken only then.
+    """
+    try:
+        if delimiter == " ":
+            cells = words(text)
+        elif '"' in text:
+            texts = (f"{one.strip(' ')}\n" for one in chain([text], below))
+            cells = next(csv.reader(texts, delimiter=delimiter, skipinitialspace=True, strict=True))
+            if re.search(rf"\d{re.escape(delimiter)}\d.*\n", "".join(cells)):
+                raise csv.Error("one cell takes in several lines of numbers")
+        else:
+            cells = text.split(delimiter)
+    except csv.Error as error:
+        if is_marked(text):
+            return cells_of(source, line, text.replace('"', ""), delimiter, words)
+        raise source.error(f"the quotes do not match ({error})", line) from error
+    return trimmed(cells)
+
+
+def trimmed(cells: Iterable[str]) -> list[str]:
+    """The cells without spaces around them, and without the empty ones at the end."""
+    kept = [cell.strip() for cell in cells]
+    while kept and not kept[-1]:
+        kept.pop()
+    return kept
+
+
 def rows_of(source: File) -> Iterator[Row]:
-    """The rows that are neither blank nor plainly comments."""
-    delimiter = _common_delimiter(source)
+    """The rows of a table of names, such as an edge list. Plain comments are left out."""
+    common = declared_delimiter(source) or _common_delimiter(source)
     for line, text, marked in _texts(source):
-        if len(text) == 5 and text.startswith("sep="):
-            continue
         attributes = _ATTRIBUTES.search(text) if text.rstrip().endswith("}") else None
-        try:
-            cells = _cells(text[: attributes.start()] if attributes else text, delimiter)
-        except csv.Error as error:
-            if marked:
-                continue
-            raise source.error(f"the quotes do not match ({error})", line) from error
+        text = text[: attributes.start()] if attributes else text
+        delimiter = " " if common == "\t" and "\t" not in text.strip() else common
+        cells = cells_of(source, line, text, delimiter, _names)
+        is_dash = len(cells) == 3 and cells[1] == "-" != cells[2] and common == " "
+        is_arrow = len(cells) > 2 and cells[1] in ("--", "->", "<->") and cells.count(cells[1]) == 1
+        if is_dash or is_arrow:
+            del cells[1]
         if cells:
             yield Row(line, cells, bool(attributes), marked)
 
 
 def _texts(source: File) -> Iterator[tuple[int, str, bool]]:
-    for line, raw in source.lines():
-        marked = raw.lstrip().startswith(_COMMENT_BYTES)
-        if marked and not _NAME_AFTER_MARK.match(raw):
-            continue
-        try:
-            text = unicodedata.normalize(
-                "NFC", raw.decode(errors="replace" if marked else "strict")
-            )
-        except UnicodeDecodeError as error:
-            raise source.error("the text is not UTF-8; save the file as UTF-8", line) from error
-        if not text.isprintable() and not marked and CONTROL.search(text):
-            raise source.error(f"this is binary data, not a {source.holds} in a known format", line)
-        yield line, _TRAILING_COMMENT.sub("", text) if "#" in text or "%" in text else text, marked
+    for line, text, marked in lines_of(source):
+        if not marked or NAME_AFTER_MARK.match(text):
+            has_comment = "#" in text or "%" in text
+            yield line, _TRAILING_COMMENT.sub("", text) if has_comment else text, marked
 
 
 def _common_delimiter(source: File) -> str:
-    """That of the first line, unless most others lack it, as below a title."""
+    """The delimiter of the first line, unless most others lack it, as below a title."""
     texts = list(islice((text for _, text, marked in _texts(source) if not marked), _VOTERS))
     texts = texts or [text for _, text, _ in islice(_texts(source), _VOTERS)]
-    if texts and (declared := re.fullmatch(r"sep=(.)", texts[0])):
-        return declared[1]
     for found in filter(None, map(_ATTRIBUTES.search, texts)):
         if not re.search(r"[,;|]$", found.string[: found.start()]):
             return found[1] if found[1] in ",;|\t" else " "
@@ -110,27 +162,12 @@ def _delimiter(text: str) -> str:
     return next((mark for mark in ";,|" if mark in text), " ")
 
 
-def _cells(text: str, delimiter: str) -> list[str]:
-    if delimiter == " " or (delimiter == "\t" and "\t" not in text.strip()):
-        if text.count('"') % 2:
-            raise csv.Error("one is not closed")
-        words = _WORD.findall(re.sub(r"\s\{.*\}\s*$", "", text)) if _GROUP.search(text) else None
-        cells = text.split() if words is None else [quoted or plain for quoted, plain in words]
-    elif '"' in text:
-        reader = csv.reader(
-            [text.strip(" ")], delimiter=delimiter, skipinitialspace=True, strict=True
-        )
-        cells = [cell.strip() for cell in next(reader)]
-    else:
-        cells = [cell.strip() for cell in text.split(delimiter)]
-    while cells and not cells[-1]:
-        cells.pop()
-    is_dash = len(cells) == 3 and cells[1] == "-" != cells[2] and delimiter == " "
-    if is_dash or (
-        len(cells) > 2 and cells[1] in ("--", "->", "<->") and cells.count(cells[1]) == 1
-    ):
-        del cells[1]
-    return cells
+def _names(text: str) -> list[str]:
+    if text.count('"') % 2:
+        raise csv.Error("one is not closed")
+    if not _GROUP.search(text):
+        return text.split()
+    return [quoted or plain for quoted, plain in _WORD.findall(re.sub(r"\s\{.*\}\s*$", "", text))]
 
 
 def inert(value: Any) -> Any:

@@ -63,6 +63,7 @@ _ROLES = [
 _WITH_A_UNIT = {"demand": "total", "price": "rate"}  # Metres are no pieces, and no bars.
 _PATTERNS = [(role, re.compile(rf"(?<!\S)(?:{pattern})(?!\S)")) for role, pattern in _ROLES]
 _FILLERS = {"cut", "cutting", "part", "piece", "item", "order", "required", "total", "of", "no"}
+_FILLERS |= {"ordered", "needed"}
 _FOLDED = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _WORD = re.compile(r"""[^\W\d_]+|(?<![\w"'])["'″′”’](?![\w"'])""")
 

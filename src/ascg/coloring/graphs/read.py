@@ -32,6 +32,8 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".edges", ".edgelist", ".el", ".txt")
 SUFFIXES = (*BY_SUFFIX, *_TABLE_SUFFIXES, *COMPRESSED_SUFFIXES)
 _SHARED_SUFFIXES = (".json", ".net", ".graph", ".gr", ".lst", ".mat", ".adj", ".ncol", ".cyjs")
 
+_TUDATASET_INDEX = "_graph_indicator.txt"  # It says which graph each vertex belongs to.
+_TUDATASET_LABELS = re.compile(r"_(graph|node|edge)_(labels|attributes)\.txt$")
 _SURELY_ONE = (".col", ".clq", ".dimacs", ".b", ".mtx", ".graphml")  # No need to look inside yet.
 
 
@@ -88,6 +90,8 @@ def graphs_in(path: StrPath, hints: Hints) -> Iterator[Pending]:
         with path.open("rb") as pipe:
             yield from _from_pipe(pipe, Source(str(path), path.name, b"", hints=hints))
     else:
+        index = path.parent / _TUDATASET_LABELS.sub(_TUDATASET_INDEX, path.name)
+        _refuse_tudataset([str(index)] if index.is_file() else [])
         source = load(path, partial(_graphs_among, hints))
         yield from _graphs(replace(source, hints=hints))
 
@@ -135,7 +139,17 @@ def _graphs_among(hints: Hints, files: list[Source]) -> list[Source]:
             return next(_graphs(replace(unpacked(file), hints=hints)))[1]().m > 1
         return False
 
+    _refuse_tudataset(f"{file.path}, {file.name}" for file in files)
     return [f for f in files if PurePath(f.name).suffix.lower() in BY_SUFFIX or is_graph(f)]
+
+
+def _refuse_tudataset(paths: Iterable[str]) -> None:
+    """Its files would pass for one large edge list and several adjacency lists."""
+    for path in (path for path in paths if path.endswith(_TUDATASET_INDEX)):
+        raise AscgError(
+            f"{path}: this is a data set in TUDataset's layout, which is not read; load it with "
+            "PyG's TUDataset, and save the graphs as graph6, one on each line"
+        )
 
 
 def graph_name(file_name: str) -> str:
@@ -168,6 +182,7 @@ def contents(root: Path, hints: Hints) -> Contents:
     Raises AscgError if there is no graph.
     """
     found, (files, left_out) = {}, files_below(root, is_graph_file)
+    _refuse_tudataset(map(str, files))
     for path in files:
         try:
             found[path.relative_to(root)] = _readers(path, hints, not is_graph_file(path.name))

@@ -90,14 +90,14 @@ def _plan_lines(order: CuttingStock, result: CuttingResult) -> Iterator[str]:
 
 
 def as_csv(order: CuttingStock, result: CuttingResult) -> str:
-    """The plan as a table with one row for each piece."""
+    """The plan as a table with one row for each piece. Excel needs its byte order mark."""
     if (pieces := order.wanted.sum()) > _MOST_PIECES:
         raise AscgError(f"{pieces:,} pieces are too many for a row each; use solution=FILE.json")
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(Piece._fields)
     for roll, material, stock, length, label in result.pieces():
         writer.writerow([roll, inert(material), _text(stock), _text(length), inert(label)])
-    return text.getvalue()
+    return f"\ufeff{text.getvalue()}"
 
 
 def as_svg(order: CuttingStock, result: CuttingResult) -> str:

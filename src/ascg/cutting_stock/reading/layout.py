@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from ascg.cutting_stock.reading.cells import OrderFile
-from ascg.cutting_stock.reading.measures import LENGTH, is_numeric, number_in
+from ascg.cutting_stock.reading.measures import LENGTH, is_numeric, length_in, number_in
 from ascg.cutting_stock.reading.settings import Column, Settings
 from ascg.cutting_stock.stock import listed
 from ascg.errors import AscgError
 from ascg.files.headings import PIECES, UNIT_OF, Heading
 
+MOST_PER_BAR = 100  # Of the longest piece. More suggests another reading.
 _LENGTHS = ("length", "width", "bar", "weight")  # The roles that may be the length, in turn.
 _LABELS = ("label", "text", "job", None, "kind", "number")
 _HARMLESS = ("label", "text", "job", "number", "note", "price", "total")  # May be left out.
@@ -20,6 +21,9 @@ _PROFILE = re.compile(
     r"|(?i:pipe|tube|rebar|round|flat|angle|channel|rohr|stahl),? \d"
 )
 _NO_LABEL = re.compile(rf"\W*|.*\d[,;|]\d.*|(?i:{PIECES}|at|à|of|qty|quantity|length|demand)s?\W*")
+_SIGN, _PIECES = re.compile(r"[xX]|\W+"), re.compile(rf"(?i)({PIECES})\.?")
+# Beside one number, "4 posts" may hold the demand, and "Order" may start a title.
+_NO_NAME = re.compile(r"(?i)(?<![\w#-])x?\d|^(order|job|auftrag)\b")
 _NO_UNIT = re.compile(rf"(?i){PIECES}|\d")
 STOCK_WORDS = re.compile(r"(?i)stocks?|offcuts?|remnants?|lager|rest(stück)?|rohmaterial")
 
@@ -49,6 +53,11 @@ class Layout:
         """The unused columns that hold numbers. With `roles`, only those that have one."""
         places = self.with_role(*roles) if roles else self.unused
         return [k for k in places if any(map(is_numeric, self.columns[k][:1000]))]
+
+    def values(self, place: int) -> list[float]:
+        """The column's numbers without their units, for comparing it with another."""
+        found = (length_in(cell, self.source.decimal or "point") for cell in self.columns[place])
+        return [measure.value if measure else 0 for measure in found]
 
     def take(self, role: str, places: list[int], way_out: str = "remove one") -> None:
         if len(places) > 1:
@@ -86,7 +95,10 @@ def of_pieces(layout: Layout, settings: Settings) -> None:
             layout.materials += places * (role == "material")
             layout.take("label", places * (role == "label"))
     if not settings.columns:
-        (_by_headings if any(h.text for h in layout.headings) else _by_position)(layout)
+        if any(heading.text for heading in layout.headings):
+            _by_headings(layout)
+        else:
+            _by_position(layout, settings)
     stock = [] if settings.given_stocks() else layout.numeric("stock") or layout.numeric("bar")
     layout.take("stock", stock, "give problem.stock_length=")
     layout.take("kerf", layout.with_role("kerf") * (settings.kerf is None), "give problem.kerf=")
@@ -150,9 +162,12 @@ def _by_headings(layout: Layout) -> None:
         others = layout.numeric(None, "text", "job", "total", "note", "on hand")
         rivals = [k for k in others if k not in lengths and not is_counting(k)]
     headings = [layout.headings[k] for k in lengths + demands]
-    is_plain = demands and all(one.is_plain for one in headings) and headings[0].role == "length"
     if headings and headings[0].role == "width":  # The roll's width is then the stock's.
         rivals = [k for k in rivals if not re.search("(?i)width|breite", layout.name(k))]
+    is_plain = demands and all(one.is_plain for one in headings)
+    if is_plain and headings[0].role != "length":  # A size may be that of the cross section.
+        longest = max(layout.values(lengths[0])) if lengths else 0
+        is_plain = all(max(layout.values(k)) < longest for k in rivals)
     if rivals and any(re.search("(?i)roll|reel", layout.name(k)) for k in demands):
         is_plain = False  # Rolls are cut by their width, whatever their length.
     if len(lengths) != 1 or len(demands) > 1 or (rivals and not is_plain):
@@ -160,44 +175,80 @@ def _by_headings(layout: Layout) -> None:
     layout.take_pieces(lengths + demands)
 
 
-def _by_position(layout: Layout) -> None:
-    """Without headings, takes a length and a demand side by side, or else lengths alone."""
-    numeric = layout.numeric()
-    texts = [k for k in layout.unused if k not in numeric]
-    if len(numeric) > 2:
-        raise _unclear(layout, "more than two columns hold numbers")
-    if (
-        not numeric
-        or (texts and len(numeric) == 1)
-        or any(numeric[0] < k < numeric[-1] for k in texts)
-    ):
-        raise _unclear(layout, "the lines are not plainly a length and a demand")
-    for cell in (cell for place in texts for cell in layout.columns[place] if cell):
-        if _NO_LABEL.fullmatch(cell) or cell in UNIT_OF:
-            raise _unclear(layout, f"{cell[:40]!r} is neither a number nor a label")
+def _by_position(layout: Layout, settings: Settings) -> None:
+    """Without headings, takes a length and then a demand, or else lengths alone."""
+    numeric, has_sign = layout.numeric(), False
+    if len(numeric) not in (1, 2):
+        raise _unclear(layout, f"{len(numeric)} columns hold numbers")
+    for place in (k for k in layout.unused if k not in numeric):
+        cells = [*filter(None, layout.columns[place])]
+        is_sign = len(numeric) == 2 and all(map(_SIGN.fullmatch, cells))
+        has_sign |= is_sign and numeric[0] < place < numeric[1]
+        if place == numeric[0] + 1 and set(cells) <= set(UNIT_OF):
+            layout.places["unit"] = place
+        elif is_sign or (numeric[1:] == [place - 1] and all(map(_PIECES.fullmatch, cells))):
+            layout.headings[place] = Heading("", "note")
+        else:
+            for cell in cells:
+                is_doubtful = len(numeric) == 1 and _NO_NAME.search(cell)
+                if _NO_LABEL.fullmatch(cell) or cell in UNIT_OF or is_doubtful:
+                    raise _unclear(layout, f"{cell[:40]!r} is neither a number nor a label")
     firsts = [LENGTH.fullmatch(layout.columns[place][0]) for place in numeric]
     has_unit = [bool(found and (found["feet"] or found["unit"])) for found in firsts]
     is_turned = len(numeric) == 2 and (has_unit == [False, True] or not firsts[0])
+    is_bare = all(firsts) and not any(has_unit) and "unit" not in layout.places
+    if len(numeric) == 2 and is_bare and not settings.format:
+        _check_which_is_first(layout, numeric, settings, has_sign)
     layout.take_pieces(numeric[:: -1 if is_turned else 1])
+
+
+def _check_which_is_first(
+    layout: Layout, places: list[int], settings: Settings, has_sign: bool
+) -> None:
+    """Refuses or warns if the demands may come first. With a sign, as in 4 x 90, they often do."""
+    first, second = (max(layout.values(place)) for place in places)
+    stock = max((length.value for length, _ in settings.given_stocks()), default=0)
+    if second > stock or any(value % 1 for value in layout.values(places[0])):
+        return
+    one, two = (place + 1 for place in places)
+    turned = f"demands and then lengths (columns=[{two},{one}])"
+    is_larger = second > 2 * first and stock >= 4 * first
+    if (is_larger and stock > MOST_PER_BAR * first) or (has_sign and first < 10 * second):
+        raise layout.source.either(f"lengths and then demands (columns=[{one},{two}])", turned)
+    if is_larger or has_sign:
+        layout.source.note(f"read lengths and then demands, though they may be {turned}")
 
 
 def _check_the_rest(layout: Layout, settings: Settings) -> None:
     """Refuses or warns where a column that is not read may tell materials apart, or matter."""
     materials = list(zip(*(layout.columns[k] for k in layout.materials), strict=True))
     materials = materials or [()] * len(layout.columns[0])
-    for place in [*layout.unused, *[layout.places.get("label", -1)] * ("label" in layout.places)]:
-        role, name, cells = layout.headings[place].role, layout.name(place), layout.columns[place]
+    sections, profiles = [], []  # Columns that differ within a material.
+    for place in layout.unused + [k for role, k in layout.places.items() if role == "label"]:
+        heading, cells = layout.headings[place], layout.columns[place]
         varies = len(set(zip(materials, cells, strict=True))) > len(set(materials))
-        varies &= settings.material is None
-        if varies and role in ("width", "section") and not settings.columns:
-            raise layout.source.either(
-                f"pieces of several materials, by their {name} (problem.material={place + 1})",
-                "of one (problem.material=false, with columns= if these are the lengths)",
-            )
-        is_strange = role is None and layout.headings[place].text and place not in layout.unused
-        is_profile = role in ("width", "section", "bar") or any(map(_PROFILE.search, cells[:1000]))
-        if varies and (is_profile or is_strange):
-            way_out = f"if they must not, add problem.material={place + 1}"
-            layout.source.note(f"pieces of different {name} may share a bar; {way_out}")
-        elif place in layout.unused and role not in _HARMLESS and layout.headings[place].text:
-            layout.source.note(f"left out the column {name}")
+        varies &= settings.material is not False
+        is_strange = heading.role is None and heading.text and place not in layout.unused
+        is_profile = heading.role == "bar" or any(map(_PROFILE.search, cells[:1000]))
+        if varies and heading.role in ("width", "section"):
+            sections.append(place)
+        elif varies and (is_profile or is_strange) and settings.material is None:
+            profiles.append(place)
+        elif place in layout.unused and heading.role not in _HARMLESS and heading.text:
+            layout.source.note(f"left out the column {layout.name(place)}")
+    if not (places := sections + profiles):
+        return
+    names, apart = " and ".join(map(layout.name, places)), _setting(layout.materials + places)
+    if sections and settings.material is None and not settings.columns:
+        raise layout.source.either(
+            f"pieces that differ in {names} and must not share a bar ({apart})",
+            f"pieces that may ({_setting(layout.materials)})",
+        )
+    layout.source.note(
+        f"pieces of different {names} may share a bar; if they must not, add {apart}"
+    )
+
+
+def _setting(materials: list[int]) -> str:
+    numbers = ",".join(str(place + 1) for place in sorted(materials))
+    return f"problem.material={f'[{numbers}]' if len(materials) > 1 else numbers or 'false'}"

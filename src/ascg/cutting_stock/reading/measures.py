@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ascg.cutting_stock.stock import exact
+from ascg.files.delimited import ERROR
 from ascg.files.headings import INCH, PIECES, UNIT_OF, UNITS
 
 FEET_AND_INCHES = "ft and in"  # A unit, in which the value is in inches.
@@ -12,9 +13,9 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GLYPHS = {"½": 1 / 2, "¼": 1 / 4, "¾": 3 / 4, "⅛": 1 / 8, "⅜": 3 / 8, "⅝": 5 / 8, "⅞": 7 / 8}
 _PART = rf"(?<![0-9])([0-9]{{1,3}})[/⁄]([0-9]{{1,3}})|([{''.join(_GLYPHS)}])"
 _FRACTION = rf"(?:([0-9]{{1,9}})[ -]?)??(?:{_PART})"
-_AMOUNT = re.sub(
-    r"\((?!\?)", "(?:", rf"(?:{_FRACTION}|[+-]?[0-9.,]*[0-9][.,]?(?:[eE][+-]?[0-9]+)?)"
-)
+_DECIMAL = r"[+-]?[0-9.,]*[0-9][.,]?(?:[eE][+-]?[0-9]+)?"
+# A spreadsheet's error has the place of a number, so that it is refused wherever one is needed.
+_AMOUNT = re.sub(r"\((?!\?)", "(?:", rf"(?:{_FRACTION}|{_DECIMAL}|{ERROR.pattern})")
 _DENOMINATORS = (2, 3, 4, 8, 16, 32, 64, 128)  # Anything else is more likely a date.
 
 

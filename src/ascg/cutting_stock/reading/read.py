@@ -1,5 +1,6 @@
 """Reads an order: in the layouts of BPPLIB and of Kraul et al., or as a table."""
 
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from typing import Any
 
 from ascg.cutting_stock.problem import CuttingStock, check_item
 from ascg.cutting_stock.reading.cells import Item, OrderFile, sheet_of
+from ascg.cutting_stock.reading.layout import MOST_PER_BAR
 from ascg.cutting_stock.reading.measures import FEET_AND_INCHES, Measure, number_in
 from ascg.cutting_stock.reading.sections import without_comments
 from ascg.cutting_stock.reading.settings import Column, Settings
@@ -23,7 +25,6 @@ from ascg.storage import StrPath
 _GIVE_STOCK = "give the stock length as problem.stock_length=, or in a column headed stock_length"
 _GIVE_UNIT = "say which unit the numbers without one are in, as in problem.unit=mm or in"
 _WIDEST_KERF = 20  # Millimetres.
-_MOST_PER_BAR = 100  # Of the longest piece. More suggests another unit.
 
 
 def read_cutting_stock(
@@ -65,7 +66,6 @@ def read_cutting_stock(
     settings = Settings(**{name: value for name, value in locals().items() if name != "path"})
     source = replace(_load(path), decimal=decimal)
     table = sheet_of(source, None if sheet is None else str(sheet), is_told=bool(format))
-    source = replace(source, decimal=decimal if table.delimiter else None)
     if not (rows := without_comments(source, table.rows)):
         raise source.error("the file holds no lengths")
     if top := _opening_rows(source, rows, settings):
@@ -169,7 +169,7 @@ def _order(source: OrderFile, contents: Contents, settings: Settings) -> Cutting
         material = spellings.setdefault(folded(item.material), item.material)
         counts[length, item.label, material, place * (item.demand is not None)] += demand
     (lengths, labels, materials, _), demands = zip(*counts, strict=True), [*counts.values()]
-    _check_sizes(source, contents, settings, lengths, demands, longest)
+    _refuse_short_pieces(source, lengths, longest)
     try:
         more: Any = {"kerf": min(widths), "labels": labels, "materials": materials}
         order = CuttingStock(lengths, demands, stocks, order_name(source.name), **more)
@@ -204,33 +204,24 @@ def _unit(
     if (unit := units.pop()) is None:
         return None
     longest = max(item.length for item in items)
-    if max(stock.in_unit(unit) for stock in stocks) > _MOST_PER_BAR * longest:
+    if max(stock.in_unit(unit) for stock in stocks) > MOST_PER_BAR * longest:
         raise source.error(f"the stock would be far longer than any piece in {unit}; {_GIVE_UNIT}")
     if any(kerf.unit is None and kerf.value * UNITS[unit] > _WIDEST_KERF for kerf in kerfs):
         cause = f"a kerf of {kerfs[0].value:g} {unit} is wider than usual"
-        raise source.error(f"{cause}; give it with its unit, as in problem.kerf=3mm")
+        raise source.error(
+            f"{cause}; give it with its unit, as in problem.kerf={kerfs[0].value:g}mm"
+        )
     return unit
 
 
-def _check_sizes(
-    source: OrderFile,
-    contents: Contents,
-    settings: Settings,
-    lengths: Sequence[float],
-    demands: Sequence[float],
-    stock: float,
-) -> None:
-    """Refuses very short pieces where another reading would make them ordinary."""
-    longest, is_whole = max(lengths), not any(length % 1 for length in lengths)
-    is_bare = contents.is_by_position and not any(item.unit for item in contents.items)
-    has_demands = contents.items[0].demand is not None
-    if is_bare and has_demands and is_whole and 4 * longest <= stock >= max(demands) > 2 * longest:
-        raise source.either(
-            "lengths and then demands (format=csv)", "demands and then lengths (columns=[2,1])"
-        )
-    if not (is_whole or settings.decimal) and stock >= 1000 * longest:
-        raise source.either(
-            "very short pieces (problem.decimal=point)",
-            "lengths in another unit (give the stock length in theirs), or with thousands "
-            "separators (problem.decimal=comma)",
-        )
+def _refuse_short_pieces(source: OrderFile, lengths: Sequence[float], stock: float) -> None:
+    """Very short pieces with decimals may be in metres, or have separators between thousands."""
+    if (
+        any(length % 1 for length in lengths)
+        and stock >= 1000 * max(lengths)
+        and not source.decimal
+    ):
+        other = "lengths in another unit (give the stock length in theirs)"
+        if re.search(rb"\d\.\d{3}\b", source.as_text().data):
+            other += ", or with thousands separators (problem.decimal=comma)"
+        raise source.either("very short pieces (problem.decimal=point)", other)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ascg.cutting_stock.reading.cells import OrderFile
 from ascg.cutting_stock.reading.measures import is_numeric
 from ascg.cutting_stock.reading.settings import Settings
-from ascg.files.delimited import Row
+from ascg.files.delimited import ERROR, NAME_AFTER_MARK, Row
 from ascg.files.headings import PIECES, UNIT_OF, Heading, heading_of
 from ascg.files.text import excerpt
 
@@ -40,7 +40,7 @@ class Table(NamedTuple):
 
 
 def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
-    """Leaves out the comments. Headings, a name such as #12 and an error such as #N/A stay."""
+    """Leaves out the comments. Headings and a name such as #12 stay."""
     kept: list[Row] = []
     telling = []  # Comments that may head a section, or give a setting.
     for row, below in zip_longest(rows, rows[1:]):
@@ -53,7 +53,7 @@ def without_comments(source: OrderFile, rows: list[Row]) -> list[Row]:
                 row = row._replace(cells=bare)
             elif (
                 not has_numbers
-                or not re.match(r"(#|%|//)[^\s#%/!=*-]", first)
+                or not NAME_AFTER_MARK.match(first)
                 or (len(others) == 1 and is_numeric(bare[0]))
             ):
                 text = " ".join(bare)
@@ -101,25 +101,29 @@ def tables_of(
         del starts[0]  # It is a title, with a number in the next line.
     first, _, headings, titles = starts[0] if starts else (0, 0, [], [])
     titles = rows[:first] + titles + [row for start in starts[1:] for row in start[3]]
+    # `header` leaves one table, so it would lose a table of stock or a line below the headings.
+    header = f"add header={starts[0][1]}" if len(starts) == 1 else "start it with '# '"
     for row in titles:
-        _check_title(source, row, bool(headings), settings)
+        _check_title(source, row, bool(headings), settings, header)
     ends = [start[0] for start in starts[1:]] + [len(rows)]
     for (_, begin, headings, _), end in zip(starts or [(0, 0, [], [])], ends, strict=True):
         yield Table(headings, rows[begin:end], titles)
 
 
-def _check_title(source: OrderFile, row: Row, has_headings: bool, settings: Settings) -> None:
+def _check_title(
+    source: OrderFile, row: Row, has_headings: bool, settings: Settings, way_out: str
+) -> None:
+    """Refuses a title with a number that may change the order."""
+    shown = excerpt(", ".join(row.cells).encode())
+    row = row._replace(cells=[ERROR.sub("0", cell) for cell in row.cells])
     text, numbers = " ".join(row.cells), [is_numeric(cell) for cell in row.cells]
     is_data = sum(numbers) > 1 or numbers[0] or not has_headings
     is_settled = settings.kerf is not None and bool(settings.given_stocks())
     has_amount = _AMOUNT.search(", ".join(row.cells)) and not _REFERENCE.search(row.cells[0])
     matters = not is_settled if _ABOUT_A_SETTING.search(text) else has_amount
     if re.search(r"\d", text) and (is_data or matters):
-        raise source.error(
-            f"{excerpt(', '.join(row.cells).encode())} is not understood; to leave it out, count "
-            "the lines above the pieces in header=, and give any kerf or stock as a setting",
-            row.line,
-        )
+        way_out = f"to leave it out, {way_out}, and give any kerf or stock as a setting"
+        raise source.error(f"{shown} is not understood; {way_out}", row.line)
 
 
 def _headings(
@@ -137,12 +141,14 @@ def _headings(
     at = max(reversed(wide), key=lambda k: _known(above[k].cells))
     texts = _UNNAMED.get(tuple(above[at].cells), above[at].cells)
     for row in above[at + 1 :]:
-        if not _is_units(row):
-            raise source.error(
-                f"expected a length, found {excerpt(row.cells[0].encode())}", row.line
-            )
-        pairs = zip_longest(texts, row.cells, fillvalue="")
-        texts = [f"{text} {unit}".strip() for text, unit in pairs]
+        found = excerpt(row.cells[0].encode())
+        if _is_units(row):
+            pairs = zip_longest(texts, row.cells, fillvalue="")
+            texts = [f"{text} {unit}".strip() for text, unit in pairs]
+        elif len(row.cells) == 1 < len(texts) and not re.search(r"\d", found):
+            source.note(f"left out the remark {found} in line {row.line}")
+        else:
+            raise source.error(f"expected a length, found {found}", row.line)
     return at, [heading_of(text) for text in texts]
 
 

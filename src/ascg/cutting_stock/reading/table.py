@@ -38,7 +38,6 @@ class Contents:
     kerfs: list[Measure] = field(default_factory=list)
     columns: str = ""
     left_out: list[str] = field(default_factory=list)
-    is_by_position: bool = False  # Whether nothing but their order tells lengths from demands.
 
 
 def contents_of(source: OrderFile, sheet: Sheet, settings: Settings) -> Contents:
@@ -112,7 +111,11 @@ def _layout(source: OrderFile, table: Table, delimiter: str | None) -> Layout:
 def _lines(layout: Layout, body: list[Row]) -> Iterator[tuple[int | None, dict[str, str]]]:
     """Each row's cells by their role."""
     columns = [(layout.name(place), layout.columns[place]) for place in layout.materials]
+    needed = [place for role, place in layout.places.items() if role != "label"]
+    needed += layout.materials + layout.with_role("width", "section")
     for k, row in enumerate(body):
+        for place in needed:
+            layout.source.refuse_error(layout.columns[place][k], row.line)
         cells = {role: layout.columns[place][k] for role, place in layout.places.items()}
         names = [f"{name} {own[k]}" if is_numeric(own[k]) else own[k] for name, own in columns]
         cells["material"] = " ".join(" ".join(names).split())
@@ -148,7 +151,11 @@ def _add_stock(
 def _add_pieces(
     contents: Contents, source: OrderFile, table: Table, delimiter: str | None, settings: Settings
 ) -> None:
-    totals = {row.line for row in table.body if _TOTAL.search(" ".join(row.cells))}
+    notes = {k for k, heading in enumerate(table.headings) if heading.role == "note"}
+    named = (
+        (row.line, cell) for row in table.body for k, cell in enumerate(row.cells) if k not in notes
+    )
+    totals = {line for line, cell in named if _TOTAL.search(cell)}
     if not (body := [row for row in table.body if row.line not in totals]):
         raise source.error("every line looks like a total; rename the parts", table.body[0].line)
     of_pieces(layout := _layout(source, Table(table.headings, body), delimiter), settings)
@@ -183,7 +190,6 @@ def _add_pieces(
     contents.left_out = [*map(layout.name, layout.unused)]
     contents.left_out += [f"the title {excerpt(' '.join(r.cells).encode())}" for r in table.titles]
     _check_last(source, contents.items, bool(settings.columns))
-    contents.is_by_position = not (table.headings or settings.columns or settings.format)
 
 
 def _item(layout: Layout, line: int | None, cells: dict[str, str], settings: Settings) -> Item:

@@ -104,7 +104,7 @@ def parse_table(source: Source, name: str) -> Graph:
         raise source.either("LGL (format=lgl)", "an edge list with comments (format=edgelist)", 1)
     if not told and re.search(rb"(?m)\A[^#]+^#[ \t]*\n(?=\w)", source.data[:65536]):
         raise source.either("TGF, which is not read", "an edge list (format=edgelist)")
-    table = Table.read(source)
+    neighbours.refuse_gin_layout(table := Table.read(source))
     if not told and source.hints.header is None and (graph := as_metis(source, name)):
         if suffix == ".graph" or any(len(row) != 2 for row in table.cells):
             return graph

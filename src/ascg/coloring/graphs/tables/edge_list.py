@@ -18,7 +18,7 @@ from ascg.coloring.graphs.tables.stray_rows import (
     refuse_lost_rows,
     refuse_stray_rows,
 )
-from ascg.coloring.graphs.tables.table import Table, all_numbers, is_whole, value_of
+from ascg.coloring.graphs.tables.table import Table, all_numbers, is_whole, names_ends, value_of
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _SAMPLE = 2000  # Rows that decide which columns are the ends.
@@ -63,7 +63,10 @@ def edge_list(table: Table, name: str, layout: Layout) -> Graph:
         if not (shortest <= len(cells) <= longest and cells[first] and cells[second]):
             found = ", ".join(filter(None, cells))[:60]
             cause = f"expected {max(width, shortest)} fields with two vertex names, found {found!r}"
-            causes = ["the line is cut short", "this is an adjacency list (format=adjlist)"]
+            causes = ["the line is cut short"]
+            if not names_ends(headings) and any(row.cells[1:] for row in table.rows):
+                header = f" header={layout.start}" if layout.start else ""
+                causes.append(f"this is an adjacency list (format=adjlist{header})")
             if len(cells) <= max(first, second) or not (cells[first] and cells[second]):
                 causes.insert(0, "an end is empty")
             else:

@@ -76,8 +76,9 @@ def _opens_with_header(table: Table) -> bool:
         if len(body[0]) == 1:
             return False
         what = "the number of vertices" if is_number(first[0]) else "a title"
+        more = "" if all_numbers(body[0]) else ", or header=2 if headings follow it"
         raise source.either(
-            f"{what} above the edges (header=true, or header=2 if headings follow it)",
+            f"{what} above the edges (header=true{more})",
             "a vertex of an adjacency list (format=adjlist)",
             line,
         )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 from ascg.coloring.graphs.formats.source import Source
 from ascg.coloring.graphs.graph import Graph
@@ -79,6 +80,38 @@ def by_position(rows: Lists) -> Lists | None:
         if is_closed(lists) and is_symmetric(lists):
             return lists
     return None
+
+
+def refuse_gin_layout(table: Table) -> None:
+    """Refuses the layout of the GIN data sets, which would pass for an adjacency list.
+
+    It has the number of graphs, then "VERTICES CLASS" for each, and "TAG DEGREE NEIGHBOURS" for
+    each of its vertices. The first graph that has an edge decides.
+    """
+    rows = iter(table.cells)
+    if len(next(rows, ())) != 1:
+        return
+    for size, *label in rows:
+        if len(label) != 1 or not re.fullmatch(r"[0-9]{1,6}", size):
+            return
+        lists = []
+        for vertex, row in enumerate(islice(rows, int(size))):
+            if (
+                len(row) < 2
+                or not re.fullmatch(r"[0-9]{1,6}", row[1])
+                or int(row[1]) > len(row) - 2
+            ):
+                return
+            lists.append([str(vertex), *row[2 : 2 + int(row[1])]])
+        if (
+            len(lists) == int(size)
+            and is_symmetric(lists)
+            and any(u != v for u, v in arcs_of(lists))
+        ):
+            raise table.source.error(
+                "this is the text layout of the GIN data sets, which is not read; save the graphs "
+                "as graph6, one on each line"
+            )
 
 
 def adjacency_list(table: Table, name: str) -> Graph:

@@ -9,8 +9,9 @@ import numpy as np
 from ascg.coloring.graphs.formats.source import Source
 from ascg.coloring.graphs.tables.columns import Pair
 from ascg.coloring.graphs.tables.table import Table, all_numbers, is_number, plain, value_of
+from ascg.files.delimited import ERROR
 
-_MISSING = {"na", "nan", "n/a", "#n/a", "null", "none", "<na>", "-", "?"}
+_MISSING = {"na", "nan", "n/a", "null", "none", "<na>", "-", "?"}
 _WEIGHTS = ("weight", "value", "freq", "count", "n")
 
 
@@ -35,13 +36,14 @@ def refuse_stray_rows(
             kind = "a row of units or remarks" if is_first else "a total or a remark"
             raise source.either(f"{kind} ({way_out})", "an edge (format=edgelist)", row.line)
     for word in words:
-        missing = word.lower() in _MISSING and (among_numbers or word in ("nan", "NaN", "#N/A"))
+        missing = word.lower() in _MISSING and (among_numbers or word in ("nan", "NaN"))
+        missing = missing or bool(ERROR.fullmatch(word))
         if missing or re.fullmatch(r"[-=_:*]{2,}|\.\.\.|[\[{(]+[^\]})]*|[^\[{(]*[\]})]+", word):
             line = next((row.line for row in rows if word in row.cells), None)
             kind = "a missing value or punctuation (remove it)"
             raise source.either(kind, f"the vertex {word!r} (format=edgelist)", line)
         if len(parts := re.split(r"\s*[,;]\s*", word)) > 1 and sum(p in index for p in parts) > 1:
-            kind = "a list of neighbours (give each a cell, with format=adjlist)"
+            kind = "a list of neighbours (give each edge a line)"
             raise source.either(kind, f"the vertex {word[:40]!r} (format=edgelist)")
 
 
