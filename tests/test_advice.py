@@ -67,6 +67,13 @@ ORDERS = [
             "problem.material=2": "1x900 1x800 | 1x700",
         },
     ),
+    (
+        "Species,L,W,T / oak,2200,90,45 / oak,1450,90,20 / oak,900,70,20",
+        {
+            "problem.material=[1,3,4]": "1x2200 | 1x1450 | 1x900",
+            "problem.material=1": "1x2200 1x1450 1x900",
+        },
+    ),
     ("Length,Qty,Material / 2200,14,oak / 1450,20,", {"problem.material=false": PLAIN}),
     ("Part,Length,Qty / Stock,2200,14 / Grip,1450,20", {"problem.label=1": PLAIN}),
     ("Order 4711 /  / # Oak / 2200,14 / 1450,20", {"header=1": PLAIN}),

@@ -205,6 +205,12 @@ INCHES = ([35.25, 22.625], [6, 8], 96)
         ("Length;Qty\n2 200;14\n1\xa0450,0;20", PLAIN),
         ("2 200 mm\t14\n1\u202f450 mm\t20", PLAIN),
         ("Length,Qty\n2 200,14\n1 450,20", PLAIN),
+        ("2 200,14\n1 450,20", PLAIN),
+        ("2 200, 14\n1 450, 20", PLAIN),
+        ("Length (mm)\n2 200 mm\n1 450 mm\n900 mm", ([2200, 1450, 900], [1, 1, 1], 6000)),
+        ("2 200\n3 050", ([2200, 3050], [1, 1], 6000)),
+        ("2\u202f200\n1\u202f450", ([2200, 1450], [1, 1], 6000)),
+        ("Qty Length\n14 200,5\n20 145,5", ([200.5, 145.5], [14, 20], 600)),
         ("14 2200 mm\n20 1450 mm", PLAIN),
         ("Length,Qty,Enabled\n2200,14,TRUE\n999,1,FALSE\n1450,20,TRUE", PLAIN),
         ("Length,Qty\n35 1/4,6\n22-5/8,8", INCHES),
@@ -244,6 +250,11 @@ def test_demands_that_may_come_first_get_a_warning(tmp_path, text):
         read(tmp_path, text, 96)
 
 
+def test_two_columns_that_may_be_one_with_thousands_get_a_warning(tmp_path):
+    with pytest.warns(AscgWarning, match="if the spaces stand between thousands"):
+        assert read(tmp_path, "2 200 mm\n1 450 mm", 6000) == ([200, 450], [2, 1], 6000)
+
+
 def test_a_space_between_columns_does_not_group_thousands(tmp_path):
     assert read(tmp_path, "14 200,5\n20 145,5", 600, columns=[2, 1]) == (
         [200.5, 145.5],
@@ -259,6 +270,8 @@ def test_a_space_between_columns_does_not_group_thousands(tmp_path):
         ("Alle Maße in cm\nLänge;Anzahl\n220;14", "6000mm", ([220], [14], 600)),
         ("Stock length: 6000 mm\nLength (m),Qty\n2.2,14", None, ([2.2], [14], 6)),
         ('Mark,Length,Qty\n#5,2\'-11 1/4",6\n#4,22 5/8",8', "8ft", INCHES),
+        ("Stock length: 6 000 mm\nLength;Qty\n2200;14\n1450;20", None, PLAIN),
+        ("Length;Qty\n2200;14\n1450;20", "6 000", PLAIN),
         ("Length,Unit,Qty\n2.2,m,14\n1450,mm,20", "6 m", PLAIN),
         ("Length,Qty\n2' 11 1/4\",6\n1 ft 10.625 in,8", "8ft", INCHES),
     ],

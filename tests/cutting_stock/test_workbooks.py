@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
-from ascg import AscgError, read_cutting_stock
+from ascg import AscgError, AscgWarning, read_cutting_stock
 
 pytestmark = pytest.mark.filterwarnings("ignore::ascg.AscgWarning")
 HEAD = ["Part", "Length", "Qty"]
@@ -69,6 +69,9 @@ def tables_with(cell):
         [["Length", "Width", "Qty"], [cell, 40, 6], [cell, 40, 2]],
         [["Length", "Thickness", "Qty"], [900, cell, 6], [500, cell, 2]],
         [[*HEAD, "Material"], ["Post", 2200, 6, cell], ["Rail", 1450, 2, "Oak"]],
+        [[*HEAD, "Type"], ["Post", 2200, 6, "piece"], ["Bar", 3000, 2, cell]],
+        [[*HEAD, "Unit"], ["Post", 2200, 6, cell]],
+        [["Length", "Width"], [900, 40], [500, cell]],
         [["Kerf", cell], HEAD, ["Post", 2200, 6]],
         [["Stock length", "Count"], [6000, cell], HEAD, ["Post", 2200, 6]],
         [[2200, cell], [1450, cell]],
@@ -148,6 +151,26 @@ def test_a_number_keeps_the_unit_of_its_format(path, shown, unit):
 def test_a_format_that_may_show_another_unit_than_the_values_is_refused(path, shown):
     with pytest.raises(AscgError, match="the number format of B2"):
         read_cutting_stock(by_openpyxl(path, [HEAD, ["Post", 2200, 3]], shown), 6000)
+
+
+def test_a_formula_among_the_headings_or_labels_is_named(path):
+    with pytest.raises(AscgError, match="a formula has no stored value"):
+        read_cutting_stock(by_xlsxwriter(path, [[*HEAD, '="Wood"'], ["Post", 9, 6, "oak"]]), 60)
+    with pytest.warns(
+        AscgWarning, match="line 2 has the error #UNCALCULATED in place of its label"
+    ):
+        read_cutting_stock(by_xlsxwriter(path, [HEAD, ['="IPE "&200', 9, 6]]), 60)
+
+
+def test_other_text_in_a_number_format_is_not_dropped_silently(path):
+    with pytest.warns(AscgWarning, match="number format shows: 'LF' in B2"):
+        read_cutting_stock(by_openpyxl(path, [HEAD, ["Post", 8, 3]], '0" LF"'), 192)
+    by_openpyxl(path, [["Length", "Profile"], [2200, 200], [1450, 200]], '"IPE "0')
+    book = openpyxl.load_workbook(path)
+    book.active["B3"].number_format = '"HEA "0'
+    book.save(path)
+    with pytest.raises(AscgError, match="show 'IPE' in B2 and 'HEA' in B3"):
+        read_cutting_stock(path, 6000)
 
 
 @pytest.mark.parametrize("decimal, length", [("point", 1200), ("comma", 1.2)])

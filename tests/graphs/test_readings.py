@@ -246,10 +246,11 @@ def test_a_tudataset_is_refused_by_name_and_its_edges_alone_are_a_graph(tmp_path
     for hints in (hints_from(), hints_from("adjlist")):
         with pytest.raises(AscgError, match="TUDataset's layout"):
             contents(tmp_path, hints)
-    for part in ("graph_indicator", "graph_labels"):
+    for name in ("TOY_graph_indicator.txt", "TOY_graph_labels.txt", "."):
         with pytest.raises(AscgError, match="TUDataset's layout"):
-            ascg.read_graph(tmp_path / f"TOY_{part}.txt")
-    assert edges(ascg.read_graph(tmp_path / "TOY_A.txt")) == "1-2 3-4"
+            ascg.read_graph(tmp_path / name)
+    with pytest.warns(AscgWarning, match="a whole TUDataset"):
+        assert edges(ascg.read_graph(tmp_path / "TOY_A.txt")) == "1-2 3-4"
 
 
 def test_every_shared_input_is_read_right_or_refused(shared):

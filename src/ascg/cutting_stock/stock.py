@@ -100,7 +100,8 @@ def for_materials(stocks: list[Stock], materials: Sequence[str]) -> list[Stock]:
     if materials == [""] and len({folded(one.material or "") for one in stocks} - {""}) > 1:
         raise AscgError("the stock is of several materials, but the pieces name none")
     if lacking := [name for name in materials if name not in {stock.material for stock in own}]:
-        raise AscgError(f"there is no stock for the material {lacking[0]!r}")
+        way_out = "list a stock with that name as its material, or one without a material"
+        raise AscgError(f"there is no stock for the material {lacking[0]!r}; {way_out}")
     names = {folded(material) for material in materials}
     for name in {s.material for s in stocks if s.material and folded(s.material) not in names}:
         if "" not in names:

@@ -17,6 +17,7 @@ NAME_AFTER_MARK = re.compile(r"\s*(#|%|//)[^\s#%/!=*-]")  # As in a hashtag.
 # What a spreadsheet shows, in English or German, in place of a value that it could not compute.
 ERROR = re.compile(
     r"#(?:N/A|NV|UNCALCULATED|NAME\?|(?:REF|BEZUG|VALUE|WERT|NUM|ZAHL|DIV/0|NULL|SPILL|CALC)!)"
+    r"|Err:5\d\d"
 )
 
 # Quotes, and the tuples and attribute dictionaries that networkx writes, may hold any delimiter.

@@ -21,7 +21,7 @@ from ascg.coloring.graphs.formats.detect import (
 )
 from ascg.coloring.graphs.formats.source import Source, load
 from ascg.coloring.graphs.graph import Graph
-from ascg.errors import AscgError
+from ascg.errors import AscgError, warn
 from ascg.files.archives import COMPRESSED_SUFFIXES, read_pipe, unpacked
 from ascg.files.delimited import Hints
 from ascg.files.folder import Contents, Pending, files_below, short_names
@@ -33,7 +33,7 @@ SUFFIXES = (*BY_SUFFIX, *_TABLE_SUFFIXES, *COMPRESSED_SUFFIXES)
 _SHARED_SUFFIXES = (".json", ".net", ".graph", ".gr", ".lst", ".mat", ".adj", ".ncol", ".cyjs")
 
 _TUDATASET_INDEX = "_graph_indicator.txt"  # It says which graph each vertex belongs to.
-_TUDATASET_LABELS = re.compile(r"_(graph|node|edge)_(labels|attributes)\.txt$")
+_TUDATASET_PART = re.compile(r"_(A|(graph|node|edge)_(labels|attributes))\.txt$")
 _SURELY_ONE = (".col", ".clq", ".dimacs", ".b", ".mtx", ".graphml")  # No need to look inside yet.
 
 
@@ -90,8 +90,11 @@ def graphs_in(path: StrPath, hints: Hints) -> Iterator[Pending]:
         with path.open("rb") as pipe:
             yield from _from_pipe(pipe, Source(str(path), path.name, b"", hints=hints))
     else:
-        index = path.parent / _TUDATASET_LABELS.sub(_TUDATASET_INDEX, path.name)
-        _refuse_tudataset([str(index)] if index.is_file() else [])
+        index = path.parent / _TUDATASET_PART.sub(_TUDATASET_INDEX, path.name)
+        if index.is_file() and path.name.endswith("_A.txt"):
+            warn(f"{path}: these are the edges of a whole TUDataset, and are read as one graph")
+        else:
+            _refuse_tudataset(str(one) for one in [index, *path.glob("*.txt")] if one.is_file())
         source = load(path, partial(_graphs_among, hints))
         yield from _graphs(replace(source, hints=hints))
 

@@ -16,6 +16,7 @@ from ascg.cutting_stock.reading.measures import (
     demand_in,
     is_numeric,
     length_in,
+    ungrouped,
 )
 from ascg.cutting_stock.reading.measures import number_in as number_in
 from ascg.cutting_stock.reading.workbook import UNCALCULATED, workbook_rows
@@ -26,7 +27,6 @@ from ascg.files.text import File, excerpt
 
 _MOST_ROWS = 10 * MAX_ITEMS  # A file may list each piece on its own.
 _VOTERS = 60  # Lines that decide the delimiter.
-_GROUPED = re.compile(r"[1-9]\d{0,2}(?: \d{3})+(?=(?:[.,]\d+)?(?: ?[^\d\s]+)?$)")  # As 2 200 is.
 _WORD = re.compile(rf'((?:{LENGTH.pattern})(?!\S))|"[^"]*"(?!\S)|\S+(?: [(\[][^\s()]*[)\]](?!\S))?')
 # Other kinds of file, known by what they start with or by their suffix.
 _FOREIGN = [
@@ -117,23 +117,42 @@ def _text_sheet(source: OrderFile, is_told: bool) -> Sheet:
     except UnicodeDecodeError:
         text = source.data.decode("cp1252", "replace")
     source = replace(source, data=text.encode())
-    is_decimal = source.decimal == "comma" and not re.search(r"\D,|,\D|,\d+,", text[:9999] + "0")
-    marks = "\t;| " if is_decimal else "\t;| ,"  # The first wins a tie.
-    delimiter = declared_delimiter(source) or max(marks, key=lambda mark: _score(source, mark))
+    delimiter = declared_delimiter(source) or _delimiter(source, text[:9999], is_told)
     return Sheet(list(islice(_text_rows(source, delimiter), _MOST_ROWS + 1)), delimiter)
+
+
+def _delimiter(source: OrderFile, start: str, is_told: bool) -> str:
+    """The delimiter with the best score. `start` is the first part of the text."""
+    # The first wins a tie, as in "2 200,5". That has its demand first only if a setting says so.
+    marks = "\t;| ," if is_told else "\t;|, "
+    if source.decimal == "comma" and not re.search(r"\D,|,\D|,\d+,", f"{start}0"):
+        marks = marks.replace(",", "")
+    if (best := max(marks, key=lambda mark: _score(source, mark))) != " ":
+        return best
+    # In a single column, the spaces may stand between thousands.
+    first, *others = [ungrouped(one.strip()) for one in start.splitlines() if one.strip()]
+    if not all(map(is_numeric, others)) or " ".join(others) in " ".join(start.split()):
+        return best
+    is_headed = heading_of(first).role == "length" and heading_of(first).is_plain
+    if (is_headed and not is_numeric(first)) or re.search(r"\d 0\d\d\b|\d[\u2009\u202f]\d", start):
+        return "\t"
+    if is_numeric(first) and not is_told:
+        source.note("read two columns; if the spaces stand between thousands, add a heading Length")
+    return best
 
 
 def _score(source: OrderFile, delimiter: str) -> int:
     """Scores a delimiter by the numbers and headings that it puts in cells of their own."""
     score = 0
     with suppress(AscgError):
-        for _, cells, _, marked in islice(_text_rows(source, delimiter), _VOTERS):
+        for k, (_, cells, _, marked) in enumerate(islice(_text_rows(source, delimiter), _VOTERS)):
             words = [cell for cell in cells if not is_numeric(cell)]
             if delimiter == " " and any(re.search(r"[,;|]", cell) for cell in words):
                 continue
             roles = {heading_of(cell).role for cell in words}
             is_heading = len(words) == len(cells) and len(roles - {None}) > 1 and delimiter != " "
             score += 2 * _VOTERS * is_heading + min(len(cells) - len(words), 2) * (not marked)
+            score += k == 0 and len(words) == len(cells) > 1 and "length" in roles
     return score
 
 
@@ -160,15 +179,8 @@ def _row(line: int, cells: list[str]) -> Row | None:
     """The row, or None if it has no word or number, as a ruled line or Markdown's fence."""
     if cells and all(map(str.isdecimal, cells)):
         return Row(line, cells)
-    cells = [re.sub("[\xa0\u2009\u202f]", " ", cell) for cell in cells]
     if not any(map(re.compile(r"\w").search, cells)) or cells[0].startswith("```"):
         return None
     if (found := re.fullmatch(r"(.+?)\s+[#%]\s.*", cells[-1])) and is_numeric(found[1]):
         cells[-1] = found[1]
-    return Row(line, [*map(_ungrouped, cells)], marked=is_marked(cells[0]))
-
-
-def _ungrouped(cell: str) -> str:
-    """Removes the spaces between the thousands of a cell that is one number."""
-    joined = cell.replace(" ", "", found[0].count(" ")) if (found := _GROUPED.match(cell)) else cell
-    return joined if found and is_numeric(joined) else cell
+    return Row(line, [*map(ungrouped, cells)], marked=is_marked(cells[0]))

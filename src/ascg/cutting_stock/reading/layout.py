@@ -139,6 +139,8 @@ def of_stock(layout: Layout, settings: Settings) -> None:
 
 
 def _unclear(layout: Layout, cause: str) -> AscgError:
+    for column in layout.columns:  # An error among the headings makes them look like a piece.
+        layout.source.refuse_error(column[0], None)
     known = ", ".join(layout.headings[k].text or layout.columns[k][0] for k in layout.unused[:12])
     way_out = "columns=[LENGTH,DEMAND], or columns=[LENGTH] if each line is one piece"
     cells = " ".join(known.split())[:200]

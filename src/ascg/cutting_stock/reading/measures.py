@@ -16,6 +16,7 @@ _FRACTION = rf"(?:([0-9]{{1,9}})[ -]?)??(?:{_PART})"
 _DECIMAL = r"[+-]?[0-9.,]*[0-9][.,]?(?:[eE][+-]?[0-9]+)?"
 # A spreadsheet's error has the place of a number, so that it is refused wherever one is needed.
 _AMOUNT = re.sub(r"\((?!\?)", "(?:", rf"(?:{_FRACTION}|{_DECIMAL}|{ERROR.pattern})")
+_GROUPED = re.compile(r"(?:^|(?<=[:=] ))[1-9]\d{0,2}(?: \d{3})+(?![\d/])")
 _DENOMINATORS = (2, 3, 4, 8, 16, 32, 64, 128)  # Anything else is more likely a date.
 
 
@@ -57,6 +58,15 @@ def is_numeric(cell: str) -> bool:
     return cell.isdecimal() or (
         len(cell) < 60 and bool(LENGTH.fullmatch(cell) or DEMAND.fullmatch(cell))
     )
+
+
+def ungrouped(cell: str) -> str:
+    """The cell with plain spaces, and without those between the thousands of 2 200 mm."""
+    cell = re.sub("[\xa0\u2009\u202f]", " ", cell)
+    if found := _GROUPED.search(cell):
+        joined = found[0].replace(" ", "") + cell[found.end() :]
+        return cell[: found.start()] + joined if is_numeric(joined) else cell
+    return cell
 
 
 def amount_in(text: str, decimal: str | None) -> float | None:

@@ -65,7 +65,7 @@ def read_cutting_stock(
     """
     settings = Settings(**{name: value for name, value in locals().items() if name != "path"})
     source = replace(_load(path), decimal=decimal)
-    table = sheet_of(source, None if sheet is None else str(sheet), is_told=bool(format))
+    table = sheet_of(source, None if sheet is None else str(sheet), is_told=bool(format or columns))
     if not (rows := without_comments(source, table.rows)):
         raise source.error("the file holds no lengths")
     if top := _opening_rows(source, rows, settings):

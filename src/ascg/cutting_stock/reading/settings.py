@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ascg.cutting_stock.reading.measures import Measure, Unclear, length_in
+from ascg.cutting_stock.reading.measures import Measure, Unclear, length_in, ungrouped
 from ascg.cutting_stock.stock import Stock, as_stocks, listed, plain_number
 from ascg.errors import AscgError, unknown
 from ascg.files.delimited import Hints
@@ -69,7 +69,11 @@ class Settings:
 
 def _measure(given: Any, rule: str, least: float) -> Measure:
     try:
-        found = length_in(given.strip()) if isinstance(given, str) else Measure(plain_number(given))
+        found = (
+            length_in(ungrouped(given.strip()))
+            if isinstance(given, str)
+            else Measure(plain_number(given))
+        )
     except Unclear:
         found = None
     if found is None or isinstance(given, bool) or not least <= found.value < float("inf"):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from math import isclose
 
 from ascg.cutting_stock.reading.cells import Item as Item
@@ -14,7 +15,7 @@ from ascg.cutting_stock.reading.measures import number_in as number_in
 from ascg.cutting_stock.reading.sections import Table, tables_of
 from ascg.cutting_stock.reading.settings import Settings
 from ascg.cutting_stock.stock import Stock
-from ascg.files.delimited import Hints, Row
+from ascg.files.delimited import ERROR, Hints, Row
 from ascg.files.headings import UNIT_OF, Heading, heading_of
 from ascg.files.text import excerpt
 
@@ -96,7 +97,12 @@ def _is_of_stock(table: Table, tables: int) -> bool:
 def _layout(source: OrderFile, table: Table, delimiter: str | None) -> Layout:
     headings = table.headings
     width = len(headings) or max(len(row.cells) for row in table.body)
+    telling = [
+        k for k, one in enumerate(headings) if one.role in ("width", "section", "kind", "unit")
+    ]
     for line, cells, *_ in table.body:
+        for place in (place for place in telling if place < len(cells)):
+            source.refuse_error(cells[place], line)
         if len(cells) == 1 < width and not is_numeric(cells[0]):
             way_out = "if it is no piece, remove it or start it with '# '"
             raise source.error(f"{excerpt(cells[0].encode())} is not understood; {way_out}", line)
@@ -112,9 +118,8 @@ def _lines(layout: Layout, body: list[Row]) -> Iterator[tuple[int | None, dict[s
     """Each row's cells by their role."""
     columns = [(layout.name(place), layout.columns[place]) for place in layout.materials]
     needed = [place for role, place in layout.places.items() if role != "label"]
-    needed += layout.materials + layout.with_role("width", "section")
     for k, row in enumerate(body):
-        for place in needed:
+        for place in needed + layout.materials:
             layout.source.refuse_error(layout.columns[place][k], row.line)
         cells = {role: layout.columns[place][k] for role, place in layout.places.items()}
         names = [f"{name} {own[k]}" if is_numeric(own[k]) else own[k] for name, own in columns]
@@ -184,6 +189,8 @@ def _add_pieces(
     is_shared = len(set(stocks.values())) == 1
     for material, length in list(stocks.items())[: 1 if is_shared else None]:
         contents.stocks.append((length, Stock(1, material=None if is_shared else material)))
+    for item in islice((item for item in contents.items if ERROR.fullmatch(item.label)), 1):
+        source.note(f"line {item.line} has the error {item.label} in place of its label")
     if "demand" not in places and not settings.columns:
         source.note("there is no column of demands, so each line counts as one piece")
     contents.columns = layout.described() + contents.columns

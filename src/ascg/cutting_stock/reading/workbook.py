@@ -6,12 +6,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import takewhile
 from typing import Any
 
 from ascg.errors import first_line
 from ascg.files.archives import expansion_limit
 from ascg.files.delimited import trimmed
-from ascg.files.headings import UNIT_OF
+from ascg.files.headings import PIECES, UNIT_OF
 from ascg.files.text import File
 
 UNCALCULATED = "#UNCALCULATED"  # Stands for a formula without a value, and counts as an error.
@@ -33,8 +34,10 @@ def workbook_rows(
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         parts = [part for part in archive.namelist() if part.endswith("workbook.xml")]
         has_placeholders = any(_NOT_CALCULATED.search(archive.read(part)) for part in parts)
+    for column in values.columns:
+        _check_formats(source, [cell for cell in column if cell.data_type == "n" and cell.value])
     for line, (written, cells) in enumerate(zip(formulas.rows, values.rows, strict=True), 1):
-        texts = [_as_text(source, cell, decimal) for cell in cells]
+        texts = [_as_text(cell, decimal) for cell in cells]
         for k, cell in enumerate(cells):
             is_missing = cell.value is None and cell.data_type != "str"
             if written[k].data_type == "f" and (
@@ -46,27 +49,42 @@ def workbook_rows(
         yield line, trimmed(texts)
 
 
-def _as_text(source: File, cell: Any, decimal: str | None) -> str:
+def _check_formats(source: File, numbers: list[Any]) -> None:
+    """Refuses or warns where a column's number formats show more than a number and its unit."""
+    texts: dict[str, str] = {}
+    for cell in numbers:
+        units, text, is_scaled = _shown(cell.number_format)
+        if len(units) > 1 or (units and is_scaled):
+            cause = f"the number format of {cell.coordinate} scales its value or shows two units"
+            raise source.error(f"{cause}; use the format General, with the unit in the heading")
+        if re.search(r"\w", text) and not units and not re.fullmatch(rf"(?i)({PIECES})\.?", text):
+            texts.setdefault(text, cell.coordinate)
+    shown = " and ".join(f"{text!r} in {place}" for text, place in list(texts.items())[:2])
+    if len(texts) > 1:
+        raise source.error(f"number formats show {shown}; type these texts into the cells")
+    if texts:
+        source.note(f"left out the text that a number format shows: {shown}")
+
+
+def _as_text(cell: Any, decimal: str | None) -> str:
     if isinstance(value := cell.value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value)
-    if (unit := _unit_of(cell.number_format)) is None:
-        cause = f"the number format of {cell.coordinate} scales its value or shows several units"
-        raise source.error(f"{cause}; use the format General, with the unit in the heading")
     number = format(value, ".0f" if value % 1 == 0 else ".13g")
-    return f"{number.replace('.', ',') if decimal == 'comma' else number} {unit}"
+    number = number.replace(".", ",") if decimal == "comma" else number
+    return " ".join([number, *_shown(cell.number_format)[0]])
 
 
 @lru_cache(256)
-def _unit_of(number_format: str) -> str | None:
-    """The unit that a format such as 0.00 "cm" shows, or "". None if it may not be the value's."""
-    parts = _FORMAT.findall(number_format)
-    units = set()
+def _shown(number_format: str) -> tuple[set[str], str, bool]:
+    """The units that a format shows, the text beside a positive number, and whether it scales."""
+    parts, units = _FORMAT.findall(number_format), set()
     for text in re.split(r"[\d#?;]", "".join(map("".join, parts)).casefold()):
         words = _WORD.findall(text.strip("()[] "))
         units |= {UNIT_OF[w] for w in words if w in UNIT_OF and (w != "in" or w == words[-1])}
+    positive = takewhile(lambda part: part[-1] != ";", parts)
     # A comma after the last digit divides the value by 1000.
     is_scaled = re.search(r"[0#?],(?![0#?])", "".join(part[-1] for part in parts))
-    return None if len(units) > 1 or (units and is_scaled) else "".join(units)
+    return units, "".join("".join(part[:-1]) for part in positive).strip(), bool(is_scaled)
 
 
 def _worksheet(source: File, name: str | None, computed: bool) -> Any:
