@@ -1,6 +1,7 @@
 """The Lightning DataModule: solved instances as PyG data with optimal-dual targets."""
 
 import copy
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from torch_geometric.data import Data
 from torch_geometric.loader import DataLoader
 
 from ascg.data.cache import LabelCache
+from ascg.data.in_memory import as_source
 from ascg.data.prepared import stored_features
 from ascg.data.sources import Entry, GraphSource, first_copies, first_readable
 from ascg.errors import AscgError, warn
@@ -86,25 +88,30 @@ def as_data(graph: Any, features: np.ndarray | Sample | PairSample, with_edges: 
 
 
 class DualDataModule(pl.LightningDataModule):
-    """Labels the graphs of any source. `test_source` replaces the source's own test split."""
+    """Labels the instances of any source. `test_source` replaces the source's own test split.
+
+    A source may also be a list of networkx graphs, PyG `Data` objects or problems, or a PyG data
+    set. It is then split at random, as by `InMemory`.
+    """
 
     task = DUALS
     usable = ""  # Which instances give an example, in words.
 
     def __init__(
         self,
-        source: GraphSource,
+        source: GraphSource | Iterable[Any],
         cache: LabelCache,
         features: Features | None = None,
         with_edges: bool = True,
         batch_size: int = 16,
         seed: int = 1,
-        test_source: GraphSource | None = None,
+        test_source: GraphSource | Iterable[Any] | None = None,
     ) -> None:
         super().__init__()
         if cache.task != self.task:
             raise AscgError(f"{type(self).__name__} needs a cache with labels for {self.task}")
-        self.source, self.test_source, self.cache = source, test_source, cache
+        self.source, self.cache = as_source(source), cache
+        self.test_source = None if test_source is None else as_source(test_source)
         self.features, self.with_edges = as_features(features), with_edges
         self.batch_size, self.seed = batch_size, seed
         self.examples: dict[str, list[Any]] = {}

@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ascg.data.tudataset import tudatasets_in
 from ascg.errors import AscgError, AscgWarning, require_whole, warn
 from ascg.files.folder import Contents
 from ascg.moved import forwarded
@@ -230,28 +231,15 @@ class Stored(GraphSource):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Folder(Stored):
-    """The user's instances, of any sizes and formats. Evaluation takes all of them."""
+class Unsplit(Stored):
+    """Instances that training splits at random by `shares`. Evaluation takes all of them."""
 
-    root: str
     shares: Sequence[float] = (0.7, 0.15, 0.15)
     seed: int = 0
-    format: str | None = None  # These three as for `read_graph`.
-    columns: Sequence[str | int] | None = None
-    header: int | None = None
     keep_copies_together: bool = False
-    problem: Family | None = None
 
-    @cached_property
-    def _contents(self) -> Contents:
-        return self.family.contents(Path(self.root), **{k: getattr(self, k) for k in _HINTS})
-
-    @property
-    def left_out(self) -> list[str]:
-        return self._contents.left_out
-
-    def entries(self, sieve: Sieve) -> list[Entry]:
-        return [Entry(*pending) for pending in _announced(self._contents).instances]
+    @abstractmethod
+    def entries(self, sieve: Sieve) -> list[Entry]: ...
 
     def held_out(self, sieve: Sieve) -> list[Entry]:
         return self.entries(sieve)[: self.test]
@@ -260,6 +248,30 @@ class Folder(Stored):
         return split_at_random(
             self.entries(sieve), self.shares, self.seed, self.keep_copies_together
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Folder(Unsplit):
+    """The user's files, of any sizes and formats, or a data set in TUDataset's layout."""
+
+    root: str
+    format: str | None = None  # These three as for `read_graph`.
+    columns: Sequence[str | int] | None = None
+    header: int | None = None
+    problem: Family | None = None
+
+    @cached_property
+    def _contents(self) -> Contents:
+        if self.family.is_default and (graphs := tudatasets_in(Path(self.root))):
+            return graphs
+        return self.family.contents(Path(self.root), **{k: getattr(self, k) for k in _HINTS})
+
+    @property
+    def left_out(self) -> list[str]:
+        return self._contents.left_out
+
+    def entries(self, sieve: Sieve) -> list[Entry]:
+        return [Entry(*pending) for pending in _announced(self._contents).instances]
 
 
 def folder_entries(root: Path) -> list[Entry]:

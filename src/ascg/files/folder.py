@@ -10,6 +10,7 @@ from ascg.errors import AscgError
 from ascg.files.archives import is_paperwork
 
 Pending = tuple[str, Callable[[], Any]]  # An instance's name, and what reads it.
+TUDATASET_INDEX = "_graph_indicator.txt"  # This file says which graph each vertex belongs to.
 
 
 @dataclass(frozen=True)

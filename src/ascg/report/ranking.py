@@ -31,6 +31,7 @@ from ascg.report.runs import Runs, as_trees, trace_of, work_of
 from ascg.report.sweep_figures import (
     TRACED_GRAPHS,
     Point,
+    against_data,
     against_settings,
     bounds_over_time,
     epsilon_traces,
@@ -180,6 +181,7 @@ def _advice(winner: pd.Series, swept: list[str]) -> str:
 
 def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
     """What an experiment without tables of its own gets."""
+    yield from _against_data(rows)
     for data, group in _by_data(rows):
         yield (ranking := ranked_methods(group))
         group = named(group)
@@ -200,16 +202,34 @@ def any_methods(rows: pd.DataFrame) -> Iterator[Item]:
         yield from (noted(figure, protocol_note(group)) for figure in figures)
 
 
-def _against_settings(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
+def _points(rows: pd.DataFrame) -> list[Point]:
+    """The mean of each job on one data set."""
     styles, points = line_styles(rows.assign(setting=rows.method)), {}
     mean = partial(shifted_geometric_mean, shift=shift_for(rows.data.iloc[0]))
     for _, own in comparable(rows).groupby("setting", sort=False):
         values, run = by_seed(own, "iterations", mean), own.iloc[0]
         for job in run.jobs:
             points[job.key] = Point(job, values.mean(), values.tolist(), styles[run.method])
-    keys = differing([point.settings for point in points.values()])
-    if keys and keys != ["method"] and all(point.settings.groups for point in points.values()):
-        yield against_settings(name, work_of(rows), list(points.values()), keys)
+    return list(points.values())
+
+
+def _against_settings(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
+    points = _points(rows)
+    keys = differing([point.settings for point in points])
+    if keys and keys != ["method"] and all(point.settings.groups for point in points):
+        yield against_settings(name, work_of(rows), points, keys)
+
+
+def _against_data(rows: pd.DataFrame) -> Iterator[Figure]:
+    """A figure for each number in which the data sets differ, such as data.vertices."""
+    groups = [named(group) for _, group in _by_data(rows) if group.solved.any()]
+    if len(groups) < 2 or len({work_of(group) for group in groups}) > 1:
+        return
+    points = [point for group in groups for point in _points(group)]
+    for key in differing([point.settings for point in points]):
+        is_number = all(type(point.settings.values.get(key)) in (int, float) for point in points)
+        if is_number and key.startswith(("data.", "problem.")):
+            yield against_data(f"by_{key}", work_of(groups[0]), points, key)
 
 
 def _searches(name: str, rows: pd.DataFrame) -> Iterator[Figure]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ascg.report.formats import Figure
 from ascg.report.plotting import RANKED, legend_below, make_logarithmic, panels
-from ascg.report.variants import Settings, names, texts
+from ascg.report.variants import Settings, differing, names, texts
 
 TRACED_GRAPHS = 3
 _PER_ROW = 3  # Panels.
@@ -32,7 +32,9 @@ def against_settings(name: str, measure: str, points: Sequence[Point], keys: lis
     values = np.concatenate([point.by_seed for point in points])
     for axes, key in zip(all_axes, keys, strict=False):
         own = [point for point in points if key in point.settings.values]
-        _panel(axes, own, key, [other for other in keys if other != key])
+        places = _panel(axes, own, key, [other for other in keys if other != key])
+        best = min(range(len(own)), key=[point.value for point in own].__getitem__)
+        axes.plot(places[best], own[best].value, "*", color="black", markersize=11, zorder=3)
         axes.set(xlabel=key, ylabel=measure)
         if values.max() > 2 * values.min() > 0:
             make_logarithmic(axes.yaxis)
@@ -44,7 +46,20 @@ def against_settings(name: str, measure: str, points: Sequence[Point], keys: lis
     return Figure(name, f"{measure} against each swept setting", canvas, note)
 
 
-def _panel(axes: Any, points: Sequence[Point], key: str, others: list[str]) -> None:
+def against_data(name: str, measure: str, points: Sequence[Point], key: str) -> Figure:
+    """The points are from data sets that differ in the number `key`, so none is the best."""
+    canvas, (axes,) = panels(1, 5.3, 3.8)
+    others = [other for other in differing([point.settings for point in points]) if other != key]
+    _panel(axes, points, key, others)
+    axes.set(xlabel=key, ylabel=measure)
+    if max(values := [point.value for point in points]) > 2 * min(values) > 0:
+        make_logarithmic(axes.yaxis)
+    note = "Each point is the mean that the table of its data set shows."
+    return Figure(name, f"{measure} against {key}", canvas, note)
+
+
+def _panel(axes: Any, points: Sequence[Point], key: str, others: list[str]) -> list[float]:
+    """Draws the points against one key, and returns their places on its axis."""
     settings = [point.settings for point in points]
     places = _positions(axes, settings, key)
     lines = defaultdict(list)
@@ -62,10 +77,9 @@ def _panel(axes: Any, points: Sequence[Point], key: str, others: list[str]) -> N
             style |= own[0][1].style or {}
         bars = np.abs([y - low, high - y])
         axes.errorbar(x, y, bars, marker="o", markersize=4, capsize=2, label=label, **style)
-    best = min(range(len(points)), key=lambda i: points[i].value)
-    axes.plot(places[best], points[best].value, "*", color="black", markersize=11, zorder=3)
     if joined and len(lines) > 1:
         axes.legend(fontsize=7, loc="lower left", bbox_to_anchor=(0, 1))
+    return places
 
 
 def _by_number(line: tuple[str, Any]) -> list[Any]:

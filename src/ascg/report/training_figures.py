@@ -52,6 +52,9 @@ def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) 
         axes.set(xlabel="Epoch", ylabel=title)
         make_logarithmic(axes.yaxis)
         axes.xaxis.get_major_locator().set_params(integer=True)
+    guesses = {run.score["validation"].get("guess_mse") for v in variants for run in v.runs}
+    if len(guesses) == 1 and (guess := guesses.pop()):  # Otherwise the validation sets differ.
+        all_axes[1].axhline(guess, color="black", linestyle="--", lw=1, label="The free guess")
     legend_below(canvas, all_axes)
     rest = len(variants) - len(labels)
     note = "One line per seed." + f" The other {rest} variants are grey." * (rest > 0)

@@ -2,7 +2,7 @@
 
 import inspect
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,12 +11,18 @@ import pytorch_lightning as pl
 from torch.nn import Module
 from torch.optim import Adam
 
+from ascg.data.branching import BranchingDataModule
+from ascg.data.cache import LabelCache
+from ascg.data.labels import Labeller
 from ascg.data.module import DualDataModule
+from ascg.data.records import Recorder
 from ascg.evaluation.job import Job
 from ascg.evaluation.tracking import Tracker
 from ascg.models.module import DualRegressor
+from ascg.models.networks import wants_edges
 from ascg.models.optimization import name_of
 from ascg.models.trained import Trained
+from ascg.prediction.features import DUALS
 from ascg.storage import StrPath, describe, plain_settings
 from ascg.training.callbacks import MONITORED
 from ascg.training.training import Scores, Training
@@ -34,7 +40,7 @@ _WHEN_NEW = "_ascg_identity"  # A callback's attribute: its hash before any trai
 
 def train(
     model: Any,
-    data: DualDataModule,
+    data: DualDataModule | Iterable[Any],
     folder: StrPath,
     *,
     callbacks: Sequence[pl.Callback] = (),
@@ -48,7 +54,8 @@ def train(
 
     Args:
         model: A DualRegressor, a BranchingRegressor or a Baseline.
-        data: Its instances, with the same features as its network.
+        data: A DataModule with the same features as the network. Or the instances themselves, as
+            a list or a data set, whose labels are then kept in outputs/cache.
         folder: Gets the checkpoints and all that a report reads. The same call resumes there after
             an interruption.
         callbacks: Lightning's, such as a `SolverEvaluation`.
@@ -64,6 +71,8 @@ def train(
         `SolverEvaluation`.
     """
     folder = Path(folder)
+    if not isinstance(data, DualDataModule):
+        data = _module_for(model, data)
     config = {
         "model": _described(model),
         "data": describe(data.source),
@@ -82,6 +91,15 @@ def train(
     job = Job(config, folder, str(folder), tracker or Tracker("disabled"))
     make_trainer, contents = partial(pl.Trainer, **_TRAINER | trainer), _contents(model, callbacks)
     return Training(job, model, data, make_trainer, callbacks, contents=contents).run()
+
+
+def _module_for(model: Any, instances: Any) -> DualDataModule:
+    network, is_of_duals = getattr(model, "network", None), getattr(model, "task", DUALS) == DUALS
+    cache = LabelCache("outputs/cache", Labeller() if is_of_duals else Recorder(), workers=1)
+    kind = DualDataModule if is_of_duals else BranchingDataModule
+    if network is None:
+        return kind(instances, cache, with_edges=False)
+    return kind(instances, cache, network.features, wants_edges(network))
 
 
 def _contents(model: Any, callbacks: Sequence[pl.Callback]) -> list[str]:

@@ -337,6 +337,7 @@ class Training:
         known["near_copies"] = data.near_copies
         if data.task == DUALS:
             known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
+            scores["validation"]["guess_mse"] = score(Guess(), data.examples["validation"])["mse"]
         Store(folder).save_score(self._about, document := self._about | known | details | scores)
         return document
 

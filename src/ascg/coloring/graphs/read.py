@@ -24,7 +24,7 @@ from ascg.coloring.graphs.graph import Graph
 from ascg.errors import AscgError, warn
 from ascg.files.archives import COMPRESSED_SUFFIXES, read_pipe, unpacked
 from ascg.files.delimited import Hints
-from ascg.files.folder import Contents, Pending, files_below, short_names
+from ascg.files.folder import TUDATASET_INDEX, Contents, Pending, files_below, short_names
 from ascg.storage import StrPath
 
 STANDARD_INPUT = "-"
@@ -32,7 +32,6 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".edges", ".edgelist", ".el", ".txt")
 SUFFIXES = (*BY_SUFFIX, *_TABLE_SUFFIXES, *COMPRESSED_SUFFIXES)
 _SHARED_SUFFIXES = (".json", ".net", ".graph", ".gr", ".lst", ".mat", ".adj", ".ncol", ".cyjs")
 
-_TUDATASET_INDEX = "_graph_indicator.txt"  # It says which graph each vertex belongs to.
 _TUDATASET_PART = re.compile(r"_(A|(graph|node|edge)_(labels|attributes))\.txt$")
 _SURELY_ONE = (".col", ".clq", ".dimacs", ".b", ".mtx", ".graphml")  # No need to look inside yet.
 
@@ -90,7 +89,7 @@ def graphs_in(path: StrPath, hints: Hints) -> Iterator[Pending]:
         with path.open("rb") as pipe:
             yield from _from_pipe(pipe, Source(str(path), path.name, b"", hints=hints))
     else:
-        index = path.parent / _TUDATASET_PART.sub(_TUDATASET_INDEX, path.name)
+        index = path.parent / _TUDATASET_PART.sub(TUDATASET_INDEX, path.name)
         if index.is_file() and path.name.endswith("_A.txt"):
             warn(f"{path}: these are the edges of a whole TUDataset, and are read as one graph")
         else:
@@ -148,10 +147,10 @@ def _graphs_among(hints: Hints, files: list[Source]) -> list[Source]:
 
 def _refuse_tudataset(paths: Iterable[str]) -> None:
     """Its files would pass for one large edge list and several adjacency lists."""
-    for path in (path for path in paths if path.endswith(_TUDATASET_INDEX)):
+    for path in (path for path in paths if path.endswith(TUDATASET_INDEX)):
         raise AscgError(
-            f"{path}: this is a data set in TUDataset's layout, which is not read; load it with "
-            "PyG's TUDataset, and save the graphs as graph6, one on each line"
+            f"{path}: this is a data set in TUDataset's layout; give its unpacked folder to "
+            "`ascg train` or `ascg evaluate`, as data=folder data.root=DIR"
         )
 
 
