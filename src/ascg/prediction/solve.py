@@ -1,5 +1,6 @@
 """One solve of a Problem with its prediction, which is the one that the whole pipeline calls."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from ascg.colgen.clock import Clock
 from ascg.colgen.columns import Columns
+from ascg.colgen.loop import mapped
 from ascg.errors import warn
 from ascg.methods import changed_settings
 from ascg.prediction.branching import rule_for
@@ -18,7 +20,7 @@ from ascg.problem.options import TREE_OPTIONS, Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import Outcome
 from ascg.solving.family import as_problem, family_of
-from ascg.solving.steps import Solving, Steps
+from ascg.solving.steps import Solving, Step, Steps
 from ascg.storage import StrPath
 
 Model = Predictor | StrPath | None  # None is the method's own, for the problem at hand.
@@ -52,7 +54,16 @@ def solving(
         options = replace(options, branching=rule_for(options.branching, family))
     if options.prediction is None and (predictor := predictor_for(problem, method, model)):
         options = replace(options, prediction=partial(forecast, predictor))
-    return family.steps(problem, method, options, clock)
+    steps = family.steps(problem, method, options, clock)
+    return _acted_on(steps, method.policy.start(problem)) if method.policy else steps
+
+
+def _acted_on(steps: Solving[Outcome], act: Callable[[Step], None]) -> Solving[Outcome]:
+    def acted(step: Step) -> Step:
+        act(step)
+        return step
+
+    return mapped(steps, acted)
 
 
 def predictor_for(problem: Problem, method: Method, model: Model = None) -> Predictor | None:
@@ -64,7 +75,7 @@ def predictor_for(problem: Problem, method: Method, model: Model = None) -> Pred
 
 def warm_up(method: Method, graph: Any, model: Model = None, complete_columns: bool = True) -> None:
     """Compiles or loads the kernels for the graph or Problem, so that its time means solving."""
-    family = family_of(problem := as_problem(graph))
+    family, method = family_of(problem := as_problem(graph)), replace(method, policy=None)
     predictor = predictor_for(problem, method, model)
     parts = (family, method.pricing, method.lp, predictor, getattr(predictor, "features", None))
     if (kind := (method.name, complete_columns, *map(type, parts))) not in _warmed_up:

@@ -1,5 +1,6 @@
 """A method: the parts and switches of a solve, as plain settings that suit any problem."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol
 
@@ -24,6 +25,26 @@ class Seeding(Protocol):
     """Gives more columns to start from, and the prediction to go on with."""
 
     def __call__(self, instance: Any, prediction: np.ndarray) -> tuple[Any, np.ndarray]: ...
+
+
+class Policy(Protocol):
+    """Makes the choices that a caller of `ascg.steps` could make."""
+
+    def start(self, problem: Any) -> Callable[[Any], None]:
+        """A function for one solve, which is called with each `Step`."""
+
+
+@dataclass(frozen=True)
+class BestColumns:
+    """A Policy: of the priced columns, only the `k` with the least reduced costs enter."""
+
+    k: int = 1
+
+    def __post_init__(self) -> None:
+        require_whole("method.policy.k", self.k, 1)
+
+    def start(self, problem: Any) -> Callable[[Any], None]:
+        return lambda step: setattr(step, "keep", slice(self.k))
 
 
 class _CommonPricing:
@@ -116,6 +137,7 @@ class Method:
     # The first columns: the warm start's made "maximal", its "classes" as they are, or
     # "singletons", one for each row.
     start: str = "maximal"
+    policy: Policy | None = field(default=None, metadata={"later": True})  # For the root's LP.
 
     def __post_init__(self) -> None:
         if self.start not in _STARTS:

@@ -111,6 +111,22 @@ class Outcome(_SharedFields):
         times = {f"{part}_seconds": seconds for part, seconds in self.times.items()}
         return {name: getattr(self, name) for name in names} | times
 
+    def __eq__(self, other: object) -> bool:
+        """Two results are equal if they agree in all but their times.
+
+        Gymnasium's checker relies on that, since an environment's info holds a result.
+        """
+        return isinstance(other, Outcome) and self._without_times() == other._without_times()
+
+    def __hash__(self) -> int:
+        return hash((self.status, self.iterations))
+
+    def _without_times(self) -> list[Any]:
+        columns, weights = self._used()
+        arrays = columns.owner, columns.index, columns.values, columns.costs, weights
+        scalars = [value for name, value in self.summary().items() if "seconds" not in name]
+        return [type(self), repr(scalars), *(array.tolist() for array in arrays)]
+
 
 @dataclass(frozen=True, eq=False)
 class CoveringResult(Outcome):
