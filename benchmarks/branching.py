@@ -115,7 +115,7 @@ def hour() -> None:
     trace = searched(graphs, ["learned"], 3600)["learned"][0]["trace"]
     lists = (trace[f"search_{name}"] for name in ("seconds", "nodes", "lower_bound", "upper_bound"))
     for seconds, *figures in zip(*lists, strict=True):
-        row(f"{seconds:.0f}", *figures)
+        row(f"{seconds:.1f}", *(f"{figure:.0f}" for figure in figures))
 
 
 if __name__ == "__main__":

@@ -153,6 +153,11 @@ def test_a_format_that_may_show_another_unit_than_the_values_is_refused(path, sh
         read_cutting_stock(by_openpyxl(path, [HEAD, ["Post", 2200, 3]], shown), 6000)
 
 
+def test_a_workbook_s_short_pieces_get_no_advice_about_thousands(path):
+    with pytest.raises(AscgError, match=r"stock length in theirs\); say which"):
+        read_cutting_stock(by_openpyxl(path, [HEAD, ["Post", 2.125, 3]]), 6000)
+
+
 def test_a_formula_among_the_headings_or_labels_is_named(path):
     with pytest.raises(AscgError, match="a formula has no stored value"):
         read_cutting_stock(by_xlsxwriter(path, [[*HEAD, '="Wood"'], ["Post", 9, 6, "oak"]]), 60)

@@ -130,7 +130,7 @@ def _delimiter(source: OrderFile, start: str, is_told: bool) -> str:
     if (best := max(marks, key=lambda mark: _score(source, mark))) != " ":
         return best
     # In a single column, the spaces may stand between thousands.
-    first, *others = [ungrouped(one.strip()) for one in start.splitlines() if one.strip()]
+    first, *others = [ungrouped(one.strip()) for one in start.splitlines() if one.strip()] or [""]
     if not all(map(is_numeric, others)) or " ".join(others) in " ".join(start.split()):
         return best
     is_headed = heading_of(first).role == "length" and heading_of(first).is_plain

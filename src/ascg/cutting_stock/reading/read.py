@@ -216,12 +216,9 @@ def _unit(
 
 def _refuse_short_pieces(source: OrderFile, lengths: Sequence[float], stock: float) -> None:
     """Very short pieces with decimals may be in metres, or have separators between thousands."""
-    if (
-        any(length % 1 for length in lengths)
-        and stock >= 1000 * max(lengths)
-        and not source.decimal
-    ):
+    is_short = any(length % 1 for length in lengths) and stock >= 1000 * max(lengths)
+    if is_short and not source.decimal:
         other = "lengths in another unit (give the stock length in theirs)"
-        if re.search(rb"\d\.\d{3}\b", source.as_text().data):
+        if re.search(rb"\d\.\d{3}\b", source.data.replace(b"\0", b"")):  # UTF-16 has zeros.
             other += ", or with thousands separators (problem.decimal=comma)"
         raise source.either("very short pieces (problem.decimal=point)", other)

@@ -12,6 +12,7 @@ from ascg.files.text import excerpt
 
 Lists = list[list[str]]  # Each starts with a vertex, and goes on with neighbours of it.
 _OWNED = re.compile(rb"(?m)^[ \t]*[^\s:#%][^:,;{\t\n]*:([ \t]|\[|$)")
+_COUNT = re.compile(r"[0-9]{1,6}")
 _SHOWG = re.compile(rb"(?m)^\s*Graph \d+, order \d+\.$")  # nauty's title.
 
 
@@ -92,22 +93,15 @@ def refuse_gin_layout(table: Table) -> None:
     if len(next(rows, ())) != 1:
         return
     for size, *label in rows:
-        if len(label) != 1 or not re.fullmatch(r"[0-9]{1,6}", size):
+        if len(label) != 1 or not _COUNT.fullmatch(size):
             return
         lists = []
-        for vertex, row in enumerate(islice(rows, int(size))):
-            if (
-                len(row) < 2
-                or not re.fullmatch(r"[0-9]{1,6}", row[1])
-                or int(row[1]) > len(row) - 2
-            ):
+        for vertex, (_, *rest) in enumerate(islice(rows, int(size))):
+            if not (rest and _COUNT.fullmatch(rest[0]) and int(rest[0]) < len(rest)):
                 return
-            lists.append([str(vertex), *row[2 : 2 + int(row[1])]])
-        if (
-            len(lists) == int(size)
-            and is_symmetric(lists)
-            and any(u != v for u, v in arcs_of(lists))
-        ):
+            lists.append([str(vertex), *rest[1 : 1 + int(rest[0])]])
+        has_edge = any(u != v for u, v in arcs_of(lists))
+        if has_edge and len(lists) == int(size) and is_symmetric(lists):
             raise table.source.error(
                 "this is the text layout of the GIN data sets, which is not read; save the graphs "
                 "as graph6, one on each line"
