@@ -8,11 +8,11 @@ defaults:
   - lp: auto
   - pricing: auto
   - prediction: model
-  - optional model: null # Only for a checkpoint of a network class of your own.
+  - model: null # Only for a checkpoint of a network class of your own.
   - logger: wandb
   - problem: coloring # After data and model, whose defaults another problem replaces.
   - _self_
-  - optional experiment: null
+  - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 

@@ -3,7 +3,7 @@ defaults:
   - paths: default
   - data: matilda_like
   - labels: interior
-  - optional model: null # Not used, but a problem may name its own.
+  - model: null # Not used, but a problem may name its own.
   - problem: coloring
   - _self_
   - override hydra/job_logging: none

@@ -3,8 +3,8 @@ defaults:
   - method: fast
   - lp: auto
   - pricing: auto
-  - optional model: null # Only for a checkpoint of a network class of your own.
-  - optional data: null # Not used, but a problem may name its own.
+  - model: null # Only for a checkpoint of a network class of your own.
+  - data: null # Not used, but a problem may name its own.
   - problem: coloring
   - _self_
 

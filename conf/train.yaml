@@ -2,7 +2,7 @@ defaults:
   - common/job
   - paths: default
   - data: matilda_like
-  - optional data@test_data: null # Test on another set, as in data@test_data=matilda_test.
+  - data@test_data: null # Test on another set, as in data@test_data=matilda_test.
   - labels: interior
   - trainer: default
   - model: ffnn
@@ -12,9 +12,9 @@ defaults:
   - callbacks: default
   - logger: wandb
   - problem: coloring # After data and model, whose defaults another problem replaces.
-  - optional task: null # What is learned: duals by default, or task=branching.
+  - task: null # What is learned: duals by default, or task=branching.
   - _self_
-  - optional experiment: null
+  - experiment: null
   - override hydra/job_logging: none
   - override hydra/hydra_logging: none
 

@@ -34,6 +34,10 @@ def test_a_flag_prints_what_it_should_and_runs_nothing(shell, arguments, shown):
     ("arguments", "cause"),
     [
         ("train trainer.precision=64", "write +trainer.precision=... to add"),
+        ("train task=branch", "did you mean 'branching'"),
+        ("train experiment=smok", "did you mean 'smoke'"),
+        ("evaluate experiment=headrom", "did you mean 'headroom'"),
+        ("train data@test_data=gbc", "unknown data 'gbc'"),
         ("train --cfg jbo", "did you mean 'job'"),
         ("train -m --cfg job", "do not go together"),
         ("train --resolve", "goes with `--cfg job`"),

@@ -136,6 +136,8 @@ class DualDataModule(pl.LightningDataModule):
             taken.update(example.graph.fingerprint for example in examples[split])
             if not examples[split]:
                 cause = f" ({failures[0]})" if failures else ""
+                if self.usable and not failures:
+                    cause = f"; take more with data.{split}=, or harder ones"
                 raise AscgError(
                     f"data={self.source.name} leaves no {self.source.noun}s {self.usable}for the "
                     f"{split} split{cause}"

@@ -132,10 +132,9 @@ def _of_cut_offs(solver: Mapping[str, Any]) -> str:
 
 def _title(run: Any, published: Mapping[str, tuple]) -> str:
     """A network is named by what it is. A score of revision 1 has only its config's name."""
-    if run.architecture in _NETWORKS:
-        return (
-            f"{_NETWORKS[run.architecture]}, {run.layers:.0f} layer{'' if run.layers == 1 else 's'}"
-        )
+    if run.architecture in _NETWORKS and pd.isna(run.task):  # A branching model keeps its name.
+        layers = "1 layer" if run.layers == 1 else f"{run.layers:.0f} layers"
+        return f"{_NETWORKS[run.architecture]}, {layers}"
     if pd.isna(run.architecture) and run.model in published:
         return published[run.model][0].replace("GCN", _NETWORKS["gcn"])
     return run.model
