@@ -162,6 +162,7 @@ def test_a_rule_never_sees_the_subgraphs_that_give_early_bounds(monkeypatch):
     subgraph = ascg.Graph.subgraph
     monkeypatch.setattr(ascg.Graph, "subgraph", lambda *a: subgraphs.append(1) or subgraph(*a))
     monkeypatch.setattr("ascg.coloring.solving.interim._QUIET", 0)
+    monkeypatch.setattr("ascg.colgen.clock._TURN", 0)  # A quick machine ends before the first turn.
     ascg.solve(nx.gnp_random_graph(120, 0.5, 1), method_named("fast", rule=Watching()))
     assert subgraphs and sizes == {120}
 
