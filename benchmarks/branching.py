@@ -1,7 +1,8 @@
 """The branching rules side by side. Arguments: matilda, densities, gcb, hour.
 
-No graph here took part in training or in choosing a model. Nothing is handed over, so each time
-includes the root's LP, the search for a colouring, and the model's own cost.
+No graph here took part in training or in choosing a model; the model card has a caveat on myciel5.
+Nothing is handed over, so each time includes the root's LP, the search for a colouring, and the
+model's own cost.
 """
 
 import math
