@@ -29,6 +29,9 @@ def _graphs(root: Path, start: Path) -> list[Pending]:
     from torch_geometric.data import Data
     from torch_geometric.io.tu import read_file, read_tu_data
 
+    for path in (Path(f"{start}_A.txt"), Path(f"{start}{TUDATASET_INDEX}")):
+        if path.is_file() and not path.read_bytes().endswith(b"\n"):
+            raise AscgError(f"{path}: PyG would lose the last line; end it with a line break")
     try:
         whole, slices, _ = read_tu_data(str(start.parent), start.name)
         owners = read_file(str(start.parent), start.name, "graph_indicator").numpy().astype(int)
