@@ -20,7 +20,7 @@ from ascg.data.records import Record, Recorder
 from ascg.prediction.branching import LearnedRule
 from ascg.prediction.model_file import model_path
 from ascg.prediction.pair_features import PairFeatures
-from ascg.solving.branching import Candidates, best_first, fractional
+from ascg.solving.branching import Candidates, best_first, fractional, scores
 from tests.oracles import random_graph
 from tests.problem.test_any_rows import Table
 from tests.solving.test_tree import hard
@@ -187,6 +187,13 @@ def test_a_model_without_an_opinion_chooses_as_the_hand_written_rule_does():
     rule = LearnedRule(SimpleNamespace(predict=lambda pairs, clock: np.zeros(len(pairs))))
     for node in nodes_of(MYCIEL, "coloring"):
         assert rule(node) == fractional(node)
+
+
+def test_a_faint_opinion_does_not_overrule_the_hand_written_rule():
+    leaning = SimpleNamespace(predict=lambda pairs, clock: 1e-4 * np.arange(len(pairs)))
+    for node in nodes_of(MYCIEL, "coloring"):
+        by_hand = scores(node.pairs)
+        assert by_hand[LearnedRule(leaning)(node)] > 0.95 * by_hand.max()
 
 
 def test_the_learned_rule_needs_no_torch():
