@@ -8,11 +8,11 @@ import numpy as np
 from gymnasium import Space, spaces
 
 from ascg.colgen.columns import Columns
+from ascg.colgen.pricing import TOLERANCE
 from ascg.errors import require_whole
 from ascg.problem.protocol import Problem
 from ascg.solving.steps import Step
 
-_IMPROVING = 1e-6  # A column counts as improving if its reduced cost is this far below 0.
 _IN_BASIS = 1e-9  # The weight above which a column counts as basic.
 _LARGEST = float(np.finfo(np.float32).max)
 
@@ -59,7 +59,7 @@ class Flat:
         of_solve = [
             math.log1p(step.number) / 5,
             step.number / max(len(duals), 1),
-            10.0 * (best < -_IMPROVING),
+            10.0 * (best < -TOLERANCE),
             best,
             step.epsilon,
             fall if math.isfinite(fall) else 0.0,

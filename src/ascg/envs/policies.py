@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import Any
 
 from ascg.contents import file_digest
@@ -13,6 +12,7 @@ from ascg.envs.actions import select, set_penalty
 from ascg.envs.observations import Flat, Observation
 from ascg.errors import AscgError, first_line
 from ascg.problem.protocol import Problem
+from ascg.solving.family import function_named
 from ascg.solving.steps import Step
 from ascg.user_code import code_of
 
@@ -27,8 +27,8 @@ class _AgentPolicy:
     def __post_init__(self) -> None:
         self._agent = self.agent
         if isinstance(self.agent, str | os.PathLike):
+            load = function_named("method.policy.load", self.load)
             try:
-                load = resolve_name(self.load)
                 self.contents = [file_digest(Path(self.agent)), *code_of(load)]
                 self._agent = load(self.agent)
             except AscgError:

@@ -14,10 +14,11 @@ from ascg.files.text import File
 
 COMMENT_MARKS = ("#", "%", "//")
 NAME_AFTER_MARK = re.compile(r"\s*(#|%|//)[^\s#%/!=*-]")  # As in a hashtag.
+UNCALCULATED = "#UNCALCULATED"  # Stands for a formula without a value, and counts as an error.
 # What a spreadsheet shows, in English or German, in place of a value that it could not compute.
 ERROR = re.compile(
-    r"#(?:N/A|NV|UNCALCULATED|NAME\?|(?:REF|BEZUG|VALUE|WERT|NUM|ZAHL|DIV/0|NULL|SPILL|CALC)!)"
-    r"|Err:5\d\d"
+    r"#(?:N/A|NV|NAME\?|(?:REF|BEZUG|VALUE|WERT|NUM|ZAHL|DIV/0|NULL|SPILL|CALC)!)"
+    rf"|Err:5\d\d|{UNCALCULATED}"
 )
 
 # Quotes, and the tuples and attribute dictionaries that networkx writes, may hold any delimiter.

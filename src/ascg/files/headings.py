@@ -18,6 +18,7 @@ _SPELLINGS = {
 }
 UNIT_OF = {word: unit for unit in UNITS for word in [unit, *_SPELLINGS.get(unit, "").split()]}
 PIECES = r"pcs?|pieces?|stk|st|st[uü]e?ck|nos|off|ea|each|x|×"  # What may follow a demand.
+PIECES_WORD = re.compile(rf"(?i)({PIECES})\.?")  # One of those as a whole cell.
 
 _LENGTH = r"\w*lengths?|len|\w*laengen?|lg"
 _STOCK = r"stocks?|stocklength|raw|capacity|offcuts?|remnants?|lager\w*|roh\w*|rest\w*|liefer\w*"

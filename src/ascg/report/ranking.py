@@ -222,10 +222,10 @@ def _against_settings(name: str, rows: pd.DataFrame) -> Iterator[Figure]:
 
 def _against_data(rows: pd.DataFrame) -> Iterator[Figure]:
     """A figure for each number in which the data sets differ, such as data.vertices."""
-    groups = [named(group) for _, group in _by_data(rows) if group.solved.any()]
+    groups = [group for _, group in _by_data(rows) if group.solved.any()]
     if len(groups) < 2 or len({work_of(group) for group in groups}) > 1:
         return
-    points = [point for group in groups for point in _points(group)]
+    points = [point for group in groups for point in _points(named(group))]
     for key in differing([point.settings for point in points]):
         is_number = all(type(point.settings.values.get(key)) in (int, float) for point in points)
         if is_number and key.startswith(("data.", "problem.")):

@@ -19,9 +19,17 @@ from ascg.cutting_stock.reading.measures import (
     ungrouped,
 )
 from ascg.cutting_stock.reading.measures import number_in as number_in
-from ascg.cutting_stock.reading.workbook import UNCALCULATED, workbook_rows
+from ascg.cutting_stock.reading.workbook import workbook_rows
 from ascg.errors import AscgError
-from ascg.files.delimited import ERROR, Row, cells_of, declared_delimiter, is_marked, lines_of
+from ascg.files.delimited import (
+    ERROR,
+    UNCALCULATED,
+    Row,
+    cells_of,
+    declared_delimiter,
+    is_marked,
+    lines_of,
+)
 from ascg.files.headings import heading_of
 from ascg.files.text import File, excerpt
 

@@ -9,7 +9,7 @@ from ascg.cutting_stock.reading.measures import LENGTH, is_numeric, length_in, n
 from ascg.cutting_stock.reading.settings import Column, Settings
 from ascg.cutting_stock.stock import listed
 from ascg.errors import AscgError
-from ascg.files.headings import PIECES, UNIT_OF, Heading
+from ascg.files.headings import PIECES, PIECES_WORD, UNIT_OF, Heading
 
 MOST_PER_BAR = 100  # Of the longest piece. More suggests another reading.
 _LENGTHS = ("length", "width", "bar", "weight")  # The roles that may be the length, in turn.
@@ -21,7 +21,7 @@ _PROFILE = re.compile(
     r"|(?i:pipe|tube|rebar|round|flat|angle|channel|rohr|stahl),? \d"
 )
 _NO_LABEL = re.compile(rf"\W*|.*\d[,;|]\d.*|(?i:{PIECES}|at|à|of|qty|quantity|length|demand)s?\W*")
-_SIGN, _PIECES = re.compile(r"[xX]|\W+"), re.compile(rf"(?i)({PIECES})\.?")
+_SIGN = re.compile(r"[xX]|\W+")
 # Beside one number, "4 posts" may hold the demand, and "Order" may start a title.
 _NO_NAME = re.compile(r"(?i)(?<![\w#-])x?\d|^(order|job|auftrag)\b")
 _NO_UNIT = re.compile(rf"(?i){PIECES}|\d")
@@ -188,7 +188,7 @@ def _by_position(layout: Layout, settings: Settings) -> None:
         has_sign |= is_sign and numeric[0] < place < numeric[1]
         if place == numeric[0] + 1 and set(cells) <= set(UNIT_OF):
             layout.places["unit"] = place
-        elif is_sign or (numeric[1:] == [place - 1] and all(map(_PIECES.fullmatch, cells))):
+        elif is_sign or (numeric[1:] == [place - 1] and all(map(PIECES_WORD.fullmatch, cells))):
             layout.headings[place] = Heading("", "note")
         else:
             for cell in cells:
@@ -208,9 +208,10 @@ def _check_which_is_first(
     layout: Layout, places: list[int], settings: Settings, has_sign: bool
 ) -> None:
     """Refuses or warns if the demands may come first. With a sign, as in 4 x 90, they often do."""
-    first, second = (max(layout.values(place)) for place in places)
+    firsts, seconds = map(layout.values, places)
+    first, second = max(firsts), max(seconds)
     stock = max((length.value for length, _ in settings.given_stocks()), default=0)
-    if second > stock or any(value % 1 for value in layout.values(places[0])):
+    if second > stock or any(value % 1 for value in firsts):
         return
     one, two = (place + 1 for place in places)
     turned = f"demands and then lengths (columns=[{two},{one}])"

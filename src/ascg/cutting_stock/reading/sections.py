@@ -9,7 +9,7 @@ from ascg.cutting_stock.reading.cells import OrderFile
 from ascg.cutting_stock.reading.measures import is_numeric
 from ascg.cutting_stock.reading.settings import Settings
 from ascg.files.delimited import ERROR, NAME_AFTER_MARK, Row
-from ascg.files.headings import PIECES, UNIT_OF, Heading, heading_of
+from ascg.files.headings import PIECES, PIECES_WORD, UNIT_OF, Heading, heading_of
 from ascg.files.text import excerpt
 
 _ABOUT_A_SETTING = re.compile(r"(?i)kerf|blade|schnitt(breite|fuge)|sägeblatt|stock|lager|stange")
@@ -154,4 +154,4 @@ def _headings(
 
 def _is_units(row: Row) -> bool:
     words = [cell.strip("()[]").casefold() for cell in row.cells if cell]
-    return all(word in UNIT_OF or re.fullmatch(rf"(?:{PIECES})\.?|kg|-", word) for word in words)
+    return all(word in (*UNIT_OF, "kg", "-") or PIECES_WORD.fullmatch(word) for word in words)

@@ -11,11 +11,10 @@ from typing import Any
 
 from ascg.errors import first_line
 from ascg.files.archives import expansion_limit
-from ascg.files.delimited import trimmed
-from ascg.files.headings import PIECES, UNIT_OF
+from ascg.files.delimited import UNCALCULATED, trimmed
+from ascg.files.headings import PIECES_WORD, UNIT_OF
 from ascg.files.text import File
 
-UNCALCULATED = "#UNCALCULATED"  # Stands for a formula without a value, and counts as an error.
 # A program that cannot calculate stores 0 for each formula, and leaves one of these marks. They
 # are read from the XML, since openpyxl reports the first for every workbook that lacks it.
 _NOT_CALCULATED = re.compile(rb'fullCalcOnLoad="(1|true)"|calcOnSave="(0|false)"')
@@ -57,7 +56,7 @@ def _check_formats(source: File, numbers: list[Any]) -> None:
         if len(units) > 1 or (units and is_scaled):
             cause = f"the number format of {cell.coordinate} scales its value or shows two units"
             raise source.error(f"{cause}; use the format General, with the unit in the heading")
-        if re.search(r"\w", text) and not units and not re.fullmatch(rf"(?i)({PIECES})\.?", text):
+        if re.search(r"\w", text) and not units and not PIECES_WORD.fullmatch(text):
             texts.setdefault(text, cell.coordinate)
     shown = " and ".join(f"{text!r} in {place}" for text, place in list(texts.items())[:2])
     if len(texts) > 1:
