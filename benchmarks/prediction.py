@@ -12,7 +12,7 @@ from ascg.coloring.graphs.near_copies import near_copies
 from ascg.evaluation.paired import paired_ratio
 from ascg.methods import METHODS
 
-MODELS = ["ffnn", "guess", "degree", "dualnet", None]
+MODELS = ["ffnn", "guess", "degree", "sampled", "dualnet", None]
 LIMIT, TURNS = 5.0, 3
 
 

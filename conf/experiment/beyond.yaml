@@ -10,4 +10,4 @@ hydra:
       seed: range(1, 11)
       data: matilda_test, gcb30
       method: cg, ascg, wentges, ascg-plus
-      checkpoint: ffnn, dualnet
+      checkpoint: ffnn, sampled, dualnet

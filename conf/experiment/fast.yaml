@@ -10,4 +10,4 @@ hydra:
     params:
       seed: range(1, 11)
       data: matilda_test, gcb
-      checkpoint: degree, ffnn, dualnet
+      checkpoint: degree, ffnn, sampled, dualnet

@@ -9,4 +9,4 @@ hydra:
   mode: MULTIRUN
   sweeper:
     params:
-      checkpoint: ffnn, gcn, dualnet
+      checkpoint: ffnn, gcn, sampled, dualnet

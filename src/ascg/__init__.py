@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ascg.solver import predict as predict
     from ascg.solver import solve as solve
     from ascg.solver import steps as steps
+    from ascg.solving.price import price as price
 
 PLUG_INS.extend(["ascg.coloring.family", "ascg.cutting_stock.family"])
 
@@ -49,6 +50,7 @@ _HOMES = {
     "load_model": "ascg.solver",
     "load_runs": "ascg.report.frames",
     "predict": "ascg.solver",
+    "price": "ascg.solving.price",
     "read_cutting_stock": "ascg.cutting_stock.reading.read",
     "read_graph": "ascg.coloring.graphs.read",
     "solve": "ascg.solver",

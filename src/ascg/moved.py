@@ -166,6 +166,7 @@ _FIRST_TARGETS = (
 # The keys that no release had, with the values at which they change nothing.
 LATER_KEYS: dict[str, Any] = {
     "monitor": "val/loss",
+    "monitor_mode": "min",
     "init_from": None,
     "features": None,
     "loss": {"_target_": None},

@@ -59,8 +59,8 @@ def load_model(
 def predict(graph: GraphLike | Problem, model: Predictor | StrPath = "ffnn") -> np.ndarray:
     """The predicted optimal duals of a graph or a Problem, one per vertex or row.
 
-    `model` is "ffnn", "gcn", "dualnet", "degree", "guess", or the path of a checkpoint. For a
-    Problem, the default is its shipped model, or its free guess if it has none.
+    `model` is "ffnn", "gcn", "dualnet", "sampled", "degree", "guess", or a checkpoint's path. For
+    a Problem, the default is its shipped model, or its free guess if it has none.
     """
     problem = as_problem(graph)
     predictor = load_predictor(family_of(problem).model_for("ffnn") if model == "ffnn" else model)

@@ -1,10 +1,13 @@
 """Two clocks of the module `time`, made to stand still while numba compiles or loads a kernel.
 
-So no solve's time or time limit includes a compilation, whichever kernel it first needs.
+So no solve's time or time limit includes a compilation, whichever kernel it first needs. They
+also stand still for an oracle, whose work is not to count.
 """
 
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _lock = threading.Lock()
 _pauses = 0  # They nest, and several threads may wait for one compiler.
@@ -36,3 +39,12 @@ def go_on() -> None:
         if _pauses == 1:
             _lost = (time.perf_counter() - perf_counter(), time.process_time() - process_time())
         _pauses = max(_pauses - 1, 0)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    pause()
+    try:
+        yield
+    finally:
+        go_on()

@@ -27,6 +27,17 @@ def test_a_sweep_over_networks_and_losses_is_ranked_by_what_it_monitors(shell):
     assert "this model has no use for loss=" in done.stderr
 
 
+def test_a_sweep_with_and_without_labels_is_ranked_by_the_solver(shell):
+    sweep = ["-m", "loss=bound", "labels=none,interior", "callbacks.evaluation.graphs=1"]
+    done = shell.run(*SMOKE, "logger=csv", *sweep, "hydra.sweep.dir=out")
+    assert "no labels" in done.stdout and "Ranking by validation iterations" in done.stdout
+    runs = ascg.load_runs(shell.folder / "out").trainings.set_index("labels")
+    assert runs.test_mse.notna().to_dict() == {"none": False, "interior": True}
+    assert runs.validation_iterations.nunique() == 1  # The loss does not look at the labels.
+    shell.run("report", "runs=out", "logger=csv")
+    assert "nothing to do" in shell.error("label", "labels=none")
+
+
 def test_the_groups_reach_the_optimizer(shell):
     groups = ["optimizer=sgd", "optimizer.momentum=0.5", "scheduler=constant", "loss=huber"]
     shell.run(*QUIET, *groups, "model.learning_rate=0.02", "hydra.run.dir=run")

@@ -131,6 +131,9 @@ def test_headroom_ends_with_its_sentence_and_has_its_own_page(shell):
     assert f"with {min(rows, key=float)} pricing calls" in sentence
     shell.run("report", "runs=outputs/evaluate", "logger=csv")
     assert sentence in (shell.folder / "outputs/evaluate/report/index.html").read_text()
+    for text in (done.stdout, (shell.folder / "outputs/evaluate/report/index.html").read_text()):
+        assert "What an oracle would save fast" in text and "90% of the optimal columns" in text
+    assert "did you mean 'columns'" in shell.error(*command, "headroom.oracles=[colums]")
     assert "a list of numbers" in shell.error(*command, "headroom.noise=[-1]")
 
 

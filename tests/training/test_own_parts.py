@@ -17,7 +17,9 @@ from torch_geometric.data import Batch
 import ascg
 from ascg.colgen.clock import Clock
 from ascg.coloring.datasets.generated import MatildaLike
+from ascg.coloring.learning.dualnet import DualNet
 from ascg.coloring.learning.features import PaperFeatures
+from ascg.coloring.learning.sampled_features import SampledFeatures
 from ascg.data.cache import LabelCache
 from ascg.data.module import DualDataModule, as_data
 from ascg.evaluation.callback import SolverEvaluation
@@ -295,3 +297,11 @@ def test_a_training_starts_from_the_given_weights(data_with, tmp_path):
     assert torch.load(tmp_path / "next/last.ckpt")["global_step"] == 2  # Its optimizer is new.
     with pytest.raises(ascg.AscgError, match="holds another network"):
         train(DualRegressor(FFNN(degrees)), data_with(degrees), tmp_path, init_from="ffnn")
+
+
+def test_dualnet_is_set_beside_its_own_input(data_with, tmp_path):
+    features, solver = SampledFeatures(), SolverEvaluation("ascg-plus")
+    model = DualRegressor(DualNet(features), learning_rate=0)  # So it stays its input.
+    scores = train(model, data_with(features), tmp_path, callbacks=[solver], max_epochs=1)
+    rows = {row["role"]: row["iterations"] for row in scores["comparison"]["rows"]}
+    assert rows["Its unlearned input"] == rows["The model"]

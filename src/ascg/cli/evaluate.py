@@ -50,7 +50,7 @@ def evaluate(config: DictConfig) -> float:
     job, entries = job_from(config), _entries(config, source, cache)
     family = source.family if (example := first_readable(entries)) is None else family_of(example)
     family.check_target(config.target)
-    if cache.task != DUALS:
+    if cache.task != DUALS or cache.labeller is None:
         raise AscgError("`ascg evaluate` labels instances with duals; use labels=interior")
     if options.get("branching") == AUTO:  # A stored result is keyed by the rule itself.
         options["branching"] = family.branching
@@ -59,13 +59,14 @@ def evaluate(config: DictConfig) -> float:
     title = f"{method.name}{swept and f' ({swept})'}, seed {config.seed}"
     labels = {"experiment": job.experiment, "data": data, "source": source.identity} | source.labels
     number = HydraConfig.get().job.num if job.sweep_folder else 0
-    if config.get("headroom"):
-        return _headroom(config, replace(job, name=f"{job.name}-{number}"), entries, labels)
     warn_of_unused_model(config, job.overrides)
     among_others = any(word.startswith(("method=", "prediction=")) for word in job.swept)
     if not (among_others and job.experiment):  # An experiment gives each method what it takes.
         warn_of_ignored(method, config, among_others)
     setting = _setting(config, method, cache, options, family)
+    if config.get("headroom"):
+        job = replace(job, name=f"{job.name}-{number}")
+        return _headroom(config, job, setting, entries, labels)
     if config.get("days"):
         return _days(config, replace(job, name=f"{job.name}-{number}"), setting, entries, labels)
     records, summary = run_tracked_job(job, number, title, setting, entries, labels)
@@ -104,24 +105,33 @@ def _raise_failures(records: list[Record], nouns: str) -> None:
         raise AscgError(f"{len(errors)} of {len(records)} {nouns} failed; the others are stored")
 
 
-def _headroom(config: DictConfig, job: Job, entries: list[Entry], labels: Record) -> float:
+def _headroom(
+    config: DictConfig, job: Job, own: Setting, entries: list[Entry], labels: Record
+) -> float:
     """Prints the findings. Returns the best baseline's mean iterations."""
     from ascg.report.formats import as_text
     from ascg.report.headroom import Findings
+    from ascg.report.oracles import savings
     from ascg.report.runs import Runs
 
-    plan, cache = instantiate(config.headroom), label_cache_from(config)
+    plan, cache, remarks = instantiate(config.headroom), own.cache, []
     pricing = instantiate(config.pricing) or ExactPricing()
     settings = plan.settings(pricing, instantiate(config.lp), cache, options_from(config))
+    if (example := first_readable(entries)) is not None:
+        settings += plan.with_oracles(own, example)
+        remarks = list(plan.left_out(own.method, example))
     with job.tracked("evaluate", "headroom", job.root / "jobs" / job.name) as tracker:
         chosen, store = entries[: plan.instances], Store(job.root)
         records = run_in_turns(
             settings, chosen, store, labels, (0, 1), cache.workers, job.described()
         )
-        if (found := Findings(Runs.load(job.root, job.name).rows)).is_complete:
-            table = found.table("headroom", found.pairs.note)
-            tracker.log_tables({"headroom": table.as_shown()})
-            print(f"{as_text(table)}Results are in {shown(job.root)}.\n\n{found.sentence}")
+        rows = Runs.load(job.root, job.name).rows
+        tables = list(savings(rows, "headroom/oracles"))
+        if (found := Findings(rows)).is_complete:
+            tables.append(found.table("headroom", found.pairs.note))
+            remarks.append(found.sentence)
+        tracker.log_tables({table.name: table.as_shown() for table in tables})
+        print(*map(as_text, tables), f"Results are in {shown(job.root)}.\n", *remarks, sep="\n")
     _raise_failures(records, "solves")
     if not found.is_complete:
         raise AscgError("no instance was solved by every method; raise time_limit")

@@ -64,7 +64,7 @@ def label_cache_from(config: DictConfig) -> LabelCache:
     hydra: Any = HydraConfig.get()
     is_launched = hydra.mode == RunMode.MULTIRUN and "BasicLauncher" not in hydra.launcher._target_
     workers = 1 if config.workers is None and is_launched else config.workers
-    labeller = instantiate(config.labels)
+    labeller = instantiate(config.labels) if config.labels.get("_target_") else None
     return LabelCache(config.paths.cache, labeller, workers, config.label_time_limit)
 
 

@@ -13,6 +13,8 @@ from ascg.progress import complain
 @as_task
 def label(config: DictConfig) -> None:
     cache, start = label_cache_from(config), time.perf_counter()
+    if cache.labeller is None:
+        raise AscgError("labels=none makes no labels, so `ascg label` has nothing to do")
     entries = (source := source_from(config)).entries(cache.sieve)
     labels, failures = cache.labelled(entries)
     for failure in failures:

@@ -44,7 +44,7 @@ _BY_VERTEX = {"norm": "layer_norm", "norm_kwargs": {"mode": "node"}}
 
 @as_task
 def train(config: DictConfig) -> float:
-    """Returns what a Hydra sweeper minimises: the validation MSE, or the solver's work."""
+    """Returns what a Hydra sweeper minimises: the figure that a sweep is ranked by."""
     if not (training := _training(config)):
         return math.nan
     job, data = training.job, training.data
@@ -62,8 +62,13 @@ def train(config: DictConfig) -> float:
         raise AscgError(
             f"trained without the {len(data.failures)} {data.source.noun}(s) named above"
         )
-    is_by_work = config.get("monitor") in SOLVER_METRICS and "folder" in scores
-    return scores["validation"][config.monitor.removeprefix("val/") if is_by_work else "mse"]
+    if "folder" not in scores:
+        return next(iter(scores["validation"].values()))
+    return trainings.ranked([_stored(scores)])[0].value
+
+
+def _stored(scores: Scores) -> trainings.Training:
+    return trainings.Training.at(next(scores["folder"].glob("scores/*.json")), scores)
 
 
 def _training(config: DictConfig) -> Training | None:
@@ -84,6 +89,7 @@ def _training(config: DictConfig) -> Training | None:
     if config.resume:
         _follow_checkpoint(config, read_checkpoint(Path(config.resume)))
     _fit_norm(config)
+    _follow_monitor(config)
     job, source, cache = job_from(config), source_from(config), label_cache_from(config)
     model = model_from(config, source.example(cache.sieve), job.described()["given"], cache.task)
     callbacks = [one for one in (instantiate(config.get("callbacks")) or {}).values() if one]
@@ -137,6 +143,14 @@ def _follow_checkpoint(config: DictConfig, checkpoint: dict[str, Any]) -> None:
             model[key] = kept
 
 
+def _follow_monitor(config: DictConfig) -> None:
+    """Gives early stopping the `monitor_mode`. A key of its own would change every stored hash."""
+    stop: Any = (config.get("callbacks") or {}).get("early_stopping")
+    if stop and config.get("monitor_mode") == "max" and stop.get("monitor") == config.monitor:
+        with open_dict(stop):
+            stop.mode = "max"
+
+
 def _fit_norm(config: DictConfig) -> None:
     """Replaces the BatchNorm of a PyG network where batches are too small for it.
 
@@ -162,18 +176,22 @@ def _fit_norm(config: DictConfig) -> None:
 
 def _summary(scores: Scores, swept: Sequence[str], noun: str) -> str:
     if "folder" not in scores:
-        error = scores["validation"]["mse"]
-        return f"fast_dev_run went through, with val/mse {error:.2e}; no model is stored"
-    errors = (f"{split} {scores[split]['mse']:.2e}" for split in ("train", "validation", "test"))
+        name, error = next(iter(scores["validation"].items()))
+        return f"fast_dev_run went through, with val/{name} {error:.2e}; no model is stored"
+    stored, errors = _stored(scores), "no labels"
+    if stored.error is not None:
+        splits = ("train", "validation", "test")
+        errors = "MSE " + ", ".join(f"{split} {scores[split]['mse']:.2e}" for split in splits)
     detail = " ".join(word for word in swept if word != f"model={scores['model']}")
-    lines = [f"{scores['model']}{detail and f' ({detail})'}: MSE {', '.join(errors)}"]
-    stored = trainings.Training.at(next(scores["folder"].glob("scores/*.json")), scores)
+    lines = [f"{scores['model']}{detail and f' ({detail})'}: {errors}"]
     if stored.never_changed:
         lines.append("  Training never changed its predictions; try another model.learning_rate")
     if scores.get("monitor") in SOLVER_METRICS:
         lines.append(
             f"  {stored.iterations:.1f} {stored.work} on validation {noun}s, which chose it"
         )
+    elif scores.get("monitored") is not None and (stored.wanted or stored.error is None):
+        lines.append(f"  Its {scores['monitor']} is {scores['monitored']:.4g}, which chose it")
     if solver := scores["solver"]:
         lines.append(f"  {headline(solver, noun)}")
         if scores.get("comparison"):

@@ -49,7 +49,8 @@ JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
   format=NAME  columns=[A,B]  header=true|false   If a table has two readings
   method=NAME         fast (default), cg, scg, scg-deg, scg-ffnn, scg-gcn,
                       ascg-deg, ascg-ffnn, ascg-gcn, ascg, ascg-plus, wentges,
-                      neame, blend
+                      neame, blend, ascg-guess, central, best, penalty-agent,
+                      selection-agent
   time_limit=SECONDS  Stop there, with valid bounds
   target=chromatic_bound   Stop once the rounded-up bound is settled
   target=coloring     After the LP, seek the chromatic number by branch and price
@@ -96,7 +97,8 @@ an interruption, the same command continues from the last finished epoch.
                       model=pair_mlp (default), pair_formula or pair_gnn
   features=MODULE.FUNCTION    Your own, with --config-dir
   loss=mse|l1|huber   optimizer=adam|adamw|sgd   scheduler=cosine|constant|plateau
-  monitor=val/iterations    Choose the checkpoint by what the solver does
+  loss=bound labels=none    Train on the bound that the duals prove, without labels
+  monitor=val/iterations    Choose the checkpoint by this or any logged metric
   init_from=MODEL     Fine-tune a shipped model, or a model file
 {_DATA}
   experiment=NAME     smoke, quickstart, paper_ffnn, paper_gcn, dualnet, models, optuna,
@@ -115,6 +117,7 @@ same command again does only what is missing.
   method=NAME         As for `ascg solve`; ascg-ffnn by default
 {_DATA}
   experiment=NAME     matilda, gcb, generalization, labels, penalty, trajectories, ...;
+                      headroom shows what a perfect model would save your method;
                       days solves the instances in turn, with and without a memory
   target=coloring branching=fractional,learned   Compare trees by nodes and time
   split=validation    Solve the validation graphs, to choose between settings

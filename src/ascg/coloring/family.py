@@ -16,7 +16,7 @@ from ascg.coloring.graphs.read import contents, graphs_in, hints_from
 from ascg.coloring.instance import Instance
 from ascg.coloring.learning import forward
 from ascg.coloring.learning.features import PaperFeatures
-from ascg.coloring.learning.sampled_features import SampledFeatures
+from ascg.coloring.learning.sampled_features import SampledEstimate, SampledFeatures
 from ascg.coloring.problem import Coloring
 from ascg.coloring.search.exact import heaviest_stable_sets
 from ascg.coloring.solving.kernels import load_kernels
@@ -46,6 +46,7 @@ class Graphs(Family):
     model = "degree"  # For `fast`, which scales it; see benchmarks/prediction.py.
     branching = "learned"
     guess_version = 2
+    estimates: ClassVar = {"sampled": SampledEstimate()}
     features = (PaperFeatures, SampledFeatures)
     networks: ClassVar = {
         "gcn": (forward.gcn, "ascg.models.networks.GCN"),

@@ -63,11 +63,12 @@ def _in_worker(job: Callable[[], Any]) -> Any:
 class LabelCache:
     """Labels, made once. Several processes may share the folder.
 
-    A label holds optimal duals. If the labeller is a `Recorder`, it is a list of records.
+    A label holds optimal duals. If the labeller is a `Recorder`, it is a list of records. If the
+    labeller is None, so is every label, and nothing is solved.
     """
 
     folder: str | os.PathLike[str]
-    labeller: Labeller | Recorder = Labeller()  # noqa: RUF009  (frozen)
+    labeller: Labeller | Recorder | None = Labeller()  # noqa: RUF009  (frozen)
     workers: int | None = None
     time_limit: float | None = None  # Seconds per graph.
 
@@ -82,6 +83,8 @@ class LabelCache:
 
     def labels(self, graphs: Sequence[Any]) -> list[Any]:
         """One label per graph or Problem, or the AscgError that stands in for it."""
+        if self.labeller is None:
+            return [None] * len(graphs)
         kind = RECORDS if self.task == BRANCHING else LABEL
         compute = partial(_label, self.labeller, self.time_limit)
         problems = [as_problem(graph) for graph in graphs]

@@ -30,12 +30,12 @@ from ascg.storage import key_of
 class Example:
     name: str
     graph: Problem
-    duals: np.ndarray
+    duals: np.ndarray | None  # None under labels=none.
     repeats: int = 1
     generated: bool = False
 
     @property
-    def cases(self) -> list[tuple[Any, np.ndarray]]:
+    def cases(self) -> list[tuple[Any, Any]]:
         """What a network is asked about, with the right answer to each."""
         return [(self.graph, self.duals)]
 
@@ -147,8 +147,8 @@ class DualDataModule(pl.LightningDataModule):
 
     def _example(self, entry: Entry, graph: Problem, label: Any) -> Any:
         """None for an instance that there is nothing to learn from."""
-        example = Example(entry.name, graph, label.duals, entry.repeats, entry.generated)
-        return example if len(label.duals) else None
+        example = Example(entry.name, graph, label and label.duals, entry.repeats, entry.generated)
+        return example if len(graph.demands) else None
 
     def trial_input(self, problem: Problem) -> Any:
         """What to try a network on before the labelling, given one of the instances."""
@@ -209,12 +209,17 @@ class DualDataModule(pl.LightningDataModule):
         return stored_features(problems, self.features, self.cache.folder)
 
     def dataset(self, split: str) -> list[Data]:
-        """`y` holds the labels, and `limits` what the solver clips each prediction to."""
+        """One `Data` for each case, with its `instance` and, if there are any, its labels in `y`.
+
+        `limits` holds what the solver clips each prediction to.
+        """
         dataset = []
         cases = [(*case, one.repeats) for one in self.examples[split] for case in one.cases]
         for (instance, labels, repeats), features in zip(cases, self.inputs(split), strict=True):
             data = as_data(instance, features, self.with_edges)
-            data.y = torch.from_numpy(labels.astype(np.float32))
+            data.instance = instance
+            if labels is not None:
+                data.y = torch.from_numpy(labels.astype(np.float32))
             data.limits = torch.from_numpy(self._limits(instance).astype(np.float32))
             dataset += [data] * (repeats if split == "train" else 1)
         return dataset

@@ -16,11 +16,12 @@ from ascg.errors import AscgError, require_whole
 from ascg.methods import configure
 from ascg.problem.method import ExactPricing, Method
 from ascg.problem.protocol import Problem
+from ascg.problem.result import SOLVED
 from ascg.solver import steps
 from ascg.solving.family import family_of
 from ascg.solving.steps import Step, Steps
 
-_ENDED = ("optimal", "infeasible", "unbounded")  # Any other status is that of a limit.
+_ENDED = (*SOLVED, "infeasible", "unbounded")  # Any other status is that of a limit.
 
 
 class _SolveEnv(gymnasium.Env):

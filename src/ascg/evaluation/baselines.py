@@ -53,6 +53,8 @@ def compared(
     }
     plain = "Plain CG" if names["baseline_"] == "cg" else "The baseline"
     shown = dict(roles or {"The model": "", plain: "baseline_", "The free guess": "guess_"})
+    if "input_" in names:
+        shown["Its unlearned input"] = "input_"
     for prefix in shown.values():
         summary |= {prefix + work: calls[prefix], f"{prefix}seconds": seconds[prefix]}
         summary[f"{prefix}cut_off"] = cut_offs[prefix]

@@ -31,7 +31,7 @@ from ascg.prediction.solve import predictor_for
 from ascg.problem.options import Options
 from ascg.problem.protocol import Problem
 from ascg.problem.result import SOLVED
-from ascg.solving.family import GUESS
+from ascg.solving.family import GUESS, family_of
 from ascg.storage import write_atomically
 from ascg.user_code import code_of
 
@@ -58,6 +58,7 @@ class SolverEvaluation(pl.Callback):
     """Runs `method` with the network's predictions, beside the methods that need no learning.
 
     Those are `baseline`, `method` on the free guess, and the `unlearned` ones with the same pricer.
+    If the network's features hold an estimate of their own, `method` also runs on that.
     Their results are kept in the data's cache for all later trainings on this kind of machine, so
     the comparison is by CPU time.
 
@@ -144,7 +145,7 @@ class SolverEvaluation(pl.Callback):
 
     def _baseline_settings(self, data: DualDataModule, first: Problem) -> dict[str, Setting]:
         """By the prefix of their columns. `first` is one of the instances."""
-        methods = self._baselines().items()
+        methods = self._baselines(_estimate_in(data)).items()
         return {key: self._setting(one, predictor_for(first, one), data) for key, one in methods}
 
     def _counted(self, record: Record) -> Record:
@@ -161,22 +162,25 @@ class SolverEvaluation(pl.Callback):
             workers = 1
         return Setting(method, replace(data.cache, workers=workers), self.options, predictor)
 
-    def _baselines(self) -> dict[str, Method]:
-        """By the prefix of their columns."""
+    def _baselines(self, estimate: str | None) -> dict[str, Method]:
+        """By the prefix of their columns. `estimate` names the one in the network's features."""
         methods = {"baseline_": self.baseline, "guess_": replace(self.method, model=GUESS)}
+        if estimate:
+            methods["input_"] = replace(self.method, model=estimate)
         known = [replace(method, name="") for method in methods.values()]
         others = [m for m in unlearned(self.method.pricing) if replace(m, name="") not in known]
         return methods | {f"{method.name}_": method for method in others}
 
-    def _names(self) -> dict[str, str]:
+    def _names(self, estimate: str | None = None) -> dict[str, str]:
         """What the table calls each method, by the prefix of its columns."""
         # The paper's names end in their model, which is not the one that runs here.
         rule = re.sub(r"-(ffnn|gcn|deg)$", "", self.method.name)
         names = {"": rule, "baseline_": self.baseline.name, "guess_": rule}
-        for prefix, method in self._baselines().items():
+        for prefix, method in self._baselines(estimate).items():
             is_other = method.pricing != self.baseline.pricing or method.name == self.baseline.name
             parts = f", {short_name(method.pricing)} pricing on {short_name(method.lp)}"
-            names.setdefault(prefix, method.name + parts if is_other else method.name)
+            name = method.name + parts if is_other else method.name
+            names.setdefault(prefix, rule if prefix == "input_" else name)
         return names
 
     def _evaluate(self, trainer: Any, predictor: Predictor, split: str, epoch: int) -> None:
@@ -216,7 +220,7 @@ class SolverEvaluation(pl.Callback):
     ) -> None:
         source = (split == "test" and data.test_source) or data.source
         first = first_copies(dict(enumerate(example.graph for example in examples)))
-        names = self._names()
+        names = self._names(_estimate_in(data))
         by_cpu = table.assign(**{f"{p}seconds": table[f"{p}cpu_seconds"] for p in names})
         groups = [first.get(number, number) for number in range(len(examples))]
         self.summary, rows = compared(
@@ -244,6 +248,12 @@ class ValidationIterations(pl.Callback):
                     predictor, data, trainer.fast_dev_run
                 )
         pl_module.log(self.solver.metric, trainer.strategy.broadcast(iterations), sync_dist=True)
+
+
+def _estimate_in(data: DualDataModule) -> str | None:
+    """The name of the predictor without weights that has the same features as the network."""
+    estimates = family_of(data.examples["test"][0].graph).estimates
+    return next((name for name, one in estimates.items() if one.features == data.features), None)
 
 
 def _data(trainer: Any) -> DualDataModule:

@@ -16,6 +16,7 @@ from ascg.data.cache import LabelCache, in_own_order, in_parallel
 from ascg.data.sources import Entry, first_copies, readable
 from ascg.errors import AscgError
 from ascg.evaluation.job import Job
+from ascg.evaluation.oracles import Oracle
 from ascg.evaluation.predictions import FreeGuess, PredictionSource
 from ascg.evaluation.protocol import protocol_of, short_name
 from ascg.evaluation.scores import search_of, shift_for, shifted_geometric_mean
@@ -54,6 +55,7 @@ class Setting:
     prediction: PredictionSource | None = None  # In place of the model.
     score: bool = False  # Also store the prediction's error against the label.
     start: str = ""  # In a sequence of days, one of `days.STARTS`.
+    oracle: Oracle | None = None
 
     def as_solvable(self) -> "Setting":
         """The setting with the back end that will really do the work on this machine."""
@@ -74,6 +76,7 @@ class Setting:
                 **self.options,
                 **({} if rule is None else {"branching": identity_of_rule(rule)}),
                 **({"start": self.start} if self.start else {}),
+                **({"oracle": self.oracle} if self.oracle else {}),
             }
         )
 
@@ -86,11 +89,14 @@ class Setting:
         method, described = self.method, self.described()
         del described["seed"]
         origin, changes = origin_of(self.prediction or self.model), departures(method)
-        days = {}
+        more = {}
         if self.start:  # The starts of one `sequence` differ in nothing else.
             changes = [*(changes or []), f"start={self.start}"]
-            days = {"start": self.start, "sequence": replace(self, start="").column()["variant"]}
-        return days | {
+            more = {"start": self.start, "sequence": replace(self, start="").column()["variant"]}
+        if self.oracle:  # Nor do the oracles of one `unaided` setting.
+            unaided = replace(self, oracle=None).column()["variant"]
+            more = {"oracle": self.oracle.name, "unaided": unaided}
+        return more | {
             "revision": REVISION,
             "method": method.name,
             "changes": ", ".join(changes or []),
@@ -343,8 +349,11 @@ def measured(
 ) -> Record:
     """Solves the problem, and returns the result's figures, its CPU time and its trace."""
     warm_up(setting.method, problem, setting.model, setting.options["complete_columns"])
-    options, begun = Options(**setting.options, prediction=prediction), process_time()
-    result = solve(problem, setting.method, options, setting.model).unless_interrupted()
+    method, options = setting.method, Options(**setting.options, prediction=prediction)
+    if setting.oracle:
+        method, options = setting.oracle.advice(problem, method, options, setting.model)
+    begun = process_time()
+    result = solve(problem, method, options, setting.model).unless_interrupted()
     spent = process_time() - begun
     summary = Outcome.summary(result) if setting.start else result.summary()  # Days time LPs alone.
     return summary | {

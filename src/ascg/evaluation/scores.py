@@ -72,7 +72,7 @@ def score(
     sample: bool = False,
     inputs: Sequence[Any] | None = None,
 ) -> dict[str, Any]:
-    """The mean squared error over all rows or pairs, and the seconds spent on all graphs.
+    """The mean squared error over all rows or pairs, if there are labels, and the seconds spent.
 
     `inputs` are the examples' features, if those are known and need not be timed.
     """
@@ -85,15 +85,19 @@ def score(
             predictor.predict_from(*pair, clock) for pair in zip(inputs, graphs, strict=True)
         ]
     guess = np.concatenate(list(map(_as_used, outputs, graphs)))
-    truth = np.concatenate(labels)
-    kept = np.random.default_rng(0).permutation(len(truth))[: _SAMPLED * sample]
-    return {
-        "mse": float(np.mean((guess - truth) ** 2)),
-        "labels": truth[kept].round(4).tolist(),
-        "predictions": guess[kept].round(4).tolist(),
+    figures = {
         "graphs": len(examples),
         "features_seconds": clock.seconds["features"],
         "prediction_seconds": clock.seconds["prediction"],
+    }
+    if labels[0] is None:
+        return figures
+    truth = np.concatenate(labels)
+    kept = np.random.default_rng(0).permutation(len(truth))[: _SAMPLED * sample]
+    return figures | {
+        "mse": float(np.mean((guess - truth) ** 2)),
+        "labels": truth[kept].round(4).tolist(),
+        "predictions": guess[kept].round(4).tolist(),
     }
 
 

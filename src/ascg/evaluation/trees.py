@@ -50,7 +50,7 @@ class TreeEvaluation(SolverEvaluation):
             setting, options=self.options | tree, model=predictor_for(first, self.method)
         )
 
-    def _names(self) -> dict[str, str]:
+    def _names(self, estimate: str | None = None) -> dict[str, str]:
         return {"": "trained", **_RULES}
 
     def _counted(self, record: Record) -> Record:

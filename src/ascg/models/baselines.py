@@ -12,7 +12,7 @@ from sklearn.svm import SVR, LinearSVR
 
 from ascg.colgen.clock import Clock
 from ascg.data.module import Example
-from ascg.errors import unknown
+from ascg.errors import AscgError, unknown
 from ascg.prediction.features import Features, as_features
 from ascg.prediction.predictor import Degree, LearnedPredictor, Predictor, features_of
 
@@ -71,9 +71,11 @@ class Baseline:
         )
 
     def fit(self, examples: Sequence[Example], seed: int) -> Predictor:
+        if examples[0].duals is None:
+            raise AscgError(f"the {self.kind} baseline is fitted to labels; use labels=interior")
         x = np.vstack(
             [_inputs(features_of(e.graph, self.features, Clock()), e.graph) for e in examples]
         )
-        y = np.concatenate([example.duals for example in examples])
+        y = np.concatenate([labels for example in examples for _, labels in example.cases])
         sample = np.random.default_rng(seed).permutation(len(y))[: self.max_vertices]
         return _Fitted(self, x[sample], y[sample])

@@ -18,6 +18,7 @@ from torch_geometric.data import Data
 
 from ascg.errors import AscgError, unknown
 from ascg.models.export import network_for
+from ascg.models.losses import extras_for, extras_of
 from ascg.models.networks import Network, architecture_of, output_of
 from ascg.models.optimization import (
     SCHEDULES,
@@ -51,12 +52,14 @@ class DualRegressor(pl.LightningModule):
         error_scale: With a scale s and no `loss`, an error e counts as log(1 + e²/s²), so that it
             pays to be exact where one can.
         loss: Maps the output and the labels, each of shape (rows,), to one number or one per row.
+            Further parameters named `batch` and `instances` get PyG's Batch and the list of its
+            problems. Only such a loss can train without labels, which are then None.
         optimizer: An optimizer's class, or a partial of one with its settings.
         scheduler: The same for a scheduler of the learning rate. It steps once per epoch, but
             `OneCycleLR` and `CyclicLR` step after each batch.
 
     The logged `loss` is of the network's output. The `mse` is of what the solver gets: that output
-    clipped to the limits that the duals are known to have.
+    clipped to the limits that the duals are known to have. It is logged only with labels.
     """
 
     task = DUALS
@@ -70,7 +73,7 @@ class DualRegressor(pl.LightningModule):
         shortfall_weight: float = 1.0,
         clip: float | None = None,
         error_scale: float | None = None,
-        loss: Callable[[Tensor, Tensor], Tensor] | None = None,
+        loss: Callable[..., Tensor] | None = None,
         optimizer: Factory = torch.optim.Adam,
         scheduler: Factory | None = None,
     ) -> None:
@@ -88,6 +91,7 @@ class DualRegressor(pl.LightningModule):
             loss = copy.deepcopy(loss)
             loss.reduction = "none"  # type: ignore[union-attr]
         self.criterion, self.make_optimizer, self.make_scheduler = loss, optimizer, scheduler
+        self._extras = extras_of(loss)
         self.learning_rate, self.l2, self.schedule = learning_rate, l2, schedule
         self.shortfall_weight, self.clip, self.error_scale = shortfall_weight, clip, error_scale
         optional = [name for name in ("clip", "error_scale") if getattr(self, name) is not None]
@@ -98,7 +102,8 @@ class DualRegressor(pl.LightningModule):
         # For the checkpoint: what trained it, and the "recipe", "seed" and "data" of its Origin.
         self.command = ""
         self.training_record: dict[str, Any] | None = None
-        self._steps: list[tuple[Tensor, Tensor, Tensor]] = []  # Outputs, labels and limits.
+        self._losses: list[Tensor] = []  # Of the steps since the last log.
+        self._steps: list[tuple[Tensor, Tensor, Tensor]] = []  # Their outputs, labels and limits.
         self._rate = learning_rate  # That of the steps above.
         self._has_validated = False  # In this epoch.
 
@@ -146,44 +151,57 @@ class DualRegressor(pl.LightningModule):
             output = self(data)
         return output.to(torch.promote_types(output.dtype, torch.float32))
 
-    def _loss(self, output: Tensor, labels: Tensor) -> Tensor:
-        error = output - labels
+    def _loss(self, output: Tensor, labels: Any, data: Data | None = None) -> Tensor:
+        if labels is None and not self._extras:
+            raise AscgError(
+                "this loss needs labels, and labels=none makes none; use loss=bound, or a loss "
+                "with a parameter named batch or instances"
+            )
         if self.criterion:
-            losses = self.criterion(output, labels)
+            losses = self.criterion(output, labels, **extras_for(self._extras, data))
         elif self.error_scale:
-            losses = (error / self.error_scale).square().log1p()
+            losses = ((output - labels) / self.error_scale).square().log1p()
         else:
-            losses = error.square()
+            losses = (output - labels).square()
         if not isinstance(losses, Tensor):
             raise AscgError(f"the loss must return a tensor, not {type(losses).__name__}")
         if self.shortfall_weight == 1:
             return losses.mean()
-        if losses.shape != error.shape:
-            raise AscgError("model.shortfall_weight needs a loss that returns one number per row")
-        return torch.where(error < 0, self.shortfall_weight * losses, losses).mean()
+        if labels is None or losses.shape != output.shape:
+            raise AscgError(
+                "model.shortfall_weight needs labels, and a loss that returns one number per row"
+            )
+        return torch.where(output < labels, self.shortfall_weight * losses, losses).mean()
 
-    def _metrics(self, split: str, output: Tensor, labels: Tensor, limits: Tensor) -> dict:
-        return {
-            f"{split}/mse": (output.clamp(*limits.T) - labels).square().mean(),
-            f"{split}/loss": self._loss(output, labels),
-        }
+    def _metrics(self, split: str, data: Data) -> dict[str, Tensor]:
+        output = self._output(data)
+        metrics = {f"{split}/loss": self._loss(output, data.y, data)}
+        if data.y is not None:
+            metrics[f"{split}/mse"] = _mse(output, data.y, _limits(data))
+        return metrics
 
-    def _log(self, split: str, output: Tensor, labels: Tensor, limits: Tensor) -> None:
-        metrics = self._metrics(split, output, labels, limits)
-        self.log_dict(metrics, on_step=False, on_epoch=True, batch_size=len(labels), sync_dist=True)
+    def _log(self, metrics: dict[str, Tensor], weight: int) -> None:
+        self.log_dict(metrics, on_step=False, on_epoch=True, batch_size=weight, sync_dist=True)
 
     def training_step(self, data: Data, _index: int) -> Tensor:
         output = self._output(data)
+        loss = self._loss(output, data.y, data)
         # Logged later: with one graph per step, a call of `log` costs as much as the step.
-        self._steps.append((output.detach(), data.y, _limits(data)))
+        self._losses.append(loss.detach())
+        if data.y is not None:
+            self._steps.append((output.detach(), data.y, _limits(data)))
         self._rate = self.trainer.optimizers[0].param_groups[0]["lr"]
-        return self._loss(output, data.y)
+        return loss
 
     def _log_training(self) -> None:
-        if self._steps:
-            self._log("train", *map(torch.cat, zip(*self._steps, strict=True)))
+        """Logs the mean of the steps' own losses, and the squared error over all their rows."""
+        if self._losses:
+            self._log({"train/loss": torch.stack(self._losses).mean()}, len(self._losses))
             self.log("learning_rate", self._rate, batch_size=1, sync_dist=True)
-            self._steps.clear()
+        if self._steps:
+            output, labels, limits = map(torch.cat, zip(*self._steps, strict=True))
+            self._log({"train/mse": _mse(output, labels, limits)}, len(labels))
+        self._losses, self._steps = [], []
 
     def on_validation_epoch_end(self) -> None:
         self._log_training()  # In the validation's row, which is written before the checkpoint.
@@ -201,7 +219,7 @@ class DualRegressor(pl.LightningModule):
             scheduler.step()
 
     def validation_step(self, data: Data, _index: int) -> None:
-        self._log("val", self._output(data), data.y, _limits(data))
+        self._log(self._metrics("val", data), len(data.x))
 
     def with_weights(self, state: dict[str, Tensor]) -> Self:
         """A copy on the CPU, for evaluation, with a checkpoint's weights."""
@@ -210,13 +228,17 @@ class DualRegressor(pl.LightningModule):
         return twin
 
     def validated_on(self, batches: Iterable[Data]) -> dict[str, Tensor]:
-        """The `val/` metrics, without a Trainer."""
+        """The `val/` metrics without a Trainer. As there, each batch counts by its rows."""
         with torch.no_grad(), torch.random.fork_rng([]):  # A loader draws a random number.
-            steps = [(self._output(data), data.y, _limits(data)) for data in batches]
-            return self._metrics("val", *map(torch.cat, zip(*steps, strict=True)))
+            steps = [(self._metrics("val", data), len(data.x)) for data in batches]
+        rows = sum(size for _, size in steps)
+        return {
+            name: torch.stack([metrics[name] * size for metrics, size in steps]).sum() / rows
+            for name in steps[0][0]
+        }
 
     def test_step(self, data: Data, _index: int) -> None:
-        self._log("test", self._output(data), data.y, _limits(data))
+        self._log(self._metrics("test", data), len(data.x))
 
     def predict_step(self, data: Data, _index: int = 0) -> Tensor:
         """The duals that the solver would get, shape (vertices,)."""
@@ -277,6 +299,10 @@ class DualRegressor(pl.LightningModule):
                 "package_version": __version__,
             }
         )
+
+
+def _mse(output: Tensor, labels: Tensor, limits: Tensor) -> Tensor:
+    return (output.clamp(*limits.T) - labels).square().mean()
 
 
 def _limits(data: Data) -> Tensor:

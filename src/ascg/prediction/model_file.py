@@ -147,14 +147,18 @@ def _no_checkpoint(path: Path) -> AscgError:
 
 @cache
 def _shipped() -> list[str]:
-    return ["degree", GUESS, *sorted(path.stem for path in SHIPPED.glob("*.safetensors"))]
+    return [*_formulas(), *sorted(path.stem for path in SHIPPED.glob("*.safetensors"))]
+
+
+def _formulas() -> dict[str, Predictor]:
+    """The predictors without weights, by name."""
+    own = {name: one for family in families() for name, one in family.estimates.items()}
+    return {"degree": Degree(), GUESS: Guess(), **own}
 
 
 @cache
 def _load_shipped(name: str) -> Predictor:
-    if name in ("degree", GUESS):
-        return Guess() if name == GUESS else Degree()
-    return NumpyPredictor(*read_model(SHIPPED / f"{name}.safetensors"))
+    return _formulas().get(name) or NumpyPredictor(*read_model(SHIPPED / f"{name}.safetensors"))
 
 
 def _is_safetensors(path: Path) -> bool:

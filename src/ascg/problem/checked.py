@@ -232,6 +232,10 @@ class CheckedProblem:
 
     def clipped(self, prediction: ArrayLike, noun: str = "prediction") -> np.ndarray:
         """The prediction within the limits. Raises AscgError unless it is one number per row."""
+        return np.clip(self.as_duals(prediction, noun), *self.limits().T)
+
+    def as_duals(self, prediction: ArrayLike, noun: str) -> np.ndarray:
+        """The numbers as an array. Raises AscgError unless there is a finite one for each row."""
         row, rows = getattr(self.problem, "row_nouns", ("row", "rows"))
         try:
             values = np.asarray(prediction, dtype=float)
@@ -245,7 +249,7 @@ class CheckedProblem:
         if len(bad := np.flatnonzero(~np.isfinite(values))):
             (name,) = self.row_names(bad[:1])
             raise NotFiniteError(f"the {noun} for {row} {name} of {self.name} is NaN or infinite")
-        return np.clip(values, *self.limits().T)
+        return values
 
     def table(self, method: str, dimensions: int) -> np.ndarray | None:
         """What an optional method gives for each row. None if the problem has no such method."""

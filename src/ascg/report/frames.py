@@ -57,8 +57,9 @@ class RunFrames:
             `seconds` is the wall time, with its parts `lp_seconds` and `pricing_seconds`.
             `cpu_seconds` is empty for an earlier release's solves. A solve that has not run has the
             status "missing".
-            `experiment=days` adds the `day` and the `start`. `target=coloring` and `target=integer`
-            add the `nodes`, the `integer_value`, the `integer_bound` and `proven`, which is 1 or 0.
+            `experiment=days` adds the `day` and the `start`, and `experiment=headroom` adds the
+            `oracle`. `target=coloring` and `target=integer` add the `nodes`, the `integer_value`,
+            the `integer_bound` and `proven`, which is 1 or 0.
         trainings: One row per finished training, with `experiment`, `data`, `model`, `seed`,
             `epochs`, `train_mse`, `validation_mse`, `test_mse`, `validation_iterations` and its
             `folder`. `test_iterations` are the model's, `baseline_iterations` plain column
@@ -112,6 +113,7 @@ def load_runs(path: StrPath) -> RunFrames:
 
 def _results(rows: pd.DataFrame, folder: Path) -> pd.DataFrame:
     more = ["day", "start"] if "day" in rows else []
+    more += ["oracle"] if "oracle" in rows else []
     more += SEARCH if "nodes" in rows and rows.nodes.notna().any() else []
     frame = rows.reindex(columns=_OF_RESULTS + more)
     plans = stored_below(folder, "plans/*.json", PLAN)

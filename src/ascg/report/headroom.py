@@ -9,6 +9,7 @@ from ascg.evaluation.paired import Ratio, too_few
 from ascg.report.comparison import pooled_mse
 from ascg.report.formats import Figure, Item, Table
 from ascg.report.naming import named, protocol_note
+from ascg.report.oracles import has_oracle, savings
 from ascg.report.pairs import Pairs
 from ascg.report.plotting import line_styles, panels
 from ascg.report.ranking import any_methods
@@ -19,8 +20,9 @@ _FORMATS = {"MSE": ".1e", "Seconds": ".2f"}
 
 def headroom(rows: pd.DataFrame) -> Iterator[Item]:
     for data, group in rows.groupby("data"):
+        yield from savings(group, f"{data}_oracles")
         if not (found := Findings(group)).is_complete:
-            yield from any_methods(group)
+            yield from any_methods(group[~has_oracle(group)])
             continue
         yield found.table(str(data), f"{found.pairs.note} {found.sentence}")
         yield found.figure(f"{data}_curve")
@@ -30,7 +32,7 @@ class Findings:
     """From the runs on one data set. `frame` has a row for each setting, the baselines first."""
 
     def __init__(self, rows: pd.DataFrame) -> None:
-        self.pairs = pairs = Pairs(named(rows))
+        self.pairs = pairs = Pairs(named(rows[~has_oracle(rows)]))
         lines = {
             setting: {
                 "Method": own.method.iloc[0],

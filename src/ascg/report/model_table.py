@@ -50,6 +50,7 @@ _STARS = " A star marks a training that reached its last epoch without stopping 
 _MOST_SHOWN = 8  # With more variants, the terminal shows the ranking alone.
 _NETWORKS = {"ffnn": "FFNN", "laplacian_gcn": "GCN", "gcn": "GCN of the equation"}
 _OPTIONAL = ["architecture", "layers", "epochs", "stopped_early", "trained_on", "problem", "task"]
+_OPTIONAL += ["train.mse", "validation.mse", "test.mse"]  # They need labels.
 
 
 def models(scores: pd.DataFrame, published: Mapping[str, tuple] = {}) -> Iterator[Item]:

@@ -25,6 +25,7 @@ from ascg.report.comparison import (
 )
 from ascg.report.formats import Figure, Item, Table, noted
 from ascg.report.naming import named, noun_of, protocol_note
+from ascg.report.oracles import has_oracle
 from ascg.report.pairs import Pairs
 from ascg.report.plotting import line_styles
 from ascg.report.runs import Runs, as_trees, trace_of, work_of
@@ -62,6 +63,7 @@ def of_trainings(folders: Sequence[Path]) -> list[Table]:
 def of_evaluations(folder: Path, sweep: str) -> list[Table]:
     """For the end of a sweep: its own jobs, whatever else the folder holds."""
     rows = Runs.load(folder, sweep).rows if any(folder.glob("plans/*.json")) else pd.DataFrame()
+    rows = rows[~has_oracle(rows)]  # An oracle is no method to rank.
     if rows.empty or not (rows.present & (rows.time_limit != 0)).any():  # Nothing to rank.
         return []
     return [
@@ -82,12 +84,18 @@ def training_ranking(variants: Sequence[Variant], name: str = "ranking") -> Tabl
         columns = {"Variant": [variant.name for variant in variants]}
     figures = pd.DataFrame(map(_figures, variants))
     frame = pd.DataFrame({"Rank": range(1, len(variants) + 1), **columns}).join(figures)
-    title = f"Ranking by {variants[0].measure.replace('V', 'v')}"
-    return Table(name, title, frame.dropna(axis=1, how="all"), _verdict(variants), _FORMATS)
+    title = f"Ranking by {variants[0].measure.replace('Validation', 'validation')}"
+    formats = dict(_FORMATS)
+    if (measure := variants[0].measure) not in frame:
+        widths = [half_width(pd.Series(variant.values)) for variant in variants]
+        frame.insert(2 + len(columns), measure, [variant.value for variant in variants])
+        frame.insert(3 + len(columns), f"± {measure}", widths)
+        formats |= {measure: ".4g", f"± {measure}": ".2g"}
+    return Table(name, title, frame.dropna(axis=1, how="all"), _verdict(variants), formats)
 
 
 def _figures(variant: Variant) -> dict[str, float]:
-    first, errors = variant.runs[0], pd.Series([run.error for run in variant.runs])
+    first, errors = variant.runs[0], pd.Series([run.error for run in variant.runs], dtype=float)
     iterations = pd.Series([run.iterations for run in variant.runs], dtype=float)
     return {
         "Seeds": len(variant.runs),
@@ -95,7 +103,9 @@ def _figures(variant: Variant) -> dict[str, float]:
         "±": half_width(errors),
         first.by_work: iterations.mean(),
         "± it." if first.work == "iterations" else "± nodes": half_width(iterations.dropna()),
-        "Test MSE": pd.Series([run.score["test"]["mse"] for run in variant.runs]).mean(),
+        "Test MSE": pd.Series(
+            [run.score["test"].get("mse", np.nan) for run in variant.runs]
+        ).mean(),
     }
 
 

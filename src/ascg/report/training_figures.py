@@ -17,7 +17,8 @@ from ascg.report.sweep_figures import (
 from ascg.report.trainings import Variant, protocols_note
 from ascg.report.variants import differing
 
-_CURVES = {"train/mse": "Training MSE", "val/mse": "Validation MSE"}
+_ERRORS = {"train/mse": "Training MSE", "val/mse": "Validation MSE"}
+_LOSSES = {"train/loss": "Training loss", "val/loss": "Validation loss"}
 _SCATTERED = 3
 
 
@@ -39,9 +40,11 @@ def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) 
     histories = [[run.history for run in v.runs if len(run.history)] for v in variants]
     if not any(histories):
         return
+    has_labels = any(run.error is not None for variant in variants for run in variant.runs)
+    curves = _ERRORS if has_labels else _LOSSES
     canvas, all_axes = panels(2, 9, 3.4 + 0.17 * len(labels))
     all_axes[1].sharey(all_axes[0])
-    for axes, (column, title) in zip(all_axes, _CURVES.items(), strict=True):
+    for axes, (column, title) in zip(all_axes, curves.items(), strict=True):
         for rank, own in enumerate(histories):
             leads = rank < len(labels)
             style = {"color": RANKED[rank], "label": labels[rank]} if leads else {"color": "0.8"}
@@ -50,14 +53,18 @@ def _learning_curves(name: str, variants: Sequence[Variant], labels: list[str]) 
                 marker = "o" * (len(curve) == 1)
                 axes.plot(curve.index + 1, curve, marker or "-", lw=1, zorder=99 - rank, **style)
         axes.set(xlabel="Epoch", ylabel=title)
-        make_logarithmic(axes.yaxis)
+        if has_labels:  # A loss may be negative.
+            make_logarithmic(axes.yaxis)
         axes.xaxis.get_major_locator().set_params(integer=True)
     guesses = {run.score["validation"].get("guess_mse") for v in variants for run in v.runs}
+    guesses.discard(None)
     if len(guesses) == 1 and (guess := guesses.pop()):  # Otherwise the validation sets differ.
         all_axes[1].axhline(guess, color="black", linestyle="--", lw=1, label="The free guess")
     legend_below(canvas, all_axes)
     rest = len(variants) - len(labels)
     note = "One line per seed." + f" The other {rest} variants are grey." * (rest > 0)
+    if has_labels and any(variant.runs[0].error is None for variant in variants):
+        note += " A training without labels has no MSE, and so no line."
     yield Figure(name, "Learning curves", canvas, note)
 
 

@@ -1,5 +1,6 @@
 """The trainings below a folder, as variants that each gather their seeds."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -50,8 +51,9 @@ class Training:
         return f"{self.score['revision']} {self.score['variant']} {self.settings.key}"
 
     @property
-    def error(self) -> float:
-        return self.score["validation"]["mse"]
+    def error(self) -> float | None:
+        """The validation MSE. A training without labels has none."""
+        return self.score["validation"].get("mse")
 
     @property
     def work(self) -> str:
@@ -62,8 +64,30 @@ class Training:
     def by_work(self) -> str:
         return f"Validation {self.work}"
 
-    def measured(self, measure: str) -> Any:
-        return self.error if measure == BY_ERROR else self.iterations
+    @property
+    def by_monitor(self) -> str:
+        """The monitored metric's name, with a minus sign if more is better."""
+        sign = "−" if self.score.get("monitor_mode") == "max" else ""
+        return sign + self.score.get("monitor", "")
+
+    @property
+    def wanted(self) -> str | None:
+        """The measure that its monitor asks to rank by, if that is neither loss nor MSE."""
+        if (monitor := self.score.get("monitor")) == f"val/{self.work}":
+            return self.by_work
+        return None if monitor in (None, "val/loss", "val/mse") else self.by_monitor
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """All that it can be ranked by, the most telling first. Less is better in each."""
+        monitored = self.score.get("monitored")
+        if monitored is not None and self.score["monitor_mode"] == "max":
+            monitored = -monitored
+        figures = {BY_ERROR: self.error, self.by_work: self.iterations, self.by_monitor: monitored}
+        return {name: figure for name, figure in figures.items() if figure is not None}
+
+    def measured(self, measure: str) -> float:
+        return self.measures.get(measure, math.inf)
 
     @property
     def iterations(self) -> float | None:
@@ -82,10 +106,10 @@ class Training:
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """The training and validation MSE by epoch. A baseline has none."""
+        """The training and validation MSE and loss by epoch. A baseline has none."""
         try:
-            rows = pd.read_csv(self.folder / "metrics.csv")
-            return rows.groupby("epoch")[["train/mse", "val/mse"]].last()
+            epochs = pd.read_csv(self.folder / "metrics.csv").groupby("epoch").last()
+            return epochs.reindex(columns=["train/mse", "val/mse", "train/loss", "val/loss"])
         except (FileNotFoundError, KeyError):
             pass
         except (OSError, ValueError) as error:
@@ -150,12 +174,14 @@ class Variant:
 
 
 def ranked(runs: Sequence[Training]) -> list[Variant]:
-    """The best first: by the solver's work if a training monitored that, else by the MSE."""
-    is_wanted = any(run.score.get("monitor") == f"val/{run.work}" for run in runs)
-    is_known = all(run.iterations is not None for run in runs)
-    measure = runs[0].by_work if is_wanted and is_known else BY_ERROR
+    """The best first, by a measure that all have.
+
+    That is what a training's monitor asks for, or else the MSE, the solver's work or the loss.
+    """
+    choices = [*(run.wanted for run in runs if run.wanted), *runs[0].measures]
+    measure = next((m for m in choices if all(m in run.measures for run in runs)), BY_ERROR)
     seeds = defaultdict(list)
-    for run in sorted(runs, key=lambda run: (run.measured(measure), run.error)):
+    for run in sorted(runs, key=lambda run: (run.measured(measure), run.measured(BY_ERROR))):
         seeds[run.variant].append(run)
     best = [own[0] for own in seeds.values()]
     names = distinct_names([run.settings for run in best], [run.time for run in best])

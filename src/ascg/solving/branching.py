@@ -27,10 +27,10 @@ def fractional(node: Node) -> int:
     return int(scores(node.pairs).argmax())
 
 
-def strong(node: Node) -> int:
+def strong(node: Node, tried: int = _TRIED) -> int:
     """Solves both children of the best few pairs, and takes the greatest product of their gains."""
     best, most, least = 0, -1.0, 1e-6 * (abs(node.lp.value) or 1.0)
-    for place in best_first(node.pairs)[:_TRIED].tolist():
+    for place in best_first(node.pairs)[:tried].tolist():
         children = node.child(place, False).lp, node.child(place, True).lp
         if all(child.columns is None for child in children):
             return place

@@ -49,6 +49,7 @@ class Family:
         model: A shipped model's name or a file, for methods that need one and are given none.
         networks: Those that load without torch or a config. Each word in a model file has a forward
             pass in NumPy, and the dotted name of a `Network` with a method `fitting`.
+        estimates: Predictors without weights, by the names that `model=` takes for them.
         features: Its own classes of features, which a model file names by their class.
         tables: By experiment, the dotted name of the function that makes its tables.
     """
@@ -67,6 +68,7 @@ class Family:
     model: ClassVar[str] = GUESS
     branching: ClassVar[str] = "fractional"  # What `branching="auto"` stands for.
     guess_version: ClassVar[int] = 1  # Raised when the free guess changes, for stored results.
+    estimates: ClassVar[Mapping[str, Any]] = {}
     features: ClassVar[tuple[type, ...]] = ()
     networks: ClassVar[Mapping[str, tuple[Callable[..., np.ndarray], str]]] = {}
     tables: ClassVar[Mapping[str, str]] = {}

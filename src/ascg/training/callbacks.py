@@ -63,7 +63,8 @@ class EpochLine(pl.Callback):
     @rank_zero_only
     def on_train_epoch_end(self, trainer: pl.Trainer, pl_module: pl.LightningModule) -> None:
         metrics = trainer.callback_metrics
-        errors = ", ".join(f"{k} {v:.2e}" for k, v in sorted(metrics.items()) if "mse" in k)
+        shown = "mse" if "train/mse" in metrics else "loss"
+        errors = ", ".join(f"{k} {v:.2e}" for k, v in sorted(metrics.items()) if shown in k)
         errors += "".join(f", {k} {metrics[k]:.1f}" for k in SOLVER_METRICS if k in metrics)
         total = f"/{trainer.max_epochs}" * ((trainer.max_epochs or 0) > 0)
         self._line.show(f"Epoch {trainer.current_epoch + 1}{total}: {errors}")

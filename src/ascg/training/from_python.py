@@ -48,6 +48,7 @@ def train(
     resume: StrPath | None = None,
     init_from: StrPath | None = None,
     monitor: str = MONITORED,
+    monitor_mode: str = "min",
     **trainer: Any,
 ) -> Scores:
     """Trains a model as `ascg train` does, and returns its scores.
@@ -62,13 +63,14 @@ def train(
         tracker: Adds a W&B run.
         resume: A finished training's last.ckpt, to train on from there.
         init_from: A shipped model's name or a model file, whose weights a new training starts from.
-        monitor: What picks the best checkpoint: "val/loss", "val/mse", or "val/iterations" for
-            duals and "val/nodes" for branching.
+        monitor: The logged metric that picks the best checkpoint. It may also be "val/iterations"
+            for duals or "val/nodes" for branching, which are then measured in each validation.
+        monitor_mode: "min" or "max", whichever is better.
         **trainer: Arguments of Lightning's Trainer.
 
     Returns:
-        "train", "validation" and "test", each with its "mse", and "solver" with the summary of a
-        `SolverEvaluation`.
+        "train", "validation" and "test", each with its "mse" if there are labels, "monitored" with
+        the best checkpoint's metric, and "solver" with the summary of a `SolverEvaluation`.
     """
     folder = Path(folder)
     if not isinstance(data, DualDataModule):
@@ -84,6 +86,7 @@ def train(
         "resume": resume and str(resume),
         "init_from": init_from and str(init_from),
         "monitor": monitor,
+        "monitor_mode": monitor_mode,
         "reuse": False,
         "paths": {"cache": str(folder)},
         "choices": {},

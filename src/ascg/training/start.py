@@ -144,7 +144,7 @@ def check_batches(module: DualRegressor, data: DualDataModule) -> None:
         return
     examples, size = data.examples["train"], data.batch_size
     has_single = size == 1 or sum(one.repeats * len(one.cases) for one in examples) % size == 1
-    tiny = [one.name for one in examples if any(len(labels) == 1 for _, labels in one.cases)]
+    tiny = [one.name for one in examples if len(one.graph.demands) == 1]
     way_out = "change batch_size, or use a norm that needs no batch"
     if has_single and tiny:
         raise AscgError(f"BatchNorm cannot train on {tiny[0]} alone, which has one row; {way_out}")

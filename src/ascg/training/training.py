@@ -37,7 +37,7 @@ from ascg.training.run_folder import folder_with, locked_folder, recorded
 from ascg.training.start import check_batches, load_weights, try_out
 from ascg.training.trainer import build_trainer, lightning_errors
 from ascg.training.workspace import Workspace, best_holds, checked_resume
-from ascg.user_code import code_of, modules_named
+from ascg.user_code import code_of, is_built_in, modules_named
 from ascg.version import REVISION
 
 _BOOKMARK = "wandb.json"
@@ -70,7 +70,7 @@ class Training:
     def run(self) -> Scores:
         """The scores, with the "folder" and whether they are "reused". Empty on a rank above 0.
 
-        Under `fast_dev_run` they hold the validation error alone, and nothing is stored.
+        Under `fast_dev_run` they hold the validation metrics alone, and nothing is stored.
         """
         job, data = self.job, self.data
         trainer: Any = self._trainer(None, logger=[])
@@ -91,7 +91,8 @@ class Training:
                 write_atomically(Path(scratch, "config.yaml"), as_yaml(job.config))  # For ranks.
                 metrics = self._fit(Path(scratch), []).callback_metrics
             job.leave_no_folder()
-            return {"validation": {"mse": float(metrics["val/mse"])}}
+            names = [name for name in ("mse", "loss") if f"val/{name}" in metrics]
+            return {"validation": {name: float(metrics[f"val/{name}"]) for name in names}}
         with locked_folder(job, identity := self._identity()) as folder:
             if scores := self._stored_scores(folder, identity):
                 return scores | {"folder": folder, "reused": True}
@@ -101,8 +102,7 @@ class Training:
     def _prepare(self) -> None:
         """Finds what is wrong with the settings or the network before any long work."""
         self._check_task()
-        if self._monitor not in (monitors := (MONITORED, "val/mse", self._solver.metric)):
-            raise unknown("monitor", self._monitor, monitors)
+        self._check_monitor()
         problem = self.data.source.example(self.data.cache.sieve) if self._is_network else None
         if problem is not None:
             try_out(self.model, self.data, problem)
@@ -124,6 +124,20 @@ class Training:
                     f"the labels are for {self.data.task}, but {part} is for {task}; to learn "
                     "branching, use task=branching with model=pair_mlp, pair_formula or pair_gnn"
                 )
+
+    def _check_monitor(self) -> None:
+        """The user's module or callbacks may log any metric, which Lightning then looks for."""
+        measures = ["loss"] if self.data.cache.labeller is None else ["loss", "mse"]
+        ours = [f"{split}/{measure}" for split in ("val", "train") for measure in measures]
+        ours.append(self._solver.metric)
+        parts = [self.model, *self.callbacks]
+        may_log = not all(map(is_built_in, parts)) or self.make_trainer.keywords.get("callbacks")
+        if self._monitor not in ours and not may_log:
+            raise unknown("monitor", self._monitor, ours)
+        if self._mode not in ("min", "max"):
+            raise unknown("monitor_mode", self._mode, ("min", "max"))
+        if self._mode == "max" and self._monitor in ours:
+            raise AscgError(f"a lower {self._monitor} is better, so it needs monitor_mode=min")
 
     def _identity(self) -> str:
         """A hash of all that decides the run's files.
@@ -157,6 +171,10 @@ class Training:
     @property
     def _monitor(self) -> str:
         return self.job.config.get("monitor", MONITORED)
+
+    @property
+    def _mode(self) -> str:
+        return self.job.config.get("monitor_mode", "min")
 
     @cached_property
     def _solver(self) -> SolverEvaluation:
@@ -218,7 +236,7 @@ class Training:
         key = key_of(self._settings, self.data.digest, self.job.config["resume"])
         folder = Path(self.job.config["paths"]["cache"], "training", key)
         holds = best_holds(self._resume, self.model, self.data, self._monitor, self._solver)
-        return Workspace(folder, self._resume, holds, self._monitor)
+        return Workspace(folder, self._resume, holds, self._monitor, self._mode)
 
     def _stored_scores(self, folder: Path, identity: str) -> Scores | None:
         """This very training's scores, if a sweep or `reuse` may take them from the folder."""
@@ -258,12 +276,15 @@ class Training:
                 "layers": model.network.depth,
                 "epochs": epochs,
                 "stopped_early": any(stops),
+                "monitored": self._workspace.best_score,
+                "monitor_mode": self._mode,
                 "solver": solver[0].summary if solver else {},
                 "comparison": solver[0].comparison if solver else {},
             }
             exported = self._workspace.export(folder)
             scores = self._score(predictor_from(exported, model.network), details, folder)
-            facts = {"data_digest": self.data.digest, "validation_mse": scores["validation"]["mse"]}
+            error = scores["validation"].get("mse")
+            facts = {"data_digest": self.data.digest, "validation_mse": error}
             job.tracker.log_model([folder / "best.ckpt", exported], facts | record)
             return scores
 
@@ -321,7 +342,7 @@ class Training:
             is_known = split != "test" and self._is_network and self.model.network.features
             inputs = data.inputs(split) if is_known else None
             scores[split] = score(predictor, examples, split == "validation", inputs)
-        best = {f"best/{split}_mse": values["mse"] for split, values in scores.items()}
+        best = {f"best/{split}_mse": own["mse"] for split, own in scores.items() if "mse" in own}
         work = self._solver.work
         count = details["solver"].get(f"validation_{work}")
         if count is None and self._monitor == self._solver.metric:
@@ -335,7 +356,7 @@ class Training:
         if self.contents:  # No seed of ours decided its first weights.
             known["weights"] = predictor.digest
         known["near_copies"] = data.near_copies
-        if data.task == DUALS:
+        if data.task == DUALS and data.cache.labeller is not None:
             known["guess_mse"] = score(Guess(), data.examples["test"])["mse"]
             scores["validation"]["guess_mse"] = score(Guess(), data.examples["validation"])["mse"]
         Store(folder).save_score(self._about, document := self._about | known | details | scores)

@@ -55,12 +55,13 @@ class Workspace(TorchCheckpointIO):
         resume: Path | None = None,
         keeps_best: bool = True,
         monitor: str = MONITORED,
+        mode: str = "min",
     ) -> None:
         self.folder, self.resume, self.keeps_best = folder, resume, keeps_best
         self._measure = "validation loss" if monitor == MONITORED else monitor
         self.best, self.last = folder / "best.ckpt", folder / "last.ckpt"
         common: dict[str, Any] = {"dirpath": folder, "enable_version_counter": False}
-        self._best_checkpoint = _Best(filename="best", monitor=monitor, **common)
+        self._best_checkpoint = _Best(filename="best", monitor=monitor, mode=mode, **common)
         every = _EveryEpoch(filename="last", save_on_train_epoch_end=True, **common)
         self.callbacks = [self._best_checkpoint, every]
 
@@ -97,6 +98,12 @@ class Workspace(TorchCheckpointIO):
         """The checkpoint that training continues from."""
         return self.last if self.last.exists() else self.resume
 
+    @property
+    def best_score(self) -> float | None:
+        """The monitored metric of the best checkpoint, or None if it was never logged."""
+        score = self._best_checkpoint.best_model_score
+        return None if score is None else float(score)
+
     @contextmanager
     def held(self) -> Iterator[None]:
         """Keeps other processes out. The files go once the block has succeeded, or diverged."""
@@ -118,7 +125,8 @@ class Workspace(TorchCheckpointIO):
         else:
             say(
                 f"The resumed run's best {self._measure} does not hold for these data and "
-                "settings, so the best checkpoint is chosen among the new epochs."
+                "settings, or cannot be checked, so the best checkpoint is chosen among the new "
+                "epochs."
             )
         if (metrics := resume.with_name(METRICS)).exists():
             write_atomically(self.folder / METRICS, metrics.read_bytes())
@@ -131,13 +139,13 @@ class Workspace(TorchCheckpointIO):
 
     def close(self, trainer: pl.Trainer) -> None:
         """Every rank calls this after `fit`. Raises NotFiniteError if the training diverged."""
-        if (score := self._best_checkpoint.best_model_score) is None:
+        if (score := self.best_score) is None:
             cause = "no validation ran, so the last weights stand for the best"
             way_out = "; a resumed training needs a larger trainer.max_epochs" * bool(self.resume)
             warn(cause + way_out)
             for path in (self.best, self.last):
                 trainer.save_checkpoint(path)
-        elif not score.isfinite():
+        elif not math.isfinite(score):
             raise NotFiniteError(
                 "the training diverged before its first finite validation error; lower "
                 "model.learning_rate"
@@ -147,8 +155,8 @@ class Workspace(TorchCheckpointIO):
         """Leaves best.ckpt, last.ckpt and model.safetensors in `run`, and returns the last."""
         old = self.resume and _best_beside(self.resume)
         if old and self.keeps_best and old.read_bytes() == self.best.read_bytes():
-            cause = f"no new epoch has a lower {self._measure} than {old}, so the model is that one"
-            warn(cause)
+            cause = f"no new epoch has a better {self._measure} than {old}"
+            warn(f"{cause}, so the model is that one")
         for path in (self.best, self.last):
             write_atomically(run / path.name, path.read_bytes())
         export_model(self.best, run / "model.safetensors")
@@ -193,6 +201,7 @@ def best_holds(
     """Whether the best score that `resume` records is what its best weights get today.
 
     It is not with other validation data, labels, loss or monitor, nor with another run's best.ckpt.
+    A metric that only a training can measure, such as the user's own, is taken not to hold.
     `solver` is the SolverEvaluation that counts iterations.
     """
     if resume is None:
@@ -207,7 +216,7 @@ def best_holds(
     if monitor in SOLVER_METRICS:
         today = solver.validation_iterations(frozen(best.network), data)
     else:
-        today = best.validated_on(data.val_dataloader())[monitor]
+        today = best.validated_on(data.val_dataloader()).get(monitor, math.nan)
     return math.isclose(today, scores[0], rel_tol=1e-4)
 
 

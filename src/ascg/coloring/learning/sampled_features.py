@@ -18,6 +18,7 @@ from ascg.coloring.heuristics.tabu import TabuSearch
 from ascg.coloring.instance import Instance
 from ascg.coloring.solving.reduction import Reduction
 from ascg.kernels import kernel
+from ascg.prediction.predictor import LearnedPredictor, Origin
 
 _TEMPERATURES = (0.12, 0.08, 0.06, 0.045, 0.035, 0.03, 0.025, 0.02)  # A tight set weighs 1.
 ROUNDS = len(_TEMPERATURES)
@@ -97,3 +98,15 @@ class SampledFeatures:
         ]
         table = [estimates, np.log1p(estimates * n / total), *of_vertex, np.tile(of_graph, (n, 1))]
         return np.column_stack(table).astype(np.float32)
+
+
+class SampledEstimate(LearnedPredictor):
+    """The last round's estimate, which is dualnet's input and what it predicts before training."""
+
+    origin = Origin("sampled")
+
+    def __init__(self) -> None:
+        super().__init__(SampledFeatures(), {})
+
+    def forward(self, features: np.ndarray, graph: Graph) -> np.ndarray:
+        return features[:, ROUNDS - 1]
