@@ -193,6 +193,6 @@ def test_the_tutorial_s_agent_is_evaluated_beside_the_baselines(shell):
 
 
 def test_an_episode_that_reaches_its_target_has_terminated():
-    env = PenaltyEnv([nx.mycielski_graph(5)], target="chromatic_bound")
+    env = PenaltyEnv([nx.gnp_random_graph(40, 0.5, 1)], target="chromatic_bound")
     _, _, terminated, truncated, info = episode(env, lambda _: np.zeros(1, np.float32))
     assert (info["result"].status, terminated, truncated) == ("target_reached", True, False)

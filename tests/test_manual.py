@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.manual import BLOCK, FILE, ROOT, write_files
+from tests.manual import ANSWER, BLOCK, FILE, OUTPUT, ROOT, is_printed, write_files
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -31,22 +31,32 @@ def environment(monkeypatch):
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.stem
 )
 @pytest.mark.slow
-def test_a_pages_examples_run(page, tmp_path, environment, shell):
+def test_a_pages_examples_run_and_print_its_answers(page, tmp_path, environment, shell):
     for folder in ("examples", "docs/report"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     write_files(page, tmp_path)
-    for language, code in BLOCK.findall(page.read_text()):
-        if FILE.match(code):
+    for block in BLOCK.finditer(text := page.read_text()):
+        language, code = block.groups()
+        if FILE.match(code) or language == "yaml":
             continue
-        if language == "sh" and (commands := plain_commands(code)):
-            for arguments in commands:
-                shell.run(*arguments)
-        elif language == "python":
-            shell.run("-c", code)
-        elif language == "sh":
+        if language == "python":
+            output = shell.run("-c", code).stdout
+        elif commands := plain_commands(code):
+            output = "".join(shell.run(*arguments).stdout for arguments in commands)
+        else:
             command = ["sh", "-ec", code.replace(".venv/bin/", "")]
             done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
             assert done.returncode == 0, f"{code}\n{done.stderr}"
+            output = done.stdout
+        shown = OUTPUT.match(text, block.end() - len("```"))
+        answers = shown[1].splitlines() if shown else ANSWER.findall(code)
+        assert is_printed(answers, output), f"{answers} are not in\n{output}"
+
+
+def test_a_wrong_answer_is_noticed():
+    assert is_printed(["optimal 3.24...", "True"], "optimal 3.2448\n1 2\nTrue\n")
+    assert not is_printed(["optimal 3.24"], "optimal 3.2448\n")
+    assert not is_printed(["True", "5"], "5\nTrue\n")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

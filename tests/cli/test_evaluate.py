@@ -147,4 +147,4 @@ def test_a_role_replaces_one_network_and_a_checkpoint_warns_of_the_others(shell)
 def test_the_fast_experiment_runs(shell):
     shell.write_graphs(count=2, size=18)
     shell.run("evaluate", "experiment=fast", *SWEEP[2:4], "seed=1", "logger=csv")
-    assert len(shell.files("outputs/evaluate/results/*.json")) == 6
+    assert len(shell.files("outputs/evaluate/results/*.json")) == 8

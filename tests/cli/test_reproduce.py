@@ -70,7 +70,7 @@ def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, stu
     trained = {
         load_predictor(study / f"models/{m}-1/model.safetensors").digest for m in ("ffnn", "gcn")
     }
-    assert digests(study) == trained | {load_predictor("dualnet").digest}
+    assert digests(study) == trained | {load_predictor(m).digest for m in ("dualnet", "sampled")}
     made = {path.name.split("_")[0] for path in study.glob("report/[tf]*/*")}
     assert made == {
         *("matilda", "authors", "gcb", "generalization", "trajectories", "epsilon", "statistics"),

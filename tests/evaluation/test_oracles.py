@@ -17,6 +17,7 @@ from ascg.evaluation.oracles import Branching, ExactDuals, FirstColumns, Selecti
 from ascg.evaluation.runner import Setting, measured
 from ascg.methods import METHODS, method_named
 from ascg.problem.method import BestColumns, ExactPricing
+from ascg.problem.options import Options
 from ascg.solving.family import as_problem
 from tests.oracles import enumerated_optimum, random_graph
 from tests.problems import random_listed
@@ -52,11 +53,13 @@ def test_each_oracle_saves_calls_where_theory_says_that_it_must():
     none, half, all_ = (total("iterations", cg, FirstColumns(share)) for share in (0, 0.5, 1))
     assert total("iterations", cg) == none > half > all_
     assert total("iterations", ascg_plus, ExactDuals(Labeller())) < total("iterations", ascg_plus)
-    assert total("iterations", ONE_OF_TEN, Selection()) < total("iterations", ONE_OF_TEN)
+    for selection in (Selection(), Selection(Labeller())):
+        assert total("iterations", ONE_OF_TEN, selection) < total("iterations", ONE_OF_TEN)
 
 
 def test_the_expert_lets_no_more_columns_enter_than_the_methods_own_policy():
-    method = replace(ONE_OF_TEN, policy=oracles._Expert(BestColumns(2)))
+    method = replace(ONE_OF_TEN, policy=BestColumns(2))
+    method, _ = Selection().advice(GRAPHS[0], method, Options(), None)
     kept = [step.keep for step in ascg.steps(GRAPHS[0], method)]
     assert max(map(len, kept)) == 2 and any(max(keep, default=0) > 1 for keep in kept)
 
@@ -73,8 +76,8 @@ def test_an_oracles_own_time_counts_neither_in_the_result_nor_towards_the_limit(
     real, skipped = time.perf_counter, []
     monkeypatch.setattr(time, "perf_counter", lambda: real() + 1000 * len(skipped))
     monkeypatch.setattr("ascg.stopwatch._lost", ascg.stopwatch._lost)
-    monkeypatch.setattr(oracles, "_useful", lambda *_: skipped.append(1) or [])
-    record = measured(GRAPHS[0], setting(METHODS["cg"], Selection(), time_limit=500))
+    monkeypatch.setattr(oracles, "_used_next", lambda *_: skipped.append(1) or [])
+    record = measured(GRAPHS[0], setting(ONE_OF_TEN, Selection(), time_limit=500))
     assert skipped and record["status"] == "optimal" and record["seconds"] < 500
 
 

@@ -61,7 +61,8 @@ def evaluate(config: DictConfig) -> float:
     number = HydraConfig.get().job.num if job.sweep_folder else 0
     warn_of_unused_model(config, job.overrides)
     among_others = any(word.startswith(("method=", "prediction=")) for word in job.swept)
-    if not (among_others and job.experiment):  # An experiment gives each method what it takes.
+    is_one_of_many = among_others or any(word.startswith("checkpoint=") for word in job.swept)
+    if not (is_one_of_many and job.experiment):  # An experiment gives each job what it takes.
         warn_of_ignored(method, config, among_others)
     setting = _setting(config, method, cache, options, family)
     if config.get("headroom"):

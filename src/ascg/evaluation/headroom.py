@@ -69,12 +69,13 @@ class Headroom:
         options = _of_the_lp(own.options)
         oracles: list[Oracle] = []
         labeller, family = own.cache.labeller, family_of(example)
-        if "duals" in self.oracles and own.method.model and isinstance(labeller, Labeller):
+        assert isinstance(labeller, Labeller)
+        if "duals" in self.oracles and own.method.model:
             oracles.append(ExactDuals(labeller))
         if "columns" in self.oracles:
             oracles += map(FirstColumns, _SHARES)
         if "selection" in self.oracles:
-            oracles.append(Selection())
+            oracles += [Selection(), Selection(labeller)]
         for oracle in [Oracle(), *oracles] if oracles else ():
             yield replace(own, options=options, oracle=oracle)
         if "branching" in self.oracles and (target := family.tree_target(example)):

@@ -6,12 +6,14 @@ cost nothing, and a model that imitates the oracle can hardly save more.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.optimize import LinearConstraint, milp
 
-from ascg.colgen.columns import Columns
+from ascg.colgen.columns import Columns, sizes_of
+from ascg.colgen.pricing import TOLERANCE
 from ascg.data.labels import Labeller
 from ascg.evaluation.scores import search_of
 from ascg.prediction.solve import Model, solve_problem
@@ -79,59 +81,69 @@ class FirstColumns(Oracle):
 
 @dataclass(frozen=True)
 class Selection(Oracle):
-    """Of the priced columns, only those enter that the next master would use."""
+    """Of the priced columns, only those enter that the next master would use.
+
+    That is the expert which published learners imitate. With a `labeller` it looks further ahead,
+    and takes the columns that are tight under the exact duals.
+    """
+
+    labeller: Labeller | None = None
 
     @property
     def name(self) -> str:
-        return "Selection among the priced columns"
+        return "Selection by the exact duals" if self.labeller else "Selection by the next master"
 
     def advice(self, problem: Problem, method: Method, options: Options, model: Model) -> Advice:
-        return replace(method, policy=_Expert(method.policy)), options
+        choose = partial(_used_next, CheckedProblem(problem))
+        if self.labeller:
+            choose = partial(_tight, self.labeller(problem, options.time_limit).duals)
+        return replace(method, policy=_Expert(method.policy, choose)), options
 
 
 @dataclass(frozen=True)
 class _Expert:
-    """A Policy that lets no more columns enter than the method's `own` policy does."""
+    """A Policy that lets no more columns enter than the method's `own` policy does.
+
+    `choose` gives places among a step's candidates, the best first. If it gives none, the
+    step stays as it is.
+    """
 
     own: Policy | None
+    choose: Callable[[Step], np.ndarray]
 
     def start(self, problem: Any) -> Callable[[Step], None]:
-        checked, own = CheckedProblem(problem), self.own and self.own.start(problem)
+        own = self.own and self.own.start(problem)
 
         def select(step: Step) -> None:
             if own:
                 own(step)
             with paused():
-                if len(useful := _useful(checked, step)):
-                    step.keep = useful
+                if len(step.candidates) > 1 and len(chosen := self.choose(step)):
+                    step.keep = chosen[: len(step.keep)]
 
         return select
 
 
-def _useful(problem: CheckedProblem, step: Step) -> np.ndarray:
-    """The places of the candidates that the LP uses if all enter.
-
-    If fewer may enter, they are those that each lower the LP's value most. There are none if there
-    is no choice to make, or if the LP has no solution yet.
-    """
-    known, candidates, most = step.columns, step.candidates, len(step.keep)
-    if len(candidates) < 2 or not (lp := _solved(problem, known, candidates)).success:
-        return np.zeros(0, int)
-    used = np.flatnonzero(lp.x[len(known) :] > _IN_USE * lp.x.sum())
-    if len(used) <= most:
-        return used
-    alone = [_solved(problem, known, candidates[[place]]) for place in range(len(candidates))]
-    return np.argsort([one.fun if one.success else np.inf for one in alone], kind="stable")[:most]
-
-
-def _solved(problem: CheckedProblem, *batches: Columns) -> Any:
-    """SciPy's result for the LP over the columns, and over the rows that these have."""
-    columns = Columns.joined(batches)
+def _used_next(problem: CheckedProblem, step: Step) -> np.ndarray:
+    """The candidates that the LP uses if all enter, ordered by weight times gain."""
+    candidates = step.candidates
+    columns = Columns.joined([step.columns, candidates])
     rows = np.unique(columns.index)  # A graph is solved in parts.
     demands, signs = problem.demands[rows], problem.signs[rows]
     sides = np.where(signs < 0, -np.inf, demands), np.where(signs > 0, np.inf, demands)
-    entries = columns.entries.T.tocsr()[rows]
-    return milp(columns.costs, constraints=LinearConstraint(entries, *sides))
+    lp = milp(columns.costs, constraints=LinearConstraint(columns.entries.T.tocsr()[rows], *sides))
+    if not lp.success:  # The master is not feasible yet.
+        return np.zeros(0, int)
+    weights = lp.x[-len(candidates) :]
+    order = np.argsort(weights * (candidates.costs - candidates @ step.duals), kind="stable")
+    return order[weights[order] > _IN_USE * lp.x.sum()]
+
+
+def _tight(duals: np.ndarray, step: Step) -> np.ndarray:
+    """The candidates whose reduced cost under these duals is the least, as it is if it is 0."""
+    candidates = step.candidates
+    reduced = candidates.costs - candidates @ duals
+    return np.flatnonzero(reduced <= reduced.min() + TOLERANCE * sizes_of(candidates, duals))
 
 
 @dataclass(frozen=True)
