@@ -117,7 +117,7 @@ def _headroom(
 
     plan, cache, remarks = instantiate(config.headroom), own.cache, []
     pricing = instantiate(config.pricing) or ExactPricing()
-    settings = plan.settings(pricing, instantiate(config.lp), cache, options_from(config))
+    settings = plan.settings(pricing, instantiate(config.lp), cache, own.options)
     if (example := first_readable(entries)) is not None:
         settings += plan.with_oracles(own, example)
         remarks = list(plan.left_out(own.method, example))

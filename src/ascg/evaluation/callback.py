@@ -176,11 +176,12 @@ class SolverEvaluation(pl.Callback):
         # The paper's names end in their model, which is not the one that runs here.
         rule = re.sub(r"-(ffnn|gcn|deg)$", "", self.method.name)
         names = {"": rule, "baseline_": self.baseline.name, "guess_": rule}
+        if estimate:
+            names["input_"] = rule
         for prefix, method in self._baselines(estimate).items():
             is_other = method.pricing != self.baseline.pricing or method.name == self.baseline.name
             parts = f", {short_name(method.pricing)} pricing on {short_name(method.lp)}"
-            name = method.name + parts if is_other else method.name
-            names.setdefault(prefix, rule if prefix == "input_" else name)
+            names.setdefault(prefix, method.name + parts if is_other else method.name)
         return names
 
     def _evaluate(self, trainer: Any, predictor: Predictor, split: str, epoch: int) -> None:

@@ -16,6 +16,7 @@ from ascg.colgen.columns import Columns, sizes_of
 from ascg.colgen.pricing import TOLERANCE
 from ascg.data.labels import Labeller
 from ascg.evaluation.scores import search_of
+from ascg.prediction.predictor import checked
 from ascg.prediction.solve import Model, solve_problem
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.method import Method, Policy
@@ -56,7 +57,7 @@ class ExactDuals(Oracle):
         return "The exact duals"
 
     def advice(self, problem: Problem, method: Method, options: Options, model: Model) -> Advice:
-        duals = CheckedProblem(problem).clipped(self.labeller(problem, options.time_limit).duals)
+        duals = checked(self.labeller(problem, options.time_limit).duals, problem)
         return method, replace(options, prediction=duals)
 
 
