@@ -6,7 +6,7 @@ train: [] # ... for the training, and for each experiment:
 matilda: seed=1,2
 authors: seed=1
 gcb: seed=1 time_limit=300
-gcb30: seed=1 data=gcb30 time_limit=100
+gcb30: seed=1 data=gcb30 time_limit=300
 trajectories: ""
 epsilon: ""
 statistics: ""

@@ -41,7 +41,15 @@ _PAPER = [
 _OURS = [
     Method("ascg", AdaptivePenalty(), "ffnn"),  # The paper's rule, for any model or prediction.
     Method("ascg-guess", AdaptivePenalty(), GUESS),
-    Method("central", CentralDuals(), GUESS, lp=Interior(), stop_when_bounds_meet=True),
+    Method(
+        "central",
+        # One column per call tells little, so the penalty falls and the centre moves more slowly
+        # than in `fast`. benchmarks/central.py chose both values on validation graphs.
+        CentralDuals(epsilon_per_gap=10.0, step=0.1),
+        GUESS,
+        lp=Interior(),
+        stop_when_bounds_meet=True,
+    ),
     Method("wentges", Smoothing(), "dualnet"),
     Method("neame", TrailingSmoothing()),
     Method("blend", BlendedSmoothing(), "dualnet"),

@@ -41,7 +41,8 @@ def test_the_papers_per_graph_tables_give_its_per_class_ones(measure):
         assert classes.loc[family].to_numpy() == pytest.approx(expected, rel=0.03, abs=0.1)
 
 
-def test_the_papers_runs_give_its_overall_table_under_the_cut_off_rules():
+def tables_of_the_papers_runs(pace=1.0):
+    """A machine that takes `pace` times the paper's time makes them, with the same cut-off."""
     iterations, rows = benchmark_results("iterations"), []
     for graph, times in benchmark_results("seconds").iterrows():
         for pricing, method in COLUMNS:
@@ -53,7 +54,7 @@ def test_the_papers_runs_give_its_overall_table_under_the_cut_off_rules():
                 | {
                     "solved": solved,
                     "iterations": count,
-                    "seconds": times[pricing, method] if solved else 1234,
+                    "seconds": pace * times[pricing, method] if solved else 1234,
                 }
             )
     fixed = {
@@ -66,13 +67,29 @@ def test_the_papers_runs_give_its_overall_table_under_the_cut_off_rules():
         "present": True,
     }
     frame = pd.DataFrame(rows).assign(**fixed, complete_columns=False, time_limit=1000.0)
-    tables = {table.name: table for table in benchmarks(frame)}
+    return {table.name: table for table in benchmarks(frame)}
+
+
+def test_the_papers_runs_give_its_overall_table_under_the_cut_off_rules():
+    tables = tables_of_the_papers_runs()
     assert tables["iterations"].note.startswith("30 graphs")
     assert tables["seconds"].note.startswith("42 graphs")
     printed = [155.1, 173.8, 112.4, 143.9, 86.6, 122.9, 215.9, 245.4, 176.5, 192.9, 157.4, 184.5]
     assert tables["iterations"].frame.Iterations.tolist() == pytest.approx(printed, abs=0.1)
     printed = [17.8, 26.1, 18.6, 22.6, 16.1, 18.9, 18.0, 18.3, 16.5, 17.6, 15.6, 17.2]
     assert tables["seconds"].frame.Seconds.tolist() == pytest.approx(printed, abs=0.1)
+
+
+def test_a_quicker_machine_also_gets_the_ratios_at_the_cut_off_that_matches_the_papers():
+    assert not tables_of_the_papers_runs()["seconds"].frame.filter(like="cut-off").size
+    table = tables_of_the_papers_runs(pace=0.5)["seconds"]
+    assert "a median 0.50 of its time, so its 1000 s are about 500 s here" in table.note
+    halved = benchmark_results("seconds")["exact"] / 2  # Its cut-off runs then have 500 s.
+    means = np.expm1(np.log1p(halved).mean())
+    ratios = table.frame[table.frame.Pricing == "exact"].set_index("Method")
+    assert ratios["With a cut-off of 500 s"]["cg"] == ""
+    assert ratios["With a cut-off of 500 s"]["scg"].startswith(f"{means.scg / means.cg:.2f} (")
+    assert ratios["Over CG's"]["scg"] != ratios["With a cut-off of 500 s"]["scg"]
 
 
 def test_the_mean_and_the_interval_match_textbook_values():

@@ -70,6 +70,8 @@ def benchmarks(rows: pd.DataFrame) -> Iterator[Item]:
 
 def _overall(name: str, measure: str, rows: pd.DataFrame, runs: pd.DataFrame, note: str) -> Table:
     lines, graphs, title = [], pd.Index(runs.graph.unique()), measure.capitalize()
+    paces = _paces(rows) if measure == "seconds" else np.zeros(0)
+    matched = np.median(paces) * paper.CUT_OFF if len(paces) else np.inf
     for pricing, group in rows.groupby("pricing"):
         priced = runs[runs.pricing == pricing]
         plain = priced[priced.setting == "cg"]
@@ -81,50 +83,54 @@ def _overall(name: str, measure: str, rows: pd.DataFrame, runs: pd.DataFrame, no
             planned, own = group[group.setting == setting], priced[priced.setting == setting]
             mean, interval = over_seeds(own, measure, _mean)
             solved = f"{planned.solved.sum()}/{len(planned)}"
-            lines.append(
-                {
-                    "Pricing": pricing,
-                    "Method": setting,
-                    "Solved": solved if len(planned) else "not run",
-                    title: mean,
-                    "±": interval,
-                    "Cut %": reduction(mean, over_seeds(plain, measure, _mean)[0]),
-                    "Over CG's": "" if setting == "cg" else _ratio(own, plain, measure),
-                    "Paper, same graphs": _mean(_printed(measure, str(pricing), method, graphs)),
-                    "Paper, all": printed.get(method, np.nan),
-                }
-            )
+            line = {
+                "Pricing": pricing,
+                "Method": setting,
+                "Solved": solved if len(planned) else "not run",
+                title: mean,
+                "±": interval,
+                "Cut %": reduction(mean, over_seeds(plain, measure, _mean)[0]),
+                "Over CG's": _ratio(own, plain, measure),
+            }
+            if (runs.seconds > matched).any():
+                line[f"With a cut-off of {matched:.0f} s"] = _ratio(own, plain, measure, matched)
+            line["Paper, same graphs"] = _mean(_printed(measure, str(pricing), method, graphs))
+            lines.append(line | {"Paper, all": printed.get(method, np.nan)})
     note += f" {EXPLANATION} The paper's mean on the same graphs is from its rounded figures."
     if measure == "seconds":
-        note += f" A run that did not finish counts at the cut-off.{_pace(rows)}"
+        note += " A run that did not finish counts at the cut-off."
+    if len(paces):
+        note += (
+            f" Of the runs that took the paper from 1 s to its cut-off, the {len(paces)} that we "
+            f"finished took a median {np.median(paces):.2f} of its time, so its {paper.CUT_OFF} s "
+            f"are about {matched:.0f} s here."
+        )
     return Table(
         name, f"Table 2. Benchmarks: {measure}", pd.DataFrame(lines), note, {"Seconds": ".2f"}
     )
 
 
-def _ratio(ours: pd.DataFrame, theirs: pd.DataFrame, measure: str) -> str:
-    """The paired ratio of two settings' means, or nothing if one of them has no runs."""
-    if ours.empty or theirs.empty:
+def _ratio(ours: pd.DataFrame, theirs: pd.DataFrame, measure: str, most: float = np.inf) -> str:
+    """The paired ratio of two settings' means, where no run counts with more than `most`.
+
+    It is empty if either setting has no runs, or if they are the same.
+    """
+    if ours.empty or theirs.empty or ours.equals(theirs):
         return ""
-    first, second = (runs.groupby("graph")[measure].agg(_mean) for runs in (ours, theirs))
+    first, second = (
+        runs[measure].clip(upper=most).groupby(runs.graph).agg(_mean) for runs in (ours, theirs)
+    )
     return str(paired_ratio(first, second, first.index, BENCHMARK_SHIFT))
 
 
-def _pace(rows: pd.DataFrame) -> str:
-    """A sentence that says which cut-off on this machine matches the paper's."""
+def _paces(rows: pd.DataFrame) -> np.ndarray:
+    """Our time over the paper's, for each run that both finished and that it timed closely."""
     printed = paper.benchmark_results("seconds").unstack()
     finished = rows[rows.solved]
     cells = pd.MultiIndex.from_frame(finished[["pricing", "paper", "graph"]])
     theirs = printed.reindex(cells).to_numpy()
     known = (theirs >= 1) & (theirs < paper.CUT_OFF)  # The paper rounds to 0.1 s.
-    if not known.any():
-        return ""
-    share = np.median(finished.seconds[known] / theirs[known])
-    return (
-        f" Of the runs that took the paper from 1 s to its cut-off, the {known.sum()} that we "
-        f"finished took a median {share:.2f} of its time, so its {paper.CUT_OFF} s are about "
-        f"{share * paper.CUT_OFF:.0f} s here."
-    )
+    return finished.seconds.to_numpy()[known] / theirs[known]
 
 
 def _in_detail(
