@@ -58,7 +58,7 @@ notebooks: $(READY) ## Renew the tutorials' stored outputs, in about half an hou
 	PATH="$(abspath $(BIN)):$$PATH" jupyter execute --inplace notebooks/*.ipynb
 
 bench: $(READY) ## Measure speed, in about eight hours; needs ASCG_BENCHMARKS=DIR
-	for name in matilda gcb hard ablation prediction guess scale pricing processes sweeps examples days plans trees branching environments; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in matilda gcb hard ablation prediction guess central scale sparse_labels pricing processes sweeps examples days plans trees branching environments; do $(BIN)/python benchmarks/$$name.py || exit; done
 
 paper: $(READY) ## Reproduce the paper at its full size; LAUNCHER=slurm uses a cluster
 	$(ASCG) reproduce size=full out=outputs/paper launcher=$(LAUNCHER)

@@ -1,6 +1,6 @@
-"""Trains a stock agent to steer column generation. Arguments: penalty or selection, and steps."""
+"""Trains a stock agent to steer column generation. It is saved as KIND.zip."""
 
-import sys
+import argparse
 
 import torch
 from stable_baselines3 import PPO
@@ -9,7 +9,10 @@ from ascg.coloring.datasets.generated import MatildaLike
 from ascg.envs import PenaltyEnv, SelectionEnv
 
 if __name__ == "__main__":
-    kind, steps = sys.argv[1], int(sys.argv[2])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("kind", choices=["penalty", "selection"])
+    parser.add_argument("steps", type=int)
+    kind, steps = vars(parser.parse_args()).values()
     torch.set_num_threads(1)  # The network is too small to gain from more.
     graphs = MatildaLike(name="small", vertices=50)
     env = {"penalty": PenaltyEnv, "selection": SelectionEnv}[kind](graphs)

@@ -85,6 +85,22 @@ def test_a_bad_action_is_refused(kind, action):
         env.step(action)
 
 
+@pytest.mark.parametrize(
+    "parts, options, cause",
+    [
+        ({"observation": Bipartite}, {}, r"write Bipartite\(\)"),
+        ({"observation": lambda step: 0}, {}, "has a `space`"),
+        ({"reward": Calls}, {}, r"write Calls\(\)"),
+        ({"reward": -1}, {}, "a reward is a function"),
+        ({}, {"instanc": 0}, "did you mean 'instance'"),
+        ({}, {"instance": 1}, "a place from 0 to 0"),
+    ],
+)
+def test_a_wrong_part_or_option_is_named(parts, options, cause):
+    with pytest.raises(AscgError, match=cause):
+        PenaltyEnv([GRAPH], **parts).reset(options=options)
+
+
 def test_a_seed_decides_the_instance_among_a_data_set_s_training_graphs():
     env = PenaltyEnv(MatildaLike(name="small", train=4, vertices=12))
     names = [env.reset(seed=seed)[1]["instance"] for seed in [*range(20), *range(20)]]
@@ -169,6 +185,8 @@ def test_an_agent_that_does_not_fit_is_refused(tmp_path):
         PenaltyPolicy(path)
     with pytest.raises(AscgError, match=r"\+agent=ppo.zip"):
         PenaltyPolicy(None)
+    with pytest.raises(AscgError, match=r"nope\.zip does not exist"):
+        PenaltyPolicy(tmp_path / "nope.zip")
 
 
 @pytest.mark.slow
@@ -176,15 +194,11 @@ def test_the_tutorial_s_agent_is_evaluated_beside_the_baselines(shell):
     script = Path(__file__).parents[1] / "examples/train_agent.py"
     subprocess.run([sys.executable, script, "selection", "64"], cwd=shell.folder, check=True)
     command = ["evaluate", "-m", "data.vertices=20", "data.test=2", "logger=csv", "workers=1"]
-    command += [
-        "pricing=exact",
-        "pricing.columns=10",
-        "+agent=selection.zip",
-        "hydra.sweep.dir=runs",
-    ]
-    ranking = shell.run(*command, "method=selection-agent,best,cg").stdout
+    command += ["+agent=selection.zip", "hydra.sweep.dir=runs"]
+    ten = ["pricing=exact", "pricing.columns=10"]
+    ranking = shell.run(*command, *ten, "method=selection-agent,best,cg").stdout
     assert all(f"  {name}" in ranking for name in ("selection-agent", "best", "cg"))
-    shell.run(*command, "method=selection-agent")
+    shell.run(*command, "method=selection-agent,best")  # Both ask for ten columns by themselves.
     assert len(shell.files("runs/results/*.json")) == 6
     PPO("MlpPolicy", SelectionEnv([GRAPH])).save(shell.folder / "other.zip")
     shutil.move(shell.folder / "other.zip", shell.folder / "selection.zip")

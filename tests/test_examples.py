@@ -166,6 +166,6 @@ def test_the_pipeline_takes_any_rows(shell):
     assert np.isfinite(runs.trainings.test_iterations).all() and len(runs.trainings) == 2
     assert (runs.results.groupby("graph").value.std() < 1e-4).all()
     (shell.folder / "two").write_text("2 2  1 9  5 2  1 1  1 1  1 1")
-    assert (
-        "whole numbers  3 (optimal)" in shell.run("solve", *common, "two", "target=integer").stdout
-    )
+    done = shell.run("solve", *common, "two", "target=integer")
+    assert "whole numbers  3 (optimal)" in done.stdout
+    assert "Compiling" not in done.stderr  # The example's own kernel is compiled in every run.

@@ -89,8 +89,10 @@ class _Listener(event.Listener):
                     self.patience = None
                     say("The other process has not finished, so this one goes on without it.")
         elif started.kind == _COMPILING and self.announces and not self.has_announced:
-            self.has_announced = True
-            say("Compiling the search kernels for this machine; later runs reuse them.")
+            # The user's own kernels pass through here too, and may be compiled in every run.
+            self.has_announced = started.data["dispatcher"].py_func.__module__.startswith("ascg.")
+            if self.has_announced:
+                say("Compiling the search kernels for this machine; later runs reuse them.")
 
     def on_end(self, ended: event.Event) -> None:
         if ended.kind == _LOCKING:

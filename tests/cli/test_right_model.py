@@ -137,6 +137,14 @@ def test_headroom_ends_with_its_sentence_and_has_its_own_page(shell):
     assert "a list of numbers" in shell.error(*command, "headroom.noise=[-1]")
 
 
+def test_headroom_names_the_prediction_and_the_oracles_that_change_nothing(shell):
+    command = ["experiment=headroom", "data.vertices=20", "headroom.instances=2", "logger=csv"]
+    own = ["headroom.noise=[]", "headroom.oracles=[selection]", "method=ascg", "prediction=sampled"]
+    text = shell.run("evaluate", *command, *own).stdout
+    assert "whose prediction is sampled" in text and text.count("it changed no solve") == 2
+    assert "meant for another command" in shell.error("train", *command)
+
+
 def test_a_checkpoint_given_as_model_is_not_silently_ignored(shell):
     file = shell.write_graphs(count=1) / "g00.col"
     evaluate = ["evaluate", "data=folder", "data.root=graphs", "logger=csv"]

@@ -34,13 +34,25 @@ def test_a_tudataset_gives_each_of_its_graphs(tmp_path, with_labels):
 
 @pytest.mark.parametrize(
     "line, cause",
-    [("1, 6\n", "an edge joins two graphs"), ("1, x\n", "PyG cannot read"), ("1, 3", "line break")],
+    [
+        ("0, 1\n", "vertices from 1"),
+        ("1, 6\n", "an edge joins two graphs"),
+        ("1, x\n", "PyG cannot read"),
+        ("1, 3", "line break"),
+    ],
 )
 def test_a_damaged_tudataset_is_refused(tmp_path, line, cause):
     write_tudataset(tmp_path / "TOY")
     with (tmp_path / "TOY/TOY_A.txt").open("a") as file:
         file.write(line)
     with pytest.raises(AscgError, match=cause):
+        Folder(name="toy", root=str(tmp_path)).entries(None)
+
+
+def test_a_tudataset_without_its_index_is_refused(tmp_path):
+    write_tudataset(tmp_path / "TOY")
+    (tmp_path / "TOY/TOY_graph_indicator.txt").unlink()
+    with pytest.raises(AscgError, match=r"TOY_graph_indicator\.txt is missing"):
         Folder(name="toy", root=str(tmp_path)).entries(None)
 
 

@@ -98,6 +98,11 @@ def test_a_loss_gets_its_batch_and_the_logged_loss_is_the_mean_of_the_steps(
     assert logged.tolist() == pytest.approx([np.mean(steps)])
 
 
+def test_a_parameter_that_would_get_no_value_is_named():
+    with pytest.raises(ascg.AscgError, match="no value for its parameter graphs"):
+        DualRegressor(FFNN(FEATURES), loss=lambda output, labels, graphs: output)
+
+
 def test_a_parameter_with_a_value_of_its_own_is_left_alone():
     module = DualRegressor(FFNN(FEATURES), loss=lambda output, labels, batch=4: output / batch)
     assert module._loss(torch.ones(2), torch.ones(2)) == 0.25
@@ -128,6 +133,17 @@ def test_without_labels_nothing_is_solved_and_the_bound_rises(tmp_path, monkeypa
         (DualRegressor(FFNN(FEATURES)), {"monitor": "val/mse"}, "val/loss"),
         (DualRegressor(FFNN(FEATURES)), {"monitor_mode": "max"}, "monitor_mode=min"),
         (Baseline("logistic", FEATURES), {}, "fitted to labels"),
+        (
+            DualRegressor(FFNN(FEATURES), loss=lambda y, labels, batch: y - labels),
+            {},
+            "seems to use",
+        ),
+        (
+            DualRegressor(FFNN(FEATURES), loss=lambda y, labels, batch: y.detach()),
+            {},
+            "no gradient",
+        ),
+        (FFNN(FEATURES), {}, "not a bare network"),
     ],
 )
 def test_what_cannot_work_without_labels_is_refused(model, more, cause, tmp_path):

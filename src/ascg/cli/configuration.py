@@ -83,6 +83,11 @@ def suggesting_keys(root: "RootConfig", overrides: Sequence[str]) -> Iterator[No
     try:
         yield
     except ConfigCompositionException as error:
+        if foreign := re.match(r"In 'experiment/(.+)': Could not override '(.+?)'", str(error)):
+            raise AscgError(
+                f"experiment={foreign[1]} sets {foreign[2]}, which `ascg {root.name}` does not "
+                "have; it is probably meant for another command"
+            ) from None
         if not (refused := re.match(r"Could not override '([\w./@]+)'", str(error))):
             raise
         config = root.first_job(overrides, without=refused[1])

@@ -188,10 +188,10 @@ def _summary(scores: Scores, swept: Sequence[str], noun: str) -> str:
         lines.append("  Training never changed its predictions; try another model.learning_rate")
     if scores.get("monitor") in SOLVER_METRICS:
         lines.append(
-            f"  {stored.iterations:.1f} {stored.work} on validation {noun}s, which chose it"
+            f"  It was chosen for its {stored.iterations:.1f} {stored.work} on validation {noun}s"
         )
     elif scores.get("monitored") is not None and (stored.wanted or stored.error is None):
-        lines.append(f"  Its {scores['monitor']} is {scores['monitored']:.4g}, which chose it")
+        lines.append(f"  It was chosen for its {scores['monitor']} of {scores['monitored']:.4g}")
     if solver := scores["solver"]:
         lines.append(f"  {headline(solver, noun)}")
         if scores.get("comparison"):

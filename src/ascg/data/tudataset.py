@@ -16,6 +16,10 @@ def tudatasets_in(root: Path) -> Contents | None:
     starts = [
         str(f).removesuffix(TUDATASET_INDEX) for f in files if f.name.endswith(TUDATASET_INDEX)
     ]
+    for file in files:
+        start = str(file).removesuffix("_graph_labels.txt")
+        if start != str(file) and start not in starts and Path(f"{start}_A.txt").is_file():
+            raise AscgError(f"{start}{TUDATASET_INDEX} is missing, and a TUDataset needs it")
     if not starts:
         return None
     parts = tuple(f"{start}_" for start in starts)
@@ -33,8 +37,10 @@ def _graphs(root: Path, start: Path) -> list[Pending]:
         if path.is_file() and not path.read_bytes().endswith(b"\n"):
             raise AscgError(f"{path}: PyG would lose the last line; end it with a line break")
     try:
-        whole, slices, _ = read_tu_data(str(start.parent), start.name)
         owners = read_file(str(start.parent), start.name, "graph_indicator").numpy().astype(int)
+        if owners.min() < 1 or (read_file(str(start.parent), start.name, "A") < 1).any():
+            raise ValueError("it numbers graphs and vertices from 1, and these files do not")
+        whole, slices, _ = read_tu_data(str(start.parent), start.name)
         sizes = np.bincount(owners.reshape(-1) - 1).tolist()
     except Exception as error:  # It fails on a damaged file in any way that Python has.
         cause = f"PyG cannot read this TUDataset ({first_line(error)})"

@@ -12,7 +12,7 @@ from ascg.data.in_memory import InMemory, as_source
 from ascg.envs.actions import select, set_penalty
 from ascg.envs.observations import Flat, Observation
 from ascg.envs.rewards import Calls, Reward
-from ascg.errors import AscgError, require_whole
+from ascg.errors import AscgError, require_whole, unknown
 from ascg.methods import configure
 from ascg.problem.method import ExactPricing, Method
 from ascg.problem.protocol import Problem
@@ -22,6 +22,16 @@ from ascg.solving.family import family_of
 from ascg.solving.steps import Step, Steps
 
 _ENDED = (*SOLVED, "infeasible", "unbounded")  # Any other status is that of a limit.
+
+
+def _check_parts(observation: Any, reward: Any) -> None:
+    for name, part in (("observation", observation), ("reward", reward)):
+        if isinstance(part, type):
+            raise AscgError(f"{name}= takes an object and not its class; write {part.__name__}()")
+    if not (callable(observation) and hasattr(observation, "space")):
+        raise AscgError("an observation has a `space`, and is called with each step, as Flat() is")
+    if not callable(reward):
+        raise AscgError("a reward is a function of a step and the next one, as Calls() is")
 
 
 class _SolveEnv(gymnasium.Env):
@@ -38,9 +48,11 @@ class _SolveEnv(gymnasium.Env):
         self._entries = source.entries(sieve) if is_list else source.splits(sieve).train
         if not self._entries:
             raise AscgError(f"the data set {source.name} has no training instances")
+        reward = reward or Calls()
+        _check_parts(observation, reward)
         self._method, self._options = configure(method), options
         # They have state, and the environments of a vector may be given the same objects.
-        self._observe, self._reward = copy.deepcopy((observation, reward or Calls()))
+        self._observe, self._reward = copy.deepcopy((observation, reward))
         self.observation_space = self._observe.space
         self._run: Steps | None = None
         self._step: Step | None = None
@@ -54,7 +66,12 @@ class _SolveEnv(gymnasium.Env):
         """
         super().reset(seed=seed)
         place, solve_seed = self.np_random.integers([len(self._entries), 2**31]).tolist()
-        entry = self._entries[(options or {}).get("instance", place)]
+        for key in (options or {}).keys() - {"instance"}:
+            raise unknown("option of reset", key, ["instance"])
+        count = len(self._entries)
+        if (place := (options or {}).get("instance", place)) not in range(-count, count):
+            raise AscgError(f"the option instance is a place from 0 to {count - 1}, not {place!r}")
+        entry = self._entries[place]
         problem = entry.problem()
         self._run = steps(problem, self._method, **self._settings(problem, solve_seed))
         for part in (self._observe, self._reward):

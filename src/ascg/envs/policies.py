@@ -27,6 +27,8 @@ class _AgentPolicy:
     def __post_init__(self) -> None:
         self._agent = self.agent
         if isinstance(self.agent, str | os.PathLike):
+            if not any(Path(f"{self.agent}{end}").exists() for end in ("", ".zip")):
+                raise AscgError(f"the agent's file {self.agent} does not exist")
             load = function_named("method.policy.load", self.load)
             try:
                 self.contents = [file_digest(Path(self.agent)), *code_of(load)]

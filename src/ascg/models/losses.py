@@ -15,18 +15,33 @@ from ascg.errors import AscgError
 from ascg.problem.checked import CheckedProblem
 from ascg.problem.protocol import Problem
 
+_EXTRAS = ("batch", "instances")
+
 
 def extras_of(loss: Callable[..., Tensor] | None) -> list[str]:
-    """Which of the parameters `batch` and `instances` a loss has, after its first two."""
+    """Which of the parameters `batch` and `instances` a loss has, after its first two.
+
+    Raises AscgError if the loss needs any other.
+    """
     try:
         signature = inspect.signature(loss.forward if isinstance(loss, torch.nn.Module) else loss)  # type: ignore[arg-type]
     except (TypeError, ValueError):  # There is no loss, or it is compiled code.
         return []
     later = list(signature.parameters.values())[2:]
+    for one in later:
+        is_needed = one.default is one.empty and one.kind not in (
+            one.VAR_POSITIONAL,
+            one.VAR_KEYWORD,
+        )
+        if is_needed and one.name not in _EXTRAS:
+            raise AscgError(
+                f"the loss has no value for its parameter {one.name}; after the output and the "
+                "labels, it is given only those named batch and instances"
+            )
     return [
         one.name
         for one in later
-        if one.name in ("batch", "instances") and (one.default is one.empty or one.default is None)
+        if one.name in _EXTRAS and (one.default is one.empty or one.default is None)
     ]
 
 

@@ -16,7 +16,7 @@ from torch import Tensor
 from torch.optim.lr_scheduler import LambdaLR, ReduceLROnPlateau
 from torch_geometric.data import Data
 
-from ascg.errors import AscgError, unknown
+from ascg.errors import AscgError, first_line, unknown
 from ascg.models.export import network_for
 from ascg.models.losses import extras_for, extras_of
 from ascg.models.networks import Network, architecture_of, output_of
@@ -158,13 +158,21 @@ class DualRegressor(pl.LightningModule):
                 "with a parameter named batch or instances"
             )
         if self.criterion:
-            losses = self.criterion(output, labels, **extras_for(self._extras, data))
+            try:
+                losses = self.criterion(output, labels, **extras_for(self._extras, data))
+            except (TypeError, AttributeError) as error:
+                if labels is None and "NoneType" in str(error):
+                    cause = "the loss seems to use the labels, which are None under labels=none"
+                    raise AscgError(f"{cause} ({first_line(error)})") from error
+                raise
         elif self.error_scale:
             losses = ((output - labels) / self.error_scale).square().log1p()
         else:
             losses = (output - labels).square()
         if not isinstance(losses, Tensor):
             raise AscgError(f"the loss must return a tensor, not {type(losses).__name__}")
+        if output.requires_grad and not losses.requires_grad:
+            raise AscgError("the loss has no gradient; compute it from the output with torch alone")
         if self.shortfall_weight == 1:
             return losses.mean()
         if labels is None or losses.shape != output.shape:

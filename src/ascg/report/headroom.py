@@ -81,7 +81,7 @@ class Findings:
         if shortage := too_few(self.pairs.groups.nunique()):
             return f"The best baseline is {self._name(best)}. {shortage}"
         if not _saves(calls):
-            return f"{text}, so no error is shown to be low enough for a model to beat it."
+            return f"{text}, so a model is not shown to beat it, however small its error is."
         error, is_beyond = self._break_even()
         guess = self.baselines.MSE.min()
         beside = "" if np.isnan(guess) else f" (the free guess has {guess:.1e})"

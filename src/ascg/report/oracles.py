@@ -12,8 +12,8 @@ from ascg.report.pairs import Pairs
 from ascg.report.runs import as_trees, work_of
 
 _NOTE = (
-    "An oracle's own time is left out, so a model that imitates it can hardly save more. A ratio "
-    "is the oracle's figure over the first row's, which has your own settings."
+    "An oracle's own time is left out, so a model that imitates it can hardly do better than it. A "
+    "ratio is the oracle's figure over the first row's, which has your own settings."
 )
 
 
@@ -33,9 +33,12 @@ def savings(rows: pd.DataFrame, name: str) -> Iterator[Table]:
         is_tree = runs.nodes.notna().any()
         title = f"What an oracle would save {named(unaided).setting.iloc[0]}"
         title += " in its tree" if is_tree else ""
+        if model := unaided.model.iloc[0]:
+            title += f", whose prediction is {model}"
         if is_tree and not (runs.nodes > 0).any():
             note = "No instance needed a tree, so there is no branching to learn."
-            yield Table(f"{name}{number}", title, pd.DataFrame({"Oracle": [NO_ORACLE]}), note)
+            frame = pd.DataFrame({"Oracle": [NO_ORACLE], "Nodes": [0]})
+            yield Table(f"{name}{number}", title, frame, note)
         else:
             yield _table(f"{name}{number}", title, runs)
 
@@ -48,10 +51,12 @@ def _table(name: str, title: str, runs: pd.DataFrame) -> Table:
         return Table(name, title, pd.DataFrame({"Oracle": runs.oracle.unique()}), note)
     pairs, lines = Pairs(runs), []
     for oracle in pairs.seconds:
-        calls, time = ("", "") if oracle == NO_ORACLE else pairs.ratios(oracle, NO_ORACLE)
-        lines.append(
-            [oracle, pairs.means[oracle], str(calls), pairs.seconds[oracle].sum(), str(time)]
-        )
+        calls, time = map(str, pairs.ratios(oracle, NO_ORACLE))
+        if oracle == NO_ORACLE:
+            calls = time = ""
+        elif pairs.iterations[oracle].equals(pairs.iterations[NO_ORACLE]):
+            calls, time = "it changed no solve", ""  # As for selection with one column per call.
+        lines.append([oracle, pairs.means[oracle], calls, pairs.seconds[oracle].sum(), time])
     columns = ["Oracle", work, f"Ratio of {work.split()[-1].lower()}", "CPU seconds"]
     frame = pd.DataFrame(lines, columns=[*columns, "Ratio of time"])
     return Table(name, title, frame, f"{_NOTE} {pairs.note}", {"CPU seconds": ".2f"})

@@ -112,14 +112,15 @@ def _figures(variant: Variant) -> dict[str, float]:
 def _verdict(variants: Sequence[Variant]) -> str:
     runs, best = [run for variant in variants for run in variant.runs], variants[0].runs[0]
     sentences = ["± is a 95% interval over seeds."] * (len(runs) > len(variants))
-    if len({run.score.get("validated_on", run.score["data"]) for run in runs}) > 1:
+    is_comparable = len({run.score.get("validated_on", run.score["data"]) for run in runs}) == 1
+    if not is_comparable:
         sentences.append(
             "The validation graphs or labels differ, so the errors are not comparable."
         )
     if len(variants) > 1 and _overlap(*variants[:2]):
         sentences.append("The intervals of the first two overlap.")
     sentences += filter(None, [protocols_note(runs), cautions(variants)])
-    sentences.append(f"The winner is {variants[0].name}.")
+    sentences.append(f"The {'winner' if is_comparable else 'first'} is {variants[0].name}.")
     if (checkpoint := best.folder / "best.ckpt").exists():
         sentences.append(f"Its best checkpoint, of seed {best.score['seed']}: {shown(checkpoint)}")
     return " ".join(sentences)
@@ -165,6 +166,8 @@ def ranked_methods(rows: pd.DataFrame) -> Table:
         shown = [name for name in shown if name != "Cut %"] + ["Gap %"]
         note += " A run is solved if its tree has ended. The gap is the mean over all runs, and "
         note += "100% for one without a solution."
+    elif frame["Cut %"].notna().any():
+        note += f" Cut % is the saving in {work.lower()} over plain CG."
     names = {"Iterations": work, "± it.": "± it." if work == "Iterations" else "±"}
     swept = differing([jobs[-1] for jobs in group.drop_duplicates("variant").jobs])
     return Table(

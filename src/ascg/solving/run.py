@@ -233,7 +233,7 @@ class Run:
             return self.method.lp
         if not self._is_fast:
             cause = f"the interior-point master of {self.method.name} needs a covering problem"
-            warn(f"{cause}, so HiGHS takes its place; lp=highs says so")
+            warn(f"{cause}, so HiGHS takes its place; set lp=highs to silence this")
         return Highs()
 
     @property

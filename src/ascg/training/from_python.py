@@ -16,10 +16,11 @@ from ascg.data.cache import LabelCache
 from ascg.data.labels import Labeller
 from ascg.data.module import DualDataModule
 from ascg.data.records import Recorder
+from ascg.errors import AscgError
 from ascg.evaluation.job import Job
 from ascg.evaluation.tracking import Tracker
 from ascg.models.module import DualRegressor
-from ascg.models.networks import wants_edges
+from ascg.models.networks import Network, wants_edges
 from ascg.models.optimization import name_of
 from ascg.models.trained import Trained
 from ascg.prediction.features import DUALS
@@ -72,6 +73,8 @@ def train(
         "train", "validation" and "test", each with its "mse" if there are labels, "monitored" with
         the best checkpoint's metric, and "solver" with the summary of a `SolverEvaluation`.
     """
+    if isinstance(model, Network):
+        raise AscgError("train takes a model and not a bare network; write DualRegressor(network)")
     folder = Path(folder)
     if not isinstance(data, DualDataModule):
         data = _module_for(model, data)
