@@ -51,8 +51,8 @@ def labelled(draw: Callable[[], ascg.Graph]) -> Iterator[tuple[ascg.Graph, list[
             yield graph, [interior.duals, Labeller(max_duals=0)(graph).duals]
 
 
-columns = ["First columns", "Interior", "Extreme", "Interior over extreme"]
-heading(f"Iterations on {GRAPHS} graphs", *columns)
+columns = ["Kind", "First columns", "Interior", "Extreme", "Interior over extreme"]
+heading(f"Iterations on {GRAPHS} graphs of each kind", *columns)
 for kind, draw in KINDS.items():
     graphs = list(islice(labelled(draw), GRAPHS))
     for name, seeding in SEEDINGS.items():

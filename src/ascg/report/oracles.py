@@ -33,7 +33,7 @@ def savings(rows: pd.DataFrame, name: str) -> Iterator[Table]:
         is_tree = runs.nodes.notna().any()
         title = f"What an oracle would save {named(unaided).setting.iloc[0]}"
         title += " in its tree" if is_tree else ""
-        if model := unaided.model.iloc[0]:
+        if (model := unaided.model.iloc[0]) and model not in title:
             title += f", whose prediction is {model}"
         if is_tree and not (runs.nodes > 0).any():
             note = "No instance needed a tree, so there is no branching to learn."
