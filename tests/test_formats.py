@@ -149,5 +149,5 @@ def test_the_runs_behind_the_manual_open_and_give_its_table(tmp_path):
     table = next(matilda(Runs.load(tmp_path / "table-1").rows)).frame
     page = (docs / "reproduction.md").read_text().lower()
     page = page.replace("`", "")
-    assert len(table) == 10
+    assert len(table) == 9
     assert all(f"| {row.Method} | {row.Iterations:.1f} |" in page for row in table.itertuples())

@@ -22,18 +22,18 @@ minutes:
   label: 6
   train: 70
   matilda: 209
-  authors: 72
-  gcb: 550
-  generalization: 41
+  authors: 71
+  gcb: 347
+  generalization: 38
   figures: 1
   statistics: 1
-  labels: 55
+  labels: 58
   penalty: 28
   models: 290
   protocol: 15
-  beyond: 35
+  beyond: 31
 shared: # How many of a step's minutes an earlier step saves it, since both need the same solves.
   authors: {matilda: 39}
-  generalization: {matilda: 30}
+  generalization: {matilda: 30, gcb: 8}
   penalty: {matilda: 8}
   protocol: {matilda: 6}

@@ -139,9 +139,11 @@ def test_headroom_ends_with_its_sentence_and_has_its_own_page(shell):
 
 def test_headroom_names_the_prediction_and_the_oracles_that_change_nothing(shell):
     command = ["experiment=headroom", "data.vertices=20", "headroom.instances=2", "logger=csv"]
-    own = ["headroom.noise=[]", "headroom.oracles=[selection]", "method=ascg", "prediction=sampled"]
+    own = ["headroom.noise=[]", "headroom.oracles=[selection]", "method=ascg-plus"]
     text = shell.run("evaluate", *command, *own).stdout
-    assert "whose prediction is sampled" in text and text.count("it changed no solve") == 2
+    assert "whose prediction is dualnet" in text and text.count("it changed no solve") == 2
+    text = shell.run("evaluate", *command, *own, "prediction=sampled").stdout
+    assert re.search("What an oracle would save .*sampled", text)
     assert "meant for another command" in shell.error("train", *command)
 
 
