@@ -142,7 +142,7 @@ def test_headroom_names_the_prediction_and_the_oracles_that_change_nothing(shell
     own = ["headroom.noise=[]", "headroom.oracles=[selection]", "method=ascg-plus"]
     text = shell.run("evaluate", *command, *own).stdout
     assert "whose prediction is dualnet" in text and text.count("it changed no solve") == 2
-    text = shell.run("evaluate", *command, *own, "prediction=sampled").stdout
+    text = shell.run("evaluate", *command, *own, "checkpoint=sampled").stdout
     assert re.search("What an oracle would save .*sampled", text)
     assert "meant for another command" in shell.error("train", *command)
 

@@ -29,11 +29,8 @@ def extras_of(loss: Callable[..., Tensor] | None) -> list[str]:
         return []
     later = list(signature.parameters.values())[2:]
     for one in later:
-        is_needed = one.default is one.empty and one.kind not in (
-            one.VAR_POSITIONAL,
-            one.VAR_KEYWORD,
-        )
-        if is_needed and one.name not in _EXTRAS:
+        takes_the_rest = one.kind in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
+        if one.default is one.empty and not takes_the_rest and one.name not in _EXTRAS:
             raise AscgError(
                 f"the loss has no value for its parameter {one.name}; after the output and the "
                 "labels, it is given only those named batch and instances"

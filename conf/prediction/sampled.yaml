@@ -1,4 +1,0 @@
-# @package _global_
-# For graphs: the estimate that dualnet starts from, which needs no learning.
-prediction: null
-checkpoint: sampled
