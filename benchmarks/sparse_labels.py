@@ -13,7 +13,7 @@ import numpy as np
 from harness import heading, row
 
 import ascg
-from ascg.coloring.graphs.generators.random_graphs import matilda_like, planted
+from ascg.coloring.graphs.generators.random_graphs import draw, matilda_like, planted
 from ascg.coloring.pricing.seeding import HeaviestSets, SampledSets
 from ascg.data.labels import Labeller
 from ascg.evaluation.paired import paired_ratio
@@ -27,8 +27,7 @@ rng = np.random.default_rng(2**40)
 
 def with_colors(colors: int) -> ascg.Graph:
     chance = rng.uniform(0.03, 0.2) * colors / (colors - 1)
-    edges = planted(VERTICES, colors, 0, rng) & (rng.random((VERTICES, VERTICES)) < chance)
-    return ascg.Graph(VERTICES, np.argwhere(np.triu(edges)))
+    return ascg.Graph(VERTICES, np.argwhere(draw(chance * planted(VERTICES, colors, 0, rng), rng)))
 
 
 def geometric() -> ascg.Graph:
@@ -44,17 +43,17 @@ KINDS = {
 }
 
 
-def labelled(draw: Callable[[], ascg.Graph]) -> Iterator[tuple[ascg.Graph, list[np.ndarray]]]:
+def labelled(make: Callable[[], ascg.Graph]) -> Iterator[tuple[ascg.Graph, list[np.ndarray]]]:
     """Graphs with a degenerate LP, each with its interior and its extreme label."""
-    for graph in (draw() for _ in count()):
+    for graph in (make() for _ in count()):
         if graph.density <= 0.2 and (interior := Labeller()(graph)).degeneracy:
             yield graph, [interior.duals, Labeller(max_duals=0)(graph).duals]
 
 
 columns = ["Kind", "First columns", "Interior", "Extreme", "Interior over extreme"]
 heading(f"Iterations on {GRAPHS} graphs of each kind", *columns)
-for kind, draw in KINDS.items():
-    graphs = list(islice(labelled(draw), GRAPHS))
+for kind, make in KINDS.items():
+    graphs = list(islice(labelled(make), GRAPHS))
     for name, seeding in SEEDINGS.items():
         method = method_named("cg", model="ffnn", start="singletons", seeding=seeding)
         solve = partial(ascg.solve, method=method, max_iterations=MOST)

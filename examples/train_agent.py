@@ -12,7 +12,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kind", choices=["penalty", "selection"])
     parser.add_argument("steps", type=int)
-    kind, steps = vars(parser.parse_args()).values()
+    arguments = parser.parse_args()
+    kind, steps = arguments.kind, arguments.steps
     torch.set_num_threads(1)  # The network is too small to gain from more.
     graphs = MatildaLike(name="small", vertices=50)
     env = {"penalty": PenaltyEnv, "selection": SelectionEnv}[kind](graphs)

@@ -51,11 +51,12 @@ def _table(name: str, title: str, runs: pd.DataFrame) -> Table:
         return Table(name, title, pd.DataFrame({"Oracle": runs.oracle.unique()}), note)
     pairs, lines = Pairs(runs), []
     for oracle in pairs.seconds:
-        calls, time = map(str, pairs.ratios(oracle, NO_ORACLE))
         if oracle == NO_ORACLE:
             calls = time = ""
         elif pairs.iterations[oracle].equals(pairs.iterations[NO_ORACLE]):
             calls, time = "it changed no solve", ""  # As for selection with one column per call.
+        else:
+            calls, time = map(str, pairs.ratios(oracle, NO_ORACLE))
         lines.append([oracle, pairs.means[oracle], calls, pairs.seconds[oracle].sum(), time])
     columns = ["Oracle", work, f"Ratio of {work.split()[-1].lower()}", "CPU seconds"]
     frame = pd.DataFrame(lines, columns=[*columns, "Ratio of time"])
