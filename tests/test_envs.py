@@ -189,6 +189,15 @@ def test_an_agent_that_does_not_fit_is_refused(tmp_path):
         PenaltyPolicy(tmp_path / "nope.zip")
 
 
+def test_an_agent_named_without_its_suffix_is_known_by_its_file(tmp_path):
+    contents = []
+    for seed in (1, 2):
+        PPO("MlpPolicy", PenaltyEnv([GRAPH]), seed=seed).save(tmp_path / "ppo.zip")
+        contents.append(PenaltyPolicy(tmp_path / "ppo").contents)
+        assert contents[-1] == PenaltyPolicy(tmp_path / "ppo.zip").contents
+    assert contents[0] != contents[1]
+
+
 @pytest.mark.slow
 def test_the_tutorial_s_agent_is_evaluated_beside_the_baselines(shell):
     script = Path(__file__).parents[1] / "examples/train_agent.py"

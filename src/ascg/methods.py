@@ -38,18 +38,20 @@ _PAPER = [
     Method("ascg-ffnn", AdaptivePenalty(), "ffnn"),
     Method("ascg-gcn", AdaptivePenalty(), "gcn"),
 ]
+_CENTRAL = Method(
+    "central",
+    # One column per call tells little, so the penalty falls and the centre moves more slowly
+    # than in `fast`. benchmarks/central.py chose both values on validation graphs.
+    CentralDuals(epsilon_per_gap=10.0, step=0.1),
+    GUESS,
+    lp=Interior(),
+    stop_when_bounds_meet=True,
+)
 _OURS = [
     Method("ascg", AdaptivePenalty(), "ffnn"),  # The paper's rule, for any model or prediction.
     Method("ascg-guess", AdaptivePenalty(), GUESS),
-    Method(
-        "central",
-        # One column per call tells little, so the penalty falls and the centre moves more slowly
-        # than in `fast`. benchmarks/central.py chose both values on validation graphs.
-        CentralDuals(epsilon_per_gap=10.0, step=0.1),
-        GUESS,
-        lp=Interior(),
-        stop_when_bounds_meet=True,
-    ),
+    _CENTRAL,
+    replace(_CENTRAL, name="central-quick", rule=CentralDuals()),  # It soon leaves a poor guess.
     Method("wentges", Smoothing(), "dualnet"),
     Method("neame", TrailingSmoothing()),
     Method("blend", BlendedSmoothing(), "dualnet"),
@@ -90,7 +92,8 @@ def method_named(base: str, **changes: Any) -> Method:
 
 def unlearned(pricing: Pricing) -> list[Method]:
     """The methods that a model has to beat with this pricer. Their centre is the free guess."""
-    methods = [METHODS[name] for name in ("cg", "neame", "ascg-guess", "central", "ascg-plus")]
+    names = ("cg", "neame", "ascg-guess", "central", "central-quick", "ascg-plus")
+    methods = [METHODS[name] for name in names]
     return [replace(one, model=one.model and GUESS, pricing=pricing) for one in methods]
 
 

@@ -52,7 +52,7 @@ def test_every_method_calls_every_hook_and_finds_the_value(kind, monkeypatch):
         assert called == set(hooks)
         assert len(result.trace.lagrangian_gap) == len(result.trace) > 0
         assert np.isfinite(result.trace.lagrangian_gap).any()
-        is_replaced = method.name == "central" and kind in WITH_A_BOX
+        is_replaced = method.name.startswith("central") and kind in WITH_A_BOX
         assert ["HiGHS takes its place" in str(one.message) for one in said] == [True] * is_replaced
 
 

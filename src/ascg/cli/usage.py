@@ -49,8 +49,8 @@ JSON, also packed. - is standard input. Ctrl-C keeps the bounds.
   format=NAME  columns=[A,B]  header=true|false   If a table has two readings
   method=NAME         fast (default), cg, scg, scg-deg, scg-ffnn, scg-gcn,
                       ascg-deg, ascg-ffnn, ascg-gcn, ascg, ascg-plus, wentges,
-                      neame, blend, ascg-guess, central, best, penalty-agent,
-                      selection-agent
+                      neame, blend, ascg-guess, central, central-quick, best,
+                      penalty-agent, selection-agent
   time_limit=SECONDS  Stop there, with valid bounds
   target=chromatic_bound   Stop once the rounded-up bound is settled
   target=coloring     After the LP, seek the chromatic number by branch and price

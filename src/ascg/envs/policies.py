@@ -27,11 +27,12 @@ class _AgentPolicy:
     def __post_init__(self) -> None:
         self._agent = self.agent
         if isinstance(self.agent, str | os.PathLike):
-            if not any(Path(f"{self.agent}{end}").exists() for end in ("", ".zip")):
+            paths = (Path(f"{self.agent}{end}") for end in ("", ".zip"))
+            if (path := next(filter(Path.exists, paths), None)) is None:
                 raise AscgError(f"the agent's file {self.agent} does not exist")
             load = function_named("method.policy.load", self.load)
             try:
-                self.contents = [file_digest(Path(self.agent)), *code_of(load)]
+                self.contents = [file_digest(path), *code_of(load)]
                 self._agent = load(self.agent)
             except AscgError:
                 raise

@@ -39,6 +39,7 @@ _BY_METHOD = {
     "scg-guess": COLORS[2],
     "ascg-guess": COLORS[2],
     "central": COLORS[6],
+    "central-quick": COLORS[6],
     "scg-ml": COLORS[3],
 }
 
