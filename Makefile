@@ -63,5 +63,5 @@ bench: $(READY) ## Measure speed, in about eight hours; needs ASCG_BENCHMARKS=DI
 paper: $(READY) ## Reproduce the paper at its full size; LAUNCHER=slurm uses a cluster
 	$(ASCG) reproduce size=full out=outputs/paper launcher=$(LAUNCHER)
 
-paper-quick: $(READY) ## Reproduce it on small samples, in 17 minutes on 2 cores
+paper-quick: $(READY) ## Reproduce it on small samples, in 33 core-minutes
 	$(ASCG) reproduce size=quick launcher=$(LAUNCHER)

@@ -1,18 +1,20 @@
 """Packs a reproduction's runs into docs/report/runs.tar.xz, small enough for the repository.
 
-    python benchmarks/pack_runs.py outputs/paper-docs outputs/table-1
+    python benchmarks/pack_runs.py outputs/paper-docs
 
 Checkpoints and W&B's files stay out, and so do the traces that no figure of the paper shows. It
-also prints what each step's solves took in the first folder, as conf/size/docs.yaml gives it.
+also prints what each step's solves took, as conf/size/docs.yaml gives it.
 """
 
 import io
 import json
+import os
 import sys
 import tarfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import pandas as pd
 import yaml
 
 from ascg.report.runs import Runs
@@ -41,12 +43,9 @@ def contents(folder: Path) -> Iterator[tuple[Path, bytes]]:
             yield path, path.read_bytes()
 
 
-def costs(folder: Path) -> dict[str, dict]:
+def costs(rows: pd.DataFrame) -> dict[str, dict]:
     """The "minutes" of each step that solves, and those of them "shared" with each earlier one."""
-    rows, plan = (
-        Runs.load(folder).rows,
-        yaml.safe_load((CONF / "reproduce.yaml").read_text())["plan"],
-    )
+    plan = yaml.safe_load((CONF / "reproduce.yaml").read_text())["plan"]
     minutes, shared, first = {}, {}, {}
     for name, entry in plan.items():
         own = rows[rows.experiment.isin(Step(name, "", entry["run"]).experiments)]
@@ -59,18 +58,20 @@ def costs(folder: Path) -> dict[str, dict]:
     return {"minutes": minutes, "shared": shared}
 
 
-def main(folders: list[Path]) -> None:
-    files = [(p.relative_to(f.parent), content) for f in folders for p, content in contents(f)]
+def main(folder: Path) -> None:
+    files = [(path.relative_to(folder.parent), content) for path, content in contents(folder)]
     if not files:
-        sys.exit("name the folders that hold the runs")
+        sys.exit(f"{folder} holds no runs")
+    if public := os.environ.get("ASCG_BENCHMARKS"):  # The configs should not name this machine.
+        files = [(path, content.replace(f"{public}/".encode(), b"")) for path, content in files]
     with tarfile.open(ARCHIVE, "w:xz", format=tarfile.USTAR_FORMAT) as archive:
         for path, content in files:
             member = tarfile.TarInfo(path.as_posix())
             member.size = len(content)
             archive.addfile(member, io.BytesIO(content))
     print(f"{len(files)} files in {ARCHIVE.stat().st_size / 1e6:.1f} MB")
-    print(yaml.safe_dump(costs(folders[0]), sort_keys=False))
+    print(yaml.safe_dump(costs(Runs.load(folder).rows), sort_keys=False))
 
 
 if __name__ == "__main__":
-    main([Path(name) for name in sys.argv[1:]])
+    main(Path(sys.argv[1] if sys.argv[1:] else "outputs/paper-docs"))

@@ -1,6 +1,7 @@
 """Files that a release stored. Never regenerate them: later versions must go on opening these."""
 
 import json
+import runpy
 import shutil
 import tarfile
 from fractions import Fraction
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from ascg.cli.answers import COVER
 from ascg.cli.steps import PROGRESS
 from ascg.graphs.families import mycielski
@@ -139,15 +141,20 @@ def test_version_1_records_of_a_run_and_of_a_step_open():
     assert PROGRESS.read(V1 / "reproduction.json")["seconds"] > 0
 
 
-def test_the_runs_behind_the_manual_open_and_give_its_table(tmp_path):
-    docs = V1.parents[2] / "docs"
-    with tarfile.open(docs / "report/runs.tar.xz") as archive:
+def test_the_runs_behind_the_manual_open_and_give_its_table_and_costs(tmp_path):
+    root = V1.parents[2]
+    with tarfile.open(root / "docs/report/runs.tar.xz") as archive:
         for member in archive:
             (path := tmp_path / member.name).parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(archive.extractfile(member).read())
-    assert Runs.load(tmp_path / "paper-docs").rows.present.all()
-    table = next(matilda(Runs.load(tmp_path / "table-1").rows)).frame
-    page = (docs / "reproduction.md").read_text().lower()
-    page = page.replace("`", "")
-    assert len(table) == 9
+    rows = Runs.load(tmp_path / "paper-docs").rows
+    assert rows.present.all()
+    costs = runpy.run_path(str(root / "benchmarks/pack_runs.py"))["costs"](rows)
+    size = yaml.safe_load((root / "conf/size/docs.yaml").read_text())
+    assert size["shared"] == costs["shared"]
+    assert size["minutes"].keys() - costs["minutes"].keys() == {"label", "train", "models"}
+    assert size["minutes"].items() >= costs["minutes"].items()
+    table = next(matilda(rows[rows.experiment == "matilda"])).frame
+    page = (root / "docs/reproduction.md").read_text().lower().replace("`", "")
+    assert len(table) == 10
     assert all(f"| {row.Method} | {row.Iterations:.1f} |" in page for row in table.itertuples())

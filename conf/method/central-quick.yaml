@@ -1,3 +1,3 @@
-# As central, but its centre moves quickly, which suits a problem whose free guess is poor.
+# As central, but it lets go of the free guess sooner, which suits a problem whose guess is poor.
 _target_: ascg.methods.method_named
 base: central-quick

@@ -21,19 +21,19 @@ kinds: ""
 minutes:
   label: 6
   train: 70
-  matilda: 209
-  authors: 71
+  matilda: 133
+  authors: 48
   gcb: 347
-  generalization: 38
+  generalization: 28
   figures: 1
   statistics: 1
   labels: 58
-  penalty: 28
+  penalty: 20
   models: 290
-  protocol: 15
+  protocol: 11
   beyond: 31
 shared: # How many of a step's minutes an earlier step saves it, since both need the same solves.
-  authors: {matilda: 39}
-  generalization: {matilda: 30, gcb: 8}
-  penalty: {matilda: 8}
-  protocol: {matilda: 6}
+  authors: {matilda: 26}
+  generalization: {matilda: 20, gcb: 8}
+  penalty: {matilda: 6}
+  protocol: {matilda: 4}

@@ -11,14 +11,14 @@ sparse: ""
 penalty: ""
 protocol: seed=1
 minutes:
-  matilda: 1050
+  matilda: 665
   gcb: 12000
-  generalization: 350
+  generalization: 300
   labels: 900
-  penalty: 1400
-  protocol: 75
+  penalty: 1000
+  protocol: 55
   beyond: 400
 shared:
-  generalization: {matilda: 150, gcb: 130}
-  penalty: {matilda: 400}
-  protocol: {matilda: 30}
+  generalization: {matilda: 100, gcb: 130}
+  penalty: {matilda: 300}
+  protocol: {matilda: 20}

@@ -141,7 +141,7 @@ Downloads the graphs, labels them, trains the paper's two networks and makes
 every table from those checkpoints. The same command resumes. If anything is
 missing at the end, it is listed and the exit code is 1.
 
-  size=NAME           quick (17 minutes on 2 cores), docs (the default), or
+  size=NAME           quick (33 core-minutes), docs (the default), or
                       full, the paper's protocol
   --dry-run           Print the cost and the commands, and stop
   steps=[NAME,...]    Only these steps and what they need; --dry-run names them
