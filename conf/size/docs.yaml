@@ -27,7 +27,7 @@ minutes:
   generalization: 28
   figures: 1
   statistics: 1
-  labels: 58
+  labels: 52
   penalty: 20
   models: 290
   protocol: 11

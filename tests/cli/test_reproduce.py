@@ -86,6 +86,7 @@ def test_one_command_makes_every_table_from_the_models_that_it_trains(shell, stu
     assert len(models) == 12
     page = (study / "report/index.html").read_text()
     assert "Trained on 4 real and 3 generated graphs" in page
+    assert "central stops when its bounds meet" in page
     assert "The samples are too small" in page.partition("<nav>")[0]
     assert first["Paper wins"].count() == authors["Difference %"].count() == 0  # Not the 259.
     assert not re.search(r"\bnan\b|\b0 graphs|\s-0(\.0*)?\s", done.stdout)

@@ -70,6 +70,9 @@ class Pairs:
         formats = dict.fromkeys(("p", "p of time"), ".2g")
         note = f"{self.note} No p is corrected for the number of pairs, and no interval covers a "
         note += "drift in the machine's speed between jobs."
+        if len({self.cut_off[setting] for setting in self.order}) > 1:
+            note += " A method that was cut off more often ranks lower, and is never shown to be"
+            note += " the better one, so p is left out where its figure is the smaller."
         return Table(name, title, pd.DataFrame(lines, columns=columns), note, formats, headline)
 
     def against_the_first(self, name: str) -> Iterator[Table]:

@@ -51,7 +51,10 @@ class Runs:
     def load(cls, folder: Path, sweep: str | None = None) -> "Runs":
         """Reads every store below `folder`, or one sweep's jobs. Raises AscgError for no store."""
         if not folder.is_dir():
-            raise AscgError(f"the folder {folder} does not exist; runs= takes a sweep's folder")
+            cause = (
+                f"{folder} is a file" if folder.exists() else f"the folder {folder} does not exist"
+            )
+            raise AscgError(f"{cause}; runs= takes a sweep's folder")
         plans = sorted(
             stored_below(folder, "plans/*.json", PLAN), key=lambda pair: pair[1]["created"]
         )

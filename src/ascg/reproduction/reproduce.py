@@ -215,13 +215,13 @@ class Reproduction:
 
     def _run_steps(self) -> list[str]:
         """Returns a sentence for each thing that is missing afterwards."""
-        pending = self._pending()
+        pending, stored = self._pending(), self._stored()
         self.records.save_preface(self.preface)
         for number, step in enumerate(self.steps, 1):
             if step.name == "train" and step in pending:  # New models outdate the later steps.
                 pending = [s for s in self.steps if s in pending or "train" in s.needs]
             if step in pending:
-                left = self._minutes(pending[pending.index(step) :])
+                left = self._minutes([s for s in pending[pending.index(step) :] if s not in stored])
                 heading = f"[{number}/{len(self.steps)}] {step.title}"
                 print(f"\n{heading} (about {_duration(left, 'core-')} to go)", flush=True)
                 self._run_step(step)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ascg.methods import METHODS
 from ascg.report.comparison import MEANS, comparable, extent, shift_for, solved_curve, summary
 from ascg.report.formats import Item, Table
 from ascg.report.naming import PROTOCOL, by_protocol, in_words
@@ -27,6 +28,9 @@ def matilda(rows: pd.DataFrame) -> Iterator[Item]:
         frame = frame.join(printed, on="paper").reset_index(names="Method")
         about = f"{extent(runs, group)}{caution} Protocol: {in_words(group.iloc[0], PROTOCOL)}. "
         about += MEANS.format(shift_for("matilda"))
+        for name in sorted(METHODS.keys() & {*group.method}):
+            if METHODS[name].stop_when_bounds_meet:
+                about += f" Unlike the paper's methods, {name} stops when its bounds meet."
         whole = ("Seeds", "Wins", "Time wins", "Cut %", "Time cut %", "Seconds", *columns[1:6])
         formats = dict.fromkeys(whole, ".0f") | dict.fromkeys(("Pricing", "Paper pricing"), ".2f")
         shown = [
