@@ -77,6 +77,8 @@ def test_a_method_that_is_cut_off_does_not_lead_a_sweep(shell):
         pairs = Pairs(named(rows := Runs.load(shell.folder / "out").rows))
         ranking = ranked_methods(rows).frame.Method.tolist()
         (fast,) = set(ranking) - {"cg"}
+        note = next(pairs.against_the_first("methods")).note
+        assert ("cut off more often" in note) == (pairs.order[0] == "cg")
         return ranking[0] == fast, pairs.order[0] == fast, pairs.ratios(fast, "cg")[0].differs
 
     assert leaders() == (True, True, True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ascg.errors import AscgError, first_line
-from ascg.files.folder import TUDATASET_INDEX, TUDATASET_PART, Contents, Pending, files_below
+from ascg.files.folder import TUDATASET_INDEX, Contents, Pending, files_below
 
 
 def tudatasets_in(root: Path) -> Contents | None:
@@ -17,8 +17,8 @@ def tudatasets_in(root: Path) -> Contents | None:
         str(f).removesuffix(TUDATASET_INDEX) for f in files if f.name.endswith(TUDATASET_INDEX)
     ]
     for file in files:
-        start, edges = TUDATASET_PART.sub("", str(file)), TUDATASET_PART.sub("_A.txt", str(file))
-        if edges != str(file) and start not in starts and Path(edges).is_file():
+        start = str(file).removesuffix("_graph_labels.txt")
+        if start != str(file) and start not in starts and Path(f"{start}_A.txt").is_file():
             raise AscgError(f"{start}{TUDATASET_INDEX} is missing, and a TUDataset needs it")
     if not starts:
         return None

@@ -1,6 +1,5 @@
 """The files in a folder and below it, and what to call them."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,7 +11,6 @@ from ascg.files.archives import is_paperwork
 
 Pending = tuple[str, Callable[[], Any]]  # An instance's name, and what reads it.
 TUDATASET_INDEX = "_graph_indicator.txt"  # This file says which graph each vertex belongs to.
-TUDATASET_PART = re.compile(r"_(A|(graph|node|edge)_(labels|attributes))\.txt$")  # The others.
 
 
 @dataclass(frozen=True)

@@ -24,14 +24,7 @@ from ascg.coloring.graphs.graph import Graph
 from ascg.errors import AscgError, warn
 from ascg.files.archives import COMPRESSED_SUFFIXES, read_pipe, unpacked
 from ascg.files.delimited import Hints
-from ascg.files.folder import (
-    TUDATASET_INDEX,
-    TUDATASET_PART,
-    Contents,
-    Pending,
-    files_below,
-    short_names,
-)
+from ascg.files.folder import TUDATASET_INDEX, Contents, Pending, files_below, short_names
 from ascg.storage import StrPath
 
 STANDARD_INPUT = "-"
@@ -39,6 +32,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".edges", ".edgelist", ".el", ".txt")
 SUFFIXES = (*BY_SUFFIX, *_TABLE_SUFFIXES, *COMPRESSED_SUFFIXES)
 _SHARED_SUFFIXES = (".json", ".net", ".graph", ".gr", ".lst", ".mat", ".adj", ".ncol", ".cyjs")
 
+_TUDATASET_PART = re.compile(r"_(A|(graph|node|edge)_(labels|attributes))\.txt$")
 _SURELY_ONE = (".col", ".clq", ".dimacs", ".b", ".mtx", ".graphml")  # No need to look inside yet.
 
 
@@ -95,7 +89,7 @@ def graphs_in(path: StrPath, hints: Hints) -> Iterator[Pending]:
         with path.open("rb") as pipe:
             yield from _from_pipe(pipe, Source(str(path), path.name, b"", hints=hints))
     else:
-        index = path.parent / TUDATASET_PART.sub(TUDATASET_INDEX, path.name)
+        index = path.parent / _TUDATASET_PART.sub(TUDATASET_INDEX, path.name)
         if index.is_file() and path.name.endswith("_A.txt"):
             warn(f"{path}: these are the edges of a whole TUDataset, and are read as one graph")
         else:
