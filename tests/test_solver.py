@@ -77,7 +77,8 @@ def test_a_prediction_never_changes_the_answer(method):
 @every_method
 def test_every_method_reaches_the_reference_on_matilda(shared, method):
     number = list(METHODS).index(method)
-    row = list(reference(shared, "matilda").values())[100 + 10 * number]
+    rows = list(reference(shared, "matilda").values())
+    row = rows[(100 + 10 * number) % len(rows)]
     path = shared / "data/matilda/instances" / f"{row['graph']}.col"
     for lp, pricing in zip(("highs", "gurobi")[:: (-1) ** number], PRICINGS, strict=True):
         value = ascg.solve(path, method, lp=lp, pricing=pricing).value

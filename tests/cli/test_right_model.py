@@ -127,7 +127,7 @@ def test_headroom_ends_with_its_sentence_and_has_its_own_page(shell):
     graphs = [json.loads(path.read_text())["graph"] for path in stored]
     assert graphs == sorted(graphs)  # The methods took turns on each.
     rows = re.findall(r"^\S+ +(?:guess +\S+|–) +([\d.]+) ", done.stdout, re.M)
-    assert len(rows) == 5
+    assert len(rows) == 6
     assert f"with {min(rows, key=float)} pricing calls" in sentence
     shell.run("report", "runs=outputs/evaluate", "logger=csv")
     assert sentence in (shell.folder / "outputs/evaluate/report/index.html").read_text()

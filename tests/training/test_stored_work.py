@@ -58,16 +58,16 @@ def test_baselines_are_solved_once_for_each_protocol_and_kind_of_machine(tmp_pat
         return table.baseline_seconds.tolist(), len(list(tmp_path.glob("baselines/*/*/*.json")))
 
     first = run("first")
-    assert first[1] == 2 * 5 and run("second") == first
+    assert first[1] == 2 * 6 and run("second") == first
     path = next(tmp_path.glob("baselines/*/*/*.json"))
     for cpu_seconds, status in ((59, "time_limit"), (20, "optimal")):  # The second was starved.
         cut_off = {"status": "time_limit", "seconds": 60, "cpu_seconds": cpu_seconds}
         path.write_text(json.dumps(json.loads(path.read_text()) | cut_off))
         run(status)
         assert json.loads(path.read_text())["status"] == status
-    assert run("other", complete_columns=False)[1] == 20
+    assert run("other", complete_columns=False)[1] == 24
     monkeypatch.setattr(store, "_kind_of_machine", lambda: "another")
-    assert run("elsewhere")[1] == 30
+    assert run("elsewhere")[1] == 36
 
 
 def test_two_workers_give_the_figures_of_one(tmp_path, monkeypatch):
