@@ -132,8 +132,11 @@ class Reproduction:
             files += [path for paths in self.models.values() for path in paths]
         return [self.commands(step, launched=False), file_stamps(files)]
 
-    def _pending(self) -> list[Step]:
-        incomplete = {name for name, _ in self._gaps()}
+    def _pending_and_stored(self) -> tuple[list[Step], list[Step]]:
+        incomplete = {name for name, _ in self._gaps()}  # This reads every stored run.
+        return self._pending(incomplete), self._stored(incomplete)
+
+    def _pending(self, incomplete: set[str]) -> list[Step]:
         return [
             step
             for step in self.steps
@@ -157,9 +160,8 @@ class Reproduction:
                 for kind, graphs in causes.items():
                     yield step.name, f"{step.title}: {kind} on {listed(sorted(graphs))}"
 
-    def _stored(self) -> list[Step]:
+    def _stored(self, incomplete: set[str]) -> list[Step]:
         """The steps whose runs the folder seems to hold, as it does after they are unpacked."""
-        incomplete = {name for name, _ in self._gaps()}
         of_roles = {path.parent for paths in self.models.values() for path in paths}
         others = {path.parent for path in self.out.glob("models/*/scores")} - of_roles
         return [
@@ -182,9 +184,10 @@ class Reproduction:
         return f"Size {size['name']}: {size['about']} {size.get('caveat', '')}".strip()
 
     def estimate(self) -> str:
-        pending, cores = self._pending(), cpu_count()
+        pending, stored = self._pending_and_stored()
+        cores = cpu_count()
         width = max(len(step.name) for step in self.steps)
-        lines, stored = [textwrap.fill(self.preface, 100), ""], self._stored()
+        lines = [textwrap.fill(self.preface, 100), ""]
         for step in self.steps:
             idle = "done" if self.commands(step) else "not needed"
             cost = _duration(step.minutes, "core-") if step in pending else idle
@@ -215,7 +218,7 @@ class Reproduction:
 
     def _run_steps(self) -> list[str]:
         """Returns a sentence for each thing that is missing afterwards."""
-        pending, stored = self._pending(), self._stored()
+        pending, stored = self._pending_and_stored()
         self.records.save_preface(self.preface)
         for number, step in enumerate(self.steps, 1):
             if step.name == "train" and step in pending:  # New models outdate the later steps.
